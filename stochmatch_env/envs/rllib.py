@@ -1,0 +1,25 @@
+"""The observation layout that RLlib's action-masking module expects."""
+
+from typing import Any
+
+import gymnasium
+import numpy as np
+from gymnasium import spaces
+
+from ..arrays import Observation
+
+
+class RLlibMaskWrapper(gymnasium.ObservationWrapper):
+    """Gives {"action_mask": float mask, "observations": everything else as one flat vector}."""
+
+    def __init__(self, env: gymnasium.Env) -> None:
+        super().__init__(env)
+        assert isinstance(env.observation_space, spaces.Dict)
+        self._rest = spaces.Dict({name: box for name, box in env.observation_space.items() if name != "action_mask"})
+        mask = spaces.Box(0.0, 1.0, env.observation_space["action_mask"].shape, np.float32)
+        flat = spaces.Box(-np.inf, np.inf, (spaces.flatdim(self._rest),), np.float32)
+        self.observation_space = spaces.Dict({"action_mask": mask, "observations": flat})
+
+    def observation(self, observation: Observation) -> dict[str, Any]:
+        flat = np.asarray(spaces.flatten(self._rest, observation), np.float32)
+        return {"action_mask": observation["action_mask"].astype(np.float32), "observations": flat}

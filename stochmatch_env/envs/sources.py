@@ -1,0 +1,76 @@
+"""Where an environment's instances come from: one instance, a list, or a generator."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError, whole
+from ..generators.catalogue import Generator, default_generator, make_generator
+from ..generators.families import RandomGraphs
+from ..instances.base import BaseInstance
+from ..randomness import below
+from ..rules.game import Padding
+from ..rules.model import GAMES
+
+
+class Source:
+    """Maps a key to an instance that fits `padding`."""
+
+    def __init__(
+        self,
+        model: str,
+        instance: BaseInstance | Sequence[BaseInstance] | None = None,
+        instances: Sequence[BaseInstance] | None = None,
+        generator: str | Generator | None = None,
+        max_vertices: int | None = None,
+        max_edges: int | None = None,
+        **options: Any,
+    ) -> None:
+        if sum(choice is not None for choice in (instance, instances, generator)) > 1:
+            raise InputError("give only one of instance, instances and generator")
+        given = instances if instance is None else instance
+        self.instances: list[BaseInstance] = []
+        self.generator: Generator | None = None
+        if options and (given is not None or callable(generator)):
+            raise InputError(f"unknown option {next(iter(options))!r}: only a named generator takes further options")
+        if given is not None:
+            self.instances = list(given) if isinstance(given, list | tuple) else [given]  # type: ignore[list-item]
+            if not self.instances:
+                raise InputError("the list of instances is empty")
+            for each in self.instances:
+                GAMES[model].check(_as_instance(each))
+            needed = Padding.of(*self.instances)
+        else:
+            if not callable(generator):
+                generator = make_generator(generator or default_generator(model), **options)
+            self.generator = generator
+            sample = _as_instance(generator(np.random.default_rng(0)))
+            GAMES[model].check(sample)
+            needed = getattr(generator, "padding", None) or Padding.of(sample)
+        self.padding = Padding(
+            needed.vertices if max_vertices is None else whole("max_vertices", max_vertices),
+            needed.edges if max_edges is None else whole("max_edges", max_edges),
+            needed.width,
+        )
+        for each in self.instances or [sample]:
+            self._check_fit(each)
+
+    def draw(self, key: int) -> BaseInstance:
+        if self.generator is None:
+            return self.instances[below(key, 0, len(self.instances))]
+        if isinstance(self.generator, RandomGraphs):
+            return self.generator.from_key(key)
+        return self._check_fit(_as_instance(self.generator(np.random.default_rng(key))))
+
+    def _check_fit(self, instance: BaseInstance) -> BaseInstance:
+        if any(size > room for size, room in zip(Padding.of(instance), self.padding, strict=True)):
+            vertices, edges, _ = self.padding
+            raise InputError(f"{instance!r} does not fit: raise max_vertices ({vertices}) or max_edges ({edges})")
+        return instance
+
+
+def _as_instance(value: Any) -> BaseInstance:
+    if not isinstance(value, BaseInstance):
+        raise InputError(f"expected an instance, as stochmatch_env.load returns, not {type(value).__name__}")
+    return value

@@ -1,0 +1,79 @@
+"""The batched commit model under Gymnasium's vector interface."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from gymnasium.spaces import Discrete
+from gymnasium.vector import AutoresetMode, VectorEnv
+from gymnasium.vector.utils import batch_space
+
+from ..arrays import Array, Observation
+from ..errors import InputError
+from . import conventions
+from .batch import Batch
+
+
+class StochMatchVectorEnv(VectorEnv):
+    """`num_envs` copies of `StochMatch-v0`, with its options. `gymnasium.make_vec` returns this.
+
+    `autoreset_mode` is Gymnasium's next-step (the default) or same-step convention.
+    """
+
+    def __init__(
+        self, num_envs: int = 1, *, autoreset_mode: AutoresetMode | str = AutoresetMode.NEXT_STEP, **options: Any
+    ) -> None:
+        mode = AutoresetMode(autoreset_mode)
+        if mode == AutoresetMode.DISABLED:
+            raise InputError("the batched environment resets on the next step or the same step; it cannot be disabled")
+        self._batch = Batch(num_envs, **options)
+        self.metadata = {"render_modes": conventions.RENDER_MODES, "render_fps": 2, "autoreset_mode": mode}
+        self.num_envs, self.render_mode = num_envs, self._batch.render_mode
+        self.single_observation_space, self.single_action_space = self._batch.space, Discrete(self._batch.stop + 1)
+        self.observation_space = batch_space(self.single_observation_space, num_envs)
+        self.action_space = batch_space(self.single_action_space, num_envs)
+        self._same_step = mode == AutoresetMode.SAME_STEP
+        self._ended = np.zeros(num_envs, bool)
+
+    def reset(
+        self, *, seed: int | Sequence[int | None] | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[Observation, dict[str, Any]]:
+        """Environment i gets `seed + i`, or its own entry of a list."""
+        conventions.refuse_reset_options(options)
+        if isinstance(seed, int | np.integer):
+            super().reset(seed=int(seed))
+            seed = range(seed, seed + self.num_envs)
+        seeds = [None] * self.num_envs if seed is None else seed
+        if len(seeds) != self.num_envs:
+            raise InputError(f"{len(seeds)} seeds for {self.num_envs} environments")
+        self._batch.reset(seeds)
+        self._ended[:] = False
+        return self._batch.observe(), {}
+
+    def step(self, actions: Any) -> tuple[Observation, Array, Array, Array, dict[str, Any]]:
+        result = self._batch.step(actions, skip=self._ended)
+        done = result.terminated | result.truncated
+        info: dict[str, Any] = {"invalid_action": result.invalid, "_invalid_action": ~self._ended}
+        if not self._same_step:
+            self._batch.restart(np.flatnonzero(self._ended))
+            self._ended = done
+        elif done.any():
+            final = np.full(self.num_envs, None, object)
+            for row in np.flatnonzero(done):
+                final[row] = self._batch.observe_row(row)
+            info = {
+                "invalid_action": result.invalid & ~done,
+                "_invalid_action": ~done,
+                "final_obs": final,
+                "_final_obs": done,
+                "final_info": {"invalid_action": result.invalid & done, "_invalid_action": done.copy()},
+                "_final_info": done.copy(),
+            }
+            self._batch.restart(np.flatnonzero(done))
+        return self._batch.observe(), result.reward, result.terminated, result.truncated, info
+
+    def action_masks(self) -> Array:
+        return self._batch.arrays.action_mask.astype(bool)
+
+    def render(self) -> Any:
+        return tuple(self._batch.render(row) for row in range(self.num_envs))

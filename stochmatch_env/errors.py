@@ -1,0 +1,83 @@
+"""Errors and notices whose messages are written for the user."""
+
+import difflib
+import importlib.util
+import warnings
+from collections.abc import Iterable
+from numbers import Integral
+from typing import Any
+
+
+class StochMatchError(Exception):
+    """Base of every error that the command line reports without a traceback."""
+
+
+class InputError(StochMatchError, ValueError):
+    """A file, instance, option or action is wrong."""
+
+
+class ItemError(InputError):
+    """One vertex or edge is wrong. File readers turn `kind` and `index` into a line number."""
+
+    def __init__(self, kind: str, index: int, cause: str) -> None:
+        super().__init__(kind, index, cause)
+        self.kind, self.index, self.cause = kind, index, cause
+
+    def __str__(self) -> str:
+        return f"{self.kind} {self.index}: {self.cause}"
+
+
+class TooLargeError(InputError):
+    """The input is past a stated limit or budget."""
+
+
+class MissingExtraError(StochMatchError, ImportError):
+    """An optional dependency is not installed."""
+
+
+class Notice(UserWarning):
+    """Something was ignored or assumed, and the work goes on."""
+
+
+def notify(message: str) -> None:
+    warnings.warn(message, Notice, stacklevel=3)
+
+
+_EXTRAS = {
+    "agents": ("torch", "stable_baselines3", "sb3_contrib", "safetensors", "tensorboard"),
+    "plot": ("matplotlib",),
+    "cluster": ("ray",),
+}
+
+
+def has_extra(extra: str) -> bool:
+    return all(importlib.util.find_spec(module) for module in _EXTRAS[extra])
+
+
+def require_extra(extra: str, purpose: str) -> None:
+    if not has_extra(extra):
+        raise MissingExtraError(f"{purpose} needs the {extra} extra: run pip install '.[{extra}]' in your clone")
+
+
+def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
+    """The error for a misspelt name."""
+    choices = list(known)
+    close = difflib.get_close_matches(str(name), choices, n=1)
+    hint = f" (did you mean {close[0]!r}?)" if close else ""
+    return InputError(f"unknown {kind} {name!r}{hint}; choose from: {', '.join(choices) or 'none'}")
+
+
+def whole(name: str, value: Any, least: int = 0, most: int = 2**31 - 1) -> int:
+    """Check that an option is an integer in range."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}")
+    if int(value) > most:
+        raise TooLargeError(f"{name} is {value}, above the limit of {most:,}")
+    return int(value)
+
+
+def fraction(name: str, value: Any) -> float:
+    """Check that an option is a number in [0, 1]."""
+    if isinstance(value, bool) or not isinstance(value, int | float) or not 0 <= value <= 1:
+        raise InputError(f"{name} must be a number between 0 and 1, not {value!r}")
+    return float(value)

@@ -1,0 +1,69 @@
+"""The kidney pools of Saidman et al. (2006)."""
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import fraction, whole
+from ..instances.base import BaseInstance
+from ..instances.pool import KidneyPool
+from ..rules.game import Padding
+
+_BLOOD_SHARES = (0.4814, 0.3373, 0.1428, 0.0385)  # O, A, B, AB: the index holds one bit for each antigen.
+_PRA_SHARES = (0.7019, 0.2, 0.0981)
+_POSITIVE_CROSSMATCH = np.array([0.05, 0.45, 0.9])
+_DONOR_IS_HUSBAND = 0.4090 * 0.4897
+_MAX_PAIRS = 8000
+
+
+def _blood_compatible(donor: Array, patient: Array) -> Array:
+    return (donor & ~patient) == 0
+
+
+def saidman_pool(pairs: int, altruists: int = 0, *, seed: int | np.random.Generator | None = None) -> KidneyPool:
+    """A pool of incompatible pairs, followed by the altruists."""
+    pairs, altruists = whole("pairs", pairs, 0, _MAX_PAIRS), whole("altruists", altruists, 0, _MAX_PAIRS)
+    rng = np.random.default_rng(seed)
+    patient, donor, pra = np.zeros(0, int), np.zeros(0, int), np.zeros(0)
+    while len(patient) < pairs:
+        count = 2 * pairs + 8
+        new_patient, new_donor = rng.choice(4, (2, count), p=_BLOOD_SHARES)
+        new_pra = rng.choice(_POSITIVE_CROSSMATCH, count, p=_PRA_SHARES)
+        new_pra = np.where(rng.random(count) < _DONOR_IS_HUSBAND, 1 - 0.75 * (1 - new_pra), new_pra)
+        enters = ~_blood_compatible(new_donor, new_patient) | (rng.random(count) < new_pra)
+        patient, donor = np.append(patient, new_patient[enters]), np.append(donor, new_donor[enters])
+        pra = np.append(pra, new_pra[enters])
+    donor = np.append(donor[:pairs], rng.choice(4, altruists, p=_BLOOD_SHARES))
+    arcs = _blood_compatible(donor[:, None], patient[:pairs]) & (rng.random((len(donor), pairs)) >= pra[:pairs])
+    arcs[np.diag_indices(pairs)] = False
+    return KidneyPool(np.argwhere(arcs), vertices=len(donor), altruists=range(pairs, len(donor)), name="saidman")
+
+
+class SaidmanPools:
+    """The exchanges of fresh Saidman pools."""
+
+    def __init__(
+        self,
+        pairs: int = 32,
+        altruists: int = 0,
+        failure_rate: float = 0.3,
+        patience: int | None = None,
+        max_cycle: int = 2,
+        max_chain: int = 0,
+    ) -> None:
+        self.pairs, self.altruists = pairs, altruists
+        self.failure_rate, self.patience = fraction("failure_rate", failure_rate), patience
+        self.max_cycle, self.max_chain = max_cycle, max_chain
+
+    def __call__(self, rng: np.random.Generator) -> BaseInstance:
+        return saidman_pool(self.pairs, self.altruists, seed=rng).to_instance(
+            self.failure_rate, patience=self.patience, max_cycle=self.max_cycle, max_chain=self.max_chain
+        )
+
+    @property
+    def padding(self) -> Padding:
+        """Room for every pair of pairs; for longer exchanges, three times the most in a sample of pools."""
+        if (self.max_cycle, self.max_chain) == (2, 0):
+            return Padding(self.pairs + self.altruists, self.pairs * (self.pairs - 1) // 2)
+        rng = np.random.default_rng(0)
+        largest = Padding.of(*(self(rng) for _ in range(32)))
+        return largest._replace(edges=3 * largest.edges + 256)

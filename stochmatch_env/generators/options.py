@@ -1,0 +1,29 @@
+"""Options that take one number or a range."""
+
+from collections.abc import Sequence
+from typing import Any, TypeAlias
+
+from ..errors import InputError, whole
+from ..instances.checks import MAX_WEIGHT, UNLIMITED
+
+Range: TypeAlias = float | Sequence[float]
+
+
+def _ends(name: str, value: Any) -> tuple[Any, Any]:
+    ends = tuple(value) if isinstance(value, list | tuple) else (value, value)
+    if len(ends) != 2:
+        raise InputError(f"{name} must be one number or a pair (low, high), not {value!r}")
+    return ends
+
+
+def number_range(name: str, value: Range, most: float = MAX_WEIGHT) -> tuple[float, float]:
+    low, high = _ends(name, value)
+    if not (isinstance(low, int | float) and isinstance(high, int | float) and 0 <= low <= high <= most):
+        raise InputError(f"{name} must be a number or a rising pair of numbers in [0, {most:g}], not {value!r}")
+    return float(low), float(high)
+
+
+def patience_range(value: Range | None) -> tuple[int, int]:
+    """None is unlimited."""
+    low, high = _ends("patience", UNLIMITED if value is None else value)
+    return whole("patience", low), whole("patience", high, low)

@@ -1,0 +1,81 @@
+"""What graphs, set systems and kidney pools have in common."""
+
+import hashlib
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array, frozen
+
+
+class Immutable:
+    """Attributes are set once, through `_set`, and arrays stay read-only across pickling."""
+
+    def _set(self, **fields: Any) -> None:
+        self.__dict__.update(fields, _fields=(*self.__dict__.get("_fields", ()), *fields))
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        raise AttributeError(f"{type(self).__name__} is immutable")
+
+    def __delattr__(self, name: str) -> None:
+        raise AttributeError(f"{type(self).__name__} is immutable")
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: self.__dict__[name] for name in self.__dict__["_fields"]}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._set(**{k: frozen(v, v.dtype) if isinstance(v, np.ndarray) else v for k, v in state.items()})
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A SHA-256 hash of everything but the name."""
+        digest = hashlib.sha256(type(self).__name__.encode())
+        for name, value in sorted(self.__getstate__().items()):
+            if isinstance(value, np.ndarray):
+                digest.update(f"{name}{value.shape}".encode() + value.tobytes())
+            elif name != "name":
+                digest.update(ascii((name, value)).encode())
+        return digest.hexdigest()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Immutable) and self.fingerprint == other.fingerprint
+
+    def __hash__(self) -> int:
+        return hash(self.fingerprint)
+
+
+class BaseInstance(Immutable):
+    """Vertices with patience, and edges (of any size) with a probability and a weight."""
+
+    name: str
+    ids: tuple[str, ...]
+    edges: Array
+    p: Array
+    w: Array
+    patience: Array
+    kidney: bool
+
+    @property
+    def num_vertices(self) -> int:
+        return len(self.ids)
+
+    @property
+    def num_edges(self) -> int:
+        return len(self.edges)
+
+    @cached_property
+    def degree(self) -> Array:
+        return frozen(np.bincount(self.edges[self.edges >= 0], minlength=self.num_vertices), np.int32)
+
+    @cached_property
+    def capped_patience(self) -> Array:
+        """Patience capped at the degree, which changes nothing and keeps it finite."""
+        return frozen(np.minimum(self.patience, self.degree), np.int32)
+
+    def edge_ids(self, edge: int) -> tuple[str, ...]:
+        """The ids of an edge's vertices."""
+        return tuple(self.ids[v] for v in self.edges[edge] if v >= 0)
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({self.name!r}, {self.num_vertices} vertices, {self.num_edges} edges)"

@@ -1,0 +1,120 @@
+"""The stochastic graph."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..arrays import Array, frozen
+from ..errors import InputError, ItemError
+from . import checks
+from .base import BaseInstance
+
+if TYPE_CHECKING:
+    import networkx
+
+MAX_HORIZON = 10_000_000
+
+
+class Instance(BaseInstance):
+    """An undirected graph whose edges exist independently. Immutable and validated.
+
+    Args:
+        edges: pairs of vertex indices.
+        p: each edge's probability, or one for all.
+        w: each edge's weight, or one for all.
+        patience: failures each vertex tolerates, or one for all. None is unlimited, and is stored as `UNLIMITED`.
+        vertices: the vertices' ids, or their number. By default, as many as `edges` mentions.
+        rates: for the online model, each buyer type's expected arrivals; NaN or None marks an item.
+        kidney: whether the edges are a kidney pool's exchanges, which the query model may use untested.
+    """
+
+    rates: Array | None
+
+    def __init__(
+        self,
+        edges: Any,
+        p: Any,
+        w: Any = 1.0,
+        patience: Any = None,
+        *,
+        vertices: int | Sequence[Any] | None = None,
+        rates: Any = None,
+        name: str = "instance",
+        kidney: bool = False,
+    ) -> None:
+        pairs = checks.index_rows(edges, 2)
+        ids = checks.vertex_ids(vertices, pairs)
+        checks.check_pairs(pairs, ids, directed=False)
+        self._set(
+            name=str(name),
+            ids=ids,
+            edges=frozen(pairs, np.int32),
+            p=checks.numbers("p", p, len(pairs), "edge", 1),
+            w=checks.numbers("w", w, len(pairs), "edge", checks.MAX_WEIGHT),
+            patience=checks.patiences(patience, len(ids)),
+            rates=_rates(rates, len(ids)),
+            kidney=bool(kidney),
+        )
+
+    def replace(self, **changes: Any) -> "Instance":
+        """A copy with some constructor arguments changed."""
+        fields = self.__getstate__()
+        fields["vertices"] = fields.pop("ids")
+        return Instance(**fields | changes)
+
+    @cached_property
+    def is_bipartite(self) -> bool:
+        import rustworkx
+
+        graph = rustworkx.PyGraph()
+        graph.extend_from_edge_list([(u, v) for u, v in self.edges.tolist()])
+        return bool(rustworkx.is_bipartite(graph))
+
+    def to_networkx(self) -> "networkx.Graph":
+        """Nodes carry `patience` (None if unlimited) and `rate` if any; edges carry `p`, `w` and their `index`."""
+        import networkx
+
+        graph = networkx.Graph(name=self.name, kidney=self.kidney)
+        for v, name in enumerate(self.ids):
+            graph.add_node(name, patience=None if self.patience[v] == checks.UNLIMITED else int(self.patience[v]))
+            if self.rates is not None and not np.isnan(self.rates[v]):
+                graph.nodes[name]["rate"] = float(self.rates[v])
+        for e in range(self.num_edges):
+            graph.add_edge(*self.edge_ids(e), p=float(self.p[e]), w=float(self.w[e]), index=e)
+        return graph
+
+    @classmethod
+    def from_networkx(cls, graph: "networkx.Graph") -> "Instance":
+        """The inverse of `to_networkx`. `weight` may stand for `w`, and only `p` is required."""
+        if graph.is_directed() or graph.is_multigraph():
+            raise InputError("the networkx graph must be undirected and have no parallel edges")
+        position = {node: index for index, node in enumerate(graph)}
+        edges = list(graph.edges(data=True))
+        if all(isinstance(data.get("index"), int) for *_, data in edges):
+            edges.sort(key=lambda edge: edge[2]["index"])
+        for index, (u, v, data) in enumerate(edges):
+            if "p" not in data:
+                raise ItemError("edge", index, f"{u!r} to {v!r} has no attribute 'p'")
+        return cls(
+            [(position[u], position[v]) for u, v, _ in edges],
+            [data["p"] for *_, data in edges],
+            [data.get("w", data.get("weight", 1.0)) for *_, data in edges],
+            [patience for _, patience in graph.nodes(data="patience")],
+            vertices=list(graph),
+            rates=[rate for _, rate in graph.nodes(data="rate")],
+            name=graph.name or "instance",
+            kidney=graph.graph.get("kidney", False),
+        )
+
+
+def _rates(values: Any, count: int) -> Array | None:
+    if values is None:
+        return None
+    try:
+        rates = frozen(values, float).reshape(count)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"rates must hold a number or None for each of the {count} vertices") from None
+    checks.numbers("rate", np.where(np.isnan(rates), 0, rates), count, "vertex", MAX_HORIZON)
+    return None if np.isnan(rates).all() else rates

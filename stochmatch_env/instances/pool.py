@@ -1,0 +1,129 @@
+"""Kidney-exchange pools and the instances that they give."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array, frozen
+from ..errors import InputError, TooLargeError, fraction, whole
+from . import checks
+from .base import Immutable
+from .cycles import walk
+from .graph import Instance
+from .sets import MAX_SET_SIZE, Exchanges, Parts
+
+MAX_EXCHANGES = 1_000_000
+
+
+class KidneyPool(Immutable):
+    """A directed compatibility graph. An arc (u, v) says that u's donor may give to v's patient.
+
+    Args:
+        arcs: pairs of vertex indices.
+        vertices: the ids, or their number.
+        altruists: indices of the donors who have no patient.
+        scores: each arc's score.
+        p: each arc's chance of working, if known.
+    """
+
+    name: str
+    ids: tuple[str, ...]
+    arcs: Array
+    altruist: Array
+    scores: Array
+    p: Array | None
+
+    def __init__(
+        self,
+        arcs: Any,
+        *,
+        vertices: int | Sequence[Any] | None = None,
+        altruists: Sequence[int] = (),
+        scores: Any = 1.0,
+        p: Any = None,
+        name: str = "pool",
+    ) -> None:
+        pairs = checks.index_rows(arcs, 2)
+        ids = checks.vertex_ids(vertices, pairs)
+        checks.check_pairs(pairs, ids, directed=True)
+        altruist = np.zeros(len(ids), bool)
+        altruist[[whole("an altruist's index", index, 0, len(ids) - 1) for index in altruists]] = True
+        checks.refuse_first(altruist[pairs[:, 1]], "edge", lambda i: f"the altruist {ids[pairs[i, 1]]!r} has no patient")
+        self._set(
+            name=str(name),
+            ids=ids,
+            arcs=frozen(pairs, np.int32),
+            altruist=frozen(altruist, bool),
+            scores=checks.numbers("score", scores, len(pairs), "edge", checks.MAX_WEIGHT / MAX_SET_SIZE),
+            p=None if p is None else checks.numbers("p", p, len(pairs), "edge", 1),
+        )
+
+    def counts(self) -> dict[str, int | None]:
+        """Pairs and altruists; and arcs, 2-cycles and 3-cycles among the pairs (None if too many to count)."""
+        two, up_to_three = (self._walk(length, True, 2**62, np.zeros((0, 4), np.int64)) for length in (2, 3))
+        return {
+            "pairs": int((~self.altruist).sum()),
+            "altruists": int(self.altruist.sum()),
+            "arcs": int((~self.altruist[self.arcs[:, 0]]).sum()),
+            "two_cycles": two,
+            "three_cycles": up_to_three - two if up_to_three >= 0 else None,
+        }
+
+    def to_instance(
+        self,
+        failure_rate: float | None = None,
+        *,
+        patience: int | None = None,
+        max_cycle: int = 2,
+        max_chain: int = 0,
+        scores: bool = False,
+    ) -> Instance | Exchanges:
+        """The pool's exchanges: a graph of 2-cycles by default, else cycles and chains for the query model.
+
+        `failure_rate` applies to every arc, and is required unless the pool has probabilities of its own.
+        `max_chain` counts transplants. An arc is worth 1, or its score if `scores` is set.
+        """
+        max_cycle = whole("max_cycle", max_cycle, 2, MAX_SET_SIZE)
+        max_chain = whole("max_chain", max_chain, 0, MAX_SET_SIZE - 1)
+        if failure_rate is not None:
+            arc_p = np.full(len(self.arcs), 1 - fraction("the failure rate", failure_rate))
+        elif self.p is not None:
+            arc_p = self.p
+        else:
+            raise InputError("this kidney pool gives no probabilities: set --failure-rate, for example to 0.3")
+        worth = np.append(self.scores if scores else np.ones(len(self.arcs)), 0.0)
+        width = max(max_cycle, max_chain + 1)
+        if max_cycle == 2 and max_chain == 0:
+            both = self._enumerate(2, True, checks.MAX_EDGES, width)
+            edges, p, w = self.arcs[both[:, 0]], arc_p[both].prod(1), worth[both].sum(1)
+            return Instance(edges, p, w, patience, vertices=self.ids, name=self.name, kidney=True)
+
+        cycles = self._enumerate(max_cycle, True, MAX_EXCHANGES, width)
+        chains = self._enumerate(max_chain, False, MAX_EXCHANGES - len(cycles), width)
+        cycle_gain = np.zeros(cycles.shape)
+        cycle_gain[np.arange(len(cycles)), (cycles >= 0).sum(1) - 1] = worth[cycles].sum(1)
+        tail, head = np.append(self.arcs, [[-1, -1]], axis=0).T
+        members = np.concatenate([tail[cycles], np.column_stack([tail[chains[:, 0]], head[chains[:, :-1]]])])
+        parts = Parts(np.concatenate([cycles, chains]), np.concatenate([cycle_gain, worth[chains]]), arc_p)
+        return Exchanges(members, parts, patience, self.ids, self.name)
+
+    def _enumerate(self, longest: int, closed: bool, limit: int, width: int) -> Array:
+        count = self._walk(longest, closed, limit, np.zeros((0, width), np.int64))
+        if count < 0:
+            what, flag = ("cycles", "--max-cycle") if closed else ("chains", "--max-chain")
+            raise TooLargeError(f"too many {what} of up to {longest} arcs (limit {MAX_EXCHANGES:,}): lower {flag}")
+        found = np.full((count, width), -1)
+        self._walk(longest, closed, limit, found)
+        return found
+
+    def _walk(self, longest: int, closed: bool, limit: int, found: Array) -> int:
+        order = np.lexsort(self.arcs.T[::-1])
+        start = np.searchsorted(self.arcs[order, 0], np.arange(len(self.ids) + 1))
+        roots = np.flatnonzero(self.altruist != closed)
+        count = walk(start, self.arcs[order, 1], roots, longest, closed, limit, found)
+        found[found >= 0] = order[found[found >= 0]]
+        return count
+
+    def __repr__(self) -> str:
+        return f"KidneyPool({self.name!r}, {len(self.ids)} vertices, {len(self.arcs)} arcs)"

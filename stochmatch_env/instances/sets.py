@@ -1,0 +1,106 @@
+"""Instances whose edges may hold more than two vertices."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..arrays import Array, frozen
+from ..errors import InputError, ItemError
+from . import checks
+from .base import BaseInstance
+
+MAX_SET_SIZE = 32
+
+
+class SetInstance(BaseInstance):
+    """A k-set packing instance for the query model: each set exists independently.
+
+    `sets` lists vertex indices, and is stored in `edges` padded with -1. The rest is as in `Instance`.
+    """
+
+    def __init__(
+        self,
+        sets: Any,
+        p: Any,
+        w: Any = 1.0,
+        patience: Any = None,
+        *,
+        vertices: int | Sequence[Any] | None = None,
+        name: str = "instance",
+    ) -> None:
+        rows = _padded(sets)
+        ids = checks.vertex_ids(vertices, rows)
+        seen: set[frozenset[int]] = set()
+        for index, row in enumerate(rows.tolist()):
+            members = row[: len(row) - row.count(-1)]
+            if not members or min(members) < 0 or max(members) >= len(ids):
+                raise ItemError("edge", index, f"unknown vertex or no vertex in {members}")
+            if len(set(members)) < len(members):
+                raise ItemError("edge", index, "the set holds a vertex twice")
+            if frozenset(members) in seen:
+                raise ItemError("edge", index, "the set is listed twice")
+            seen.add(frozenset(members))
+        self._set(
+            name=str(name),
+            ids=ids,
+            edges=frozen(rows, np.int32),
+            p=checks.numbers("p", p, len(rows), "edge", 1),
+            w=checks.numbers("w", w, len(rows), "edge", checks.MAX_WEIGHT),
+            patience=checks.patiences(patience, len(ids)),
+            kidney=False,
+        )
+
+
+def _padded(sets: Any) -> Array:
+    try:
+        width = max([2, *map(len, sets)])
+    except TypeError:
+        raise InputError("each set must list the indices of its vertices") from None
+    if width > MAX_SET_SIZE:
+        raise InputError(f"a set has {width} vertices, above the limit of {MAX_SET_SIZE}")
+    return checks.index_rows([[*row, *[-1] * (width - len(row))] for row in sets], width)
+
+
+class Parts(NamedTuple):
+    """Each edge as a sequence of coins, which edges may share.
+
+    An edge earns `gain[e, j]` if its coins 0 .. j all come up. So a cycle holds its whole weight on its
+    last arc, a chain earns arc by arc, and a plain edge is one coin.
+    """
+
+    coin: Array  # (edges, width) indices into `p`, padded with -1
+    gain: Array  # (edges, width)
+    p: Array  # (coins,)
+
+    def values(self, chance: Array) -> Array:
+        """Each edge's expected earnings when coin c comes up with `chance[c]`."""
+        return (np.append(chance, 1.0)[self.coin].cumprod(1) * self.gain).sum(1)
+
+
+class Exchanges(BaseInstance):
+    """The cycles and chains of a kidney pool. Made by `KidneyPool.to_instance`."""
+
+    coin: Array
+    gain: Array
+    arc_p: Array
+
+    def __init__(self, members: Array, parts: Parts, patience: Any, ids: tuple[str, ...], name: str) -> None:
+        self._set(
+            name=name,
+            ids=ids,
+            edges=frozen(members, np.int32),
+            p=frozen(np.append(parts.p, 1.0)[parts.coin].prod(1), float),
+            w=frozen(parts.gain.sum(1), float),
+            patience=checks.patiences(patience, len(ids)),
+            kidney=True,
+            coin=frozen(parts.coin, np.int32),
+            gain=frozen(parts.gain, float),
+            arc_p=frozen(parts.p, float),
+        )
+
+
+def parts_of(instance: BaseInstance) -> Parts:
+    if isinstance(instance, Exchanges):
+        return Parts(instance.coin, instance.gain, instance.arc_p)
+    return Parts(np.arange(instance.num_edges)[:, None], instance.w[:, None], instance.p)

@@ -1,0 +1,1 @@
+"""Deterministic maximum-weight matching and set packing."""

@@ -1,0 +1,100 @@
+"""Maximum-weight set packing by integer programming (HiGHS)."""
+
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import StochMatchError
+from .matching import max_weight_matching
+
+RELATIVE_GAP = 1e-6
+_DIRECT_COLUMNS = 1500  # Up to here the whole program is solved at once.
+
+
+def membership(sets: Array, vertices: int) -> Any:
+    """The sparse vertex-by-set incidence matrix. Sets are padded with -1."""
+    from scipy.sparse import csc_array
+
+    rows, columns = np.nonzero(sets >= 0)
+    return csc_array((np.ones(len(rows)), (sets[rows, columns], rows)), shape=(vertices, len(sets)))
+
+
+def max_weight_packing(sets: Array, weights: Array) -> Array:
+    """Indices of a heaviest family of disjoint sets. Sets of weight 0 are left out."""
+    useful = np.flatnonzero(weights > 0)
+    sets, weights = sets[useful], weights[useful]
+    if len(useful) == 0:
+        return useful
+    if ((sets >= 0).sum(1) == 2).all() and len(np.unique(np.sort(sets[:, :2]), axis=0)) == len(sets):
+        return useful[max_weight_matching(sets[:, :2], weights)]
+    matrix, weights = membership(sets, int(sets.max()) + 1), weights / weights.max()
+    if len(useful) <= _DIRECT_COLUMNS:
+        return useful[_integer_program(matrix, weights, np.arange(len(useful)))]
+    return useful[_by_pricing(matrix, weights)]
+
+
+def _by_pricing(matrix: Any, weights: Array) -> Array:
+    """Solve over the columns that the LP favours, and widen the choice until the LP's prices prove the answer.
+
+    A packing weighs at most the prices' sum minus its columns' losses, so a better packing holds no column
+    whose loss exceeds the current gap.
+    """
+    prices, columns = _lp_prices(matrix, weights)
+    loss = prices @ matrix - weights
+    ceiling = float(prices.sum() - loss.clip(None, 0).sum())
+    step = _common_step(weights)
+    ranked = np.lexsort((np.random.default_rng(0).random(len(loss)), loss.round(9)))
+    size = 2 * matrix.shape[0]
+    while True:
+        columns = np.union1d(columns, ranked[:size])
+        chosen = _integer_program(matrix, weights, columns)
+        slack = ceiling - weights[chosen].sum() - max(step - 1e-7, RELATIVE_GAP * ceiling)
+        if slack < 0 or size >= len(loss) or loss[ranked[size]] > slack:
+            return chosen
+        size = min(4 * size, int((loss <= slack).sum()) + 1)
+
+
+def _common_step(weights: Array) -> float:
+    """A number of which every weight is a multiple, if there is an obvious one; else 0."""
+    distinct = np.unique(weights)
+    for parts in range(1, 65):
+        multiples = distinct * parts
+        if np.abs(multiples - multiples.round()).max() < 1e-11:
+            return 1 / parts
+    return 0.0
+
+
+def _lp_prices(matrix: Any, weights: Array) -> tuple[Array, Array]:
+    """The relaxation's vertex prices and support, by adding profitable columns until none is left."""
+    from scipy.optimize import linprog
+
+    rng = np.random.default_rng(0)
+    prices, columns, support = np.zeros(matrix.shape[0]), np.zeros(0, np.int64), np.zeros(0, np.int64)
+    while True:
+        profit = weights - prices @ matrix
+        profit[columns] = 0
+        entering = np.flatnonzero(profit > 1e-9)
+        if len(entering) == 0:
+            return prices, support
+        ranked = np.argsort(-profit[entering] * rng.random(len(entering)))  # Noise spreads them over the vertices.
+        columns = np.concatenate([columns, entering[ranked[: 4 * matrix.shape[0]]]])
+        result = linprog(-weights[columns], A_ub=matrix[:, columns], b_ub=np.ones(matrix.shape[0]))
+        if not result.success:
+            raise StochMatchError(f"HiGHS could not solve a packing relaxation: {result.message}")
+        prices, support = (-result.ineqlin.marginals).clip(0), columns[result.x > 1e-9]
+
+
+def _integer_program(matrix: Any, weights: Array, columns: Array) -> Array:
+    from scipy.optimize import Bounds, LinearConstraint, milp
+
+    result = milp(
+        -weights[columns],
+        integrality=np.ones(len(columns)),
+        bounds=Bounds(0, 1),
+        constraints=LinearConstraint(matrix[:, columns], ub=1),
+        options={"mip_rel_gap": RELATIVE_GAP},
+    )
+    if not result.success:
+        raise StochMatchError(f"HiGHS could not solve a packing: {result.message}")
+    return columns[result.x > 0.5]

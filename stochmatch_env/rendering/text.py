@@ -1,0 +1,30 @@
+"""The `ansi` render mode."""
+
+import numpy as np
+
+from ..rules.game import Game
+from ..text import printable
+from .frames import Mark, caption, marks
+
+_MAX_ROWS = 60
+
+
+def draw(game: Game, reward: float) -> str:
+    """One line for each edge; on a large graph, the edges where something happened come first."""
+    instance, marked = game.instance, marks(game)
+    shown = np.sort(np.argsort(marked <= Mark.CLOSED, kind="stable")[:_MAX_ROWS])
+    labels = [
+        " - ".join(f"{printable(instance.ids[v])} [{game.patience[v]}]" for v in instance.edges[e] if v >= 0)
+        for e in shown
+    ]
+    width = max(map(len, ["vertices [patience]", *labels]))
+    lines = [
+        printable(f"{instance.name}: {caption(game, reward)}"),
+        f"{'edge':>5}  {'vertices [patience]':<{width}}  {'p':>5}  {'w':>8}  state",
+    ]
+    for e, label in zip(shown, labels, strict=True):
+        state = Mark(marked[e]).name.lower()
+        lines.append(f"{e:>5}  {label:<{width}}  {instance.p[e]:5.3f}  {instance.w[e]:8.4g}  {state}")
+    if len(marked) > len(shown):
+        lines.append(f"... and {len(marked) - len(shown):,} more edges")
+    return "\n".join(lines) + "\n"

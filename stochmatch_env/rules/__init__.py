@@ -1,0 +1,1 @@
+"""The dynamics of the four models, apart from any API or drawing."""

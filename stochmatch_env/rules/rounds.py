@@ -1,0 +1,41 @@
+"""The rounds model (Chen et al. §4): each round probes a matching at once."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from . import kernel
+from .chance import Chance
+from .game import Field, Padding, Payoff
+from .round_based import RoundBasedGame
+
+if TYPE_CHECKING:
+    from .model import Model
+
+
+class RoundsGame(RoundBasedGame):
+    @classmethod
+    def fields(cls, padding: Padding, model: "Model") -> dict[str, Field]:
+        return super().fields(padding, model) | {"live": Field((padding.edges,), np.int8, 0, 1)}
+
+    def _start(self, chance: Chance) -> None:
+        super()._start(chance)
+        kernel.open_edges(self.state["edges"], self.patience, self.state["live"])
+        self._open_round()
+
+    def _open_round(self) -> None:
+        self.mask[: self.stop] = self.state["live"] * (self.rounds_left > 0)
+        self.over = not self.mask[: self.stop].any()
+
+    def _reserve(self, edge: int) -> None:
+        # A selected edge blocks the same edges for this round as a matched one would for good.
+        kernel.probe(self.state["edges"], self.patience.copy(), self.mask, edge, True)
+
+    def _pass(self, chance: Chance) -> Payoff:
+        realized = expected = 0.0
+        for edge in self._close_round().tolist():
+            success, payoff = self._flip(edge, edge, chance)
+            kernel.probe(self.state["edges"], self.patience, self.state["live"], edge, success)
+            realized, expected = realized + payoff.realized, expected + payoff.expected
+        self._open_round()
+        return Payoff(realized, expected)
