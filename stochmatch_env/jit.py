@@ -8,12 +8,12 @@ import numba
 F = TypeVar("F", bound=Callable[..., Any])
 
 
-def jit_with(**options: Any) -> Callable[[F], F]:
+def jit_with(*signature: Any, **options: Any) -> Callable[[F], F]:
     def decorate(function: F) -> F:
         try:
-            return numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function)
+            return numba.njit(*signature, cache=True, nogil=True, error_model="numpy", **options)(function)
         except RuntimeError:  # Neither the package nor the user's cache folder is writable.
-            return numba.njit(nogil=True, error_model="numpy", **options)(function)
+            return numba.njit(*signature, nogil=True, error_model="numpy", **options)(function)
 
     return decorate
 

@@ -1,0 +1,1 @@
+"""The graph network and its Stable-Baselines3 policy."""

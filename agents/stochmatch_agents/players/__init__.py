@@ -1,0 +1,1 @@
+"""Trained networks as policies that the evaluator can score."""

@@ -1,0 +1,1 @@
+"""Imitation of the exact solver, and reinforcement learning."""

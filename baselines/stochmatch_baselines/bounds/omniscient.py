@@ -1,0 +1,81 @@
+"""What a planner who sees every coin would earn."""
+
+from itertools import product
+
+import numpy as np
+
+from stochmatch_env.arrays import Array
+from stochmatch_env.errors import TooLargeError
+from stochmatch_env.instances.base import BaseInstance
+from stochmatch_env.instances.sets import Exchanges, parts_of
+from stochmatch_env.jit import jit
+from stochmatch_env.packing.sets import max_weight_packing
+from stochmatch_env.rules.kernel import exists
+
+from ..graphs import components
+
+MAX_EXACT_EDGES = 25  # In one component; the table takes 8 bytes for each subset.
+MAX_EXACT_ARCS = 12
+
+
+def sampled(instance: BaseInstance, keys: Array) -> Array:
+    """The best packing's weight in each of the realizations that the evaluator gives these keys."""
+    parts = parts_of(instance)
+    return np.array([_best_packing(instance, parts.values(_realize(key, parts.p))) for key in keys])
+
+
+def is_certain(instance: BaseInstance) -> bool:
+    return bool(np.isin(parts_of(instance).p, (0, 1)).all())
+
+
+def exact(instance: BaseInstance) -> float:
+    parts = parts_of(instance)
+    if is_certain(instance):
+        return _best_packing(instance, parts.values(parts.p))
+    if not isinstance(instance, Exchanges):
+        return exact_matching(instance)
+    arcs = np.unique(parts.coin[parts.coin >= 0])
+    if len(arcs) > MAX_EXACT_ARCS:
+        raise TooLargeError(f"the exact omniscient value takes {MAX_EXACT_ARCS} arcs, not {len(arcs)}: drop --exact")
+    total, present = 0.0, np.zeros(len(parts.p))
+    for present[arcs] in product((0.0, 1.0), repeat=len(arcs)):
+        chance = np.where(present, parts.p, 1 - parts.p)[arcs].prod()
+        total += chance * _best_packing(instance, parts.values(present))
+    return total
+
+
+def exact_matching(instance: BaseInstance) -> float:
+    """For independent edges of any size."""
+    members = np.where(instance.edges < 0, instance.edges[:, :1], instance.edges)
+    parts = components(members, np.flatnonzero(instance.p * instance.w > 0))
+    largest = max(map(len, parts), default=0)
+    if largest > MAX_EXACT_EDGES:
+        raise TooLargeError(
+            f"the exact omniscient value takes components of {MAX_EXACT_EDGES} edges, not {largest:,}: drop --exact"
+        )
+    total = 0.0
+    for part in parts:
+        touches = (members[part][:, None, :, None] == members[part][None, :, None, :]).any((2, 3))
+        total += _average_over_subsets(touches @ (1 << np.arange(len(part))), instance.p[part], instance.w[part])
+    return total
+
+
+def _best_packing(instance: BaseInstance, values: Array) -> float:
+    return float(values[max_weight_packing(instance.edges, values)].sum())
+
+
+@jit
+def _realize(key: int, p: Array) -> Array:
+    return np.array([1.0 if exists(key, coin, p[coin]) else 0.0 for coin in range(len(p))])
+
+
+@jit
+def _average_over_subsets(near: Array, p: Array, w: Array) -> float:
+    best = np.zeros(1 << len(p))
+    for e in range(len(p)):
+        for rest in range(1 << e):
+            best[rest | 1 << e] = max(best[rest], w[e] + best[rest & ~near[e]])
+    for e in range(len(p) - 1, -1, -1):
+        for rest in range(1 << e):
+            best[rest] += p[e] * (best[rest | 1 << e] - best[rest])
+    return best[0]

@@ -1,0 +1,1 @@
+"""Scoring policies: by sampling, by enumeration, and in sweeps."""

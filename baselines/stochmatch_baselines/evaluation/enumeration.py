@@ -1,0 +1,105 @@
+"""A deterministic policy's exact value, by following every outcome."""
+
+import time
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from stochmatch_env import InputError, Model, TooLargeError
+from stochmatch_env.arrays import Array
+from stochmatch_env.instances.base import BaseInstance
+from stochmatch_env.rules.chance import Chance
+from stochmatch_env.rules.game import Game, Payoff, Snapshot
+from stochmatch_env.rules.model import new_game
+
+from ..policies.base import BatchPolicy, Policy
+from .simulator import checked
+
+MAX_EDGES = 100
+MAX_OUTCOMES = 400_000
+T = TypeVar("T")
+
+
+class Enumerated(NamedTuple):
+    value: float
+    probes: float
+    seconds_per_decision: float
+
+
+class _Script:
+    """Follows given choices, then takes the first possible one, noting the others for later."""
+
+    def __init__(self, choices: list[int], pending: list[list[int]]) -> None:
+        self.choices, self.pending, self.position, self.probability = choices, pending, 0, 1.0
+
+    def flip(self, coin: int, p: float) -> bool:
+        return self._choose([1 - p, p]) == 1
+
+    def pick(self, turn: int, cumulative: Array) -> int:
+        return self._choose(np.diff(cumulative, prepend=0).tolist())
+
+    def _choose(self, chances: list[float]) -> int:
+        if self.position == len(self.choices):
+            first, *others = (index for index, chance in enumerate(chances) if chance > 0)
+            self.pending += [[*self.choices, other] for other in others]
+            self.choices.append(first)
+        choice = self.choices[self.position]
+        self.position += 1
+        self.probability *= chances[choice]
+        return choice
+
+
+def outcomes(run: Callable[[Chance], T]) -> Iterator[tuple[float, T]]:
+    """Each possible result of `run`, with its probability."""
+    pending: list[list[int]] = [[]]
+    while pending:
+        script = _Script(pending.pop(), pending)
+        result = run(script)
+        yield script.probability, result
+
+
+def replay(game: Game, snapshot: Snapshot, action: int, chance: Chance) -> Payoff:
+    game.restore(snapshot)
+    return game.step(checked(game, action), chance)
+
+
+def enumerate_policy(instance: BaseInstance, policy: Policy, model: Model) -> Enumerated:
+    if not getattr(policy, "deterministic", False):
+        raise InputError("--exact needs a policy whose action follows from the observation alone; this one's does not")
+    if instance.num_edges > MAX_EDGES:
+        raise TooLargeError(f"--exact takes up to {MAX_EDGES} edges, not {instance.num_edges:,}: sample instead")
+    game = new_game(instance, model)
+    level: dict[bytes, tuple[float, Snapshot]] = {}
+    value = probes = seconds = 0.0
+    decisions = seen = 0
+
+    def arrive(probability: float) -> None:
+        nonlocal seen
+        seen += 1
+        if seen > MAX_OUTCOMES:
+            raise TooLargeError(f"--exact passed its budget of {MAX_OUTCOMES:,} outcomes: sample instead")
+        if not game.over:
+            key = b"".join(array.tobytes() for array in game.state.values())
+            earlier, snapshot = level.get(key) or (0.0, game.snapshot())
+            level[key] = earlier + probability, snapshot
+
+    for probability, _ in outcomes(game.start):
+        arrive(probability)
+    policy.reset(np.random.default_rng(0))
+    while level:
+        current, level = list(level.values()), {}
+        observations = [{name: array.copy() for name, array in snapshot[0].items()} for _, snapshot in current]
+        started = time.perf_counter()
+        if isinstance(policy, BatchPolicy):
+            actions = [plan[0] for plan in policy.plan(observations)]
+        else:
+            actions = [policy.act(observation) for observation in observations]
+        seconds, decisions = seconds + time.perf_counter() - started, decisions + len(actions)
+        for (reached, snapshot), action in zip(current, actions, strict=True):
+            probes += reached * (action != game.stop)
+            for probability, payoff in outcomes(partial(replay, game, snapshot, action)):
+                value += reached * probability * payoff.expected
+                arrive(reached * probability)
+    return Enumerated(value, probes, seconds / max(decisions, 1))

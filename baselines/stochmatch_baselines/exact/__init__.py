@@ -1,0 +1,1 @@
+"""Optimal policies by dynamic programming."""

@@ -1,0 +1,1 @@
+"""The policy protocol, the registry and the baselines."""

@@ -1,0 +1,60 @@
+"""Policies that rank the edges once, and the wrapper that finishes any policy greedily."""
+
+import numpy as np
+
+from stochmatch_env.arrays import Array, Observation
+from stochmatch_env.instances.base import BaseInstance
+from stochmatch_env.packing.matching import max_weight_matching
+
+from .base import FixedOrder, OrderPolicy, Policy, stop_action
+
+
+def descending(*scores: Array) -> Array:
+    """Edges by falling first score, then by the next; ties go to the earlier edge."""
+    return np.lexsort([-score for score in reversed(scores)])
+
+
+def by_probability(instance: BaseInstance) -> FixedOrder:
+    return FixedOrder(descending(instance.p))
+
+
+def by_weight(instance: BaseInstance) -> FixedOrder:
+    return FixedOrder(descending(instance.w))
+
+
+def by_expected_weight(instance: BaseInstance) -> FixedOrder:
+    return FixedOrder(descending(instance.p * instance.w))
+
+
+def matching(instance: BaseInstance) -> FixedOrder:
+    return FixedOrder(max_weight_matching(instance.edges, instance.p * instance.w))
+
+
+def then_greedy(policy: Policy, instance: BaseInstance) -> Policy:
+    """Play `policy` until it stops, then go on by falling p·w. No episode earns less. Commit model only."""
+    tail = by_expected_weight(instance)
+    return _JoinedOrders(policy, tail) if isinstance(policy, OrderPolicy) else _Handover(policy, tail)
+
+
+class _JoinedOrders(OrderPolicy):
+    def __init__(self, head: OrderPolicy, tail: FixedOrder) -> None:
+        self.head, self.tail, self.deterministic = head, tail, head.deterministic
+
+    def orders(self, keys: Array) -> Array:
+        head = self.head.orders(keys)
+        return np.hstack([head, self.tail.orders(keys).repeat(len(head), 0)])
+
+
+class _Handover(Policy):
+    def __init__(self, head: Policy, tail: Policy) -> None:
+        self.head, self.tail, self.stopped = head, tail, False
+
+    def reset(self, rng: np.random.Generator) -> None:
+        self.head.reset(rng)
+        self.stopped = False
+
+    def act(self, observation: Observation) -> int:
+        if not self.stopped:
+            action = self.head.act(observation)
+            self.stopped = action == stop_action(observation)
+        return self.tail.act(observation) if self.stopped else action

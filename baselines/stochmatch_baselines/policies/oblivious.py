@@ -1,0 +1,115 @@
+"""Random orders that ignore p and w (Costello et al. §1.2)."""
+
+import networkx
+import numpy as np
+
+from stochmatch_env import Instance
+from stochmatch_env.arrays import Array, Observation, incidence
+from stochmatch_env.instances.base import BaseInstance
+from stochmatch_env.jit import jit, jit_leaf
+from stochmatch_env.randomness import shuffle, subkey
+
+from .base import OrderPolicy, Policy, stop_action
+
+
+class RandomOrder(OrderPolicy):
+    """In the commit model, the same as picking uniformly among the legal probes at each step."""
+
+    def __init__(self, instance: BaseInstance) -> None:
+        self.edges = instance.num_edges
+
+    def orders(self, keys: Array) -> Array:
+        return _permutations(keys, self.edges)
+
+
+class RandomLegal(Policy):
+    """Picks uniformly among the legal edges, and plays the last action only when there is none."""
+
+    def __init__(self, instance: BaseInstance) -> None:
+        self.rng = np.random.default_rng(0)
+
+    def reset(self, rng: np.random.Generator) -> None:
+        self.rng = rng
+
+    def act(self, observation: Observation) -> int:
+        legal = np.flatnonzero(observation["action_mask"][:-1])
+        return int(legal[self.rng.integers(len(legal))]) if len(legal) else stop_action(observation)
+
+
+class RandomVertex(OrderPolicy):
+    """Vertices take turns in random order, each trying its neighbours in a random order of its own."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+
+    def orders(self, keys: Array) -> Array:
+        return _random_vertex(keys, self.instance.edges, self.instance.num_vertices)
+
+
+class Ranking(OrderPolicy):
+    """Vertices take turns in random order, each trying its neighbours in one shared random ranking.
+
+    On a bipartite graph one side takes the turns and the other is ranked. Elsewhere one order serves as both.
+    """
+
+    def __init__(self, instance: Instance) -> None:
+        self.edges, self.ranked = instance.edges, np.zeros(instance.num_vertices, np.int64)
+        self.start, self.incident = incidence(instance.edges, instance.num_vertices)
+        if instance.is_bipartite:
+            for v, side in networkx.bipartite.color(networkx.Graph(instance.edges.tolist())).items():
+                self.ranked[v] = side
+
+    def orders(self, keys: Array) -> Array:
+        return _ranking(keys, self.edges, self.ranked, self.start, self.incident)
+
+
+@jit
+def _permutations(keys: Array, count: int) -> Array:
+    rows = np.empty((len(keys), count), np.int32)
+    for i in range(len(keys)):
+        for e in range(count):
+            rows[i, e] = e
+        shuffle(keys[i], rows[i])
+    return rows
+
+
+@jit_leaf
+def _group_by_turn(order: Array, edges: Array, turn: Array, counts: Array, out: Array) -> None:
+    """Stably sort `order` by the turn of each edge's earlier end."""
+    counts[:] = 0
+    for e in order:
+        counts[min(turn[edges[e, 0]], turn[edges[e, 1]]) + 1] += 1
+    for position in range(1, len(counts)):
+        counts[position] += counts[position - 1]
+    for e in order:
+        first = min(turn[edges[e, 0]], turn[edges[e, 1]])
+        out[counts[first]] = e
+        counts[first] += 1
+
+
+@jit
+def _random_vertex(keys: Array, edges: Array, vertices: int) -> Array:
+    rows, counts = _permutations(keys, len(edges)), np.empty(vertices + 1, np.int64)
+    for i in range(len(keys)):
+        turn = np.arange(vertices)
+        shuffle(subkey(keys[i], -1), turn)
+        _group_by_turn(rows[i].copy(), edges, turn, counts, rows[i])
+    return rows
+
+
+@jit
+def _ranking(keys: Array, edges: Array, ranked: Array, start: Array, incident: Array) -> Array:
+    n = len(ranked)
+    rows, by_rank = np.empty((len(keys), len(edges)), np.int32), np.empty(len(edges) + 1, np.int32)
+    turn, counts = np.empty(n, np.int64), np.empty(2 * n + 1, np.int64)
+    for i in range(len(keys)):
+        sequence, filled = np.arange(n), 0
+        shuffle(keys[i], sequence)
+        for position in range(n):
+            turn[sequence[position]] = position + n * ranked[sequence[position]]
+        for v in sequence:
+            for slot in range(start[v], start[v + 1]):
+                e = by_rank[filled] = incident[slot]
+                filled += turn[edges[e, 0] + edges[e, 1] - v] < turn[v]
+        _group_by_turn(by_rank[:-1], edges, turn, counts, rows[i])
+    return rows
