@@ -5,7 +5,7 @@ from .envs.rllib import RLlibMaskWrapper
 from .envs.single import StochMatchEnv, StochMatchOnlineEnv, StochMatchQueryEnv, StochMatchRoundsEnv
 from .envs.vector import StochMatchVectorEnv
 from .errors import InputError, MissingExtraError, Notice, StochMatchError, TooLargeError
-#from .files.formats import load, load_pool, save
+from .files.formats import load, load_pool, save
 from .generators.catalogue import generate
 from .generators.kidney import saidman_pool
 from .instances.checks import UNLIMITED

@@ -41,7 +41,7 @@ _ROWS = [
      "The paper's best combination for the graph", f"{ADAMCZYK}, Algorithm 3 and §3",
      "bipartite: 0.393 of lp; otherwise 0.269 of blossom"),
     ("lp-order", "lp_based:lp_order", _COMMIT, True,
-     "By falling LP value, then by falling p·w", "", ""),
+     "By falling LP value w·x, then by falling p·w", "", ""),
     ("optimal", "optimal:Optimal", _COMMIT, True,
      "Exact dynamic programming; small components only", "", "the optimum"),
     ("round-greedy", "rounds:RoundGreedy", _ROUNDS, True,

@@ -98,4 +98,5 @@ def lp_main(instance: Instance) -> OrderPolicy:
 
 
 def lp_order(instance: Instance) -> FixedOrder:
-    return FixedOrder(descending(bipartite_program(instance).solve().x.round(7), instance.p * instance.w))
+    x = bipartite_program(instance).solve().x.round(7)
+    return FixedOrder(descending(x * instance.w, instance.p * instance.w))

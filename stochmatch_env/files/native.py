@@ -1,0 +1,103 @@
+"""Our own JSON format, for graphs (`edges`), set systems (`sets`) and kidney pools (`arcs`)."""
+
+import difflib
+import json
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..instances.base import BaseInstance
+from ..instances.checks import UNLIMITED
+from ..instances.graph import Instance
+from ..instances.pool import KidneyPool
+from ..instances.sets import SetInstance
+from .draft import Draft
+from .json_tree import REQUIRED, JsonTree, Place
+from .table import role_of
+
+FORMAT = "stochmatch/1"
+_ITEM_FIELDS = {"edges": {"u", "v", "p", "w"}, "sets": {"members", "p", "w"}, "arcs": {"u", "v", "p", "score"}}
+_VERTEX_FIELDS = {"edges": {"id", "patience", "rate"}, "sets": {"id", "patience"}, "arcs": {"id", "altruist"}}
+
+
+def read(tree: JsonTree) -> BaseInstance | KidneyPool:
+    root, draft, ignored = tree.root, Draft(tree.document, tree.line), set[str]()
+    stated = tree.get(root, (), "format", "text")
+    if stated != FORMAT:
+        newer = re.fullmatch(r"stochmatch/([2-9]|[1-9]\d+)", stated)
+        advice = "is newer than this release reads: upgrade stochmatch" if newer else f"is not {FORMAT!r}"
+        raise tree.error(("format",), f"the format {stated!r} {advice}")
+    shapes = [shape for shape in _ITEM_FIELDS if shape in root]
+    if len(shapes) != 1:
+        raise tree.error((), "the file must have exactly one of 'edges', 'sets' and 'arcs'")
+    shape = shapes[0]
+
+    def check_fields(item: dict[str, Any], place: Place, known: set[str]) -> None:
+        for key in item.keys() - known - ignored:
+            absent = known - item.keys()
+            for meant in [*difflib.get_close_matches(key.lower(), absent, 1, 0.8), *absent & {role_of(key)}]:
+                raise tree.error((*place, key), f"unknown field {key!r}: did you mean {meant!r}?")
+            ignored.add(key)
+
+    check_fields(root, (), {"format", "name", "vertices", "kidney", shape})
+    draft.name = tree.get(root, (), "name", "text", draft.name)
+    for place, vertex in tree.objects(tree.get(root, (), "vertices", "a list", []), ("vertices",)):
+        check_fields(vertex, place, _VERTEX_FIELDS[shape])
+        draft.add_vertex(
+            place,
+            str(tree.get(vertex, place, "id", "an id")),
+            tree.get(vertex, place, "patience", "a number", None),
+            tree.get(vertex, place, "rate", "a number", None),
+            tree.get(vertex, place, "altruist", "true or false", False),
+        )
+    draft.closed = "vertices" in root
+    for place, item in tree.objects(tree.get(root, (), shape, "a list"), (shape,)):
+        check_fields(item, place, _ITEM_FIELDS[shape])
+        if shape == "sets":
+            members = enumerate(tree.get(item, place, "members", "a list"))
+            names = [str(tree.expect(member, (*place, "members", i), "an id")) for i, member in members]
+        else:
+            names = [str(tree.get(item, place, "u", "an id")), str(tree.get(item, place, "v", "an id"))]
+        p = tree.get(item, place, "p", "a number", None if shape == "arcs" else REQUIRED)
+        draft.add_edge(place, names, p, tree.get(item, place, "score" if shape == "arcs" else "w", "a number", 1.0))
+    tree.document.ignore("the fields", ignored)
+    if shape == "edges":
+        return draft.graph(tree.get(root, (), "kidney", "true or false", False))
+    return draft.sets() if shape == "sets" else draft.pool()
+
+
+def write(item: BaseInstance | KidneyPool) -> str:
+    """One vertex or edge on each line."""
+    head: dict[str, Any] = {"format": FORMAT, "name": item.name}
+    if isinstance(item, KidneyPool):
+        vertices = [{"id": name} | ({"altruist": True} if item.altruist[v] else {}) for v, name in enumerate(item.ids)]
+        lists = {"vertices": iter(vertices), "arcs": _arcs(item)}
+    elif isinstance(item, Instance | SetInstance):
+        head |= {"kidney": True} if item.kidney else {}
+        lists = {"vertices": _vertices(item), "edges" if isinstance(item, Instance) else "sets": _edges(item)}
+    else:
+        raise InputError("cycles and chains are not stored: save the kidney pool, and choose their lengths on loading")
+    encode = json.JSONEncoder(ensure_ascii=False).encode
+    blocks = [f'"{key}": [\n  ' + ",\n  ".join(map(encode, rows)) + "\n ]" for key, rows in lists.items()]
+    return ",\n ".join([encode(head)[:-1], *blocks]) + "}\n"
+
+
+def _vertices(instance: BaseInstance) -> Iterator[dict[str, Any]]:
+    rates = getattr(instance, "rates", None)
+    for v, (name, patience) in enumerate(zip(instance.ids, instance.patience.tolist(), strict=True)):
+        rate = {} if rates is None or np.isnan(rates[v]) else {"rate": float(rates[v])}
+        yield {"id": name, "patience": None if patience == UNLIMITED else patience} | rate
+
+
+def _edges(instance: BaseInstance) -> Iterator[dict[str, Any]]:
+    for row, p, w in zip(instance.edges.tolist(), instance.p.tolist(), instance.w.tolist(), strict=True):
+        names = [instance.ids[v] for v in row if v >= 0]
+        yield ({"u": names[0], "v": names[1]} if isinstance(instance, Instance) else {"members": names}) | {"p": p, "w": w}
+
+
+def _arcs(pool: KidneyPool) -> Iterator[dict[str, Any]]:
+    for arc, ((u, v), score) in enumerate(zip(pool.arcs.tolist(), pool.scores.tolist(), strict=True)):
+        yield {"u": pool.ids[u], "v": pool.ids[v], "score": score} | ({} if pool.p is None else {"p": pool.p[arc]})

@@ -1,0 +1,39 @@
+"""Numbers with either decimal mark, thousands separators and percent signs."""
+
+import re
+from collections.abc import Iterable
+from decimal import Decimal
+
+_PLAIN = re.compile(r"[-+]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]{1,4})?")
+_EITHER_WAY = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")  # 1,234 or 1.234
+_SPACING = "'’ \u00a0\u202f\u2009"  # noqa: RUF001
+_GROUPED = {
+    mark: re.compile(rf"[-+]?[1-9][0-9]{{0,2}}([{other}{_SPACING}][0-9]{{3}})+([{mark}][0-9]*)?")
+    for mark, other in (".,", ",.")
+}
+
+
+def decimal_mark(cells: Iterable[str], fractions: Iterable[str], default: str | None) -> str | None:
+    """The mark that a file's unambiguous numbers agree on. `fractions` cannot hold thousands, so all of them count."""
+    marks = {mark for cell in fractions for mark in ".," if mark in cell}
+    for cell in cells:
+        last = max(".,", key=cell.rfind)
+        if last not in marks and cell.count(last) == 1 and not _EITHER_WAY.fullmatch(cell):
+            marks.add(last)
+    return default if not marks else marks.pop() if len(marks) == 1 else None
+
+
+def parse_number(text: str, mark: str | None, percent: bool = False) -> float:
+    """Raises ValueError with the cause. `mark` settles only what could be read either way."""
+    if mark == "." and not percent and _PLAIN.fullmatch(text):
+        return float(text)
+    if not text:
+        raise ValueError("is empty")
+    digits = text.removesuffix("%").strip().replace("−", "-")
+    if mark is None and _EITHER_WAY.fullmatch(digits):
+        raise ValueError(f"{text!r} may hold a decimal mark or a thousands separator: write it with more or no decimals")
+    for candidate in (",", ".") if mark == "," else (".", ","):
+        plain = re.sub(rf"[^-+0-9{candidate}]", "", digits) if _GROUPED[candidate].fullmatch(digits) else digits
+        if _PLAIN.fullmatch(plain := plain.replace(candidate, ".")):
+            return float(Decimal(plain).scaleb(-2 if percent or text.endswith("%") else 0))
+    raise ValueError(f"must be a number, not {text!r}")
