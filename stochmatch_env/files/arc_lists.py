@@ -80,8 +80,8 @@ def read_wmd(document: Document) -> KidneyPool:
     ids = [name if distinct else str(number) for number, (_, name) in enumerate(named, 1)]
     marked = _dat_altruists(document, len(ids))
     for v, (line, name) in enumerate(named):
-        draft.add_vertex(line, ids[v], altruist=bool(_ALTRUIST.match(name)) or v in marked)
-    altruists = {ids[v] for v in draft.altruists}
+        draft.add_vertex(line, ids[v], role="altruist" if _ALTRUIST.match(name) or v in marked else "pair")
+    altruists = {ids[v] for v in draft.roles["altruist"]}
     lines = (entry for entry in lines if not entry[1].startswith("#"))
     for entry in _take(document, lines, count, "arcs"):
         names, weight = _arc(document, entry, ids, ids, base=int(current))
@@ -151,7 +151,7 @@ def read_input(document: Document) -> KidneyPool:
         line, vertices, count = _counts(extra, lines)
         altruists, weights = [f"altruist {v}" for v in range(vertices)], {}
         for name in altruists:
-            draft.add_vertex(line, name, altruist=True)
+            draft.add_vertex(line, name, role="altruist")
         for line, names, weight in _terminated_arcs(extra, lines, count, altruists, pairs):
             if not 0 <= weight < 1e28 or weights.setdefault(tuple(names), weight) != weight:
                 raise extra.error(line, f"the weight {weight:g} is out of range, or conflicts with an earlier line")

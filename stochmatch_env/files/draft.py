@@ -22,7 +22,7 @@ class Draft:
         self.closed = False  # Whether every vertex has been declared.
         self.patience: list[Any] = []
         self.rates: list[float | None] = []
-        self.altruists: list[int] = []
+        self.roles: dict[str, list[int]] = {"pair": [], "altruist": [], "unpaired": []}
         self.members: list[list[int]] = []
         self.p: list[Any] = []
         self.w: list[float] = []
@@ -32,14 +32,14 @@ class Draft:
         return self.document.error(self.locate(place), cause)
 
     def add_vertex(
-        self, place: Any, name: str, patience: Any = None, rate: float | None = None, altruist: bool = False
+        self, place: Any, name: str, patience: Any = None, rate: float | None = None, role: str = "pair"
     ) -> None:
         if name in self.index:
             earlier = self.locate(self._places["vertex"][self.index[name]])
             raise self.vertex_document.error(self.locate(place), f"the id {name!r} is already on line {earlier}")
         if rate != rate:
             raise self.vertex_document.error(self.locate(place), "rate is not a number (NaN)")
-        self.altruists += [len(self.index)] * altruist
+        self.roles[role].append(len(self.index))
         self.index[name] = len(self.index)
         self.patience.append(patience)
         self.rates.append(rate)
@@ -70,8 +70,8 @@ class Draft:
         if known and None in self.p:
             raise self.error(self._places["edge"][self.p.index(None)], "p is missing, though other arcs have one")
         arcs = self._merge_repeats(directed=True)
-        fields = {"vertices": list(self.index), "altruists": self.altruists, "name": self.name}
-        return self._build(KidneyPool, arcs, scores=self.w, p=self.p if known else None, **fields)
+        fields = {"vertices": list(self.index), "altruists": self.roles["altruist"], "unpaired": self.roles["unpaired"]}
+        return self._build(KidneyPool, arcs, scores=self.w, p=self.p if known else None, name=self.name, **fields)
 
     def _build(self, kind: Any, *arguments: Any, **fields: Any) -> Any:
         try:

@@ -26,7 +26,16 @@ def read(tree: JsonTree) -> KidneyPool:
     for place, recipient in tree.objects(tree.get(root, (), "recipients", "a list or an object", []), ("recipients",)):
         ignored |= recipient.keys() - {"id"}
         if (name := _own_id(tree, recipient, place)) not in draft.index:
-            draft.add_vertex(place, name)
+            draft.add_vertex(place, name, role="unpaired")
+    for place, donor in donors:
+        for where, match in tree.objects(tree.get(donor, place, outgoing, "a list", []), (*place, outgoing)):
+            if (name := str(tree.get(match, where, "recipient", "an id"))) not in draft.index:
+                if "recipients" in root:
+                    raise tree.error(where, f"unknown recipient {name!r}")
+                draft.add_vertex(where, name, role="unpaired")
+    if count := len(draft.roles["unpaired"]):
+        first = list(draft.index)[draft.roles["unpaired"][0]]
+        tree.document.mention(f"recipients without a donor can only end chains; there are {count}, such as {first!r}")
 
     recipients, seen = set(draft.index), set[str]()
     arcs: dict[tuple[str, str], tuple[float, Place]] = {}
@@ -37,13 +46,11 @@ def read(tree: JsonTree) -> KidneyPool:
         seen.add(name)
         if source is None:
             source = f"donor {name}" if name in recipients else name
-            draft.add_vertex(place, source, altruist=True)
+            draft.add_vertex(place, source, role="altruist")
         scores: dict[str, float] = {}
         for where, match in tree.objects(tree.get(donor, place, outgoing, "a list", []), (*place, outgoing)):
             ignored |= match.keys() - {"recipient", "score"}
-            target, score = str(tree.get(match, where, "recipient", "an id")), tree.get(match, where, "score", "a number")
-            if target not in recipients:
-                raise tree.error(where, f"unknown recipient {target!r}")
+            target, score = str(match["recipient"]), tree.get(match, where, "score", "a number")
             if not score >= 0:
                 raise tree.error(where, f"the score must be at least 0, not {score}")
             if scores.setdefault(target, score) != score:

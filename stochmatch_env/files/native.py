@@ -20,7 +20,7 @@ from .table import role_of
 
 FORMAT = "stochmatch/1"
 _ITEM_FIELDS = {"edges": {"u", "v", "p", "w"}, "sets": {"members", "p", "w"}, "arcs": {"u", "v", "p", "score"}}
-_VERTEX_FIELDS = {"edges": {"id", "patience", "rate"}, "sets": {"id", "patience"}, "arcs": {"id", "altruist"}}
+_VERTEX_FIELDS = {"edges": {"id", "patience", "rate"}, "sets": {"id", "patience"}, "arcs": {"id", "role"}}
 
 
 def read(tree: JsonTree) -> BaseInstance | KidneyPool:
@@ -46,12 +46,14 @@ def read(tree: JsonTree) -> BaseInstance | KidneyPool:
     draft.name = tree.get(root, (), "name", "text", draft.name)
     for place, vertex in tree.objects(tree.get(root, (), "vertices", "a list", []), ("vertices",)):
         check_fields(vertex, place, _VERTEX_FIELDS[shape])
+        if (role := tree.get(vertex, place, "role", "text", "pair") if shape == "arcs" else "pair") not in draft.roles:
+            raise tree.error(place, f"the role must be pair, altruist or unpaired, not {role!r}")
         draft.add_vertex(
             place,
             str(tree.get(vertex, place, "id", "an id")),
             tree.get(vertex, place, "patience", "a number", None),
             tree.get(vertex, place, "rate", "a number", None),
-            tree.get(vertex, place, "altruist", "true or false", False),
+            role,
         )
     draft.closed = "vertices" in root
     for place, item in tree.objects(tree.get(root, (), shape, "a list"), (shape,)):
@@ -73,7 +75,8 @@ def write(item: BaseInstance | KidneyPool) -> str:
     """One vertex or edge on each line."""
     head: dict[str, Any] = {"format": FORMAT, "name": item.name}
     if isinstance(item, KidneyPool):
-        vertices = [{"id": name} | ({"altruist": True} if item.altruist[v] else {}) for v, name in enumerate(item.ids)]
+        roles = np.select([item.altruist, item.unpaired], ["altruist", "unpaired"], "pair").tolist()
+        vertices = [{"id": name, "role": role} for name, role in zip(item.ids, roles, strict=True)]
         lists = {"vertices": iter(vertices), "arcs": _arcs(item)}
     elif isinstance(item, Instance | SetInstance):
         head |= {"kidney": True} if item.kidney else {}

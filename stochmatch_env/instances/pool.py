@@ -23,6 +23,7 @@ class KidneyPool(Immutable):
         arcs: pairs of vertex indices.
         vertices: the ids, or their number.
         altruists: indices of the donors who have no patient.
+        unpaired: indices of the patients who have no donor, and so can only end a chain.
         scores: each arc's score.
         p: each arc's chance of working, if known.
     """
@@ -31,6 +32,7 @@ class KidneyPool(Immutable):
     ids: tuple[str, ...]
     arcs: Array
     altruist: Array
+    unpaired: Array
     scores: Array
     p: Array | None
 
@@ -40,6 +42,7 @@ class KidneyPool(Immutable):
         *,
         vertices: int | Sequence[Any] | None = None,
         altruists: Sequence[int] = (),
+        unpaired: Sequence[int] = (),
         scores: Any = 1.0,
         p: Any = None,
         name: str = "pool",
@@ -47,14 +50,19 @@ class KidneyPool(Immutable):
         pairs = checks.index_rows(arcs, 2)
         ids = checks.vertex_ids(vertices, pairs)
         checks.check_pairs(pairs, ids, directed=True)
-        altruist = np.zeros(len(ids), bool)
-        altruist[[whole("an altruist's index", index, 0, len(ids) - 1) for index in altruists]] = True
+        altruist, alone = (
+            np.isin(np.arange(len(ids)), [whole("a vertex index", index, 0, len(ids) - 1) for index in indices])
+            for indices in (altruists, unpaired)
+        )
+        checks.refuse_first(altruist & alone, "vertex", lambda i: f"{ids[i]!r} has neither a patient nor a donor")
+        checks.refuse_first(alone[pairs[:, 0]], "edge", lambda i: f"the patient {ids[pairs[i, 0]]!r} has no donor")
         checks.refuse_first(altruist[pairs[:, 1]], "edge", lambda i: f"the altruist {ids[pairs[i, 1]]!r} has no patient")
         self._set(
             name=str(name),
             ids=ids,
             arcs=frozen(pairs, np.int32),
             altruist=frozen(altruist, bool),
+            unpaired=frozen(alone, bool),
             scores=checks.numbers("score", scores, len(pairs), "edge", checks.MAX_WEIGHT / MAX_SET_SIZE),
             p=None if p is None else checks.numbers("p", p, len(pairs), "edge", 1),
         )
@@ -62,10 +70,11 @@ class KidneyPool(Immutable):
     def counts(self) -> dict[str, int | None]:
         """Pairs and altruists; and arcs, 2-cycles and 3-cycles among the pairs (None if too many to count)."""
         two, up_to_three = (self._walk(length, True, 2**62, np.zeros((0, 4), np.int64)) for length in (2, 3))
+        paired = ~self.altruist & ~self.unpaired
         return {
-            "pairs": int((~self.altruist).sum()),
+            "pairs": int(paired.sum()),
             "altruists": int(self.altruist.sum()),
-            "arcs": int((~self.altruist[self.arcs[:, 0]]).sum()),
+            "arcs": int(paired[self.arcs].all(1).sum()),
             "two_cycles": two,
             "three_cycles": up_to_three - two if up_to_three >= 0 else None,
         }

@@ -1,14 +1,18 @@
 """Message passing between edge ends."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
+from stochmatch_env.errors import whole
+
 from .features import BASE_FEATURES, Graph, build_graph
 from .views import READERS, Tensors
 
+WIDTH, DEPTH = 32, 6
+MAX_WIDTH, MAX_DEPTH = 512, 64
 MASKED = -1e8
 _LAST_RESORT = -1e4  # In the commit model stopping never helps while a useful edge is left.
 _MESSAGE_RANGE = 8.0  # Keeps "all but one term" of a float32 sum of exponentials accurate.
@@ -54,9 +58,10 @@ class GraphNetwork(nn.Module):
     The scores do not depend on the order of vertices or edges, on padding, or on the scale of the weights.
     """
 
-    def __init__(self, model: str = "commit", width: int = 32, depth: int = 6) -> None:
+    def __init__(self, model: str = "commit", width: int = WIDTH, depth: int = DEPTH) -> None:
         super().__init__()
-        self.model, self.width, self.depth = model, width, depth
+        self.model = model
+        self.width, self.depth = whole("width", width, 2, MAX_WIDTH), whole("depth", depth, 1, MAX_DEPTH)
         reader = READERS[model]
         self.embed = nn.Linear(BASE_FEATURES + reader.extras + reader.context, width)
         self.rounds = nn.ModuleList(Round(width) for _ in range(depth))
@@ -78,3 +83,6 @@ class GraphNetwork(nn.Module):
         # A policy's value is Σ p·w·x, where x is how often it probes the edge.
         earnings = graph.expected * functional.softplus(usage - 1)
         return Output(logits.masked_fill(~mask, MASKED), score.new_zeros(len(mask)).index_add(0, graph.row, earnings))
+
+    def describe(self) -> dict[str, Any]:
+        return {"architecture": "graph", "model": self.model, "width": self.width, "depth": self.depth}

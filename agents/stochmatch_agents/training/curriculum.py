@@ -1,15 +1,16 @@
 """The graphs that training draws: every generator, or pieces of the user's own instances."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from stochmatch_baselines.graphs import relabel
-from stochmatch_env import UNLIMITED, Instance, generate
+from stochmatch_env import Instance, generate
 from stochmatch_env.arrays import incidence
+from stochmatch_env.envs.sources import Source
 from stochmatch_env.generators.families import count_pairs
 from stochmatch_env.instances.base import BaseInstance
+from stochmatch_env.randomness import draw_key
 from stochmatch_env.rules.game import Padding
 
 SMALL = Padding(24, 30)  # Within reach of the exact solver.
@@ -74,15 +75,36 @@ def piece_of(instance: Any, rng: np.random.Generator, vertices: int, edges: int)
     return Instance(ends, instance.p[chosen], instance.w[chosen], instance.patience[kept], vertices=len(kept))
 
 
-class Pieces:
-    """Draws from the user's instances, cut down to fit."""
+def with_unit_weights(instance: BaseInstance) -> BaseInstance:
+    """The instance rescaled to a mean weight of 1, so that every graph's rewards weigh alike."""
+    scale = float(instance.w.mean()) if instance.w.any() else 1.0
+    state = {k: v / scale if k in ("w", "gain") else v for k, v in instance.__getstate__().items()}
+    scaled = object.__new__(type(instance))
+    scaled.__setstate__(state)
+    return scaled
 
-    def __init__(self, instances: Sequence[BaseInstance], padding: Padding) -> None:
-        self.instances, self.padding = instances, padding
 
-    def __call__(self, rng: np.random.Generator) -> Instance:
-        instance = self.instances[rng.integers(len(self.instances))]
-        edges = self.padding.edges
-        if self.padding == SMALL:
-            edges = 16 if np.median(instance.patience if instance.ids else UNLIMITED) > 2 else 22
-        return piece_of(instance, rng, self.padding.vertices, edges)
+class Curriculum:
+    """A generator for one stage: the user's instances or generator if given, else the mixture of all kinds.
+
+    In the commit model, graphs are cut down to `size`.
+    """
+
+    def __init__(self, model: str, size: Padding, source: Source | None) -> None:
+        self.source, self.size, self.cut = source, size, model == "commit"
+        self.padding = size
+        if source is not None:
+            self.padding = Padding(*map(min, source.padding, size)) if self.cut else source.padding
+
+    def __call__(self, rng: np.random.Generator) -> BaseInstance:
+        if self.source is None:
+            return with_unit_weights(small_graph(rng) if self.size == SMALL else large_graph(rng))
+        instance = self.source.draw(draw_key(rng))
+        if self.cut and (instance.num_vertices > self.size.vertices or instance.num_edges > self._edge_limit(instance)):
+            instance = piece_of(instance, rng, self.size.vertices, self._edge_limit(instance))
+        return with_unit_weights(instance)
+
+    def _edge_limit(self, instance: BaseInstance) -> int:
+        if self.size != SMALL:
+            return self.size.edges
+        return 16 if instance.num_edges and np.median(instance.patience) > 3 else 24

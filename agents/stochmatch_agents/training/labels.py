@@ -1,8 +1,9 @@
 """States of small graphs, labelled by the exact solver."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
+from torch import nn
 
 from stochmatch_baselines.exact.solver import ExactSolver
 from stochmatch_env import Model, TooLargeError
@@ -12,6 +13,7 @@ from stochmatch_env.randomness import draw_key
 from stochmatch_env.rules.chance import Coins
 from stochmatch_env.rules.model import new_game
 
+from ..network.inference import predict, stack
 from .curriculum import SMALL
 
 MARGIN = 0.15  # Regrets are exact up to this many times the state's mean p·w.
@@ -19,13 +21,13 @@ _MAX_STATES = 95_000  # For one graph; a harder one is dropped, since easier one
 _EXPLORATION = 0.1
 _LEARNER_EPISODES = 3
 
-Learner = Callable[[Sequence[Observation]], Array]
 
-
-def label_graphs(instances: Sequence[BaseInstance], learner: Learner, rng: np.random.Generator) -> list[Observation]:
-    """States that the learner and the optimal policy reach, each with `regret`, `value` and `unit` (mean p·w)."""
+def label_graphs(
+    instances: Sequence[BaseInstance], visits: Sequence[list[Observation]], rng: np.random.Generator
+) -> list[Observation]:
+    """The learner's states and some that the optimal policy reaches, with `regret`, `value` and `unit` (mean p·w)."""
     labelled: list[Observation] = []
-    for instance, visited in zip(instances, _learner_states(instances, learner, rng), strict=True):
+    for instance, visited in zip(instances, visits, strict=True):
         solver = ExactSolver(instance, max_states=_MAX_STATES)
         found: dict[bytes, Observation] = {}
         try:
@@ -55,9 +57,10 @@ def _label(solver: ExactSolver, observation: Observation, found: dict[bytes, Obs
     return found[key]["regret"]
 
 
-def _learner_states(
-    instances: Sequence[BaseInstance], learner: Learner, rng: np.random.Generator
+def learner_states(
+    instances: Sequence[BaseInstance], network: nn.Module, rng: np.random.Generator
 ) -> list[list[Observation]]:
+    """For each graph, the states that the network reaches when it sometimes probes at random."""
     visited: list[list[Observation]] = [[] for _ in instances]
     playing = []
     for instance, states in zip(instances, visited, strict=True):
@@ -67,7 +70,8 @@ def _learner_states(
             playing.append((game, coins, states))
     while playing := [episode for episode in playing if not episode[0].over]:
         observations = [game.observe() for game, *_ in playing]
-        for (game, coins, states), observation, action in zip(playing, observations, learner(observations), strict=True):
+        actions = predict(network, stack(observations))[0].argmax(1)
+        for (game, coins, states), observation, action in zip(playing, observations, actions, strict=True):
             states.append(observation)
             if rng.random() < _EXPLORATION:
                 action = rng.choice(np.flatnonzero(game.mask[:-1]))

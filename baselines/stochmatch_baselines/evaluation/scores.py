@@ -6,6 +6,8 @@ import numpy as np
 
 from stochmatch_env import InputError, Model
 from stochmatch_env.arrays import Array
+from stochmatch_env.envs.conventions import REWARDS
+from stochmatch_env.errors import unknown
 from stochmatch_env.instances.base import BaseInstance
 from stochmatch_env.randomness import Purpose, stream
 from stochmatch_env.rules.model import GAMES, as_model
@@ -42,13 +44,17 @@ def evaluate(
     episodes: int = 1000,
     seed: int = 0,
     exact: bool = False,
+    reward: str = "expected",
 ) -> Score:
     """Score a policy, or its name. Every policy meets the same realizations under the same seed.
 
-    Each episode counts p·w for every probe made, which has the mean of the realized reward and less noise.
+    Each episode counts p·w for every probe made, which has the mean of the realized reward and usually
+    less noise. Where nearly every vertex ends up matched, `reward="realized"` is the steadier one.
     With `exact`, a deterministic policy's outcomes are enumerated instead.
     """
     model = as_model(model)
+    if reward not in REWARDS:
+        raise unknown("reward", reward, REWARDS)
     GAMES[model.name].check(instance)
     if isinstance(policy, str):
         policy = make_policy(policy, instance, model=model)
@@ -57,7 +63,8 @@ def evaluate(
         return Score(value, 0.0, 0.0, probes, seconds, seed, np.zeros(0))
     tally = simulate(instance, policy, model, coin_keys(seed, episodes), stream(seed, Purpose.POLICY))
     seconds = tally.seconds / max(tally.decisions, 1)
-    return Score(*estimate(tally.returns), tally.probes / episodes, seconds, seed, tally.returns)
+    returns = tally.returns[:, REWARDS.index(reward)].copy()
+    return Score(*estimate(returns), tally.probes / episodes, seconds, seed, returns)
 
 
 def paired_difference(first: Score, second: Score) -> Estimate:

@@ -24,7 +24,7 @@ _EPISODES_AT_ONCE = 512
 
 @dataclass
 class Tally:
-    returns: Array  # Each episode's sum of expected rewards.
+    returns: Array  # For each episode, the sums of its realized and its expected rewards.
     probes: int = 0
     decisions: int = 0
     seconds: float = 0.0  # Spent in the policy.
@@ -32,7 +32,7 @@ class Tally:
 
 def simulate(instance: BaseInstance, policy: Policy, model: Model, keys: Array, rng: np.random.Generator) -> Tally:
     """One episode for each key of coins; `rng` is the policy's own."""
-    tally = Tally(np.zeros(len(keys)))
+    tally = Tally(np.zeros((len(keys), 2)))
     if isinstance(policy, OrderPolicy) and model.name == "commit":
         _play_compiled(instance, policy, keys, rng, tally)
     elif isinstance(policy, BatchPolicy):
@@ -67,7 +67,7 @@ def play_stepwise(game: Game, policy: Policy, keys: Array, rng: np.random.Genera
             action = policy.act(observation)
             tally.seconds += time.perf_counter() - started
             tally.decisions += 1
-            tally.returns[episode] += game.step(checked(game, action), coins).expected
+            tally.returns[episode] += game.step(checked(game, action), coins)
         tally.probes += game.probes
 
 
@@ -84,7 +84,7 @@ def play_together(policy: BatchPolicy, games: list[tuple[Game, Coins]], tally: T
             for action in plan:
                 if game.mask[action] and not game.over:
                     tally.decisions += 1
-                    tally.returns[episode] += game.step(action, coins).expected
+                    tally.returns[episode] += game.step(action, coins)
     tally.probes += sum(game.probes for game, _ in games)
 
 
@@ -107,12 +107,14 @@ def _run_orders(edges: Array, p: Array, w: Array, capped: Array, orders: Array, 
     for episode in range(len(keys)):
         for v in range(len(capped)):
             patience[v] = capped[v]
-        order, total = orders[episode % len(orders)], 0.0
+        order, realized, expected = orders[episode % len(orders)], 0.0, 0.0
         for e in order:
             if e >= 0 and kernel.available(patience, edges[e, 0], edges[e, 1]) and probed_in[e] != episode:
                 probed_in[e] = episode
-                kernel.settle(patience, edges[e, 0], edges[e, 1], kernel.exists(keys[episode], e, p[e]))
-                total += p[e] * w[e]
+                success = kernel.exists(keys[episode], e, p[e])
+                kernel.settle(patience, edges[e, 0], edges[e, 1], success)
+                realized += w[e] * success
+                expected += p[e] * w[e]
                 probes += 1
-        returns[episode] = total
+        returns[episode, 0], returns[episode, 1] = realized, expected
     return probes

@@ -1,0 +1,28 @@
+"""The agents' entries in the policy registry. Importing this needs no torch."""
+
+from typing import Any
+
+from stochmatch_baselines import Policy, PolicySpec
+from stochmatch_env.errors import has_extra, require_extra
+from stochmatch_env.instances.base import BaseInstance
+from stochmatch_env.rules.model import GAMES
+
+
+def _agent(instance: BaseInstance, model: str, **options: Any) -> Policy:
+    require_extra("agents", "an agent")
+    return PolicySpec("agent", "stochmatch_agents.players.agent:Agent").build(instance, model, options)
+
+
+def _search(instance: BaseInstance, **options: Any) -> Policy:
+    require_extra("agents", "an agent")
+    return PolicySpec("agent-search", "stochmatch_agents.players.search:SearchAgent").build(instance, "commit", options)
+
+
+AGENT = PolicySpec(
+    "agent",
+    _agent,
+    tuple(GAMES),
+    "A graph network: pretrained for commit; for any model, give a checkpoint's path as the policy",
+    default=has_extra("agents"),
+)
+AGENT_SEARCH = PolicySpec("agent-search", _search, summary="The agent, with small components solved and a look ahead")

@@ -1,0 +1,95 @@
+"""The graph network as a Stable-Baselines3 policy."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+import torch
+from gymnasium import spaces
+from sb3_contrib.common.maskable.policies import MaskableActorCriticPolicy
+from stable_baselines3.common.torch_layers import BaseFeaturesExtractor
+from stable_baselines3.common.type_aliases import Schedule
+from torch import Tensor, nn
+
+from stochmatch_env import InputError
+
+from ..checkpoints import load_network, save_network
+from .graph_network import DEPTH, WIDTH, GraphNetwork
+from .views import Tensors, model_of
+
+
+class _Extractor(BaseFeaturesExtractor):
+    """The whole network, whose "features" are the logits followed by the value."""
+
+    def __init__(self, space: spaces.Dict, network: GraphNetwork) -> None:
+        super().__init__(space, spaces.flatdim(space["action_mask"]) + 1)
+        self.network = network
+
+    def forward(self, obs: Tensors) -> Tensor:
+        logits, value = self.network(obs)
+        return torch.cat([logits, value[:, None]], 1)
+
+
+class _Split(nn.Module):
+    def forward(self, features: Tensor) -> tuple[Tensor, Tensor]:
+        return self.forward_actor(features), self.forward_critic(features)
+
+    def forward_actor(self, features: Tensor) -> Tensor:
+        return features[:, :-1]
+
+    def forward_critic(self, features: Tensor) -> Tensor:
+        return features[:, -1:]
+
+
+class GraphPolicy(MaskableActorCriticPolicy):
+    """For `MaskablePPO(GraphPolicy, env)`, on any of the four environments.
+
+    `policy_kwargs` may set `width` and `depth`, or a `network` to start from: a checkpoint's path, or "pretrained".
+    """
+
+    def __init__(
+        self,
+        observation_space: Any,
+        action_space: spaces.Space,
+        lr_schedule: Schedule,
+        width: int = WIDTH,
+        depth: int = DEPTH,
+        network: GraphNetwork | str | os.PathLike[str] | None = None,
+        optimizer_class: type[torch.optim.Optimizer] = torch.optim.Adam,
+        optimizer_kwargs: dict[str, Any] | None = None,
+    ) -> None:
+        model = model_of(observation_space.spaces)
+        if network is None:
+            network = GraphNetwork(model, width, depth)
+        elif not isinstance(network, GraphNetwork):
+            loaded = load_network(network, model)
+            if not isinstance(loaded, GraphNetwork):
+                raise InputError(f"{network}: this checkpoint holds an MLP, not a graph network")
+            network = loaded
+        super().__init__(
+            observation_space,
+            action_space,
+            lr_schedule,
+            features_extractor_class=_Extractor,
+            features_extractor_kwargs={"network": network},
+            optimizer_class=optimizer_class,
+            optimizer_kwargs=optimizer_kwargs,
+        )
+
+    @property
+    def network(self) -> GraphNetwork:
+        return self.features_extractor_kwargs["network"]
+
+    def save_checkpoint(self, folder: str | os.PathLike[str]) -> None:
+        """Write the network as a checkpoint that `stochmatch evaluate --policy FOLDER` scores."""
+        save_network(self.network, Path(folder))
+
+    def _build(self, lr_schedule: Schedule) -> None:
+        self.mlp_extractor = _Split()  # type: ignore[assignment]
+        self.action_net = self.value_net = nn.Identity()  # type: ignore[assignment]
+        self.optimizer = self.optimizer_class(self.parameters(), lr=lr_schedule(1), **self.optimizer_kwargs)  # type: ignore[call-arg]
+
+    def _get_constructor_parameters(self) -> dict[str, Any]:
+        kept = "observation_space", "action_space", "lr_schedule", "optimizer_class", "optimizer_kwargs"
+        stock = super()._get_constructor_parameters()
+        return {name: stock[name] for name in kept} | {"width": self.network.width, "depth": self.network.depth}

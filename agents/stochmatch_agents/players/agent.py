@@ -1,0 +1,69 @@
+"""A trained network as a policy."""
+
+import os
+from collections.abc import Sequence
+
+import numpy as np
+
+from stochmatch_baselines.policies.base import BatchPolicy
+from stochmatch_env.arrays import Array, Observation
+from stochmatch_env.errors import whole
+from stochmatch_env.instances.base import BaseInstance
+from stochmatch_env.jit import jit
+
+from ..checkpoints import PRETRAINED, load_network
+from ..network.inference import one_thread, predict, stack
+
+STRIDE = 100
+
+
+class Agent(BatchPolicy):
+    """Plays the action that the network scores highest.
+
+    On a large commit-model graph one pass serves several probes, one for every `stride` live edges, chosen
+    from the best scores so that no edge joins two of them. A `stride` of None gives every probe its own pass.
+    """
+
+    def __init__(
+        self,
+        instance: BaseInstance,
+        model: str = "commit",
+        checkpoint: str | os.PathLike[str] = PRETRAINED,
+        stride: int | None = STRIDE,
+    ) -> None:
+        self.instance, self.network = instance, load_network(checkpoint, model)
+        self.stride = whole("stride", stride, 1) if stride is not None and model == "commit" else None
+        self.deterministic = self.stride is None or instance.num_edges < 2 * self.stride
+
+    def plan(self, observations: Sequence[Observation]) -> list[list[int]]:
+        varying = [name for name in observations[0] if name not in ("edges", "p", "w", "part_p", "part_w")]
+        keys = [b"".join(observation[name].tobytes() for name in varying) for observation in observations]
+        distinct = dict(zip(keys, observations, strict=True))
+        with one_thread():
+            plans = dict(zip(distinct, self._plan_distinct(stack(list(distinct.values()))), strict=True))
+        return [plans[key] for key in keys]
+
+    def _plan_distinct(self, batch: Observation) -> list[list[int]]:
+        logits = predict(self.network, batch)[0]
+        return [self._spread(scores, mask) for scores, mask in zip(logits, batch["action_mask"], strict=True)]
+
+    def _spread(self, scores: Array, mask: Array) -> list[int]:
+        count = np.count_nonzero(mask[:-1]) // self.stride if self.stride else 0
+        if count < 2 or scores.argmax() == len(scores) - 1:
+            return [int(scores.argmax())]
+        best = np.argsort(-scores, kind="stable")[: min(count, np.count_nonzero(scores > scores[-1]))]
+        return _far_apart(self.instance.edges, np.flatnonzero(mask[:-1]), best, self.instance.num_vertices).tolist()
+
+
+@jit
+def _far_apart(edges: Array, live: Array, candidates: Array, vertices: int) -> Array:
+    """The candidates that neither touch nor neighbour a better one."""
+    rank = np.full(vertices, len(candidates))
+    for position in range(len(candidates) - 1, -1, -1):
+        rank[edges[candidates[position], 0]] = rank[edges[candidates[position], 1]] = position
+    nearest = rank.copy()
+    for e in live:
+        u, v = edges[e, 0], edges[e, 1]
+        nearest[u], nearest[v] = min(nearest[u], rank[v]), min(nearest[v], rank[u])
+    ends = edges[candidates]
+    return candidates[np.minimum(nearest[ends[:, 0]], nearest[ends[:, 1]]) == np.arange(len(candidates))]

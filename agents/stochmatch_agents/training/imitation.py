@@ -1,0 +1,74 @@
+"""Imitation of the exact solver, on its own states and on those that the learner reaches (DAgger)."""
+
+from concurrent.futures import Future, ThreadPoolExecutor
+
+import numpy as np
+import torch
+from torch import Tensor
+from torch.nn import functional
+
+from stochmatch_env.arrays import Observation
+
+from ..network.graph_network import GraphNetwork
+from ..network.inference import stack
+from .curriculum import Curriculum
+from .labels import label_graphs, learner_states
+from .muon import Muon
+
+GRAPHS_PER_ITERATION = 64
+_BATCH, _BATCHES_PER_ITERATION = 96, 16
+_MEMORY = 200_000
+_TEMPERATURE = 0.02  # In units of the state's mean p·w.
+_ADAM_RATE, _MUON_RATE = 3e-3, 8e-3
+
+
+def imitation_loss(network: GraphNetwork, batch: dict[str, Tensor]) -> Tensor:
+    logits, value = network(batch)
+    logits, closeness = logits[:, :-1], -batch["regret"] / _TEMPERATURE
+    choice = -(closeness.softmax(1) * logits.log_softmax(1)).sum(1).mean()
+    # Scoring each edge alone as "nearly optimal" keeps scores comparable across a graph of any size.
+    useful = closeness.isfinite()
+    each = functional.binary_cross_entropy_with_logits(logits[useful], closeness[useful].exp(), reduction="sum")
+    worth = functional.smooth_l1_loss(value / batch["unit"], batch["value"] / batch["unit"], beta=0.1)
+    return choice + 0.3 * each / len(value) + worth
+
+
+class Imitation:
+    """Each iteration trains on what is already labelled while a second thread labels the next graphs."""
+
+    def __init__(self, network: GraphNetwork, graphs: Curriculum) -> None:
+        self.network, self.graphs = network, graphs
+        matrices = [weight for weight in network.rounds.parameters() if weight.ndim == 2]
+        others = [weight for weight in network.parameters() if not any(weight is matrix for matrix in matrices)]
+        self.optimizers = [torch.optim.AdamW(others, _ADAM_RATE, (0.9, 0.98), fused=True), Muon(matrices, _MUON_RATE)]
+        self._states: Observation = {}
+        self._added = 0
+
+    def iterate(self, rng: np.random.Generator, pace: float, batches: int = _BATCHES_PER_ITERATION) -> dict[str, float]:
+        """`pace` multiplies the learning rates."""
+        instances = [self.graphs(rng) for _ in range(GRAPHS_PER_ITERATION * batches // _BATCHES_PER_ITERATION)]
+        visits = learner_states(instances, self.network, rng)
+        with ThreadPoolExecutor(1) as worker:
+            labels: Future[list[Observation]] = worker.submit(label_graphs, instances, visits, rng.spawn(1)[0])
+            losses = [self._train(rng, pace) for _ in range(batches if self._added else 0)]
+            self._remember(labels.result())
+        return {"imitation/loss": float(np.mean(losses))} if losses else {}
+
+    def _remember(self, states: list[Observation]) -> None:
+        if states:
+            rows = (self._added + np.arange(len(states))) % _MEMORY
+            for name, values in stack(states).items():
+                self._states.setdefault(name, np.zeros((_MEMORY, *values.shape[1:]), values.dtype))[rows] = values
+            self._added += len(states)
+
+    def _train(self, rng: np.random.Generator, pace: float) -> float:
+        device, rows = next(self.network.parameters()).device, rng.integers(min(self._added, _MEMORY), size=_BATCH)
+        loss = imitation_loss(self.network, {k: torch.as_tensor(v[rows], device=device) for k, v in self._states.items()})
+        self.network.zero_grad()
+        loss.backward()
+        torch.nn.utils.clip_grad_norm_(self.network.parameters(), 1.0)
+        for optimizer, rate in zip(self.optimizers, (_ADAM_RATE, _MUON_RATE), strict=True):
+            for group in optimizer.param_groups:
+                group["lr"] = rate * pace
+            optimizer.step()
+        return loss.item()

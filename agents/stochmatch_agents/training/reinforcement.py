@@ -1,0 +1,74 @@
+"""Reinforcement learning with MaskablePPO."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+import torch
+from sb3_contrib import MaskablePPO
+from stable_baselines3.common.logger import Logger
+from stable_baselines3.common.vec_env import DummyVecEnv, VecEnv
+
+from stochmatch_env import Model
+from stochmatch_env.envs.single import MatchingEnv
+
+from ..checkpoints import Network
+from ..network.graph_network import GraphNetwork
+from ..network.policy import GraphPolicy
+from ..vec_env import StochMatchVecEnv
+from .curriculum import Curriculum
+from .luck import without_luck
+
+_ENVS, _STEPS = 64, 32
+STEPS_PER_ITERATION = _ENVS * _STEPS
+_FROM_SCRATCH = {"batch_size": 128, "n_epochs": 2, "gae_lambda": 0.9, "ent_coef": 0.005}
+_FINE_TUNING = {"batch_size": 64, "n_epochs": 1, "gae_lambda": 0.7, "vf_coef": 0.25}
+_SCRATCH_RATE, _FINE_TUNING_RATE, _MLP_RATE = 1.5e-3, 4e-5, 3e-4
+
+
+class _LuckFreePPO(MaskablePPO):
+    """Replaces the realized rewards of each rollout by their luck-free form."""
+
+    def collect_rollouts(self, *args: Any, **kwargs: Any) -> bool:
+        going_on = super().collect_rollouts(*args, **kwargs)
+        buffer: Any = self.rollout_buffer
+        network: Any = self.policy.network
+        batch = {name: array.reshape(-1, *array.shape[2:]) for name, array in buffer.observations.items()}
+        rewards = without_luck(network, batch, buffer.actions.ravel().astype(np.int64), buffer.rewards.ravel() > 0)
+        buffer.rewards[:] = rewards.reshape(buffer.rewards.shape)
+        with torch.no_grad():
+            last_values = self.policy.predict_values(self.policy.obs_to_tensor(self._last_obs)[0])  # type: ignore[arg-type]
+        buffer.compute_returns_and_advantage(last_values, self._last_episode_starts)
+        return going_on
+
+
+class Reinforcement:
+    """Trains `network` in place."""
+
+    def __init__(self, network: Network, model: Model, graphs: Curriculum, fine_tuning: bool) -> None:
+        is_graph = isinstance(network, GraphNetwork)
+        luck_free = is_graph and model.name == "commit"
+        options: dict[str, Any] = {"generator": graphs, "reward": "realized" if luck_free else "expected"}
+        env: VecEnv
+        if model.name == "commit":
+            env = StochMatchVecEnv(_ENVS, **options)
+        else:
+            env = DummyVecEnv([partial(MatchingEnv, model, **options)] * _ENVS)
+        tuning: Any = (_FINE_TUNING if fine_tuning else _FROM_SCRATCH) if is_graph else {}
+        self.rate = (_FINE_TUNING_RATE if fine_tuning else _SCRATCH_RATE) if is_graph else _MLP_RATE
+        algorithm, device = _LuckFreePPO if luck_free else MaskablePPO, next(network.parameters()).device
+        self.ppo = algorithm(GraphPolicy, env, n_steps=_STEPS, gamma=1.0, device=device, **tuning)
+        if isinstance(network, GraphNetwork):
+            self.ppo.policy = GraphPolicy(env.observation_space, env.action_space, lambda _: self.rate, network=network)
+        else:
+            self.ppo.policy = network.policy
+        self.ppo.set_logger(Logger(None, []))
+        self.optimizers = [self.ppo.policy.optimizer]
+
+    def iterate(self, rng: np.random.Generator, pace: float) -> dict[str, float]:
+        """`pace` multiplies the learning rate."""
+        self.ppo.set_random_seed(int(rng.integers(2**31)))
+        self.ppo.lr_schedule = lambda _: self.rate * pace
+        self.ppo.learn(STEPS_PER_ITERATION, reset_num_timesteps=False, log_interval=None)
+        logged = self.ppo.logger.name_to_value
+        return {f"ppo/{name}": float(logged[f"train/{name}"]) for name in ("value_loss", "entropy_loss", "approx_kl")}

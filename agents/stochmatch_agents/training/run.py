@@ -1,0 +1,158 @@
+"""A training run from start to finish: imitation, then reinforcement learning, keeping the best checkpoint."""
+
+import dataclasses
+import hashlib
+import json
+import math
+import os
+import time
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import torch
+from torch.utils.tensorboard import SummaryWriter
+
+from stochmatch_env import InputError
+from stochmatch_env.envs.sources import Source
+from stochmatch_env.files.atomic import check_writable
+from stochmatch_env.instances.base import BaseInstance
+from stochmatch_env.randomness import Purpose, draw_key, stream
+
+from ..checkpoints import MANIFEST, Network, load_network, save_network
+from ..network.graph_network import GraphNetwork
+from ..network.inference import one_thread
+from ..network.mlp import MlpNetwork
+from .curriculum import LARGE, SMALL, Curriculum
+from .imitation import GRAPHS_PER_ITERATION, Imitation
+from .reinforcement import STEPS_PER_ITERATION, Reinforcement
+from .settings import TrainSettings
+from .state import load_state, save_state
+from .validation import Validation
+
+_VALIDATIONS_PER_STAGE = 6
+_FINE_TUNING_PACE = 0.15  # Of imitation's learning rates, when it starts from a checkpoint.
+_REHEARSAL_PACE, _REHEARSAL_BATCHES = 0.01, 8  # Imitation between PPO updates, so that small graphs are not forgotten.
+
+Report = Callable[[int, int, str], None]
+
+
+def train(
+    out: str | os.PathLike[str],
+    settings: TrainSettings | None = None,
+    instances: Sequence[BaseInstance] = (),
+    *,
+    resume: bool = False,
+    device: str | None = None,
+    report: Report | None = None,
+) -> list[dict[str, Any]]:
+    """Train into the folder `out`, which then is a checkpoint of the best network, and return the learning curve.
+
+    Args:
+        instances: the user's own graphs, to train on instead of generated ones.
+        resume: go on from the last finished iteration in `out`, if there is one.
+        device: by default a GPU, where there is one.
+        report: called after each iteration with the number done, the total, and a line of status.
+    """
+    out, settings = Path(out), settings or TrainSettings()
+    check_writable(out / MANIFEST)
+    started = (out / "resume" / MANIFEST).exists()
+    if (started or (out / MANIFEST).exists()) and not (resume and started):
+        raise InputError(f"{out} already holds a run: choose another --out{', or add --resume' * started}")
+    with one_thread():
+        run = _Run(out, settings, instances, _choose_device(device))
+        if started:
+            run.progress = load_state(out / "resume", run.progress["settings"], run.network, run.optimizers)
+        with SummaryWriter(str(out / "tensorboard")) as log:
+            run.finish(log, report or (lambda *_: None))
+    return run.progress["curve"]
+
+
+def _choose_device(name: str | None) -> torch.device:
+    try:
+        return torch.zeros(1, device=name or ("cuda" if torch.cuda.is_available() else "cpu")).device
+    except (RuntimeError, AssertionError, ImportError):
+        raise InputError(f"the device {name!r} is not available") from None
+
+
+def _pace(done: int, total: int) -> float:
+    """A short warm-up, a plateau, then a straight line down."""
+    return min(1.0, (done + 1) / (0.03 * total + 1), 1.5 * (1 - done / total))
+
+
+def _source(settings: TrainSettings, instances: Sequence[BaseInstance]) -> Source | None:
+    """None stands for the mixture of all kinds."""
+    model, options = settings.model.name, settings.options
+    if instances:
+        return Source(model, instances=list(instances), generator=settings.generator, **options)
+    if settings.generator or options or model != "commit" or settings.architecture == "mlp":
+        return Source(model, generator=settings.generator, **options)
+    return None
+
+
+class _Run:
+    def __init__(
+        self, out: Path, settings: TrainSettings, instances: Sequence[BaseInstance], device: torch.device
+    ) -> None:
+        self.out, self.settings = out, settings
+        model, source = settings.model, _source(settings, instances)
+        small, large = Curriculum(model.name, SMALL, source), Curriculum(model.name, LARGE, source)
+        # From scratch, learning is much quicker on small graphs.
+        played = small if source is None and not settings.fine_tunes else large
+        torch.manual_seed(draw_key(stream(settings.seed, Purpose.TRAINING)))
+        self.network = self._new_network(played).to(device)
+        self.stages: list[tuple[str, Any, int]] = []
+        self.imitation = None
+        if settings.imitates:
+            if not isinstance(self.network, GraphNetwork):
+                raise InputError("imitation needs a graph network")
+            self.imitation = Imitation(self.network, small)
+            self.stages.append(("imitation", self.imitation, 1 + math.ceil(settings.amount("graphs") / GRAPHS_PER_ITERATION)))
+        if settings.reinforces:
+            stage = Reinforcement(self.network, model, played, settings.fine_tunes)
+            self.stages.append(("rl", stage, math.ceil(settings.amount("steps") / STEPS_PER_ITERATION)))
+        self.optimizers = [optimizer for _, stage, _ in self.stages for optimizer in stage.optimizers]
+        count = settings.amount("validation")
+        own = [(large, int(np.clip(1000 * count // (large.padding.edges + 1), count, 32 * count)))]
+        self.validation = Validation(model, own if source else [(small, 16 * count), (large, count)])
+        data = hashlib.sha256("".join(instance.fingerprint for instance in instances).encode()).hexdigest()
+        described = json.loads(json.dumps(dataclasses.asdict(settings) | {"instances": data if instances else None}))
+        self.progress: dict[str, Any] = {"settings": described, "done": 0, "seconds": 0.0, "curve": []}
+
+    def _new_network(self, played: Curriculum) -> Network:
+        settings = self.settings
+        if settings.init is not None:
+            return load_network(settings.init, settings.model.name)
+        if settings.architecture == "mlp":
+            return MlpNetwork(settings.model.name, played.padding)
+        return GraphNetwork(settings.model.name, settings.amount("width"), settings.amount("depth"))
+
+    def finish(self, log: SummaryWriter, report: Report) -> None:
+        progress = self.progress
+        plan = [(name, stage, done, count) for name, stage, count in self.stages for done in range(count)]
+        if not progress["curve"]:
+            self._validate("start", log)  # So that fine-tuning never ends below where it began.
+        for number, (name, stage, done, count) in list(enumerate(plan))[progress["done"] :]:
+            began, rng = time.perf_counter(), stream(self.settings.seed, Purpose.TRAINING, number)
+            gentle = stage is self.imitation and self.settings.init is not None
+            figures = stage.iterate(rng, _pace(done, count) * (_FINE_TUNING_PACE if gentle else 1.0))
+            if name == "rl" and self.imitation is not None:
+                figures |= self.imitation.iterate(rng, _REHEARSAL_PACE * _pace(done, count), _REHEARSAL_BATCHES)
+            progress["done"], progress["seconds"] = number + 1, progress["seconds"] + time.perf_counter() - began
+            for tag, value in figures.items():
+                log.add_scalar(tag, value, number + 1)
+            if (count - 1 - done) % max(math.ceil(count / _VALIDATIONS_PER_STAGE), 2) == 0:
+                self._validate(name, log)
+            save_state(self.out / "resume", progress, self.network, self.optimizers)
+            report(number + 1, len(plan), f"{name}, best {max(p['score'] for p in progress['curve']):.4f} of lp")
+
+    def _validate(self, stage: str, log: SummaryWriter) -> None:
+        progress, shares = self.progress, self.validation.shares(self.network)
+        score = float(np.mean(shares))
+        point = {"iteration": progress["done"], "stage": stage, "seconds": round(progress["seconds"], 1), "score": score}
+        log.add_scalar("validation/share_of_lp", score, progress["done"])
+        log.flush()
+        if all(score > earlier["score"] for earlier in progress["curve"]):
+            save_network(self.network, self.out, settings=progress["settings"], selected=point)
+        progress["curve"].append(point | {"groups": shares})

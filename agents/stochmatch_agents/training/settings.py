@@ -1,0 +1,79 @@
+"""Everything that determines a training run."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from stochmatch_env import InputError, Model
+from stochmatch_env.errors import unknown, whole
+
+STAGES = ("imitation", "rl", "both")
+ARCHITECTURES = ("graph", "mlp")
+PRESETS: dict[str, dict[str, int]] = {
+    "quick": {"width": 32, "depth": 6, "graphs": 3200, "steps": 8000, "scratch_steps": 100_000, "validation": 12},
+    "shipped": {"width": 48, "depth": 10, "graphs": 50_000, "steps": 100_000, "scratch_steps": 2_000_000, "validation": 48},
+}
+
+
+@dataclass(frozen=True)
+class TrainSettings:
+    """None takes the preset's value.
+
+    Args:
+        stage: imitation, rl, or both. By default both for a graph network in the commit model, else rl.
+        graphs: how many graphs the exact solver labels.
+        steps: how many environment steps reinforcement learning takes.
+        generator: with `options`, a named generator to train on instead of the default mixture.
+        init: a checkpoint to fine-tune, or "pretrained".
+    """
+
+    model: Model = field(default_factory=Model)
+    architecture: str = "graph"
+    preset: str = "quick"
+    stage: str | None = None
+    graphs: int | None = None
+    steps: int | None = None
+    width: int | None = None
+    depth: int | None = None
+    seed: int = 0
+    generator: str | None = None
+    options: dict[str, Any] = field(default_factory=dict)
+    init: str | None = None
+
+    def __post_init__(self) -> None:
+        for what, known in ("architecture", ARCHITECTURES), ("preset", PRESETS), ("stage", STAGES):
+            if getattr(self, what) not in (*known, None):
+                raise unknown(what, getattr(self, what), known)
+        for name in "graphs", "steps":
+            if getattr(self, name) is not None:
+                whole(name, getattr(self, name), 1)
+        whole("seed", self.seed)
+        if self.imitates and not self._can_imitate:
+            raise InputError("imitation is for the graph network in the commit model: use --stage rl")
+        if (self.graphs and not self.imitates) or (self.steps and not self.reinforces):
+            raise InputError("--graphs belongs to imitation and --steps to reinforcement learning: check --stage")
+        if (self.init or self.architecture == "mlp") and (self.width or self.depth):
+            raise InputError("--width and --depth apply only to a new graph network")
+        if self.init and self.architecture == "mlp":
+            raise InputError("only a graph network can be fine-tuned")
+
+    @property
+    def _can_imitate(self) -> bool:
+        return self.architecture == "graph" and self.model.name == "commit"
+
+    @property
+    def imitates(self) -> bool:
+        return self._can_imitate if self.stage is None else self.stage != "rl"
+
+    @property
+    def reinforces(self) -> bool:
+        return self.stage != "imitation"
+
+    @property
+    def fine_tunes(self) -> bool:
+        """Whether reinforcement learning starts from a trained network."""
+        return self.imitates or self.init is not None
+
+    def amount(self, name: str) -> int:
+        own = getattr(self, name, None)
+        preset = PRESETS[self.preset]["scratch_steps" if name == "steps" and not self.fine_tunes else name]
+        return preset if own is None else own
