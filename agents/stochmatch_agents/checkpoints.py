@@ -33,7 +33,9 @@ Network: TypeAlias = GraphNetwork | MlpNetwork
 
 def write_bundle(folder: Path, manifest: dict[str, Any], tensors: dict[str, Tensor]) -> None:
     """The weights go first, under a new name, so that a kill at any moment leaves a whole checkpoint."""
-    data = safetensors.torch.save({name: tensor.detach().cpu().clone().contiguous() for name, tensor in tensors.items()})
+    data = safetensors.torch.save(
+        {name: tensor.detach().cpu().clone().contiguous() for name, tensor in tensors.items()}
+    )
     digest = hashlib.sha256(data).hexdigest()
     name = f"weights-{digest[:12]}.safetensors"
     write_atomically(folder / name, data)
@@ -56,7 +58,9 @@ def read_bundle(path: Path) -> tuple[dict[str, Any], dict[str, Tensor]]:
         cause = f"the format {stated!r} is newer than this release reads" if ours else "not a stochmatch checkpoint"
         raise InputError(f"{manifest_path}: {cause}")
     digest = str(manifest.get("sha256"))
-    weights = manifest_path.parent / f"weights-{digest[:12]}.safetensors" if re.fullmatch("[0-9a-f]{64}", digest) else None
+    weights = (
+        manifest_path.parent / f"weights-{digest[:12]}.safetensors" if re.fullmatch("[0-9a-f]{64}", digest) else None
+    )
     if weights is None or not weights.is_file():
         raise InputError(f"{path}: the checkpoint is damaged: its weights file is missing")
     data = weights.read_bytes()
@@ -86,7 +90,9 @@ def load_network(checkpoint: str | os.PathLike[str], model: str | None = None) -
     if not all(tensor.isfinite().all() for tensor in tensors.values()):
         raise InputError(f"{path}: the checkpoint is damaged: some weights are not finite")
     if model not in (None, network.model):
-        raise InputError(f"{checkpoint}: this agent plays the {network.model} model: run stochmatch train --model {model}")
+        raise InputError(
+            f"{checkpoint}: this agent plays the {network.model} model: run stochmatch train --model {model}"
+        )
     return network.eval()
 
 

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
+from .advice import Advice, advise
 from .bounds.kinds import Bound, bound
 from .evaluation.scores import Score, evaluate, paired_difference
 from .policies.base import OutsideModelError, Policy
@@ -13,12 +14,14 @@ if TYPE_CHECKING:
     from .exact.solver import ExactSolver
 
 __all__ = [
+    "Advice",
     "Bound",
     "ExactSolver",
     "OutsideModelError",
     "Policy",
     "PolicySpec",
     "Score",
+    "advise",
     "bound",
     "evaluate",
     "make_policy",

@@ -1,0 +1,5 @@
+"""The `stochmatch` command."""
+
+from .app import main
+
+__all__ = ["main"]

@@ -78,5 +78,7 @@ class Document:
             text = data.decode("cp1252")
         except UnicodeDecodeError:
             raise self.error(line, "the text is neither UTF-8 nor Windows-1252: set --encoding") from None
-        self.mention(f"line {line} is not UTF-8, so the file was read as Windows-1252; set --encoding if ids look wrong")
+        self.mention(
+            f"line {line} is not UTF-8, so the file was read as Windows-1252; set --encoding if ids look wrong"
+        )
         return text

@@ -95,7 +95,9 @@ class Draft:
                 u, v = (list(self.index)[end] for end in pairs[later])
                 cause = f"{u!r} to {v!r} is already on line {self.locate(places[earlier])} with other values"
                 raise self.error(places[later], cause)
-        self.document.mention(f"{len(repeats)} repeated edges count once, the first on line {self.locate(places[repeats[0]])}")
+        self.document.mention(
+            f"{len(repeats)} repeated edges count once, the first on line {self.locate(places[repeats[0]])}"
+        )
         first.sort()
         self.p, self.w, self._places["edge"] = ([values[e] for e in first] for values in (self.p, self.w, places))
         return pairs[first]

@@ -88,4 +88,6 @@ def write(instance: Instance, delimiter: str) -> tuple[str, str]:
     )
     columns = instance.edges.tolist(), instance.p.tolist(), instance.w.tolist()
     edges = ((instance.ids[u], instance.ids[v], p, w) for (u, v), p, w in zip(*columns, strict=True))
-    return table_text(("u", "v", "p", "w"), edges, delimiter), table_text(("id", "patience", "rate"), vertices, delimiter)
+    return table_text(("u", "v", "p", "w"), edges, delimiter), table_text(
+        ("id", "patience", "rate"), vertices, delimiter
+    )

@@ -51,14 +51,20 @@ def prepare(
 ) -> BaseInstance:
     """Apply `load`'s options."""
     if isinstance(item, KidneyPool):
-        return item.to_instance(failure_rate, patience=patience, max_cycle=max_cycle, max_chain=max_chain, scores=scores)
+        return item.to_instance(
+            failure_rate, patience=patience, max_cycle=max_cycle, max_chain=max_chain, scores=scores
+        )
     if (failure_rate, max_cycle, max_chain, scores) != (None, 2, 0, False):
-        notify(f"{item.name} is not a kidney pool, so the failure rate, scores, and cycle and chain limits do not apply")
+        notify(
+            f"{item.name} is not a kidney pool, so the failure rate, scores, and cycle and chain limits do not apply"
+        )
     if patience is None:
         return item
     whole("patience", patience)
     if isinstance(item, Instance):
-        return item.replace(patience=patience if item.rates is None else np.where(np.isnan(item.rates), UNLIMITED, patience))
+        return item.replace(
+            patience=patience if item.rates is None else np.where(np.isnan(item.rates), UNLIMITED, patience)
+        )
     return SetInstance(item.edges, item.p, item.w, patience, vertices=item.ids, name=item.name)
 
 

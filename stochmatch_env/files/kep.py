@@ -66,7 +66,9 @@ def read(tree: JsonTree) -> KidneyPool:
 
 
 def _own_id(tree: JsonTree, person: dict[str, Any], place: Place) -> str:
-    return place[-1] if isinstance(place[-1], str) and "id" not in person else str(tree.get(person, place, "id", "an id"))
+    return (
+        place[-1] if isinstance(place[-1], str) and "id" not in person else str(tree.get(person, place, "id", "an id"))
+    )
 
 
 def _partner(tree: JsonTree, donor: dict[str, Any], place: Place, field: str) -> str | None:

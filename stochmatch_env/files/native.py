@@ -98,7 +98,10 @@ def _vertices(instance: BaseInstance) -> Iterator[dict[str, Any]]:
 def _edges(instance: BaseInstance) -> Iterator[dict[str, Any]]:
     for row, p, w in zip(instance.edges.tolist(), instance.p.tolist(), instance.w.tolist(), strict=True):
         names = [instance.ids[v] for v in row if v >= 0]
-        yield ({"u": names[0], "v": names[1]} if isinstance(instance, Instance) else {"members": names}) | {"p": p, "w": w}
+        yield ({"u": names[0], "v": names[1]} if isinstance(instance, Instance) else {"members": names}) | {
+            "p": p,
+            "w": w,
+        }
 
 
 def _arcs(pool: KidneyPool) -> Iterator[dict[str, Any]]:

@@ -31,7 +31,9 @@ def parse_number(text: str, mark: str | None, percent: bool = False) -> float:
         raise ValueError("is empty")
     digits = text.removesuffix("%").strip().replace("−", "-")
     if mark is None and _EITHER_WAY.fullmatch(digits):
-        raise ValueError(f"{text!r} may hold a decimal mark or a thousands separator: write it with more or no decimals")
+        raise ValueError(
+            f"{text!r} may hold a decimal mark or a thousands separator: write it with more or no decimals"
+        )
     for candidate in (",", ".") if mark == "," else (".", ","):
         plain = re.sub(rf"[^-+0-9{candidate}]", "", digits) if _GROUPED[candidate].fullmatch(digits) else digits
         if _PLAIN.fullmatch(plain := plain.replace(candidate, ".")):

@@ -39,13 +39,17 @@ class Table:
         best = 0, 1, ",", list[str]()
         for line, text in enumerate(opening, 1):
             for delimiter in _DELIMITERS if len(text) < csv.field_size_limit() else ():
-                cells = [cell.strip() for cell in next(csv.reader([text], delimiter=delimiter, skipinitialspace=True), [])]
+                cells = [
+                    cell.strip() for cell in next(csv.reader([text], delimiter=delimiter, skipinitialspace=True), [])
+                ]
                 if (found := len({*map(role_of, cells)} & {*required})) > best[0]:
                     best = found, line, delimiter, cells
         _, self.line, self.delimiter, self.headings = best
         roles = [role if role in wanted else None for role in map(role_of, self.headings)]
         if missing := [role for role in required if role not in roles]:
-            raise document.error(self.line, f"the header needs the columns {', '.join(required)}; {missing[0]} is missing")
+            raise document.error(
+                self.line, f"the header needs the columns {', '.join(required)}; {missing[0]} is missing"
+            )
         self.columns = {role: self._pick(role, roles) for role in wanted if role in roles}
         used = set(self.columns.values())
         document.ignore("the columns", {name for i, name in enumerate(self.headings) if name and i not in used})

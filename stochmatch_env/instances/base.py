@@ -2,7 +2,7 @@
 
 import hashlib
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -26,6 +26,15 @@ class Immutable:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self._set(**{k: frozen(v, v.dtype) if isinstance(v, np.ndarray) else v for k, v in state.items()})
+
+    def _with(self, **changes: Any) -> Self:
+        """A copy with some fields replaced, unchecked."""
+        copy = object.__new__(type(self))
+        copy.__setstate__(self.__getstate__() | changes)
+        return copy
+
+    def renamed(self, name: str) -> Self:
+        return self._with(name=str(name))
 
     @cached_property
     def fingerprint(self) -> str:

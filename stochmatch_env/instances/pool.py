@@ -56,7 +56,9 @@ class KidneyPool(Immutable):
         )
         checks.refuse_first(altruist & alone, "vertex", lambda i: f"{ids[i]!r} has neither a patient nor a donor")
         checks.refuse_first(alone[pairs[:, 0]], "edge", lambda i: f"the patient {ids[pairs[i, 0]]!r} has no donor")
-        checks.refuse_first(altruist[pairs[:, 1]], "edge", lambda i: f"the altruist {ids[pairs[i, 1]]!r} has no patient")
+        checks.refuse_first(
+            altruist[pairs[:, 1]], "edge", lambda i: f"the altruist {ids[pairs[i, 1]]!r} has no patient"
+        )
         self._set(
             name=str(name),
             ids=ids,

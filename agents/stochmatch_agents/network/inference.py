@@ -33,7 +33,9 @@ def stack(observations: Sequence[Observation]) -> Observation:
 def predict(network: nn.Module, batch: Observation) -> tuple[Array, Array]:
     """The logits and values of a stacked batch."""
     device = next(network.parameters()).device
-    load = np.count_nonzero(batch["action_mask"], axis=1).cumsum() // (_EDGES_PER_PASS if device.type == "cpu" else 10**6)
+    load = np.count_nonzero(batch["action_mask"], axis=1).cumsum() // (
+        _EDGES_PER_PASS if device.type == "cpu" else 10**6
+    )
     bounds = [0, *np.flatnonzero(np.diff(load)) + 1, len(load)]
     with torch.inference_mode():
         parts = [
@@ -48,7 +50,10 @@ def outcome_values(network: nn.Module, batch: Observation, actions: Array) -> tu
     """In the commit model, the network's values after each probe succeeds and after it fails."""
     values = []
     for success in True, False:
-        after = batch | {"patience": batch["patience"].astype(np.int32), "action_mask": batch["action_mask"].astype("i1")}
+        after = batch | {
+            "patience": batch["patience"].astype(np.int32),
+            "action_mask": batch["action_mask"].astype("i1"),
+        }
         _probe_each(batch["edges"].astype(np.int32), after["patience"], after["action_mask"], actions, success)
         values.append(predict(network, after)[1].astype(float))
     return values[0], values[1]

@@ -48,7 +48,12 @@ def _query(obs: Tensors) -> View:
     revealed = obs["revealed"]
     chance = torch.where(revealed == 0, obs["part_p"], (revealed > 0).float())
     share = (chance.cumprod(2) * obs["part_w"]).sum(2) / obs["w"].clamp(min=1e-30)
-    extras = [obs["action_mask"][:, :-1], obs["selected"], (revealed > 0).all(2), 2 / (obs["edges"] >= 0).sum(2).clamp(min=1)]
+    extras = [
+        obs["action_mask"][:, :-1],
+        obs["selected"],
+        (revealed > 0).all(2),
+        2 / (obs["edges"] >= 0).sum(2).clamp(min=1),
+    ]
     return View(obs["edges"][..., 0] >= 0, share, extras, [], _round_context(obs))
 
 

@@ -35,6 +35,11 @@ class Agent(BatchPolicy):
         self.stride = whole("stride", stride, 1) if stride is not None and model == "commit" else None
         self.deterministic = self.stride is None or instance.num_edges < 2 * self.stride
 
+    def scores(self, observation: Observation) -> Array:
+        """The network's preference for each action."""
+        with one_thread():
+            return predict(self.network, stack([observation]))[0][0]
+
     def plan(self, observations: Sequence[Observation]) -> list[list[int]]:
         varying = [name for name in observations[0] if name not in ("edges", "p", "w", "part_p", "part_w")]
         keys = [b"".join(observation[name].tobytes() for name in varying) for observation in observations]

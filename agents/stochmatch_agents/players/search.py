@@ -58,10 +58,14 @@ class SearchAgent(Agent):
             choices = np.argsort(-logits[rows, :-1], axis=1, kind="stable")[:, : self.top]
             choices = np.where(logits[rows[:, None], choices] > logits[rows, -1:], choices, choices[:, :1])
             repeated = {name: array[rows].repeat(choices.shape[1], 0) for name, array in batch.items()}
-            success, failure = (v.reshape(choices.shape) for v in outcome_values(self.network, repeated, choices.ravel()))
+            success, failure = (
+                v.reshape(choices.shape) for v in outcome_values(self.network, repeated, choices.ravel())
+            )
             live = batch["action_mask"][rows, : len(self.gain)]
             unit, p = (live @ self.gain / live.sum(1))[:, None], self.instance.p[choices]
-            worth = self.gain[choices] + p * success + (1 - p) * failure + _PRIOR * unit * logits[rows[:, None], choices]
+            worth = (
+                self.gain[choices] + p * success + (1 - p) * failure + _PRIOR * unit * logits[rows[:, None], choices]
+            )
             for row, options, best in zip(rows, choices, worth.argmax(1), strict=True):
                 plans[row] = [int(options[best])]
         return plans

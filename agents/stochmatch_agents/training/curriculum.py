@@ -78,10 +78,9 @@ def piece_of(instance: Any, rng: np.random.Generator, vertices: int, edges: int)
 def with_unit_weights(instance: BaseInstance) -> BaseInstance:
     """The instance rescaled to a mean weight of 1, so that every graph's rewards weigh alike."""
     scale = float(instance.w.mean()) if instance.w.any() else 1.0
-    state = {k: v / scale if k in ("w", "gain") else v for k, v in instance.__getstate__().items()}
-    scaled = object.__new__(type(instance))
-    scaled.__setstate__(state)
-    return scaled
+    return instance._with(
+        **{name: getattr(instance, name) / scale for name in ("w", "gain") if hasattr(instance, name)}
+    )
 
 
 class Curriculum:

@@ -63,7 +63,9 @@ class Imitation:
 
     def _train(self, rng: np.random.Generator, pace: float) -> float:
         device, rows = next(self.network.parameters()).device, rng.integers(min(self._added, _MEMORY), size=_BATCH)
-        loss = imitation_loss(self.network, {k: torch.as_tensor(v[rows], device=device) for k, v in self._states.items()})
+        loss = imitation_loss(
+            self.network, {k: torch.as_tensor(v[rows], device=device) for k, v in self._states.items()}
+        )
         self.network.zero_grad()
         loss.backward()
         torch.nn.utils.clip_grad_norm_(self.network.parameters(), 1.0)

@@ -108,7 +108,9 @@ class _Run:
             if not isinstance(self.network, GraphNetwork):
                 raise InputError("imitation needs a graph network")
             self.imitation = Imitation(self.network, small)
-            self.stages.append(("imitation", self.imitation, 1 + math.ceil(settings.amount("graphs") / GRAPHS_PER_ITERATION)))
+            self.stages.append(
+                ("imitation", self.imitation, 1 + math.ceil(settings.amount("graphs") / GRAPHS_PER_ITERATION))
+            )
         if settings.reinforces:
             stage = Reinforcement(self.network, model, played, settings.fine_tunes)
             self.stages.append(("rl", stage, math.ceil(settings.amount("steps") / STEPS_PER_ITERATION)))
@@ -150,7 +152,12 @@ class _Run:
     def _validate(self, stage: str, log: SummaryWriter) -> None:
         progress, shares = self.progress, self.validation.shares(self.network)
         score = float(np.mean(shares))
-        point = {"iteration": progress["done"], "stage": stage, "seconds": round(progress["seconds"], 1), "score": score}
+        point = {
+            "iteration": progress["done"],
+            "stage": stage,
+            "seconds": round(progress["seconds"], 1),
+            "score": score,
+        }
         log.add_scalar("validation/share_of_lp", score, progress["done"])
         log.flush()
         if all(score > earlier["score"] for earlier in progress["curve"]):

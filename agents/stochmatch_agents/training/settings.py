@@ -10,7 +10,7 @@ STAGES = ("imitation", "rl", "both")
 ARCHITECTURES = ("graph", "mlp")
 PRESETS: dict[str, dict[str, int]] = {
     "quick": {"width": 32, "depth": 6, "graphs": 3200, "steps": 8000, "scratch_steps": 100_000, "validation": 12},
-    "shipped": {"width": 48, "depth": 10, "graphs": 50_000, "steps": 100_000, "scratch_steps": 2_000_000, "validation": 48},
+    "shipped": {"width": 40, "depth": 8, "graphs": 28_000, "steps": 50_000, "scratch_steps": 10**6, "validation": 64},
 }
 
 

@@ -39,6 +39,10 @@ def load_state(folder: Path, settings: Any, network: nn.Module, optimizers: Sequ
                 index, name = key.split("/")
                 moments.setdefault(int(index), {})[name] = tensor
             optimizer.load_state_dict(optimizer.state_dict() | {"state": moments})
-        return progress | {"done": int(progress["done"]), "seconds": float(progress["seconds"]), "curve": [*progress["curve"]]}
+        return progress | {
+            "done": int(progress["done"]),
+            "seconds": float(progress["seconds"]),
+            "curve": [*progress["curve"]],
+        }
     except (KeyError, TypeError, AttributeError, RuntimeError) as error:
         raise InputError(f"{folder}: the saved state is damaged ({str(error)[:200]})") from None

@@ -130,7 +130,9 @@ def _solve_one(moves: Array, p: Array, shares: Array, reach: Array, value: Array
         if state != moves[i - 1, 0]:
             count += 1
             value[state], visits[state], best[count] = 0.0, 0.0, 0
-        worth = value[one] + value[other] if e == _SPLIT else p[e] * (shares[e] + value[one]) + (1 - p[e]) * value[other]
+        worth = (
+            value[one] + value[other] if e == _SPLIT else p[e] * (shares[e] + value[one]) + (1 - p[e]) * value[other]
+        )
         if worth > value[state]:
             value[state], best[count] = worth, i
     visits[1] = 1.0

@@ -92,7 +92,9 @@ def _play_compiled(
     instance: BaseInstance, policy: OrderPolicy, keys: Array, rng: np.random.Generator, tally: Tally
 ) -> None:
     arrays = instance.edges, instance.p, instance.w, instance.capped_patience
-    _run_orders(*arrays, policy.orders(keys[:0]), keys[:0], tally.returns[:0])  # Loads the code before the clock starts.
+    _run_orders(
+        *arrays, policy.orders(keys[:0]), keys[:0], tally.returns[:0]
+    )  # Loads the code before the clock starts.
     started = time.perf_counter()
     for block in _blocks(instance, len(keys), 4096):
         orders = policy.orders(draw_keys(rng, len(keys[block])))

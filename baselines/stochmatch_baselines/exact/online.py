@@ -25,14 +25,19 @@ class OnlineSolver:
         start, order = group(market.buyer, instance.num_vertices)
         self._values = np.zeros((market.horizon + 1, 2 ** len(self._items)))
         share = market.rate / max(market.rate.sum(), 1e-300)
-        _fill(self._values, start, share, instance.capped_patience, self._bit[order], instance.p[order], instance.w[order])
+        _fill(
+            self._values, start, share, instance.capped_patience, self._bit[order], instance.p[order], instance.w[order]
+        )
 
     def value(self) -> float:
         return float(self._values[-1, -1])
 
     def worth(self, patience: Array, arrivals_left: int) -> Array:
         """What a sale along each edge adds: its weight, less what the item is worth to later buyers."""
-        unsold, later = int((patience[self._items] > 0) @ (1 << np.arange(len(self._items)))), self._values[arrivals_left]
+        unsold, later = (
+            int((patience[self._items] > 0) @ (1 << np.arange(len(self._items)))),
+            self._values[arrivals_left],
+        )
         return self.instance.w + later[unsold & ~self._bit] - later[unsold]
 
 

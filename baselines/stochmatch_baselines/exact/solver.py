@@ -65,7 +65,9 @@ class ExactSolver:
         values[: len(live)], values[-1] = value - regret, 0.0
         for edge in np.flatnonzero(live & ~self._useful):
             p = self.instance.p[edge]
-            values[edge] = p * self._after(live, patience, edge, True) + (1 - p) * self._after(live, patience, edge, False)
+            values[edge] = p * self._after(live, patience, edge, True) + (1 - p) * self._after(
+                live, patience, edge, False
+            )
         return values
 
     def best_action(self, observation: Observation | None = None) -> int:
@@ -109,7 +111,9 @@ class ExactSolver:
             member[part] = True
             owners = self._owner[part]
             piece = self._pieces[owners[0]] if owners[0] >= 0 and (owners == owners[0]).all() else None
-            state = (-1, -1) if piece is None else states.pack(piece.graph, member[piece.edges], patience[piece.vertices])
+            state = (
+                (-1, -1) if piece is None else states.pack(piece.graph, member[piece.edges], patience[piece.vertices])
+            )
             if piece is None or state[0] < 0:
                 piece = self._replace(part, patience)
                 state = states.pack(piece.graph, member[piece.edges], patience[piece.vertices])

@@ -111,7 +111,9 @@ class OnlineRounding(_FirstArrivals):
             reached = np.column_stack([np.ones(len(rows)), passes])[:, :-1][rows >= 0]
             seen = np.bincount(rows[rows >= 0], minlength=len(own))
             unblocked[own] = np.bincount(rows[rows >= 0], reached, len(own)) / seen.clip(1) + (seen == 0)
-        self.dumping = np.where(x < _RARE / max(self.market.horizon, 1), 1.0, (target / unblocked.clip(0.5)).clip(0.5, 1))
+        self.dumping = np.where(
+            x < _RARE / max(self.market.horizon, 1), 1.0, (target / unblocked.clip(0.5)).clip(0.5, 1)
+        )
 
     def offers(self, buyer: int, copy: int) -> Array:
         order = self.lists[buyer].orders(draw_keys(self.rng, 1))[0]

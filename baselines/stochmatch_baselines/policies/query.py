@@ -69,7 +69,7 @@ class NonAdaptive(Policy):
 
 
 def nonadaptive(instance: BaseInstance, size: int = STRUCTURE_SIZE) -> NonAdaptive:
-    """Algorithm 2 on a graph, Algorithm 5 on sets, and the method of §7 on a kidney pool."""
+    """Algorithm 2 on a graph and Algorithm 5 on sets. With weights, or on a pool, §7's greatest expected value."""
     if isinstance(instance, SetInstance):
         sets, size = _members(instance), whole("size", size, 1, _MAX_STRUCTURE_SIZE)
 
@@ -78,7 +78,8 @@ def nonadaptive(instance: BaseInstance, size: int = STRUCTURE_SIZE) -> NonAdapti
 
         return NonAdaptive(instance, search)
     parts = parts_of(instance)
-    values = parts.values(parts.p) if instance.kidney else _favour_likely(instance.w, instance.p)
+    by_size = not instance.kidney and len(np.unique(instance.w)) == 1
+    values = _favour_likely(instance.w, instance.p) if by_size else parts.values(parts.p)
     return NonAdaptive(instance, lambda allowed: max_weight_packing(instance.edges, values * allowed))
 
 

@@ -1,0 +1,102 @@
+"""The units of work in a sweep, and the folder where finished ones are kept."""
+
+import hashlib
+import json
+import warnings
+from dataclasses import asdict, dataclass, field
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from stochmatch_env import Model, Notice, StochMatchError, TooLargeError
+from stochmatch_env.errors import InputError, notify
+from stochmatch_env.files.atomic import write_atomically
+from stochmatch_env.instances.base import BaseInstance
+
+from ..bounds.kinds import Bound, bound
+from ..policies.registry import resolve
+from .scores import Score, evaluate
+
+FORMAT = "stochmatch-cell/1"
+
+
+@dataclass(frozen=True)
+class Cell:
+    """One policy's score, or one bound, on one instance. Its result depends on nothing else."""
+
+    instance: BaseInstance
+    model: Model
+    task: str  # "policy" or "bound"
+    name: str
+    episodes: int | None = None
+    seed: int = 0
+    exact: bool = False
+    reward: str = "expected"
+
+    def key(self) -> str:
+        """Changes with the instance, the settings, the release and any checkpoint's weights."""
+        parts = [version("stochmatch"), self.instance.fingerprint, *list(vars(self).values())[1:]]
+        if self.task == "policy" and (checkpoint := resolve(self.name, self.model.name)[1].get("checkpoint")):
+            path = Path(str(checkpoint))
+            parts += sorted(file.name for file in (path if path.is_dir() else path.parent).glob("*.safetensors"))
+        return hashlib.sha256(ascii(parts).encode()).hexdigest()[:32]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A cell's result, or why there is none."""
+
+    result: Score | Bound | None = None
+    error: str = ""
+    cause: str = ""  # "size", "input" or "crash"
+    notices: list[str] = field(default_factory=list)
+
+
+def run_cell(cell: Cell) -> Outcome:
+    """Never raises: one failure must not end a sweep."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", Notice)
+        try:
+            settings: dict[str, Any] = {"model": cell.model, "episodes": cell.episodes, "seed": cell.seed}
+            result: Score | Bound
+            if cell.task == "bound":
+                result = bound(cell.instance, cell.name, exact=cell.exact, **settings)
+            else:
+                result = evaluate(cell.instance, cell.name, exact=cell.exact, reward=cell.reward, **settings)
+        except StochMatchError as error:
+            return Outcome(error=str(error), cause="size" if isinstance(error, TooLargeError) else "input")
+        except Exception as error:
+            return Outcome(error=f"{type(error).__name__}: {error}", cause="crash")
+    return Outcome(result, notices=[str(w.message) for w in caught if issubclass(w.category, Notice)])
+
+
+class CellStore:
+    """One JSON file for each finished cell. Failures are not kept, so that a second run tries them again."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+
+    def save(self, cell: Cell, outcome: Outcome) -> None:
+        if outcome.result is not None:
+            record = {"format": FORMAT, "instance": cell.instance.name, cell.task: cell.name}
+            record |= {"result": asdict(outcome.result), "notices": outcome.notices}  # type: ignore[dict-item]
+            write_atomically(self.folder / f"{cell.key()}.json", json.dumps(record, default=np.ndarray.tolist))
+
+    def load(self, cell: Cell) -> Outcome | None:
+        path = self.folder / f"{cell.key()}.json"
+        if not path.exists():
+            return None
+        try:
+            record = json.loads(path.read_bytes())
+            if record["format"] != FORMAT:
+                raise InputError(f"its format is {record['format']!r}")
+            fields = record["result"]
+            result = (
+                Bound(**fields) if cell.task == "bound" else Score(**fields | {"returns": np.array(fields["returns"])})
+            )
+            return Outcome(result, notices=list(record["notices"]))
+        except (OSError, ValueError, KeyError, TypeError, RecursionError) as error:
+            notify(f"{path} cannot be used ({error}), so its cell is computed again")
+            return None

@@ -1,0 +1,8 @@
+"""The same as `stochmatch evaluate`."""
+
+import sys
+
+from stochmatch_cli import main
+
+if __name__ == "__main__":
+    main(["evaluate", *sys.argv[1:]])

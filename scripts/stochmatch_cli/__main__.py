@@ -1,0 +1,5 @@
+"""`python -m stochmatch_cli`."""
+
+from . import main
+
+main()

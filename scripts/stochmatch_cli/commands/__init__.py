@@ -1,0 +1,1 @@
+"""One module for each subcommand. They import the heavy packages only when they run."""

@@ -1,0 +1,52 @@
+"""`stochmatch bound`."""
+
+from dataclasses import asdict
+from typing import Annotated
+
+from typer import Option
+
+from ..flags import Files, Seed, Shared, with_shared_flags
+from ..output.terminal import print_json, print_table, progress_bar
+
+
+@with_shared_flags
+def run(
+    shared: Shared,
+    files: Files,
+    kind: Annotated[
+        list[str] | None, Option(help="lp, blossom, star, best, omniscient or optimum. Repeatable.  [default: best]")
+    ] = None,
+    exact: Annotated[bool, Option("--exact", help="Enumerate omniscient instead of sampling it.")] = False,
+    episodes: Annotated[int | None, Option(help="Samples for omniscient.", min=2)] = None,
+    seed: Seed = 0,
+) -> None:
+    """Compute what no policy can exceed."""
+    from stochmatch_baselines import bound
+    from stochmatch_env import InputError
+
+    from ..output.comparison import margin
+
+    model, instances = shared.chosen_model(), [shared.load(path) for path in files]
+    rows = []
+    with progress_bar("bounding") as update:
+        for done, (path, instance) in enumerate(zip(files, instances, strict=True)):
+            update(done, len(files))
+            for name in kind or ["best"]:
+                try:
+                    result = bound(instance, name, model=model, exact=exact, episodes=episodes, seed=seed)
+                except InputError as error:
+                    raise InputError(f"{path}: {error}") from None
+                rows.append({"instance": instance.name, "file": str(path)} | asdict(result))
+    if shared.json:
+        print_json(rows)
+        return
+    cells = [
+        (
+            r["instance"],
+            r["kind"],
+            f"{r['value']:.7g}",
+            "proven" if r["proven"] else f"sampled, ± {margin(r['half_width'])}",
+        )
+        for r in rows
+    ]
+    print_table(("instance", "kind", "value", "status"), cells, text_columns=2)

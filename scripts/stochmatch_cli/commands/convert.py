@@ -1,0 +1,38 @@
+"""`stochmatch convert`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument
+
+from ..flags import Shared, with_shared_flags
+from ..output.terminal import print_json, say
+
+
+@with_shared_flags
+def run(
+    shared: Shared,
+    source: Annotated[Path, Argument(help="Any supported file.")],
+    target: Annotated[Path, Argument(help="A .json, .csv or .tsv file.")],
+) -> None:
+    """Write a file as our JSON, or as an edge list and vertex table.
+
+    A kidney pool stays a directed pool in JSON, unless a flag such as --failure-rate turns it into a graph.
+    """
+    from stochmatch_env import KidneyPool, save
+    from stochmatch_env.files.edge_list import vertex_table_beside
+    from stochmatch_env.files.formats import prepare, read
+
+    from ..output.results_file import check_destination
+
+    as_json = target.suffix.lower() == ".json"
+    check_destination(target, (".json", ".csv", ".tsv"), [source, shared.vertices])
+    written = [target] if as_json else [target, vertex_table_beside(target)]
+    check_destination(written[-1], (".json", ".csv", ".tsv"), [source, shared.vertices])
+    item = read(source, shared.vertices, shared.encoding)
+    stays_pool = isinstance(item, KidneyPool) and as_json and not shared.generator_options(None)
+    save(item if stays_pool else prepare(item, **shared.instance_options()), target)
+    if shared.json:
+        print_json([{"instance": item.name, "file": str(path)} for path in written])
+    else:
+        say(f"wrote {' and '.join(map(str, written))}")

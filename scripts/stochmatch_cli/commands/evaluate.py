@@ -1,0 +1,81 @@
+"""`stochmatch evaluate`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from ..flags import Settings, Shared, with_shared_flags
+from ..output.terminal import print_json, print_table, progress_bar, say
+
+
+@with_shared_flags
+def run(
+    shared: Shared,
+    files: Annotated[list[Path] | None, Argument(metavar="[FILE...]", help="Without one, a generated graph.")] = None,
+    policy: Annotated[
+        list[str] | None, Option(help="A name, NAME:key=value, NAME+greedy or a checkpoint. Repeatable.")
+    ] = None,
+    also: Annotated[
+        list[str] | None, Option("--with", help="A policy to add to the default table. Repeatable.")
+    ] = None,
+    bound: Annotated[list[str] | None, Option(help="A kind of bound to compare with, or none. Repeatable.")] = None,
+    episodes: Annotated[int | None, Option(help="[default: 1000, fewer on large graphs]", min=2)] = None,
+    seed: Annotated[list[int] | None, Option(help="Repeatable.  [default: 0]", min=0)] = None,
+    exact: Annotated[bool, Option("--exact", help="Enumerate outcomes: deterministic policies, tiny graphs.")] = False,
+    reward: Annotated[str, Option(help="What an episode counts: expected (p·w) or realized.")] = "expected",
+    generator: Annotated[str | None, Option(help="Generate the graph with this generator.")] = None,
+    settings: Settings = None,
+    out: Annotated[Path | None, Option(help="Write the results to a .csv or .json file.")] = None,
+    report: Annotated[Path | None, Option(help="Write a self-contained .html page.")] = None,
+    jobs: Annotated[int, Option(help="Worker processes.", min=1)] = 1,
+    ray: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Ray cluster.")] = None,
+    store: Annotated[
+        Path | None, Option(metavar="FOLDER", help="Keep finished cells here, and resume from them.")
+    ] = None,
+) -> None:
+    """Score policies against upper bounds."""
+    from stochmatch_baselines.evaluation.sweep import sweep
+    from stochmatch_env import InputError, generate
+    from stochmatch_env.generators.catalogue import default_generator
+    from stochmatch_env.randomness import Purpose, stream
+
+    from ..experiment import Experiment
+    from ..output.results_file import check_destination, write_results
+
+    model = shared.chosen_model()
+    experiment = Experiment(model, policy, also or [], bound, episodes, seed or [0], exact, reward)
+    for path, suffixes in (out, (".csv", ".json")), (report, (".html", ".htm")):
+        if path is not None:
+            check_destination(path, suffixes, [*(files or []), shared.vertices])
+    if files and (generator or settings):
+        raise InputError("give files or a generator, not both")
+    for path in files or []:
+        experiment.add(shared.load(path), str(path))
+    if not files:
+        name, rng = generator or default_generator(model.name), stream(experiment.seeds[0], Purpose.BENCHMARK_INSTANCES)
+        experiment.add(generate(name, seed=rng, **shared.generator_options(settings)), None)
+
+    with progress_bar("evaluating") as update:
+        outcomes = sweep(experiment.cells, jobs=jobs, ray=ray, store=store, report=update)
+    status = experiment.collect(outcomes, say)
+    comparisons = experiment.comparisons
+    rows = [row for comparison in comparisons for row in comparison.rows()]
+    if shared.json:
+        print_json(rows)
+    else:
+        for each in comparisons:
+            print_table(*each.table(), title=each.title(), footer=" ".join(each.conclusions()))
+    used = {
+        name: str(value) if isinstance(value, Path) else value for name, value in vars(shared).items() if name != "json"
+    }
+    used |= {"rounds": model.rounds if model.has_rounds else None, "generator": generator, "set": settings}
+    used |= {"episodes": episodes, "seeds": experiment.seeds, "exact": exact, "reward": reward}
+    if out is not None:
+        write_results(out, rows, used)
+    if report is not None:
+        from ..output.report import write_report
+
+        write_report(report, comparisons, used)
+    raise typer.Exit(status)

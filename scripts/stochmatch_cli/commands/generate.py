@@ -1,0 +1,49 @@
+"""`stochmatch generate`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from ..flags import Seed, Settings, Shared, with_shared_flags
+from ..output.terminal import print_json, say
+
+_GENERATORS = (
+    "random, weighted, unweighted, bipartite, unlikely, heavy, sure, patient, correlated, saidman, market, sets; "
+    "or the examples k4, star, path, greedy-trap, nonadaptive-trap, naive-trap."
+)
+
+
+@with_shared_flags
+def run(
+    shared: Shared,
+    generator: Annotated[str | None, Argument(help=_GENERATORS)] = None,
+    settings: Settings = None,
+    out: Annotated[Path | None, Option(help="A .json, .csv or .tsv file.  [default: print JSON]")] = None,
+    count: Annotated[int, Option(help="Write this many files, numbered, with consecutive seeds.", min=1)] = 1,
+    seed: Seed = 0,
+) -> None:
+    """Make instances. Without --failure-rate, saidman gives the directed pool."""
+    from stochmatch_env import InputError, generate, saidman_pool, save
+    from stochmatch_env.files.native import write
+    from stochmatch_env.generators.catalogue import default_generator
+
+    name, options = generator or default_generator(shared.chosen_model().name), shared.generator_options(settings)
+
+    def make(seed: int) -> Any:
+        if name == "saidman" and options.keys() <= {"pairs", "altruists"}:
+            return saidman_pool(**{"pairs": 32} | options, seed=seed)
+        return generate(name, seed=seed, **options)
+
+    if out is None:
+        if count > 1:
+            raise InputError("--count needs --out")
+        print(write(make(seed)), end="")
+        return
+    paths = [out] if count == 1 else [out.with_stem(f"{out.stem}-{number}") for number in range(count)]
+    for number, path in enumerate(paths):
+        save(make(seed + number).renamed(path.stem), path)
+    if shared.json:
+        print_json([{"file": str(path), "seed": seed + number} for number, path in enumerate(paths)])
+    else:
+        say(f"wrote {paths[0]}" + f" to {paths[-1]}" * (count > 1))

@@ -1,0 +1,32 @@
+"""`stochmatch policies`."""
+
+import textwrap
+from typing import Annotated
+
+from typer import Option
+
+from ..output.terminal import print_json
+
+
+def run(
+    model: Annotated[str | None, Option(help="Only the policies of this model.")] = None,
+    json: Annotated[bool, Option("--json", help='Print only {"results": [...]}.')] = False,
+) -> None:
+    """List the policies, with their sources and guarantees."""
+    from stochmatch_baselines import policy_specs
+    from stochmatch_env import Model
+    from stochmatch_env.text import printable
+
+    specs = [spec for spec in policy_specs() if model is None or Model(model).name in spec.models]
+    if json:
+        fields = "models", "summary", "source", "guarantee"
+        print_json([{"policy": spec.name} | {name: getattr(spec, name) for name in fields} for spec in specs])
+        return
+    for spec in specs:
+        print(printable(f"{spec.name} ({', '.join(spec.models)})"))
+        for label, text in ("", spec.summary), ("Source: ", spec.source), ("Guarantee: ", spec.guarantee):
+            if text:
+                print(
+                    textwrap.fill(printable(f"{label}{text}"), 100, initial_indent="    ", subsequent_indent="      ")
+                )
+    print("\nIn the commit model, NAME+greedy goes on by p·w once NAME stops.")

@@ -1,0 +1,92 @@
+"""Flags that several subcommands share."""
+
+import dataclasses
+import functools
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+if TYPE_CHECKING:
+    from stochmatch_env import Model
+    from stochmatch_env.instances.base import BaseInstance
+
+Files = Annotated[list[Path], Argument(metavar="FILE...", help="Instances, edge lists or kidney pools.")]
+Seed = Annotated[int, Option(help="Random seed.", min=0)]
+Settings = Annotated[
+    list[str] | None,
+    Option("--set", metavar="KEY=VALUE", help="A generator option, such as vertices=50 or p=0.1..0.5."),
+]
+
+
+@dataclass(frozen=True)
+class Shared:
+    json: Annotated[bool, Option("--json", help='Print only {"results": [...]}.')] = False
+    model: Annotated[str, Option(help="commit, rounds, online or query.")] = "commit"
+    rounds: Annotated[int | None, Option(help="Rounds, in the rounds and query models.  [default: 3]")] = None
+    round_size: Annotated[int | None, Option(help="The most edges in one round.")] = None
+    untested: Annotated[
+        bool | None,
+        Option(
+            "--untested/--confirmed-only", help="Query: may the final packing use untested edges?  [default: in pools]"
+        ),
+    ] = None
+    patience: Annotated[int | None, Option(help="Replace every vertex's patience (query: its budget of tests).")] = None
+    failure_rate: Annotated[float | None, Option(help="Kidney pools: the chance that an arc fails.")] = None
+    max_cycle: Annotated[int, Option(help="Kidney pools: the longest cycle.")] = 2
+    max_chain: Annotated[int, Option(help="Kidney pools: the most transplants in a chain.")] = 0
+    scores: Annotated[bool, Option("--scores", help="Kidney pools: count the file's scores, not transplants.")] = False
+    vertices: Annotated[Path | None, Option(metavar="FILE", help="A vertex table for an edge list.")] = None
+    encoding: Annotated[str | None, Option(help="The text encoding, if not Unicode or Windows-1252.")] = None
+
+    def chosen_model(self) -> "Model":
+        from stochmatch_env import InputError, Model
+
+        if self.rounds is None:
+            return Model(self.model, round_size=self.round_size, untested=self.untested)
+        model = Model(self.model, self.rounds, self.round_size, self.untested)
+        if not model.has_rounds:
+            raise InputError("--rounds needs --model rounds or --model query")
+        return model
+
+    def instance_options(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in ("patience", "failure_rate", "max_cycle", "max_chain", "scores")}
+
+    def generator_options(self, settings: list[str] | None) -> dict[str, Any]:
+        """`--set` options, with those of the flags above that were given."""
+        from stochmatch_baselines.policies.registry import parse_options
+
+        given = {name: value for name, value in self.instance_options().items() if value is not getattr(Shared, name)}
+        return given | parse_options(settings or [])
+
+    def load(self, path: Path) -> "BaseInstance":
+        """The file's instance, checked against the model."""
+        from stochmatch_env import InputError, load
+        from stochmatch_env.rules.model import GAMES
+
+        game = GAMES[self.chosen_model().name]
+        instance = load(path, vertices=self.vertices, encoding=self.encoding, **self.instance_options())
+        try:
+            game.check(instance)
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
+        return instance
+
+
+def with_shared_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Show typer the fields of `Shared` in place of the command's first parameter, which receives them."""
+    fields = dataclasses.fields(Shared)
+
+    @functools.wraps(command)
+    def run(**arguments: Any) -> None:
+        command(Shared(**{field.name: arguments.pop(field.name) for field in fields}), **arguments)
+
+    keyword = inspect.Parameter.KEYWORD_ONLY
+    _, *own = inspect.signature(command).parameters.values()
+    parameters = own + [inspect.Parameter(f.name, keyword, default=f.default, annotation=f.type) for f in fields]
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return run
