@@ -9,12 +9,13 @@ from gymnasium.utils import seeding
 from ..arrays import Array, Observation
 from ..errors import InputError, whole
 from ..generators.families import RandomGraphs, Recipe, draw_graph
-from ..jit import jit, jit_leaf
-from ..randomness import draw_key, subkey
+from ..jit import jit_leaf
+from ..randomness import subkey
 from ..rendering.frames import render_game
 from ..rules import kernel
 from ..rules.model import Model, new_game
 from . import conventions
+from .copier import Copier
 from .sources import Source
 
 
@@ -28,6 +29,8 @@ class Arrays(NamedTuple):
     action_mask: Array
     exact_p: Array  # The rules use double precision.
     exact_w: Array
+    incidence: Array
+    left: Array  # How many edges may be probed.
     outcome: Array
     key: Array
     invalid: Array
@@ -55,6 +58,8 @@ class Batch:
         self.arrays = Arrays(
             exact_p=np.zeros((count, self.stop)),
             exact_w=np.zeros((count, self.stop)),
+            incidence=np.zeros((count, kernel.index_size(*self.source.padding[:2])), np.int32),
+            left=np.zeros(count, np.int64),
             outcome=np.zeros((count, self.stop), np.int8),
             key=np.zeros(count, np.int64),
             invalid=np.zeros(count, np.int64),
@@ -63,12 +68,15 @@ class Batch:
         self.arrays.edges[:] = -1
         self.arrays.action_mask[:, -1] = 1
         self.started = False
+        self._copiers = {name: Copier() for name in self.space}
 
     def reset(self, seeds: Sequence[int | None]) -> None:
         """A row without a seed goes on to its next episode."""
         for row, seed in enumerate(seeds):
             fresh = seed is not None or not self.started
-            self.arrays.key[row] = draw_key(seeding.np_random(seed)[0]) if fresh else subkey(self.arrays.key[row], 2)
+            self.arrays.key[row] = (
+                conventions.first_key(seeding.np_random(seed)[0]) if fresh else subkey(self.arrays.key[row], 2)
+            )
         self.started = True
         self._deal(np.arange(self.count))
 
@@ -91,7 +99,7 @@ class Batch:
         return result
 
     def observe(self) -> Observation:
-        return {name: getattr(self.arrays, name).copy() for name in self.space}
+        return {name: copier.copy(getattr(self.arrays, name)) for name, copier in self._copiers.items()}
 
     def observe_row(self, row: int) -> Observation:
         return {name: getattr(self.arrays, name)[row].copy() for name in self.space}
@@ -122,32 +130,28 @@ def _advance(keys: Array, rows: Array) -> None:
 
 
 @jit_leaf
-def _begin(a: Arrays, row: int, degree: Array) -> None:
-    """Start an episode on the graph in `row`. `degree` is working memory."""
-    edges, patience = a.edges[row], a.patience[row]
-    degree[:] = 0
-    for e in range(len(edges)):
-        if edges[e, 0] >= 0:
-            degree[edges[e, 0]] += 1
-            degree[edges[e, 1]] += 1
-    for v in range(len(degree)):
-        patience[v] = min(patience[v], degree[v])
-    for e in range(len(edges)):
-        a.p[row, e], a.w[row, e], a.outcome[row, e] = a.exact_p[row, e], a.exact_w[row, e], 0
-    a.invalid[row] = 0
-    kernel.open_edges(edges, patience, a.action_mask[row])
+def _begin(a: Arrays, row: int) -> None:
+    """Start an episode on the graph in `row`."""
+    edges, patience, index = a.edges[row], a.patience[row], a.incidence[row]
+    kernel.index_edges(edges, index)
+    for v in range(len(patience)):
+        patience[v] = min(patience[v], index[v + 1] - index[v])
+    for shown, exact in ((a.p[row], a.exact_p[row]), (a.w[row], a.exact_w[row])):
+        for e in range(len(edges)):
+            shown[e] = exact[e]
+    a.outcome[row, :] = 0
+    a.invalid[row], a.left[row] = 0, kernel.open_edges(edges, patience, a.action_mask[row])
 
 
-@jit
+@jit_leaf
 def _deal_random(a: Arrays, rows: Array, recipe: Recipe, n: int, m: int, scratch: Array) -> None:
-    degree = np.empty(n, np.int32)
     for row in rows:
         edges, p, w, patience = a.edges[row, :m], a.exact_p[row, :m], a.exact_w[row, :m], a.patience[row, :n]
         draw_graph(subkey(a.key[row], 0), recipe, edges, p, w, patience, scratch)
-        _begin(a, row, degree)
+        _begin(a, row)
 
 
-@jit
+@jit_leaf
 def _load(a: Arrays, row: int, edges: Array, p: Array, w: Array, patience: Array) -> None:
     for e in range(a.edges.shape[1]):
         real = e < len(edges)
@@ -155,7 +159,7 @@ def _load(a: Arrays, row: int, edges: Array, p: Array, w: Array, patience: Array
         a.exact_p[row, e], a.exact_w[row, e] = (p[e], w[e]) if real else (0.0, 0.0)
     for v in range(a.patience.shape[1]):
         a.patience[row, v] = patience[v] if v < len(patience) else 0
-    _begin(a, row, np.empty(len(patience), np.int32))
+    _begin(a, row)
 
 
 @jit_leaf
@@ -172,9 +176,10 @@ def _step(a: Arrays, actions: Array, skip: Array, expected: bool, invalid_limit:
             success = kernel.exists(subkey(a.key[row], 1), edge, p)
             a.outcome[row, edge] = 1 if success else -1
             out.reward[row] = p * w if expected else w * success
-            out.terminated[row] = not kernel.probe(a.edges[row], a.patience[row], mask, edge, success)
+            a.left[row] -= kernel.probe(a.edges[row], a.incidence[row], a.patience[row], mask, edge, success)
+            out.terminated[row] = a.left[row] == 0
         else:
             a.invalid[row] += 1
             out.invalid[row] = True
-            out.terminated[row] = not mask[:stop].any()
+            out.terminated[row] = a.left[row] == 0
             out.truncated[row] = not out.terminated[row] and a.invalid[row] >= invalid_limit

@@ -6,11 +6,13 @@ import numpy as np
 from gymnasium import spaces
 
 from ..errors import InputError, unknown
+from ..randomness import draw_key, subkey
 from ..rules.game import Padding
 from ..rules.model import GAMES, Model
 
 REWARDS = ("realized", "expected")
 RENDER_MODES = ["ansi", "rgb_array"]
+_SALT = 2**62
 
 
 def observation_space(model: Model, padding: Padding) -> spaces.Dict:
@@ -28,6 +30,11 @@ def check_options(reward: str, render_mode: str | None) -> None:
 def refuse_reset_options(options: dict[str, Any] | None) -> None:
     if options:
         raise unknown("reset option", next(iter(options)), ())
+
+
+def first_key(rng: np.random.Generator) -> int:
+    """Salted, so that a policy or generator given the environment's own seed shares no draw with its coins."""
+    return subkey(draw_key(rng), _SALT)
 
 
 def invalid_limit(padding: Padding) -> int:

@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Array, Observation
 from ..errors import InputError
 from ..instances.base import BaseInstance
-from ..randomness import draw_key, subkey
+from ..randomness import subkey
 from ..rendering.frames import render_game
 from ..rules.chance import Coins
 from ..rules.game import Game, Payoff
@@ -67,7 +67,9 @@ class MatchingEnv(gymnasium.Env[Observation, Any]):
         conventions.refuse_reset_options(options)
         super().reset(seed=seed)
         # Each episode's key follows from the last, so that compiled code can continue the same sequence.
-        self._key = subkey(self._key, 2) if self._seeded_from is self.np_random else draw_key(self.np_random)
+        self._key = (
+            subkey(self._key, 2) if self._seeded_from is self.np_random else conventions.first_key(self.np_random)
+        )
         self._seeded_from = self.np_random
         instance = self._source.draw(subkey(self._key, 0))
         if self._current is None or self._current.instance is not instance:

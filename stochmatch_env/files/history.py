@@ -14,8 +14,8 @@ from .table import Table
 
 History = str | os.PathLike[str] | Iterable[tuple[Any, Any, bool]]
 _OUTCOMES = {
-    **dict.fromkeys("1 1.0 true yes y success succeeded matched match exists present".split(), True),
-    **dict.fromkeys("0 0.0 false no n failure failed fail absent".split(), False),
+    **dict.fromkeys(["1", "1.0", "true", "yes", "y", "success", "succeeded", "matched", "match", "exists", "present"], True),
+    **dict.fromkeys(["0", "0.0", "false", "no", "n", "failure", "failed", "fail", "absent"], False),
 }  # fmt: skip
 
 

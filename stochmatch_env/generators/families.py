@@ -10,7 +10,7 @@ from ..errors import InputError, whole
 from ..instances.checks import UNLIMITED, check_size
 from ..instances.graph import Instance
 from ..jit import jit, jit_leaf
-from ..randomness import below, draw_key, shuffle, subkey, uniform
+from ..randomness import draw_key, subkey
 from ..rules.game import Padding
 from .options import Range, number_range, patience_range
 
@@ -86,60 +86,62 @@ class RandomGraphs:
         return Instance(edges, p, w, patience, vertices=vertices, name=self.name)
 
     def scratch(self) -> Array:
-        """Working memory for `draw_graph`: room for the sample, then a hash set."""
-        return np.empty(self.padding.edges + (4 << self.padding.edges.bit_length()), np.int64)
+        """Working memory for `draw_graph`: a hash set."""
+        return np.empty(4 << self.padding.edges.bit_length(), np.int64)
 
 
 def count_pairs(vertices: int, bipartite: bool) -> int:
     return (vertices // 2) * (vertices - vertices // 2) if bipartite else vertices * (vertices - 1) // 2
 
 
-@jit_leaf
-def _sample(key: int, population: int, sample: Array, seen: Array) -> None:
-    """Floyd's sampling without replacement, then a shuffle."""
-    seen[:] = -1
-    wrap = len(seen) - 1
-    for i in range(len(sample)):
-        top = population - len(sample) + i
-        choice = below(key, i, top + 1)
-        slot = choice & wrap
-        while seen[slot] >= 0:
-            if seen[slot] == choice:
-                choice = top
-                slot = choice & wrap
-            else:
-                slot = (slot + 1) & wrap
-        seen[slot] = sample[i] = choice
-    shuffle(subkey(key, -1), sample)
-
-
 @jit
-def _between(key: int, index: int, low: float, high: float) -> float:
-    return low + (high - low) * uniform(key, index)
+def _two_uniforms(key: int, index: int) -> tuple[float, float]:
+    """Two numbers of 31 bits from one draw."""
+    bits = subkey(key, index)
+    return (bits >> 32) * 2.0**-31, (bits & (2**31 - 1)) * 2.0**-31
+
+
+@jit_leaf
+def _draw_edges(key: int, n: int, bipartite: bool, edges: Array, seen: Array) -> None:
+    """Draw pairs until enough distinct ones have come up."""
+    seen[:] = -1
+    half, wrap, count, draws = n // 2, len(seen) - 1, 0, 0
+    while count < len(edges):
+        first, second = _two_uniforms(key, draws)
+        draws += 1
+        if bipartite:
+            u, v = int(first * half), half + int(second * (n - half))
+        else:
+            one, step = int(first * n), 1 + int(second * (n - 1))
+            other = one + step - n * (one + step >= n)
+            u, v = min(one, other), max(one, other)
+        pair = v * (v - 1) // 2 + u
+        slot = pair & wrap
+        while seen[slot] >= 0 and seen[slot] != pair:
+            slot = (slot + 1) & wrap
+        edges[count, 0], edges[count, 1] = u, v
+        count += seen[slot] != pair
+        seen[slot] = pair
 
 
 @jit_leaf
 def draw_graph(key: int, recipe: Recipe, edges: Array, p: Array, w: Array, patience: Array, scratch: Array) -> None:
-    n, m, half = len(patience), len(edges), len(patience) // 2
-    _sample(subkey(key, 0), half * (n - half) if recipe.bipartite else n * (n - 1) // 2, scratch[:m], scratch[m:])
-    p_key, w_key, patience_key = subkey(key, 1), subkey(key, 2), subkey(key, 3)
-    sure_key, angle_key = subkey(key, 4), subkey(key, 5)
-    for e in range(m):
-        pair = scratch[e]
-        if recipe.bipartite:
-            u, v = pair % half, half + pair // half
-        else:
-            v = int((1 + math.sqrt(1 + 8 * pair)) / 2)
-            u = pair - v * (v - 1) // 2
-        edges[e, 0], edges[e, 1] = u, v
-        p[e] = _between(p_key, e, recipe.p_low, recipe.p_high)
-        w[e] = _between(w_key, e, recipe.w_low, recipe.w_high)
+    _draw_edges(subkey(key, 0), len(patience), recipe.bipartite, edges, scratch)
+    edge_key, extra_key, vertex_key = subkey(key, 1), subkey(key, 2), subkey(key, 3)
+    p_span, w_span = recipe.p_high - recipe.p_low, recipe.w_high - recipe.w_low
+    for e in range(len(edges)):
+        first, second = _two_uniforms(edge_key, e)
+        p[e], w[e] = recipe.p_low + p_span * first, recipe.w_low + w_span * second
+    for e in range(len(edges) if recipe.product or recipe.lognormal or recipe.sure_share else 0):
+        first, second = _two_uniforms(extra_key, e)
         if recipe.product:
-            p[e] = _between(p_key, u, recipe.p_low, recipe.p_high) * _between(p_key, v, recipe.p_low, recipe.p_high)
-        if recipe.sure_share > 0 and uniform(sure_key, e) < recipe.sure_share:
             p[e] = 1.0
-        if recipe.lognormal:
-            radius = math.sqrt(-2 * math.log(1 - uniform(w_key, e)))
-            w[e] = 10 * math.exp(radius * math.cos(2 * math.pi * uniform(angle_key, e)))
-    for v in range(n):
-        patience[v] = recipe.patience_low + below(patience_key, v, recipe.patience_high - recipe.patience_low + 1)
+            for v in edges[e]:
+                p[e] *= recipe.p_low + p_span * _two_uniforms(vertex_key, v)[1]
+        elif recipe.lognormal:
+            w[e] = 10 * math.exp(math.sqrt(-2 * math.log(1 - first)) * math.cos(2 * math.pi * second))
+        elif first < recipe.sure_share:
+            p[e] = 1.0
+    levels = recipe.patience_high - recipe.patience_low + 1
+    for v in range(len(patience)):
+        patience[v] = recipe.patience_low + int(_two_uniforms(vertex_key, v)[0] * levels)

@@ -39,5 +39,5 @@ def outline(instance: BaseInstance, edge: int) -> list[tuple[int, int]]:
     """The line segments that stand for an edge: a closed loop for a set or cycle, an open one for a chain."""
     members = [v for v in instance.edges[edge].tolist() if v >= 0]
     coins = getattr(instance, "coin", None)
-    closed = len(members) > 2 and (coins is None or (coins[edge] >= 0).sum() == len(members))
+    closed = len(members) > 2 and (coins is None or int((coins[edge] >= 0).sum()) == len(members))
     return list(zip(members, members[1:] + members[:1] * closed, strict=False))

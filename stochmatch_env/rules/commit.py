@@ -11,7 +11,8 @@ class CommitGame(Game):
 
     def _choose(self, edge: int, chance: Chance) -> Payoff:
         success, payoff = self._flip(edge, edge, chance)
-        self.over = not kernel.probe(self.state["edges"], self.patience, self.mask, edge, success)
+        kernel.probe(self.state["edges"], self.index, self.patience, self.mask, edge, success)
+        self.over = bool(self.mask.view(bool).argmax() == self.stop)
         return payoff
 
     def _pass(self, chance: Chance) -> Payoff:

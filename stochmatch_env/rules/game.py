@@ -1,6 +1,7 @@
 """One episode's state and dynamics, apart from Gymnasium."""
 
 from abc import ABC, abstractmethod
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from ..errors import InputError
 from ..instances.base import BaseInstance
 from ..instances.checks import MAX_WEIGHT
 from ..instances.graph import Instance
+from . import kernel
 from .chance import Chance
 
 if TYPE_CHECKING:
@@ -61,6 +63,11 @@ class Game(ABC):
         self.outcome = np.zeros(instance.num_edges, np.int8)  # For display: 1 matched, -1 failed.
         self.over = False
         self.probes = 0
+
+    @cached_property
+    def index(self) -> Array:
+        """The edges at each vertex, for the kernel."""
+        return kernel.new_index(self.state["edges"], len(self.patience))
 
     @classmethod
     def check(cls, instance: BaseInstance) -> None:

@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from stochmatch_env.arrays import Array
 from stochmatch_env.jit import jit, jit_leaf
 from stochmatch_env.randomness import uniform

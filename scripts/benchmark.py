@@ -1,0 +1,27 @@
+"""Measure speed and memory beside peers, and print the tables of docs/performance.md. Run it on an idle machine."""
+
+import argparse
+
+from benchmarks import agent, bounds, command, environment, simulator, solver
+from studies.markdown import print_table
+
+SECTIONS = {
+    "environment": environment.measure,
+    "simulator": simulator.measure,
+    "solver": solver.measure,
+    "bounds": bounds.measure,
+    "agent": agent.measure,
+    "growth": command.growth,
+    "sweeps": command.sweeps,
+    "startup": command.startup,
+}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)}; by default all")
+    names = parser.parse_args().sections or list(SECTIONS)
+    if unknown := set(names) - set(SECTIONS):
+        parser.error(f"unknown section {unknown.pop()!r}")
+    for name in names:
+        headings, *rows = SECTIONS[name]()
+        print_table(name, headings, rows)

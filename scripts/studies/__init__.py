@@ -1,0 +1,1 @@
+"""The parts of results.py and reproduce_papers.py."""

@@ -1,0 +1,58 @@
+"""Scoring policies on groups of graphs that no training has seen."""
+
+import zlib
+from argparse import Namespace
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from stochmatch_baselines import Bound, Score
+from stochmatch_baselines.evaluation.cells import Cell
+from stochmatch_baselines.evaluation.sweep import sweep
+from stochmatch_env import Model, generate
+from stochmatch_env.instances.base import BaseInstance
+from stochmatch_env.randomness import Purpose, stream
+
+FAMILIES = ("weighted", "unweighted", "bipartite", "unlikely", "heavy", "sure", "patient")
+COMMIT = Model()
+
+
+class Share(NamedTuple):
+    mean: float
+    half_width: float  # Of the 95% interval over episodes; the graphs count as fixed.
+    seconds_per_decision: float
+
+
+def unseen(generator: str, count: int, **options: Any) -> list[BaseInstance]:
+    rng = stream(0, Purpose.BENCHMARK_INSTANCES, zlib.crc32(repr((generator, options)).encode()))
+    return [generate(generator, seed=rng, **options) for _ in range(count)]
+
+
+def policy_cells(graphs: Sequence[BaseInstance], name: str, episodes: int | None, model: Model = COMMIT) -> list[Cell]:
+    """Each graph has its own seed. Without `episodes` the evaluation is exact."""
+    return [Cell(graph, model, "policy", name, episodes or 2, seed, not episodes) for seed, graph in enumerate(graphs)]
+
+
+def bound_cells(
+    graphs: Sequence[BaseInstance], kind: str, model: Model = COMMIT, episodes: int | None = None
+) -> list[Cell]:
+    return [Cell(graph, model, "bound", kind, episodes, seed) for seed, graph in enumerate(graphs)]
+
+
+def run_groups(groups: dict[Any, list[Cell]], arguments: Namespace) -> dict[Any, list[Any]]:
+    """Each group's scores or bounds. Groups outside a policy's model are left out."""
+    cells = [cell for group in groups.values() for cell in group]
+    outcomes = dict(zip(cells, sweep(cells, jobs=arguments.jobs, store=arguments.work / "cells"), strict=True))
+    for cell, outcome in outcomes.items():
+        if outcome.error and "bipartite" not in outcome.error:
+            raise RuntimeError(f"{cell.name}: {outcome.error}")
+    results = {key: [outcomes[cell].result for cell in group] for key, group in groups.items()}
+    return {key: group for key, group in results.items() if all(group)}
+
+
+def share(scores: Sequence[Score], references: Sequence[Bound]) -> Share:
+    values = np.array([reference.value for reference in references])
+    half_width = np.linalg.norm([score.half_width for score in scores] / values) / len(scores)
+    seconds = np.median([score.seconds_per_decision for score in scores])
+    return Share(float(np.mean([score.mean for score in scores] / values)), float(half_width), float(seconds))

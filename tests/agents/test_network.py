@@ -1,0 +1,100 @@
+import gymnasium
+import numpy as np
+import pytest
+import torch
+from sb3_contrib import MaskablePPO
+from sb3_contrib.common.maskable.policies import MaskableActorCriticPolicy
+
+from helpers import assert_mean, play
+from stochmatch_agents import GraphPolicy
+from stochmatch_agents.checkpoints import load_network
+from stochmatch_agents.network.graph_network import GraphNetwork
+from stochmatch_agents.network.inference import predict, stack
+from stochmatch_agents.training.validation import _play
+from stochmatch_baselines import bound, evaluate, make_policy
+from stochmatch_env import Instance, Model, generate
+from stochmatch_env.envs.registration import ENV_IDS
+from stochmatch_env.rules.chance import Coins
+from stochmatch_env.rules.model import new_game
+
+
+def outputs(network, instance, **padding):
+    observation = gymnasium.make(ENV_IDS[network.model], instance=instance, **padding).reset(seed=0)[0]
+    logits, values = predict(network, stack([observation]))
+    return logits[0, : instance.num_edges], values[0]
+
+
+@pytest.mark.parametrize("model", ["commit", "rounds", "query"])
+def test_order_padding_and_scale_do_not_matter(model):
+    torch.manual_seed(0)
+    network, rng = load_network("pretrained") if model == "commit" else GraphNetwork(model), np.random.default_rng(0)
+    instance, edges, vertices = generate(seed=0), rng.permutation(20), rng.permutation(10)
+    ends = rng.permuted(vertices[instance.edges[edges]], axis=1)
+    shuffled = Instance(ends, instance.p[edges], 1e6 * instance.w[edges], instance.patience[vertices.argsort()])
+    (logits, value), (other_logits, other_value) = (
+        outputs(network, instance),
+        outputs(network, shuffled, max_vertices=15, max_edges=33),
+    )
+    assert np.ptp(logits) > 0.01 and other_logits == pytest.approx(logits[edges], abs=2e-3)
+    assert other_value == pytest.approx(1e6 * value, rel=1e-4)
+
+
+def test_graphs_in_a_batch_do_not_affect_each_other():
+    network, env = load_network("pretrained"), gymnasium.make("StochMatch-v0")
+    observations = [env.reset(seed=seed)[0] for seed in range(200)]
+    assert predict(network, stack(observations))[0][[0, -1]] == pytest.approx(
+        np.vstack([predict(network, stack([observations[i]]))[0] for i in (0, -1)]), abs=1e-3
+    )
+
+
+@pytest.mark.parametrize("family", ["weighted", "unweighted", "heavy", "unlikely", "patient"])
+def test_the_shipped_agent_is_nearly_optimal_and_knows_its_value(family):
+    instances = [generate(family, seed=seed) for seed in range(4)]
+    optima = np.array([bound(instance, "optimum").value for instance in instances])
+    shares = [evaluate(instance, "agent", exact=True).mean for instance in instances] / optima
+    assert shares.mean() > 0.995 and shares.max() <= 1 + 1e-9
+    assert [outputs(load_network("pretrained"), instance)[1] for instance in instances] == pytest.approx(
+        optima, rel=0.03
+    )
+    assert evaluate(instances[0], "agent-search", exact=True).mean == pytest.approx(optima[0])
+
+
+def test_search_looks_ahead_without_losing_value():
+    instance = generate(seed=0, vertices=12, edges=22)
+    assert evaluate(instance, "agent-search:exact=0", exact=True).mean > 0.99 * bound(instance, "optimum").value
+
+
+def test_on_a_large_graph_one_pass_serves_several_probes():
+    instance, passes = generate(seed=0, vertices=400, edges=1200), []
+    agent = make_policy("agent", instance)
+    agent.network.register_forward_hook(lambda *_: passes.append(1))
+    actions, rewards = play(
+        gymnasium.make("StochMatch-v0", instance=instance, strict=True, reward="expected"), agent, 0
+    )
+    assert len(passes) < len(actions) / 2 and sum(rewards) > 0.92 * bound(instance, "star").value
+
+
+def test_removing_luck_keeps_the_mean_and_cuts_the_noise():
+    instance = generate("unweighted", seed=1)
+    steady = _play(
+        load_network("pretrained"),
+        [new_game(instance, Model()) for _ in range(400)],
+        [Coins(key) for key in range(400)],
+    )
+    assert_mean(steady, evaluate(instance, "agent", exact=True).mean)
+    assert steady.std() < evaluate(instance, "agent", episodes=400).returns.std() / 3
+
+
+@pytest.mark.parametrize("model", ENV_IDS)
+def test_the_policy_works_in_plain_stable_baselines3_code(model, tmp_path):
+    env = gymnasium.make(ENV_IDS[model], strict=True)
+    learner = MaskablePPO(GraphPolicy, env, n_steps=64, n_epochs=1, seed=0, policy_kwargs={"width": 8, "depth": 2})
+    before = learner.policy.network.embed.weight.clone()
+    learner.learn(64).save(tmp_path / "model")
+    assert isinstance(learner.policy, MaskableActorCriticPolicy) and not torch.equal(
+        before, learner.policy.network.embed.weight
+    )
+    observation, _ = env.reset(seed=0)
+    action = MaskablePPO.load(tmp_path / "model").predict(observation, deterministic=True)[0]
+    learner.policy.save_checkpoint(tmp_path / "ours")
+    assert action == make_policy(tmp_path / "ours", env.unwrapped.instance, model=model).act(observation)

@@ -1,0 +1,159 @@
+import json
+from itertools import combinations
+
+import gymnasium
+import numpy as np
+import pytest
+
+from helpers import assert_mean, brute_packing, play
+from stochmatch_baselines import bound, evaluate, make_policy
+from stochmatch_baselines.bounds.linear import online_program
+from stochmatch_baselines.policies.guarantees import safety
+from stochmatch_baselines.policies.local_search import disjoint_structures, local_search
+from stochmatch_env import Instance, KidneyPool, Model, generate, load, saidman_pool
+
+
+def rounds_played(env, policy, seed=0):
+    actions, stop = play(env, policy, seed)[0], env.action_space.n - 1
+    return [
+        part[part != stop].tolist() for part in np.split(np.array(actions), np.flatnonzero(np.equal(actions, stop)))
+    ][:-1]
+
+
+def test_a_capped_round_is_the_best_matching_of_that_size_not_the_top_of_the_best():
+    path = Instance([(0, 1), (1, 2), (2, 3)], 1, [2, 3, 2])
+    values = [evaluate(path, "round-greedy", model=Model("rounds", 1, size), exact=True).mean for size in (1, 2)]
+    assert values == [3, 4]
+
+
+def test_buckets_are_chosen_uniformly_and_tiny_probabilities_dropped():
+    instance = Instance([(0, 1), (2, 3), (4, 5), (6, 7)], [0.8, 0.5, 0.4, 0.001])
+    returns = evaluate(instance, "round-buckets", model="rounds", episodes=400).returns
+    assert set(returns.round(9)) == {1.3, 0.4}
+    assert_mean(returns, 0.85)
+
+
+@pytest.mark.parametrize(("name", "share"), [("online-lp", 0.5), ("online-main", safety(0.74, 1))])
+def test_dumping_makes_every_probe_as_likely_as_the_paper_says(name, share):
+    market = Instance(
+        [(0, 1), (0, 2), (0, 3)], [0.6, 0.3, 0.4], [3, 2, 1], [3, None, None, None], rates=[1, None, None, None]
+    )
+    env, policy = gymnasium.make("StochMatchOnline-v0", instance=market), make_policy(name, market, samples=40_000)
+    probed = [np.isin(range(3), play(env, policy, seed)[0]) for seed in range(3000)]
+    assert_mean(probed, share * online_program(market).solve().x)
+
+
+@pytest.mark.parametrize("rate", [1, 3])
+def test_the_online_guarantee(rate):
+    market = generate("market", seed=rate, rate=rate)
+    score = evaluate(market, "online-main", model="online", episodes=500)
+    assert (
+        0.245 * bound(market, "lp", model="online").value < score.mean < bound(market, "optimum", model="online").value
+    )
+
+
+def test_online_matching_serves_each_type_once():
+    market = Instance([(0, 2), (1, 3)], 0.8, rates=[1, 1, None, None])
+    assert_mean(evaluate(market, "matching", model="online", episodes=1500).returns, 2 * 0.8 * (1 - 0.5**2))
+
+
+def test_the_best_list_is_not_the_greedy_one():
+    market = Instance(
+        [(0, 1), (0, 2), (0, 3)], [1, 0.5, 0.05], [1, 1.8, 4], [2, None, None, None], rates=[1, None, None, None]
+    )
+    assert evaluate(market, "best-list", model="online", exact=True).mean == pytest.approx(0.9 + 0.5)
+
+
+def test_nonadaptive_tests_successive_maximum_matchings_whatever_happens():
+    instance = generate("patient", seed=0, vertices=8, edges=16)
+    env, policy = (
+        gymnasium.make("StochMatchQuery-v0", instance=instance, rounds=3),
+        make_policy("nonadaptive", instance),
+    )
+    tests, left = rounds_played(env, policy)[0], np.ones(16)
+    assert rounds_played(env, policy, 1)[0] == tests
+    for _ in range(3):
+        size = int(brute_packing(instance.edges, left))
+        assert len(np.unique(instance.edges[tests[:size]])) == 2 * size
+        left[tests[:size]], tests = 0, tests[size:]
+    assert not tests
+
+
+def test_adaptive_tests_one_edge_a_vertex_a_round_and_reaches_omniscience():
+    instance, model = generate("correlated", seed=0, vertices=12, edges=30), Model("query", 30)
+    env = gymnasium.make("StochMatchQuery-v0", instance=instance, rounds=30)
+    assert all(
+        len(np.unique(instance.edges[tests])) == 2 * len(tests)
+        for tests in rounds_played(env, make_policy("adaptive", instance))
+    )
+    assert (
+        evaluate(instance, "adaptive", model=model, episodes=30).mean
+        == bound(instance, "omniscient", episodes=30).value
+    )
+
+
+def test_the_naive_policy_keeps_its_budget_and_misses_the_edges_that_count():
+    trap = generate("naive-trap")  # Its first 81 edges join B to C.
+    env = gymnasium.make("StochMatchQuery-v0", instance=trap, rounds=2)
+    tests = np.array(rounds_played(env, make_policy("naive", trap))[0])
+    assert 200 < len(tests) <= 2 * trap.num_vertices and np.bincount(trap.edges[tests].ravel()).max() <= 5
+    assert (tests < 81).sum() < 81 / 3
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_local_search_ends_where_no_small_structure_helps(seed):
+    sets = [frozenset(row) for row in generate("sets", seed=seed, vertices=18, edges=22).edges.tolist()]
+    packing = local_search(sets, range(22), 3)
+    assert len(set().union(*(sets[s] for s in packing))) == 3 * len(packing)
+    for added in (c for size in (1, 2, 3) for c in combinations(set(range(22)) - packing, size)):
+        covered = set().union(*(sets[s] for s in added))
+        assert len(covered) < 3 * len(added) or sum(bool(sets[s] & covered) for s in packing) >= len(added)
+    offered = [s for added, _ in disjoint_structures(sets, range(22), {min(packing)}, 3) for s in added]
+    assert offered and len(set().union(*(sets[s] for s in offered))) == 3 * len(offered)
+
+
+@pytest.mark.parametrize(("name", "share"), [("adaptive", 2 / 3), ("nonadaptive", 4 / 15)])
+def test_the_set_packing_guarantees(name, share):
+    instance = generate("sets", seed=0, vertices=15, edges=40)
+    earned, omniscient = (
+        evaluate(instance, name, model=Model("query", 12), episodes=20).mean,
+        bound(instance, "omniscient", model="query", episodes=20).value,
+    )
+    assert share * omniscient < earned <= omniscient
+
+
+def test_pool_rounds_pick_by_expected_value_and_bar_their_cycles():
+    arcs = [(0, 1), (1, 0), (1, 2), (2, 0)]
+    for failure_rate, first in (0.1, 3), (0.5, 2):
+        exchanges = KidneyPool(arcs).to_instance(failure_rate, max_cycle=3)
+        assert exchanges.w[make_policy("nonadaptive", exchanges).tests(5)].tolist() == [first, 5 - first]
+        untested = evaluate(exchanges, "nonadaptive", model=Model("query", 0), exact=True).mean
+        assert untested == pytest.approx(first * (1 - failure_rate) ** first)
+        for name in "nonadaptive", "adaptive":
+            everything = evaluate(exchanges, name, model=Model("query", 2), exact=True).mean
+            assert everything == pytest.approx(bound(exchanges, "omniscient", model="query", exact=True).value)
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize(("seed", "cycle", "chain"), [(0, 2, 0), (1, 3, 0), (2, 3, 2), (3, 2, 3)])
+def test_packings_and_files_agree_with_kep_solver(write, tmp_path, seed, cycle, chain):
+    from kep_solver.fileio import read_json
+    from kep_solver.model import TransplantCount
+    from kep_solver.programme import Programme
+
+    pool = saidman_pool(28, 3, seed=seed)
+    donors = {
+        f"d{v}": {
+            "sources": [v] * (v < 28),
+            "matches": [{"recipient": b, "score": 1} for a, b in pool.arcs.tolist() if a == v],
+        }
+        for v in range(31)
+    }
+    theirs = read_json(str(write("one.json", json.dumps({"data": donors}))))
+    theirs.writeFileJsonv2(str(tmp_path / "three.json"), compressed=False)
+    # kep_solver counts a chain's donors, and each altruist's last donation to the waiting list.
+    programme = Programme([TransplantCount()], maxCycleLength=cycle, maxChainLength=chain + 1, description="")
+    expected = programme.solve_single(theirs)[0].values[0] - 3
+    for name in "one.json", "three.json":
+        ours = load(tmp_path / name, failure_rate=0, max_cycle=cycle, max_chain=chain)
+        assert bound(ours, "omniscient", model="query").value == expected

@@ -1,0 +1,49 @@
+import html
+import json
+import re
+from html.parser import HTMLParser
+
+import pytest
+
+from stochmatch_env import generate, save
+
+HOSTILE = "</script><img src=x onerror=alert(1)>\"'"
+
+
+class Tags(HTMLParser):
+    def __init__(self, page):
+        super().__init__()
+        self.found = []
+        self.feed(page)
+
+    def handle_starttag(self, tag, attributes):
+        self.found.append((tag, dict(attributes)))
+
+
+@pytest.fixture
+def page(cli, tmp_path):
+    save(generate("path").replace(vertices=["007", HOSTILE, "c", "d"], name=HOSTILE), "a.json")
+    cli("evaluate", "a.json", "--policy", "greedy", "--policy", "optimal", "--report", "r.html")
+    return (tmp_path / "r.html").read_text()
+
+
+def test_the_page_is_self_contained_and_ids_stay_text(page):
+    tags = Tags(page).found
+    assert [tag for tag, _ in tags].count("script") == 1 and html.escape(HOSTILE) in page
+    assert not any(key in ("src", "href") or key.startswith("on") for _, attributes in tags for key in attributes)
+    assert not re.search(r"https?://|url\(", page)
+
+
+def test_the_page_shows_differences_and_a_whole_episode(page):
+    assert "Paired differences from optimal" in page and "<td>worse</td>" in page
+    (frames,) = (
+        json.loads(attributes["data-frames"]) for _, attributes in Tags(page).found if "data-frames" in attributes
+    )
+    assert frames[0]["edges"] == [[0, 0], [1, 0], [2, 0]] and frames[1]["caption"].startswith(f"007 – {HOSTILE}")
+    assert all(mark != 0 for mark in dict(change for frame in frames for change in frame["edges"]).values())
+
+
+@pytest.mark.parametrize("model", ["rounds", "online", "query"])
+def test_every_model_has_a_player(cli, tmp_path, model):
+    cli("evaluate", "--model", model, "--policy", "random", "--bound", "lp", "--episodes", 5, "--report", "r.html")
+    assert re.search("(rounds|arrivals) left", (tmp_path / "r.html").read_text())

@@ -1,0 +1,47 @@
+import json
+from types import SimpleNamespace
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from stochmatch_cli import main
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Runs the command in this process, from an empty folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*words, status=0):
+        capsys.readouterr()
+        with pytest.raises(SystemExit) as ending:
+            main([str(word) for word in words])
+        out, err = capsys.readouterr()
+        assert (ending.value.code or 0) == status, err
+        return SimpleNamespace(out=out, err=err, rows=json.loads(out)["results"] if "--json" in words and out else None)
+
+    return run
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write_file(name, content):
+        path = tmp_path / name
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    return write_file
+
+
+@pytest.fixture
+def local_ray():
+    """A real two-worker Ray cluster that touches nothing beyond loopback. Yields its address."""
+    from loopback_ray import loopback_cluster
+
+    with loopback_cluster(2) as address:
+        yield address

@@ -1,0 +1,96 @@
+"""Independent references and shared strategies. The brute-force solvers use none of the product's rules."""
+
+from functools import cache
+from itertools import combinations, product
+from math import prod
+from pathlib import Path
+
+import numpy as np
+from hypothesis import strategies as st
+
+from stochmatch_env import Instance
+
+ROOT = Path(__file__).parent.parent
+
+
+@st.composite
+def graphs(draw, max_vertices=6, max_edges=8, unweighted=False):
+    """Small graphs, rich in corner cases: no edges, isolated vertices, p of 0 or 1, ties, patience 0."""
+    n = draw(st.integers(2, max_vertices))
+    edges = draw(st.lists(st.sampled_from(list(combinations(range(n), 2))), unique=True, max_size=max_edges))
+    chance = st.sampled_from([0.0, 0.5, 1.0]) | st.floats(0.01, 0.99)
+    weight = st.just(1.0) if unweighted else st.sampled_from([0.0, 1.0]) | st.floats(0.01, 50)
+    p, w = [draw(chance) for _ in edges], [draw(weight) for _ in edges]
+    return Instance(edges, p, w, [draw(st.sampled_from([1, 2, None, 3, 0])) for _ in range(n)], vertices=n)
+
+
+def brute_action_values(instance):
+    """Returns q(live, patience): each live edge's value as the next probe."""
+    edges, p, w = instance.edges.tolist(), instance.p.tolist(), instance.w.tolist()
+
+    def value(live, patience):
+        live = frozenset(e for e in live if all(patience[v] > 0 for v in edges[e]))
+        degree = [sum(v in edges[e] for e in live) for v in range(len(patience))]
+        return max(q(live, tuple(map(min, patience, degree))).values(), default=0.0)
+
+    @cache
+    def q(live, patience):
+        values = {}
+        for e in live:
+            matched = [0 if v in edges[e] else t for v, t in enumerate(patience)]
+            failed = [t - (v in edges[e]) for v, t in enumerate(patience)]
+            values[e] = p[e] * (w[e] + value(live - {e}, matched)) + (1 - p[e]) * value(live - {e}, failed)
+        return values
+
+    return q
+
+
+def brute_optimum(instance):
+    live = frozenset(e for e, ends in enumerate(instance.edges) if instance.patience[ends].all())
+    return max(brute_action_values(instance)(live, tuple(instance.patience.tolist())).values(), default=0.0)
+
+
+def packings(sets, chosen=(), start=0):
+    """Every family of disjoint sets, as tuples of indices."""
+    yield chosen
+    used = {v for s in chosen for v in sets[s] if v >= 0}
+    for s in range(start, len(sets)):
+        if used.isdisjoint(sets[s]):
+            yield from packings(sets, (*chosen, s), s + 1)
+
+
+def brute_packing(sets, weights, at_most=np.inf):
+    return max(
+        sum(weights[s] for s in packing) for packing in packings(np.asarray(sets).tolist()) if len(packing) <= at_most
+    )
+
+
+def realizations(p):
+    for present in product((0, 1), repeat=len(p)):
+        yield prod(q if bit else 1 - q for q, bit in zip(p, present, strict=True)), np.array(present)
+
+
+def brute_omniscient(instance):
+    return sum(
+        chance * brute_packing(instance.edges, instance.w * present) for chance, present in realizations(instance.p)
+    )
+
+
+def play(env, policy, seed):
+    """One episode through the Gymnasium API: the actions and the rewards."""
+    observation, _ = env.reset(seed=seed)
+    policy.reset(np.random.default_rng(seed))
+    actions, rewards, over = [], [], False
+    while not over:
+        actions.append(policy.act(observation))
+        observation, reward, over, truncated, info = env.step(actions[-1])
+        assert not truncated and not info["invalid_action"]
+        rewards.append(reward)
+    return actions, rewards
+
+
+def assert_mean(samples, expected):
+    """The columns' means lie within 4.5 standard errors of what is expected."""
+    samples = np.asarray(samples, float)
+    slack = 4.5 * samples.std(0) / np.sqrt(len(samples)) + 1e-9
+    assert (np.abs(samples.mean(0) - expected) <= slack).all(), (samples.mean(0), expected, slack)

@@ -1,0 +1,45 @@
+import ast
+import os
+import subprocess
+import sys
+
+import pytest
+
+from helpers import ROOT
+
+LAYERS = ["stochmatch_env", "baselines/stochmatch_baselines", "agents/stochmatch_agents", "scripts/stochmatch_cli"]
+WITHOUT_EXTRAS = """
+import sys
+sys.modules.update(dict.fromkeys(["torch", "stable_baselines3", "sb3_contrib", "matplotlib", "ray"]))
+from stochmatch_cli import main
+main(sys.argv[1:])
+"""
+
+
+@pytest.mark.parametrize("level", range(3))
+def test_imports_point_one_way(level):
+    above = tuple(layer.rpartition("/")[2] for layer in LAYERS[level + 1 :])
+    for path in (ROOT / LAYERS[level]).rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text())):
+            names = (
+                [alias.name for alias in node.names] if isinstance(node, ast.Import) else [getattr(node, "module", "")]
+            )
+            assert not any((name or "").startswith(above) for name in names), path
+
+
+@pytest.mark.parametrize(
+    ("words", "extra"), [("train", "agents"), ("evaluate --policy agent", "agents"), ("evaluate --ray x:1", "cluster")]
+)
+def test_a_missing_extra_gives_one_line(tmp_path, words, extra):
+    done = subprocess.run(
+        [sys.executable, "-c", WITHOUT_EXTRAS, *words.split()], capture_output=True, text=True, cwd=tmp_path
+    )
+    assert done.returncode == 2 and f".[{extra}]" in done.stderr and len(done.stderr.splitlines()) == 1
+
+
+def test_everything_else_works_without_extras_and_a_second_run_compiles_nothing(tmp_path):
+    command = [sys.executable, "-c", WITHOUT_EXTRAS, "evaluate", "--report", "r.html", "--episodes", "10"]
+    for _ in range(2):
+        out = subprocess.check_output(command, text=True, cwd=tmp_path, env=os.environ | {"NUMBA_DEBUG_CACHE": "1"})
+    assert "optimal" in out and "\nagent" not in out
+    assert "data loaded" in out and "data saved" not in out
