@@ -18,9 +18,9 @@ env = gymnasium.make("stochmatch_env:StochMatch-v0", generator=neighbours, max_v
 assert isinstance(env.unwrapped, StochMatchEnv)
 total = 0.0
 for seed in range(100):
-    obs, _ = env.reset(seed=seed)
+    obs, info = env.reset(seed=seed)
     policy, over = make_policy("greedy", env.unwrapped.instance), False
     while not over:
-        obs, reward, over, _, _ = env.step(policy.act(obs))
+        obs, reward, over, truncated, info = env.step(policy.act(obs))
         total += float(reward)
 print("mean return", total / 100)

@@ -16,6 +16,11 @@ def frozen(values: Any, dtype: Any) -> Array:
     return array
 
 
+def every(table: Array) -> Array:
+    """Which rows are true throughout."""
+    return np.asarray(table.all(1))
+
+
 def group(labels: Array, count: int) -> tuple[Array, Array]:
     """Return (start, order) such that order[start[g]:start[g + 1]] are the positions labelled g."""
     start = np.zeros(count + 1, np.int64)

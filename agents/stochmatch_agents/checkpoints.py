@@ -77,7 +77,7 @@ def save_network(network: Network, folder: Path, **notes: Any) -> None:
 
 
 def load_network(checkpoint: str | os.PathLike[str], model: str | None = None) -> Network:
-    """`checkpoint` is a path, or "pretrained" for the shipped weights. Given `model`, it must have been trained there."""
+    """`checkpoint` is a path, or "pretrained" for the shipped weights. It must play `model`, if given."""
     path = Path(__file__).parent / PRETRAINED if checkpoint == PRETRAINED else Path(checkpoint)
     manifest, tensors = read_bundle(path)
     try:

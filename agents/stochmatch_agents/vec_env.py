@@ -37,7 +37,7 @@ class StochMatchVecEnv(VecEnv):
         done = step.terminated | step.truncated
         flags = zip(step.invalid.tolist(), step.truncated.tolist(), strict=True)
         infos = [{"invalid_action": invalid, "TimeLimit.truncated": truncated} for invalid, truncated in flags]
-        for row in np.flatnonzero(done):
+        for row in np.flatnonzero(done).tolist():
             infos[row]["terminal_observation"] = self._batch.observe_row(row)
         self._batch.restart(np.flatnonzero(done))
         return self._batch.observe(), step.reward.astype(np.float32), done, infos

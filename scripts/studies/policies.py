@@ -30,7 +30,7 @@ def run(arguments: Namespace) -> None:
     names.insert(names.index("lp-main") + 1, "lp-main+greedy")
     plotted = {}
     for size, (options, count, yardstick, (compiled, agent, slow)) in SIZES.items():
-        groups, kinds = {}, dict.fromkeys(["lp", "star", "best", yardstick])
+        groups, kinds = dict[Any, Any](), dict.fromkeys(["lp", "star", "best", yardstick])
         for family in FAMILIES:
             graphs = unseen(family, count, **options)
             groups |= {(kind, family): bound_cells(graphs, kind) for kind in kinds}

@@ -28,9 +28,7 @@ def run(arguments: Namespace) -> None:
         instance = pool.to_instance(failure_rate, patience=patience)
         # With unlimited patience nearly everyone who can be matched is, so the realized reward varies less.
         reward, episodes = "expected" if patience else "realized", min(max(20_000 // instance.num_edges, 24), 100)
-        column = (
-            f"{pool.name.lstrip('0').removeprefix('36-').lstrip('0')}, f = {failure_rate}, patience {patience or '∞'}"
-        )
+        column = f"{pool.name}, f = {failure_rate}, patience {patience or '∞'}"
         columns.append(column)
         groups[column] = [
             Cell(instance, COMMIT, "policy", name, episodes, 0, False, reward) for name in ("agent", *BASELINES)
@@ -42,16 +40,27 @@ def run(arguments: Namespace) -> None:
         gaps = {name: paired_difference(agent, score) for name, score in zip(BASELINES, scores, strict=True)}
         closest = min(gaps, key=lambda name: gaps[name].mean)
         winners = [name for name, gap in gaps.items() if gap.mean + gap.half_width < 0]
-        rows.append((
-            column, agent.episodes, f"{best.value:.2f}", with_margin(agent.mean, agent.half_width, 2), f"`{closest}`",
-            with_margin(*gaps[closest][::2], 2, "+"), ", ".join(winners) or "none", duration(agent.seconds_per_decision),
-        ))  # fmt: skip
+        rows.append(
+            (
+                column,
+                agent.episodes,
+                f"{best.value:.2f}",
+                with_margin(agent.mean, agent.half_width, 2),
+                f"`{closest}`",
+                with_margin(*gaps[closest][::2], 2, "+"),
+                ", ".join(winners) or "none",
+                duration(agent.seconds_per_decision),
+            )
+        )
     headings = "Pool", "Episodes", "`best`", "Agent", "Best baseline", "Agent's lead", "Beat it", "Decision"
     print_table("The agent on pools, in transplants", headings, rows)
     if not arguments.files:
         table = [
-            [f"`{name}`", *(with_margin(r[i].mean / r[-1].value, r[i].half_width / r[-1].value, 2) for r in results.values()),
-             duration(results[columns[-1]][i].seconds_per_decision)]
+            [
+                f"`{name}`",
+                *(with_margin(r[i].mean / r[-1].value, r[i].half_width / r[-1].value, 2) for r in results.values()),
+                duration(results[columns[-1]][i].seconds_per_decision),
+            ]
             for i, name in enumerate(("agent", *BASELINES))
-        ]  # fmt: skip
+        ]
         print_table("Every policy on the pools: share of `best`", ["Policy", *columns, "Decision"], table)

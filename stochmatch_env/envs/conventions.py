@@ -15,7 +15,7 @@ RENDER_MODES = ["ansi", "rgb_array"]
 _SALT = 2**62
 
 
-def observation_space(model: Model, padding: Padding) -> spaces.Dict:
+def observation_space(model: Model, padding: Padding) -> Any:
     fields = GAMES[model.name].fields(padding, model)
     return spaces.Dict({k: spaces.Box(f.dtype(f.low), f.dtype(f.high), f.shape, f.dtype) for k, f in fields.items()})
 

@@ -59,7 +59,7 @@ class StochMatchVectorEnv(VectorEnv):
             self._ended = done
         elif done.any():
             final = np.full(self.num_envs, None, object)
-            for row in np.flatnonzero(done):
+            for row in np.flatnonzero(done).tolist():
                 final[row] = self._batch.observe_row(row)
             info = {
                 "invalid_action": result.invalid & ~done,

@@ -93,7 +93,7 @@ def read_wmd(document: Document) -> KidneyPool:
 
 
 def _current_header(document: Document) -> tuple[list[Line], int]:
-    fields = {}
+    fields: dict[str, Line] = {}
     for line, text in _lines(document):
         if match := _HEADER.fullmatch(text):
             key, value = " ".join(match[1].upper().split()), match[2].strip()
@@ -149,7 +149,7 @@ def read_input(document: Document) -> KidneyPool:
         extra = Document(path, document.encoding)
         lines = _lines(extra)
         line, vertices, count = _counts(extra, lines)
-        altruists, weights = [f"altruist {v}" for v in range(vertices)], {}
+        altruists, weights = [f"altruist {v}" for v in range(vertices)], dict[tuple[str, ...], float]()
         for name in altruists:
             draft.add_vertex(line, name, role="altruist")
         for line, names, weight in _terminated_arcs(extra, lines, count, altruists, pairs):

@@ -1,6 +1,7 @@
 """Choosing a reader or writer for a file."""
 
 import os
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,11 @@ from .json_tree import JsonTree
 
 FilePath = str | os.PathLike[str]
 _COMPANIONS = {".dat": ".wmd", ".ndds": ".input"}
+_READERS: dict[str, Callable[[Document], BaseInstance | KidneyPool]] = {
+    ".wmd": arc_lists.read_wmd,
+    ".input": arc_lists.read_input,
+    ".graphml": graphml.read,
+}
 _DELIMITERS = {".csv": ",", ".tsv": "\t"}
 
 
@@ -26,7 +32,7 @@ def read(path: FilePath, vertices: FilePath | None = None, encoding: str | None 
     """Whatever the file holds, as it stands."""
     document = Document(path, encoding)
     suffix, opening = document.path.suffix.lower(), document.text[:10_000].lstrip()[:1]
-    if suffix not in (*_DELIMITERS, *_COMPANIONS, ".wmd", ".input", ".json", ".graphml"):
+    if suffix not in (*_DELIMITERS, *_COMPANIONS, *_READERS, ".json"):
         suffix = {"{": ".json", "<": ".graphml"}.get(opening, ".csv")
     if suffix in _DELIMITERS:
         return edge_list.read(document, None if vertices is None else Path(vertices))
@@ -34,8 +40,8 @@ def read(path: FilePath, vertices: FilePath | None = None, encoding: str | None 
         raise document.error(None, "a vertex table goes only with a CSV or TSV edge list")
     if suffix in _COMPANIONS:
         raise document.error(None, f"give the {_COMPANIONS[suffix]} file, and this one is read along with it")
-    if suffix != ".json":
-        return {".wmd": arc_lists.read_wmd, ".input": arc_lists.read_input, ".graphml": graphml.read}[suffix](document)
+    if suffix in _READERS:
+        return _READERS[suffix](document)
     tree = JsonTree(document)
     return kep.read(tree) if "format" not in tree.root and tree.root.keys() & {"data", "donors"} else native.read(tree)
 

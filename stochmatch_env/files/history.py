@@ -13,10 +13,11 @@ from .document import Document
 from .table import Table
 
 History = str | os.PathLike[str] | Iterable[tuple[Any, Any, bool]]
-_OUTCOMES = {
-    **dict.fromkeys(["1", "1.0", "true", "yes", "y", "success", "succeeded", "matched", "match", "exists", "present"], True),
-    **dict.fromkeys(["0", "0.0", "false", "no", "n", "failure", "failed", "fail", "absent"], False),
-}  # fmt: skip
+_WORDS = {
+    True: "1 1.0 true yes y success succeeded matched match exists present",
+    False: "0 0.0 false no n failure failed fail absent",
+}
+_OUTCOMES = {word: outcome for outcome, words in _WORDS.items() for word in words.split()}
 
 
 class _Known(Coins):

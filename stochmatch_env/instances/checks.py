@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, frozen
+from ..arrays import Array, every, frozen
 from ..errors import InputError, ItemError, TooLargeError, whole
 
 UNLIMITED = 2**31 - 1
@@ -88,7 +88,7 @@ def patiences(values: Any, count: int) -> Array:
 
 def check_pairs(pairs: Array, ids: tuple[str, ...], *, directed: bool) -> None:
     """Refuse unknown vertices, self-loops and repeats."""
-    unknown = ((pairs < 0) | (pairs >= len(ids))).any(1)
+    unknown = ~every((pairs >= 0) & (pairs < len(ids)))
     refuse_first(unknown, "edge", lambda i: f"unknown vertex in {pairs[i].tolist()}")
     u, v = pairs.astype(np.int64).T
     refuse_first(u == v, "edge", lambda i: f"self-loop at {ids[u[i]]!r}")

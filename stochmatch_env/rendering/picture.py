@@ -36,7 +36,9 @@ def draw(game: Game, reward: float) -> Array:
     faces = np.where(active, "white", COLOURS[Mark.CLOSED])
     if "buyer" in game.state:
         faces = np.where(game.state["buyer"][: len(faces)], COLOURS[Mark.SELECTED], faces)
-    axes.scatter(*points.T, s=420 if labelled else 14, c=faces.tolist(), edgecolors="#333333", zorder=3)
+    axes.scatter(
+        points[:, 0], points[:, 1], s=420 if labelled else 14, c=faces.tolist(), edgecolors="#333333", zorder=3
+    )
     if labelled:
         for (x, y), name, left in zip(points, instance.ids, game.patience, strict=False):
             axes.text(x, y, printable(name)[:12], ha="center", va="center", size=8, zorder=4, parse_math=False)

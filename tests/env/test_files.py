@@ -162,7 +162,7 @@ def test_a_vertex_table_gives_patience_and_rates(write):
 
 
 def test_other_code_pages_by_option(write):
-    assert load(write("a.csv", "u,v,p\nИван,b,1".encode("cp1251")), encoding="cp1251").ids[0] == "Иван"
+    assert load(write("a.csv", "u,v,p\nЮля,b,1".encode("cp1251")), encoding="cp1251").ids[0] == "Юля"
 
 
 @pytest.mark.parametrize(

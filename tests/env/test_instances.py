@@ -1,5 +1,5 @@
 import pickle
-from itertools import permutations
+from itertools import pairwise, permutations
 
 import networkx
 import numpy as np
@@ -70,9 +70,7 @@ def test_bad_sets_are_refused(sets):
 def test_exchanges_are_exactly_the_cycles_and_chains(seed):
     pool = saidman_pool(9, 2, seed=seed)
     arcs = set(map(tuple, pool.arcs.tolist()))
-    paths = [
-        p for size in (2, 3, 4) for p in permutations(range(11), size) if arcs.issuperset(zip(p, p[1:], strict=False))
-    ]
+    paths = [p for size in (2, 3, 4) for p in permutations(range(11), size) if arcs.issuperset(pairwise(p))]
     cycles = {p for p in paths if (p[-1], p[0]) in arcs and p[0] == min(p)}
     chains = {p for p in paths if pool.altruist[p[0]]}
     exchanges = pool.to_instance(0.5, max_cycle=4, max_chain=3)

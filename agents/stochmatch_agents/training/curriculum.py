@@ -61,7 +61,7 @@ def piece_of(instance: Any, rng: np.random.Generator, vertices: int, edges: int)
     chosen: list[int] = list(range(instance.num_edges))
     if instance.num_edges > edges or np.count_nonzero(instance.degree) > vertices:
         start, incident = incidence(instance.edges, instance.num_vertices)
-        chosen, inside = [], set()
+        chosen, inside = [], set[int]()
         frontier = [int(rng.choice(instance.edges.ravel()))]
         while frontier and len(chosen) < edges and len(inside) < vertices:
             v = frontier.pop(rng.integers(len(frontier)))

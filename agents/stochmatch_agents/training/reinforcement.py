@@ -69,6 +69,6 @@ class Reinforcement:
         """`pace` multiplies the learning rate."""
         self.ppo.set_random_seed(int(rng.integers(2**31)))
         self.ppo.lr_schedule = lambda _: self.rate * pace
-        self.ppo.learn(STEPS_PER_ITERATION, reset_num_timesteps=False, log_interval=None)
+        self.ppo.learn(STEPS_PER_ITERATION, reset_num_timesteps=False, log_interval=2**62)
         logged = self.ppo.logger.name_to_value
         return {f"ppo/{name}": float(logged[f"train/{name}"]) for name in ("value_loss", "entropy_loss", "approx_kl")}

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
-from stochmatch_env.arrays import Array
+from stochmatch_env.arrays import Array, every
 from stochmatch_env.instances.base import BaseInstance
 
 from ..graphs import relabel
@@ -19,7 +19,7 @@ _UNIT = 2**29  # SciPy's flows are 32-bit integers.
 
 def solve_general(instance: BaseInstance) -> tuple[Solution, list[Array]]:
     """The optimum of LP-GEN, and the odd sets of vertices that it took."""
-    program, known = bipartite_program(instance), {}
+    program, known = bipartite_program(instance), dict[bytes, Array]()
     while True:
         solution = program.solve()
         found = {s.tobytes(): s for s in violated_odd_sets(instance.edges, instance.p * solution.x)}
@@ -32,7 +32,7 @@ def solve_general(instance: BaseInstance) -> tuple[Solution, list[Array]]:
 
 
 def inside(edges: Array, vertices: Array) -> Array:
-    return np.isin(edges, vertices).all(1)
+    return every(np.isin(edges, vertices))
 
 
 def violated_odd_sets(edges: Array, y: Array) -> Iterator[Array]:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from stochmatch_env.arrays import Array, incidence
+from stochmatch_env.arrays import Array, every, incidence
 from stochmatch_env.instances.base import BaseInstance
 from stochmatch_env.jit import jit, jit_leaf
 
@@ -28,11 +28,11 @@ def choose_clusters(instance: BaseInstance, usage: Array, size: int, most: int) 
         heapq.nlargest(size, incident[start[v] : start[v + 1]].tolist(), key=priority.__getitem__)
         for v in range(instance.num_vertices)
     ]
-    ends, clusters = instance.edges.tolist(), {}
+    ends, clusters = instance.edges.tolist(), dict[tuple[int, ...], None]()
     for seed in np.argsort(-usage * instance.p * instance.w, kind="stable")[:most].tolist():
         if usage[seed] < 0.05:
             continue
-        pull, chosen, reached = {seed: 1.0}, [], set()
+        pull, chosen, reached = {seed: 1.0}, list[int](), set[int]()
         while pull and len(chosen) < size:
             edge = max(pull, key=pull.__getitem__)
             nearness = 1.0 if edge == seed else 0.5 * min(pull[edge], 1.0)
@@ -57,7 +57,7 @@ class Clusters:
             vertices, ends = relabel(instance.edges[edges])
             graph, patience = np.zeros(1, states.GRAPH)[0], instance.capped_patience[vertices]
             states.describe(graph, ends, instance.p[edges], instance.w[edges], patience)
-            root = states.pack(graph, (patience[ends] > 0).all(1), patience)
+            root = states.pack(graph, every(patience[ends] > 0), patience)
             layouts.append(_lay_out(graph, *root, np.zeros(4 << len(edges), states.ENTRY)))
         self.moves = np.concatenate(layouts)
         self.first_move = np.cumsum([0, *map(len, layouts)])

@@ -38,7 +38,8 @@ def exact(instance: BaseInstance) -> float:
     if len(arcs) > MAX_EXACT_ARCS:
         raise TooLargeError(f"the exact omniscient value takes {MAX_EXACT_ARCS} arcs, not {len(arcs)}: drop --exact")
     total, present = 0.0, np.zeros(len(parts.p))
-    for present[arcs] in product((0.0, 1.0), repeat=len(arcs)):
+    for outcome in product((0.0, 1.0), repeat=len(arcs)):
+        present[arcs] = outcome
         chance = np.where(present, parts.p, 1 - parts.p)[arcs].prod()
         total += chance * _best_packing(instance, parts.values(present))
     return total

@@ -111,7 +111,7 @@ class _Master:
         self.highs.addCols(len(cost), cost, *bounds, len(rows), starts.astype("i4"), rows.astype("i4"), entries)
 
     def add_lists(self, reach: Array) -> int:
-        starts, rows, entries = [], [], []
+        starts, rows, entries = list[int](), list[int](), list[float]()
         for v, (first, last) in enumerate(zip(self.stars.start, self.stars.start[1:], strict=False)):
             own = reach[first:last]
             if (v, own.tobytes()) not in self.seen:

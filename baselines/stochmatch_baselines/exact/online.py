@@ -26,7 +26,13 @@ class OnlineSolver:
         self._values = np.zeros((market.horizon + 1, 2 ** len(self._items)))
         share = market.rate / max(market.rate.sum(), 1e-300)
         _fill(
-            self._values, start, share, instance.capped_patience, self._bit[order], instance.p[order], instance.w[order]
+            self._values,
+            start,
+            share,
+            instance.capped_patience.astype(np.int64),
+            self._bit[order],
+            instance.p[order],
+            instance.w[order],
         )
 
     def value(self) -> float:
@@ -53,4 +59,4 @@ def _fill(values: Array, start: Array, share: Array, patience: Array, bit: Array
             for b in range(len(share)):
                 if start[b + 1] > start[b]:
                     own = slice(start[b], start[b + 1])
-                    values[left, unsold] += share[b] * solve_star(worth[own], p[own], np.int64(patience[b]))[0]
+                    values[left, unsold] += share[b] * solve_star(worth[own], p[own], patience[b])[0]

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from stochmatch_env.arrays import Array, Observation
+from stochmatch_env.arrays import Array, Observation, every
 from stochmatch_env.errors import TooLargeError, whole
 from stochmatch_env.instances.base import BaseInstance
 from stochmatch_env.rules import kernel
@@ -63,7 +63,7 @@ class ExactSolver:
         value, regret = self.regrets(live, patience, np.inf)
         values = np.full(len(live) + 1 if observation is None else len(observation["action_mask"]), -np.inf)
         values[: len(live)], values[-1] = value - regret, 0.0
-        for edge in np.flatnonzero(live & ~self._useful):
+        for edge in np.flatnonzero(live & ~self._useful).tolist():
             p = self.instance.p[edge]
             values[edge] = p * self._after(live, patience, edge, True) + (1 - p) * self._after(
                 live, patience, edge, False
@@ -90,7 +90,7 @@ class ExactSolver:
     def _state(self, observation: Observation | None) -> tuple[Array, Array]:
         if observation is None:
             patience = self.instance.capped_patience
-            return (patience[self.instance.edges] > 0).all(1), patience
+            return every(patience[self.instance.edges] > 0), patience
         return observation["action_mask"][: self.instance.num_edges] != 0, observation["patience"]
 
     def _after(self, live: Array, patience: Array, edge: int, success: bool) -> float:

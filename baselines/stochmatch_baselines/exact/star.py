@@ -36,7 +36,7 @@ def solve_sorted(worth: Array, p: Array, count: int, limit: int, table: Array, r
 def solve_star(worth: Array, p: Array, limit: int) -> tuple[float, Array]:
     """As `solve_sorted`, for edges in any order. Returns the value and the probe probabilities."""
     order = np.argsort(-worth, kind="mergesort")
-    count = np.count_nonzero(worth > 0)
+    count = int(np.count_nonzero(worth > 0))
     table = np.empty((count + 1) * (limit + 1) if limit < count else 0)
     sorted_reach, reach = np.zeros(len(p)), np.empty(len(p))
     value = solve_sorted(worth[order], p[order], count, limit, table, sorted_reach)

@@ -76,7 +76,8 @@ def matching_frequency(key: int, ends: Array, p: Array, vertices: int, samples: 
         head[:] = mate[:] = -1
         shuffle(subkey(key, 2 * sample), order)
         coins, arcs = subkey(key, 2 * sample + 1), 0
-        for e in order:
+        for position in range(len(p)):
+            e = int(order[position])
             if uniform(coins, e) < p[e]:
                 u, v = ends[e, 0], ends[e, 1]
                 link[arcs], target[arcs], head[u] = head[u], v, arcs

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from stochmatch_env import Instance, SetInstance
-from stochmatch_env.arrays import Array, Observation, incidence
+from stochmatch_env.arrays import Array, Observation, every, incidence
 from stochmatch_env.errors import whole
 from stochmatch_env.instances.base import BaseInstance
 from stochmatch_env.instances.sets import parts_of
@@ -26,7 +26,7 @@ def _total_rounds(observation: Observation) -> int:
 
 
 def _within_budget(instance: BaseInstance, patience: Array) -> Array:
-    return np.append(patience > 0, True)[instance.edges].all(1)
+    return every(np.append(patience > 0, True)[instance.edges])
 
 
 def _favour_likely(w: Array, p: Array) -> Array:
@@ -95,7 +95,7 @@ class _Adaptive(RoundPolicy):
     def status(self, observation: Observation) -> tuple[Array, Array]:
         """Which edges are confirmed, and which are confirmed or could still be."""
         revealed = observation["revealed"][: self.instance.num_edges]
-        confirmed, possible = (revealed > 0).all(1), (revealed >= 0).all(1) & (self.instance.p > 0)
+        confirmed, possible = every(revealed > 0), every(revealed >= 0) & (self.instance.p > 0)
         return confirmed, confirmed | possible & _within_budget(self.instance, self.budget(observation))
 
 

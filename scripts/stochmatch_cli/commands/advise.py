@@ -35,7 +35,8 @@ def run(
     exact = advice.method == "exact"
     summary = (
         f"Earned so far: {number(advice.earned)}. Expected final value: {number(advice.expected_final)}"
-        f"{'' if exact else f' ± {margin(advice.half_width)}'}. Upper bound on what remains: {number(advice.remaining_bound)}."
+        f"{'' if exact else f' ± {margin(advice.half_width)}'}. "
+        f"Upper bound on what remains: {number(advice.remaining_bound)}."
     )
     if not advice.probes:
         print(f"Nothing is left worth probing. {summary}")

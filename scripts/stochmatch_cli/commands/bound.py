@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Option
 
 from ..flags import Files, Seed, Shared, with_shared_flags
-from ..output.terminal import print_json, print_table, progress_bar
+from ..output.terminal import Row, print_json, print_table, progress_bar
 
 
 @with_shared_flags
@@ -27,7 +27,7 @@ def run(
     from ..output.comparison import margin
 
     model, instances = shared.chosen_model(), [shared.load(path) for path in files]
-    rows = []
+    rows: list[Row] = []
     with progress_bar("bounding") as update:
         for done, (path, instance) in enumerate(zip(files, instances, strict=True)):
             update(done, len(files))

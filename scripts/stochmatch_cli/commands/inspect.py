@@ -29,7 +29,9 @@ def _describe(path: Path, shared: Shared) -> Row:
 
     item, options = read(path, shared.vertices, shared.encoding), shared.instance_options()
     priced = not isinstance(item, KidneyPool) or item.p is not None or shared.failure_rate is not None
-    instance = prepare(item, **options | ({} if priced else {"failure_rate": 0}))
+    if not priced:
+        options["failure_rate"] = 0
+    instance = prepare(item, **options)
     row: Row = {
         "instance": item.name,
         "file": str(path),

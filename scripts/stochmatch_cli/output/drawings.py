@@ -49,14 +49,17 @@ def _ticks(low: float, high: float) -> list[float]:
     return (np.arange(np.ceil(low / step), np.floor(high / step) + 1) * step + 0.0).tolist()
 
 
+def edge_label(instance: BaseInstance, edge: int) -> str:
+    return f"{' – '.join(instance.edge_ids(edge))} (p = {instance.p[edge]:.3g}, w = {instance.w[edge]:.4g})"
+
+
 def graph_drawing(instance: BaseInstance) -> str:
     """One path for each edge, in order, then one circle for each vertex."""
     points = (positions(instance) * [680, -440] + [40, 475]).round(1).tolist()
     parts = []
     for e in range(instance.num_edges):
         path = "".join("M{} {}L{} {}".format(*points[u], *points[v]) for u, v in outline(instance, e))
-        tip = f"{' – '.join(instance.edge_ids(e))}: p = {instance.p[e]:.3g}, w = {instance.w[e]:.4g}"
-        parts.append(f'<path d="{path}"><title>{text(tip)}</title></path>')
+        parts.append(f'<path d="{path}"><title>{text(edge_label(instance, e))}</title></path>')
     labelled = instance.num_vertices <= _MAX_LABELLED
     for (x, y), name in zip(points, instance.ids, strict=True):
         parts.append(f'<circle cx="{x}" cy="{y}" r="{8 if labelled else 3}"><title>{text(name)}</title></circle>')

@@ -19,7 +19,7 @@ from stochmatch_env.rules.model import new_game
 from stochmatch_env.text import printable
 
 from .comparison import Comparison, margin
-from .drawings import graph_drawing, interval_chart, text
+from .drawings import edge_label, graph_drawing, interval_chart, text
 from .results_file import versions
 from .terminal import Row
 
@@ -127,4 +127,4 @@ def _episode(comparison: Comparison) -> list[dict[str, Any]]:
             event = {"commit": "stop", "online": "the buyer is dismissed"}.get(game.model.name, "the round ends")
         else:
             result = "selected" if game.model.has_rounds else "matched" if game.outcome[action] > 0 else "failed"
-            event = f"{' – '.join(instance.edge_ids(action))} (p = {instance.p[action]:.3g}, w = {instance.w[action]:.4g}) {result}"
+            event = f"{edge_label(instance, action)} {result}"
