@@ -74,6 +74,8 @@ class Document:
             line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
             if encoding is not None:
                 raise self.error(line, f"the text is damaged, truncated or not {encoding}") from None
+        if not data.decode(errors="ignore").isascii():
+            raise self.error(line, "the text is only partly UTF-8: repair this line, or set --encoding")
         try:
             text = data.decode("cp1252")
         except UnicodeDecodeError:

@@ -1,5 +1,7 @@
 """Collects what a reader finds, and reports the instance's own checks against the file's lines."""
 
+import re
+import unicodedata
 from collections.abc import Callable
 from typing import Any
 
@@ -10,6 +12,8 @@ from ..instances.graph import Instance
 from ..instances.pool import KidneyPool
 from ..instances.sets import SetInstance
 from .document import Document
+
+_INVISIBLE = re.compile("[\u00ad\u200b\u2060\ufeff]")
 
 
 class Draft:
@@ -26,6 +30,7 @@ class Draft:
         self.members: list[list[int]] = []
         self.p: list[Any] = []
         self.w: list[float] = []
+        self._spellings, self._caseless, self._case_mentioned = dict[str, str](), dict[str, str](), False
         self._places: dict[str, list[Any]] = {"vertex": [], "edge": []}
 
     def error(self, place: Any, cause: str) -> InputError:
@@ -50,11 +55,22 @@ class Draft:
             if name not in self.index:
                 if self.closed:
                     raise self.error(place, f"unknown vertex {name!r}")
+                self._check_spelling(place, name)
                 self.add_vertex(place, name)
         self.members.append([self.index[name] for name in names])
         self.p.append(p)
         self.w.append(w)
         self._places["edge"].append(place)
+
+    def _check_spelling(self, place: Any, name: str) -> None:
+        """Without a list of vertices, a slip would silently make two of one."""
+        visible = name if name.isascii() else _INVISIBLE.sub("", unicodedata.normalize("NFC", name))
+        visible = " ".join(visible.split())
+        if (twin := self._spellings.setdefault(visible, name)) != name:
+            raise self.error(place, f"{name!a} and {twin!a} look alike but differ: spell them the same")
+        if (twin := self._caseless.setdefault(visible.casefold(), name)) != name and not self._case_mentioned:
+            self._case_mentioned = True
+            self.document.mention(f"ids that differ only in case are different vertices, such as {twin!r} and {name!r}")
 
     def graph(self, kidney: bool = False) -> Instance:
         pairs = self._merge_repeats(directed=False)

@@ -53,7 +53,12 @@ def read(document: Document, vertices: Path | None) -> Instance:
         names = [_name(table, line, "u", u), _name(table, line, "v", v)]
         chance = _number(table, line, "p", p, "," if "," in p else ".")
         draft.add_edge(line, names, chance, _number(table, line, "w", w, mark) if "w" in table.columns else 1.0)
-    return draft.graph()
+    instance = draft.graph()
+    if vertices is not None and (alone := np.flatnonzero(instance.degree == 0)).size:
+        document.mention(
+            f"{len(alone)} of the vertex table's rows have no edge, the last being {instance.ids[alone[-1]]!r}"
+        )
+    return instance
 
 
 def _read_vertices(document: Document, draft: Draft) -> None:

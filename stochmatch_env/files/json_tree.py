@@ -53,6 +53,8 @@ class JsonTree:
         return self.document.error(self.line(place), cause)
 
     def expect(self, value: Any, place: Place, kind: str) -> Any:
+        if type(value) is float and kind in ("an id", "a whole number") and value.is_integer() and abs(value) < 2**53:
+            return int(value)
         if type(value) not in _KINDS[kind] or (type(value) is int and abs(value) > 1e300):
             field = "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in place).lstrip(".")
             raise self.error(place, f"{field or 'the file'} must be {kind}, not {json.dumps(value)[:40]}")

@@ -50,7 +50,10 @@ def read(tree: JsonTree) -> KidneyPool:
         scores: dict[str, float] = {}
         for where, match in tree.objects(tree.get(donor, place, outgoing, "a list", []), (*place, outgoing)):
             ignored |= match.keys() - {"recipient", "score"}
-            target, score = str(match["recipient"]), tree.get(match, where, "score", "a number")
+            target, score = (
+                str(tree.get(match, where, "recipient", "an id")),
+                tree.get(match, where, "score", "a number"),
+            )
             if not score >= 0:
                 raise tree.error(where, f"the score must be at least 0, not {score}")
             if scores.setdefault(target, score) != score:

@@ -91,6 +91,8 @@ def test_ordinary_tables_read_like_clean_ones(write, content):
         ("a.csv", CSV.replace("Zoë", ""), 2, "u is empty"),
         ("a.csv", CSV + "\nBo,Bo,1,1", 5, "self-loop"),
         ("a.csv", CSV + "Bo,007,0.5,1", 4, "already on line 3"),
+        ("a.csv", CSV + "Zoe\u0308,Bo,1,1", 4, "look alike"),
+        ("a.csv", CSV.encode() + b"Bo,C\xe9,1,1", 4, "partly UTF-8"),
         ("a.csv", CSV + "Bo,Cy", 4, "truncated"),
         ("a.csv", CSV.replace("0.9", "0,9"), 2, "more cells"),
         ("a.csv", CSV.replace("Zoë", '"Zoë'), 2, "not closed"),
@@ -136,10 +138,11 @@ def test_wrong_files_give_file_line_and_cause(write, name, content, line, cause)
     [
         ("a.csv", "u,v,p,wieght\na,b,1,2\n", "wieght"),
         ("a.csv", CSV.encode("cp1252"), "Windows-1252"),
+        ("a.csv", CSV + "bo,Cy,1,1", "only in case"),
         ("a.json", JSON.replace('"w"', '"colour"'), "colour"),
         ("a.input", INPUT.replace("-1 -1 -1", "0 0.5\n1 0.5"), "line 5"),
     ],
-    ids=range(4),
+    ids=range(5),
 )
 def test_what_is_ignored_is_mentioned(write, name, content, mention):
     with pytest.warns(Notice, match=mention):
