@@ -5,11 +5,11 @@ import torch
 from helpers import brute_action_values
 from stochmatch_agents import TrainSettings, train
 from stochmatch_agents.checkpoints import load_network, read_bundle
-from stochmatch_agents.training import settings
+from stochmatch_agents.training import curriculum, settings
 from stochmatch_agents.training.curriculum import LARGE, SMALL, Curriculum
 from stochmatch_agents.training.labels import MARGIN, label_graphs, learner_states
 from stochmatch_baselines import evaluate, paired_difference
-from stochmatch_env import InputError, Model, generate
+from stochmatch_env import InputError, Instance, Model, generate
 from stochmatch_env.envs.sources import Source
 from stochmatch_env.randomness import Purpose, stream
 
@@ -50,6 +50,13 @@ def test_labels_are_the_true_regrets():
 def test_the_curriculum_fits_its_padding(size, source):
     rng, graphs = np.random.default_rng(0), Curriculum("commit", size, source)
     assert all(g.num_vertices <= size.vertices and g.num_edges <= size.edges for g in (graphs(rng) for _ in range(150)))
+
+
+def test_sparse_pools_are_cut_to_the_vertices_that_fit(monkeypatch):
+    scattered = Instance(np.arange(26).reshape(13, 2), 0.5)
+    monkeypatch.setattr(curriculum, "_SHARES", {"saidman": 1})
+    monkeypatch.setattr(curriculum, "generate", lambda *_, **__: scattered)
+    assert curriculum.small_graph(np.random.default_rng(0)).num_vertices <= SMALL.vertices
 
 
 def test_seed_streams_are_disjoint():

@@ -21,7 +21,7 @@ _SHARES = {
 }  # fmt: skip
 
 
-def _draw(rng: np.random.Generator, vertices: int, edges: int, pairs: int, patient_edges: int) -> Instance:
+def _draw(rng: np.random.Generator, vertices: int, edges: int, pairs: int, patient_edges: int, room: int) -> Instance:
     """A graph of a random kind. Long patience makes the exact solver slow, hence a size limit of its own."""
     shares = np.array(list(_SHARES.values()))
     kind = str(rng.choice(list(_SHARES), p=shares / shares.sum()))
@@ -30,7 +30,7 @@ def _draw(rng: np.random.Generator, vertices: int, edges: int, pairs: int, patie
     if kind == "saidman":
         patience = 2 if isinstance(patience, tuple) else patience
         pool = generate(kind, seed=rng, pairs=pairs, failure_rate=0.9 * chance, patience=patience)
-        return piece_of(pool, rng, vertices=LARGE.vertices, edges=edges if patience in (1, 2) else patient_edges)
+        return piece_of(pool, rng, vertices=room, edges=edges if patience in (1, 2) else patient_edges)
     options: dict[str, Any] = {}
     if kind == "uniform":
         kind, options = "unweighted", {"p": chance, "patience": patience}
@@ -46,14 +46,21 @@ def _draw(rng: np.random.Generator, vertices: int, edges: int, pairs: int, patie
 def small_graph(rng: np.random.Generator) -> Instance:
     edges = int(rng.integers(16, 27))
     vertices = int(np.clip(round(edges / rng.uniform(1.2, 3.0)), 7, 17))
-    return _draw(rng, vertices, edges, pairs=int(rng.integers(12, 40)), patient_edges=int(rng.integers(13, 18)))
+    return _draw(
+        rng,
+        vertices,
+        edges,
+        pairs=int(rng.integers(12, 40)),
+        patient_edges=int(rng.integers(13, 18)),
+        room=SMALL.vertices,
+    )
 
 
 def large_graph(rng: np.random.Generator) -> Instance:
     vertices = int(rng.integers(24, 57))
     graph_edges = round(vertices * rng.uniform(2.2, 3.6))
     pairs = int(rng.integers(32, LARGE.vertices))
-    return _draw(rng, vertices, LARGE.edges if rng.random() < 0.05 else graph_edges, pairs, LARGE.edges)
+    return _draw(rng, vertices, LARGE.edges if rng.random() < 0.05 else graph_edges, pairs, LARGE.edges, LARGE.vertices)
 
 
 def piece_of(instance: Any, rng: np.random.Generator, vertices: int, edges: int) -> Instance:
