@@ -87,7 +87,7 @@ class RandomGraphs:
 
     def scratch(self) -> Array:
         """Working memory for `draw_graph`: a hash set."""
-        return np.empty(4 << self.padding.edges.bit_length(), np.int64)
+        return np.empty(min(8 << self.padding.edges.bit_length(), 1 << 26), np.int64)
 
 
 def count_pairs(vertices: int, bipartite: bool) -> int:
@@ -104,22 +104,24 @@ def _two_uniforms(key: int, index: int) -> tuple[float, float]:
 @jit_leaf
 def _draw_edges(key: int, n: int, bipartite: bool, edges: Array, seen: Array) -> None:
     """Draw pairs until enough distinct ones have come up."""
-    seen[:] = -1
+    for position in range(len(seen)):
+        seen[position] = -1
     half, wrap, count, draws = n // 2, len(seen) - 1, 0, 0
     while count < len(edges):
-        first, second = _two_uniforms(key, draws)
+        bits = subkey(key, draws)
+        first, second = bits >> 32, bits & (2**31 - 1)  # As `_two_uniforms`, in fixed point.
         draws += 1
         if bipartite:
-            u, v = int(first * half), half + int(second * (n - half))
+            u, v = (first * half) >> 31, half + ((second * (n - half)) >> 31)
         else:
-            one, step = int(first * n), 1 + int(second * (n - 1))
+            one, step = (first * n) >> 31, 1 + ((second * (n - 1)) >> 31)
             other = one + step - n * (one + step >= n)
             u, v = min(one, other), max(one, other)
-        pair = v * (v - 1) // 2 + u
-        slot = pair & wrap
+        pair = ((v * (v - 1)) >> 1) + u
+        slot = np.uint64(pair & wrap)  # Unsigned indices skip a wraparound check.
         while seen[slot] >= 0 and seen[slot] != pair:
-            slot = (slot + 1) & wrap
-        edges[count, 0], edges[count, 1] = u, v
+            slot = np.uint64((np.int64(slot) + 1) & wrap)
+        edges[np.uint64(count), 0], edges[np.uint64(count), 1] = u, v
         count += seen[slot] != pair
         seen[slot] = pair
 

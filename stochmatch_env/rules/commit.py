@@ -11,8 +11,7 @@ class CommitGame(Game):
 
     def _choose(self, edge: int, chance: Chance) -> Payoff:
         success, payoff = self._flip(edge, edge, chance)
-        kernel.probe(self.state["edges"], self.index, self.patience, self.mask, edge, success)
-        self.over = bool(self.mask.view(bool).argmax() == self.stop)
+        self.over = not kernel.probe(self.state["edges"], self.patience, self.mask, edge, success)
         return payoff
 
     def _pass(self, chance: Chance) -> Payoff:

@@ -1,7 +1,6 @@
 """One episode's state and dynamics, apart from Gymnasium."""
 
 from abc import ABC, abstractmethod
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -11,7 +10,6 @@ from ..errors import InputError
 from ..instances.base import BaseInstance
 from ..instances.checks import MAX_WEIGHT
 from ..instances.graph import Instance
-from . import kernel
 from .chance import Chance
 
 if TYPE_CHECKING:
@@ -64,11 +62,6 @@ class Game(ABC):
         self.over = False
         self.probes = 0
 
-    @cached_property
-    def index(self) -> Array:
-        """The edges at each vertex, for the kernel."""
-        return kernel.new_index(self.state["edges"], len(self.patience))
-
     @classmethod
     def check(cls, instance: BaseInstance) -> None:
         """Refuse an instance that this model cannot play."""
@@ -79,7 +72,7 @@ class Game(ABC):
     def fields(cls, padding: Padding, model: "Model") -> dict[str, Field]:
         vertices, edges, width = padding
         return {
-            "edges": Field((edges, width), np.int32, -1, vertices, fill=-1),
+            "edges": Field((edges, width), np.int16 if vertices < 2**15 else np.int32, -1, vertices, fill=-1),
             "p": Field((edges,), np.float32, 0, 1),
             "w": Field((edges,), np.float32, 0, MAX_WEIGHT),
             "patience": Field((vertices,), np.int32, 0, max(edges, 1)),

@@ -15,7 +15,7 @@ def exists(key: int, coin: int, p: float) -> bool:
 
 @jit_leaf
 def available(patience: Array, u: int, v: int) -> bool:
-    return patience[u] > 0 and patience[v] > 0
+    return (patience[np.uint32(u)] > 0) & (patience[np.uint32(v)] > 0)  # Unsigned indices skip a wraparound check.
 
 
 @jit_leaf
@@ -26,57 +26,32 @@ def settle(patience: Array, u: int, v: int, success: bool) -> None:
 
 
 @jit_leaf
-def open_edges(edges: Array, patience: Array, live: Array) -> int:
-    """Mark the edges that may be probed at the start, and count them. Padding is -1."""
-    left = 0
+def open_edges(edges: Array, patience: Array, live: Array) -> bool:
+    """Mark the edges that may be probed at the start, and say whether there are any. Padding is -1."""
     for e in range(len(edges)):
         live[e] = edges[e, 0] >= 0 and available(patience, edges[e, 0], edges[e, 1])
-        left += live[e]
-    return left
+    return any_left(live, len(edges))
 
 
 @jit_leaf
-def index_edges(edges: Array, index: Array) -> None:
-    """List the edges at each vertex v in index[index[v]:index[v + 1]]. `index` has `index_size` entries."""
-    vertices = len(index) - 2 * len(edges) - 1
-    for v in range(vertices + 1):
-        index[v] = 0
-    for e in range(len(edges)):
-        if edges[e, 0] >= 0:
-            index[edges[e, 0]] += 1
-            index[edges[e, 1]] += 1
-    end = vertices + 1
-    for v in range(vertices + 1):
-        end += index[v]
-        index[v] = end
-    for e in range(len(edges)):
-        if edges[e, 0] >= 0:
-            for v in (edges[e, 0], edges[e, 1]):
-                index[v] -= 1
-                index[index[v]] = e
-
-
-@jit
-def index_size(vertices: int, edges: int) -> int:
-    return vertices + 2 * edges + 1
-
-
-@jit
-def new_index(edges: Array, vertices: int) -> Array:
-    index = np.empty(index_size(vertices, len(edges)), np.int32)
-    index_edges(edges, index)
-    return index
-
-
-@jit_leaf
-def probe(edges: Array, index: Array, patience: Array, live: Array, edge: int, success: bool) -> int:
-    """Apply one probe to `patience` and `live`, and return how many edges it closed."""
-    settle(patience, edges[edge, 0], edges[edge, 1], success)
-    closed = int(live[edge])
+def probe(edges: Array, patience: Array, live: Array, edge: int, success: bool) -> bool:
+    """Apply one probe to `patience` and `live`, and say whether any edge is left."""
+    u, v = edges[edge, 0], edges[edge, 1]
+    settle(patience, u, v, success)
     live[edge] = 0
-    for v in (edges[edge, 0], edges[edge, 1]):
-        if patience[v] == 0:
-            for slot in range(index[v], index[v + 1]):
-                closed += live[index[slot]]
-                live[index[slot]] = 0
-    return closed
+    # A vectorised scan for the departed vertices beats adjacency lists, whose every use misses the cache.
+    gone_u = edges.dtype.type(u if patience[u] == 0 else -2)
+    gone_v = edges.dtype.type(v if patience[v] == 0 else -2)
+    ends = edges.reshape(edges.size)
+    for e in range(len(edges)):
+        a, b = ends[np.uint64(2 * e)], ends[np.uint64(2 * e + 1)]
+        live[e] &= (a != gone_u) & (a != gone_v) & (b != gone_u) & (b != gone_v)
+    return any_left(live, len(edges))
+
+
+@jit_leaf
+def any_left(live: Array, count: int) -> bool:
+    for e in range(count - 1, -1, -1):  # noqa: SIM110
+        if live[e]:
+            return True
+    return False

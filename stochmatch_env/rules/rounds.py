@@ -29,13 +29,13 @@ class RoundsGame(RoundBasedGame):
 
     def _reserve(self, edge: int) -> None:
         # A selected edge blocks the same edges for this round as a matched one would for good.
-        kernel.probe(self.state["edges"], self.index, self.patience.copy(), self.mask, edge, True)
+        kernel.probe(self.state["edges"], self.patience.copy(), self.mask, edge, True)
 
     def _pass(self, chance: Chance) -> Payoff:
         realized = expected = 0.0
         for edge in self._close_round().tolist():
             success, payoff = self._flip(edge, edge, chance)
-            kernel.probe(self.state["edges"], self.index, self.patience, self.state["live"], edge, success)
+            kernel.probe(self.state["edges"], self.patience, self.state["live"], edge, success)
             realized, expected = realized + payoff.realized, expected + payoff.expected
         self._open_round()
         return Payoff(realized, expected)

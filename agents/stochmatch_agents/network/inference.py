@@ -63,5 +63,4 @@ def outcome_values(network: nn.Module, batch: Observation, actions: Array) -> tu
 def _probe_each(edges: Array, patience: Array, mask: Array, actions: Array, success: bool) -> None:
     for row in range(len(actions)):
         if actions[row] < edges.shape[1]:
-            index = kernel.new_index(edges[row], patience.shape[1])
-            kernel.probe(edges[row], index, patience[row], mask[row], actions[row], success)
+            kernel.probe(edges[row], patience[row], mask[row], actions[row], success)

@@ -16,7 +16,7 @@ from ..network.inference import outcome_values, predict
 from .agent import Agent
 
 _MAX_STATES = 300_000
-_PRIOR = 0.02  # What one logit is worth against the look-ahead, in units of the mean p·w.
+_PRIOR = 0.06  # What one logit is worth against the look-ahead, in units of the mean p·w.
 
 
 class SearchAgent(Agent):

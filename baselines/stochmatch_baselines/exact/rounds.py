@@ -20,7 +20,6 @@ class RoundsSolver:
             raise TooLargeError(f"the rounds solver takes {MAX_EDGES} edges, not {instance.num_edges:,}: {_USE_BOUNDS}")
         self.instance = instance
         ends = instance.edges
-        self._index = kernel.new_index(ends, instance.num_vertices)
         self._touches = (ends[:, None, :, None] == ends[None, :, None, :]).any((2, 3)).tolist()
         self._p, self._gain = instance.p.tolist(), (instance.p * instance.w).tolist()
         self._known: dict[tuple[bytes, bytes, int, int], tuple[float, tuple[int, ...]]] = {}
@@ -57,7 +56,7 @@ class RoundsSolver:
             for chance, live, patience in outcomes if rounds > 1 else ():
                 for success, share in (True, self._p[e]), (False, 1 - self._p[e]):
                     results.append((chance * share, live.copy(), patience.copy()))
-                    kernel.probe(self.instance.edges, self._index, results[-1][2], results[-1][1], e, success)
+                    kernel.probe(self.instance.edges, results[-1][2], results[-1][1], e, success)
             self._outcomes += len(results) + 0.25
             if self._outcomes > MAX_OUTCOMES:
                 raise TooLargeError(f"the rounds solver passed its budget of {MAX_OUTCOMES:,} outcomes: {_USE_BOUNDS}")

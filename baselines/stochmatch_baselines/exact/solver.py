@@ -95,8 +95,7 @@ class ExactSolver:
 
     def _after(self, live: Array, patience: Array, edge: int, success: bool) -> float:
         mask, patience = live.astype(np.int8), patience.astype(np.int32)
-        edges = self.instance.edges
-        kernel.probe(edges, kernel.new_index(edges, len(patience)), patience, mask, edge, success)
+        kernel.probe(self.instance.edges, patience, mask, edge, success)
         return self.regrets(mask != 0, patience, -1.0)[0]
 
     def _split(self, live: Array, patience: Array) -> Iterator[tuple[_Piece, tuple[int, int]]]:
