@@ -1,7 +1,9 @@
 """Choosing a reader or writer for a file."""
 
+import gc
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -28,6 +30,19 @@ _READERS: dict[str, Callable[[Document], BaseInstance | KidneyPool]] = {
 _DELIMITERS = {".csv": ",", ".tsv": "\t"}
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Readers make millions of objects and no garbage, so the cycle collector would only rescan them."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_collector_paused()
 def read(path: FilePath, vertices: FilePath | None = None, encoding: str | None = None) -> BaseInstance | KidneyPool:
     """Whatever the file holds, as it stands."""
     document = Document(path, encoding)

@@ -14,7 +14,8 @@ MAX_DEPTH = 100
 Place = tuple[str | int, ...]
 REQUIRED: Any = object()
 
-_STRING = re.compile(r'"(?:[^"\\]++|\\.?)*+"?', re.DOTALL)
+_ESCAPE = re.compile(rb"\\.")
+_NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"\n'))
 _FILLER = re.compile(r"[\s,:]*")
 _KINDS: dict[str, tuple[type, ...]] = {
     "an object": (dict,),
@@ -26,6 +27,7 @@ _KINDS: dict[str, tuple[type, ...]] = {
     "an id": (str, int),
     "true or false": (bool,),
 }
+_USUAL = {"a number": float, "an id": str}
 
 
 class _Repeated(dict[str, Any]):
@@ -63,6 +65,8 @@ class JsonTree:
     def get(self, parent: dict[str, Any], place: Place, key: str, kind: str, default: Any = REQUIRED) -> Any:
         """A field of the object at `place`. Null counts as absent only where the default is None."""
         value = parent.get(key, default)
+        if type(value) is _USUAL.get(kind):  # Most fields need no more checks than this.
+            return value
         if value is REQUIRED:
             raise self.error(place, f"the field {key!r} is missing")
         return value if value is default else self.expect(value, (*place, key), kind)
@@ -92,8 +96,11 @@ class JsonTree:
         return self.document.line_at(position)
 
     def _check_depth(self) -> None:
-        codes = np.frombuffer(re.sub(r"[^][{}\n]+", "", _STRING.sub("", self.document.text)).encode(), np.uint8)
-        steps = np.isin(codes, list(b"[{")).astype(np.int8) - np.isin(codes, list(b"]}"))
+        codes = np.frombuffer(
+            _ESCAPE.sub(b"", self.document.text.encode(errors="replace")).translate(None, _NOT_STRUCTURE), np.uint8
+        )
+        quoted = np.logical_xor.accumulate(codes == ord('"'))
+        steps = (np.isin(codes, list(b"[{")).astype(np.int8) - np.isin(codes, list(b"]}"))) * ~quoted
         too_deep = steps.cumsum(dtype=np.int32) > MAX_DEPTH
         if too_deep.any():
             line = int(np.count_nonzero(codes[: too_deep.argmax()] == ord("\n"))) + 1

@@ -36,7 +36,7 @@ def read(tree: JsonTree) -> BaseInstance | KidneyPool:
     shape = shapes[0]
 
     def check_fields(item: dict[str, Any], place: Place, known: set[str]) -> None:
-        for key in item.keys() - known - ignored:
+        for key in () if item.keys() <= known else sorted(item.keys() - known - ignored):
             absent = known - item.keys()
             for meant in [*difflib.get_close_matches(key.lower(), absent, 1, 0.8), *absent & {role_of(key)}]:
                 raise tree.error((*place, key), f"unknown field {key!r}: did you mean {meant!r}?")

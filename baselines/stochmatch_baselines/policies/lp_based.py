@@ -1,5 +1,7 @@
 """The LP-rounding algorithms of Adamczyk et al. §2 and §3, and the practical `lp-order`."""
 
+from typing import Any
+
 import numpy as np
 
 from stochmatch_env import Instance
@@ -13,23 +15,32 @@ from ..graphs import relabel
 from .base import FixedOrder, OrderPolicy, OutsideModelError
 from .greedy import descending, matching
 from .guarantees import GENERAL_DELTA, HYBRID_DELTA, general_ratios, hybrid_ratios, large_share, safety
-from .rounding import clock, round_dependently
+from .rounding import clock, round_dependently, sort_by_clock
 
 
 class RoundedOrder(OrderPolicy):
-    """Rounds x with GKPS, and orders the chosen edges by random clocks of the given rates (0 is a uniform order).
+    """Rounds x with GKPS, and orders the chosen edges by random clocks of the given rates.
 
-    With `split`, only the edges that cross a random bipartition take part.
+    Rates of 0 give a uniform order, and None leaves the edges unordered. With `split`, only the edges that
+    cross a random bipartition take part.
     """
 
-    def __init__(self, edges: Array, x: Array, rates: Array, *, split: bool = False) -> None:
-        self.support = np.flatnonzero(x > 0)
-        vertices, self.ends = relabel(edges[self.support])
-        self.start, self.incident = incidence(self.ends, len(vertices))
-        self.x, self.rates, self.split = x[self.support], rates[self.support], split
+    def __init__(self, edges: Array, x: Array, rates: Array | None, *, split: bool = False) -> None:
+        floating, certain = np.flatnonzero((x > 0) & (x < 1)), np.flatnonzero(x >= 1)
+        support = np.append(floating, certain)
+        vertices, ends = relabel(edges[support])
+        start, incident = incidence(ends[: len(floating)], len(vertices))
+        graph = (array.astype(np.uint32) for array in (ends, start, incident))
+        self._arguments: tuple[Any, ...] = (
+            support,
+            *graph,
+            x[support],
+            np.zeros(0) if rates is None else rates[support],
+            split,
+        )
 
     def orders(self, keys: Array) -> Array:
-        return _draw(keys, self.support, self.ends, self.start, self.incident, self.x, self.rates, self.split)
+        return _draw(keys, *self._arguments)
 
 
 @jit
@@ -37,21 +48,24 @@ def _draw(
     keys: Array, support: Array, ends: Array, start: Array, incident: Array, x: Array, rates: Array, split: bool
 ) -> Array:
     rows = np.full((len(keys), len(x)), -1, np.int32)
-    work, rounded = np.empty((3, len(start)), np.int64), np.empty(len(x))
-    times, chosen = np.empty(len(x)), np.empty(len(x), np.int64)
+    work, rounded = np.empty((3, len(start)), np.uint32), np.empty(len(x))
+    chosen, buckets = np.empty(len(x), np.int64), np.empty(len(x) + 1, np.int64)
+    times, sorted_times = np.empty(len(x)), np.empty(len(x))
     for i in range(len(keys)):
-        side_key, clock_key = subkey(keys[i], 0), subkey(keys[i], 1)
+        side_key, clock_key, count = subkey(keys[i], 0), subkey(keys[i], 1), 0
         for e in range(len(x)):
             same_side = split and (uniform(side_key, ends[e, 0]) < 0.5) == (uniform(side_key, ends[e, 1]) < 0.5)
             rounded[e] = 0.0 if same_side else x[e]
-        round_dependently(subkey(keys[i], 2), ends, start, incident, rounded, work)
-        count = 0
+        round_dependently(subkey(keys[i], 2), ends, start, incident, rounded[: len(incident) // 2], work)
         for e in range(len(x)):
-            if rounded[e] > 0.5:
-                times[count], chosen[count] = clock(rates[e], uniform(clock_key, e)), support[e]
-                count += 1
-        for position, j in enumerate(np.argsort(times[:count])):
-            rows[i, position] = chosen[j]
+            chosen[count] = e
+            count += rounded[e] > 0.5
+        for j in range(count):
+            if len(rates):
+                times[j] = clock(rates[chosen[j]], uniform(clock_key, chosen[j]))
+            rows[i, j] = chosen[j] = support[chosen[j]]
+        if len(rates):
+            sort_by_clock(times[:count], chosen, buckets, sorted_times, rows[i])
     return rows
 
 
@@ -66,7 +80,7 @@ def _clocks(instance: Instance, x: Array) -> OrderPolicy:
 
 
 def _patch(instance: Instance, x: Array) -> OrderPolicy:
-    return RoundedOrder(instance.edges, instance.p * x, np.zeros(len(x)))
+    return RoundedOrder(instance.edges, instance.p * x, None)
 
 
 def lp_uniform(instance: Instance) -> OrderPolicy:
