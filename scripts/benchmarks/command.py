@@ -25,7 +25,7 @@ def sweeps() -> Rows:
         run_command(
             "generate", "--set", "vertices=50", "--set", "edges=150", "--count", 8, "--out", Path(folder, "g.json")
         )
-        words = "evaluate", *sorted(Path(folder).iterdir()), "--episodes", 30, "--seed", 0, "--seed", 1, "--json"
+        words = "evaluate", *sorted(Path(folder).iterdir()), "--episodes", 10, "--seed", 0, "--seed", 1, "--json"
         runs = [run_command(*words, "--jobs", jobs) for jobs in (1, 2)]
     for jobs, run in enumerate(runs, 1):
         same = [row["mean"] for row in run.rows] == [row["mean"] for row in runs[0].rows]

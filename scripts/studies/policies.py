@@ -18,8 +18,8 @@ from .markdown import print_table, with_margin
 # The generator's options, graphs per family, the yardstick, and episodes per graph: (compiled, agent, slow).
 SIZES: dict[str, tuple[dict[str, int], int, str, tuple[int, int, int]]] = {
     "tiny": ({}, 10, "optimum", (4000, 0, 100)),
-    "medium": ({"vertices": 50, "edges": 150}, 5, "best", (2000, 80, 10)),
-    "large": ({"vertices": 1000, "edges": 3000}, 1, "best", (200, 10, 4)),
+    "medium": ({"vertices": 50, "edges": 150}, 5, "best", (2000, 60, 10)),
+    "large": ({"vertices": 1000, "edges": 3000}, 1, "best", (200, 6, 4)),
 }
 _EXACT = ("greedy", "greedy-weight", "greedy-expected", "matching", "lp-order", "agent", "agent-search")
 _PLOTTED = ("random", "lp-main", "greedy", "matching", "greedy-expected", "lp-order", "agent")

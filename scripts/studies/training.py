@@ -18,8 +18,8 @@ from .markdown import print_table, with_margin
 SEEDS = 0, 1, 2
 _NETWORK: dict[str, Any] = {"width": 24, "depth": 4, "generator": "random"}
 METHODS: dict[str, dict[str, Any]] = {
-    "Stock MLP": {"architecture": "mlp", "steps": 100_000},
-    "Reinforcement learning": {"stage": "rl", "steps": 100_000, **_NETWORK},
+    "Stock MLP": {"architecture": "mlp", "steps": 60_000},
+    "Reinforcement learning": {"stage": "rl", "steps": 60_000, **_NETWORK},
     "Imitation": {"stage": "imitation", "graphs": 2500, **_NETWORK},
     "Both": {"graphs": 2500, "steps": 20_000, **_NETWORK},
 }

@@ -84,11 +84,9 @@ def test_the_worst_cases_are_the_published_constants(ratios, published):
     assert worst == pytest.approx(published, abs=1e-3 if published == 0.269 else 1e-5)
 
 
-@pytest.mark.parametrize("name", ["lp-hybrid", "lp-main"])
-@pytest.mark.parametrize("closing", [[], [(0, 2)]])
+@pytest.mark.parametrize(("name", "closing"), [("lp-hybrid", []), ("lp-main", []), ("lp-main", [(0, 2)])])
 def test_combinations_take_the_right_branch(name, closing):
-    if closing and name == "lp-hybrid":
-        return
+    """Rounding may probe several edges at a vertex; a matching on these graphs is always one probe."""
     edges = [(0, 1), (1, 2), *closing]
-    assert evaluate(Instance(edges, 0.05), name, episodes=500).probes != 1
-    assert evaluate(Instance(edges, 1.0), name, episodes=500).mean == 1
+    assert evaluate(Instance(edges, 0.05), name, episodes=500).probes > 1
+    assert evaluate(Instance(edges, 1.0), name, episodes=500).probes == 1

@@ -14,8 +14,8 @@ from ..evaluation.sampling import coin_keys, estimate
 KINDS = {
     "commit": ("lp", "blossom", "star", "best", "omniscient", "optimum"),
     "rounds": ("lp", "blossom", "star", "best", "omniscient", "optimum"),
-    "online": ("lp", "optimum"),
-    "query": ("lp", "omniscient"),
+    "online": ("lp", "best", "optimum"),
+    "query": ("lp", "best", "omniscient"),
 }
 
 
@@ -46,8 +46,6 @@ def bound(
 ) -> Bound:
     """Compute one bound. `exact`, `episodes` and `seed` concern `omniscient`, which is otherwise sampled."""
     model = as_model(model)
-    if kind == "best" and kind not in KINDS[model.name]:
-        return Bound(kind, bound(instance, "lp", model=model).value)
     check_kind(kind, model)
     GAMES[model.name].check(instance)
     if kind == "omniscient":
@@ -56,7 +54,7 @@ def bound(
         return Bound(kind, _optimum(instance, model))
     from .linear import program_for
 
-    if kind == "lp":
+    if kind == "lp" or model.name in ("online", "query"):
         return Bound(kind, program_for(instance, model).solve().value)
     if model.name == "commit":
         return Bound(kind, _beyond_lp(instance, kind))
