@@ -8,6 +8,7 @@ from unittest import mock
 
 os.environ["RAY_USAGE_STATS_ENABLED"] = "0"
 os.environ["RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER"] = "0"  # On every system, this keeps Ray on 127.0.0.1.
+os.environ["RAY_worker_niceness"] = "0"  # Else workers starve on a busy machine.  # noqa: SIM112
 os.environ["RAY_AUTH_MODE"] = "token"
 os.environ.setdefault("RAY_AUTH_TOKEN", secrets.token_hex())  # Else Ray writes one into the home folder.
 
