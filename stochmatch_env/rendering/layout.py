@@ -8,6 +8,7 @@ from ..arrays import Array
 from ..instances.base import BaseInstance
 
 _MAX_SPRING_VERTICES = 300
+_MAX_RETRIED_VERTICES = 30
 
 
 @lru_cache(maxsize=4)
@@ -27,12 +28,25 @@ def positions(instance: BaseInstance) -> Array:
         import networkx
 
         graph = networkx.Graph([pair for e in range(instance.num_edges) for pair in outline(instance, e)])
-        layout = networkx.spring_layout(graph, k=2 / len(connected) ** 0.5, iterations=200, seed=0)
+        seeds = range(10 if len(connected) <= _MAX_RETRIED_VERTICES else 1)
+        layouts = [networkx.spring_layout(graph, k=2 / len(connected) ** 0.5, iterations=80, seed=s) for s in seeds]
+        layout = max(layouts, key=lambda each: _clearance(each, list(graph.edges))) if len(seeds) > 1 else layouts[0]
         inner = np.array([layout.get(v, (0.0, 0.0)) for v in connected.tolist()])
         points[connected] = inner if len(connected) == count else 0.85 * inner / np.hypot(*inner.T).max()
     if count:
         points = (points - points.min(0)) / np.maximum(np.ptp(points, axis=0), 1e-9)
     return points
+
+
+def _clearance(layout: dict[int, Array], edges: list[tuple[int, int]]) -> float:
+    """The least distance from a vertex to an edge that is not its own, which it would seem to be part of."""
+    if not edges:
+        return 0.0
+    start, end = np.array([[layout[u], layout[v]] for u, v in edges]).transpose(1, 0, 2)
+    offset, along = np.array(list(layout.values()))[:, None] - start, end - start
+    share = ((offset * along).sum(2) / (along**2).sum(1).clip(1e-12)).clip(0, 1)
+    distance = np.linalg.norm(offset - share[..., None] * along, axis=2)
+    return float(distance.min(where=(np.reshape(list(layout), (-1, 1, 1)) != edges).all(2), initial=np.inf))
 
 
 def outline(instance: BaseInstance, edge: int) -> list[tuple[int, int]]:
