@@ -18,5 +18,5 @@ _HOMES = dict(zip(__all__, (".network.policy", ".vec_env", ".training.settings",
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    require_extra("agents", name)
+    require_extra("agents", "training")
     return getattr(importlib.import_module(_HOMES[name], __name__), name)
