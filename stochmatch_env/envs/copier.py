@@ -62,7 +62,7 @@ def _fence(context: Any) -> Any:
 @jit_leaf
 def _stream_bytes(target: Array, source: Array) -> None:
     to, origin = np.int64(target.ctypes.data), np.int64(source.ctypes.data)
-    first = min(-to % _LINE, len(target))
+    first = min(int(-to % _LINE), len(target))
     last = len(target) - (len(target) - first) % _LINE
     for offset in range(first, last, _LINE):
         _stream_line(to + offset, origin + offset)
