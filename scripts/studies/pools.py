@@ -49,10 +49,9 @@ def run(arguments: Namespace) -> None:
                 f"`{closest}`",
                 with_margin(*gaps[closest][::2], 2, "+"),
                 ", ".join(winners) or "none",
-                duration(agent.seconds_per_decision),
             )
         )
-    headings = "Pool", "Episodes", "`best`", "Agent", "Best baseline", "Agent's lead", "Beat it", "Decision"
+    headings = "Pool", "Episodes", "`best`", "Agent", "Best baseline", "Agent's lead", "Beat it"
     print_table("The agent on pools, in transplants", headings, rows)
     if not arguments.files:
         table = [
