@@ -51,5 +51,5 @@ def nonadaptive_trap(size: int = 20) -> Instance:
 
 
 def naive_trap(size: int = 81) -> Instance:
-    """Blum et al., Example A.1, with t = `size` and β = 0.75: random tests seldom hit the B to C edges."""
+    """Blum et al., Example A.1, with t = `size` and β = 0.75: uncapped random tests miss the B to C edges."""
     return _four_groups(round(whole("size", size, 1, 2000) ** 0.75), size, "naive-trap")

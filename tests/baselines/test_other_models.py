@@ -92,12 +92,13 @@ def test_adaptive_tests_one_edge_a_vertex_a_round_and_reaches_omniscience():
     )
 
 
-def test_the_naive_policy_keeps_its_budget_and_misses_the_edges_that_count():
-    trap = generate("naive-trap")  # Its first 81 edges join B to C.
-    env = gymnasium.make("StochMatchQuery-v0", instance=trap, rounds=2)
-    tests = np.array(rounds_played(env, make_policy("naive", trap))[0])
-    assert 200 < len(tests) <= 2 * trap.num_vertices and np.bincount(trap.edges[tests].ravel()).max() <= 5
-    assert (tests < 81).sum() < 81 / 3
+def test_the_naive_policy_picks_random_neighbours_that_still_have_room():
+    """The centre schedules R = 2 tests; then leaves add theirs only while it has at most R."""
+    star = generate("star", leaves=6).replace(patience=None)
+    env, policy = gymnasium.make("StochMatchQuery-v0", instance=star, rounds=2), make_policy("naive", star)
+    tests = np.array([rounds_played(env, policy, seed)[0] for seed in range(300)])
+    assert tests.shape == (300, 3)
+    assert_mean(tests[:, :1] == np.arange(6), 1 / 6)
 
 
 @pytest.mark.parametrize("seed", range(6))
