@@ -2,7 +2,7 @@
 
 import argparse
 
-from benchmarks import agent, bounds, command, environment, simulator, solver
+from benchmarks import agent, bounds, command, environment, interrupts, simulator, solver
 from studies.markdown import print_table
 
 SECTIONS = {
@@ -14,6 +14,7 @@ SECTIONS = {
     "growth": command.growth,
     "sweeps": command.sweeps,
     "startup": command.startup,
+    "interrupts": interrupts.measure,
 }
 
 if __name__ == "__main__":

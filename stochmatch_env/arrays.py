@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 Array: TypeAlias = NDArray[Any]
 Observation: TypeAlias = dict[str, Array]
 
+_CACHE_LINE = 64
+
 
 def frozen(values: Any, dtype: Any) -> Array:
     """A read-only, C-ordered copy."""
@@ -33,3 +35,18 @@ def incidence(edges: Array, vertices: int) -> tuple[Array, Array]:
     rows, columns = np.nonzero(edges >= 0)
     start, order = group(edges[rows, columns], vertices)
     return start, rows[order]
+
+
+def copy_together(arrays: dict[str, Array]) -> dict[str, Array]:
+    """Copies that lie in one fresh block of memory.
+
+    The allocator hands several large freed arrays back to the system, and faulting their pages in again costs
+    more than the copy. It keeps a single block for the next call.
+    """
+    sizes = [-(-array.nbytes // _CACHE_LINE) * _CACHE_LINE for array in arrays.values()]
+    block, offset, copies = np.empty(sum(sizes), np.uint8), 0, {}
+    for (name, array), size in zip(arrays.items(), sizes, strict=True):
+        copies[name] = np.ndarray(array.shape, array.dtype, block, offset)
+        copies[name][...] = array
+        offset += size
+    return copies

@@ -2,9 +2,11 @@
 
 import difflib
 import importlib.util
+import os
 import warnings
 from collections.abc import Iterable
-from numbers import Integral
+from numbers import Integral, Real
+from pathlib import Path
 from typing import Any
 
 
@@ -67,6 +69,19 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
     return InputError(f"unknown {kind} {name!r}{hint}; choose from: {', '.join(choices) or 'none'}")
 
 
+def wrong_type(what: str, value: object, expected: str, hint: str = "") -> InputError:
+    """The error for a value of another type than `expected`."""
+    actual = f"the class {value.__name__}" if isinstance(value, type) else type(value).__name__
+    return InputError(f"{what} must be {expected}, not {actual}" + f": {hint}" * bool(hint))
+
+
+def file_path(what: str, value: Any) -> Path:
+    """Check that an argument is a path."""
+    if not isinstance(value, str | os.PathLike):
+        raise wrong_type(what, value, "a path")
+    return Path(value)
+
+
 def whole(name: str, value: Any, least: int = 0, most: int = 2**31 - 1) -> int:
     """Check that an option is an integer in range."""
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
@@ -78,6 +93,6 @@ def whole(name: str, value: Any, least: int = 0, most: int = 2**31 - 1) -> int:
 
 def fraction(name: str, value: Any) -> float:
     """Check that an option is a number in [0, 1]."""
-    if isinstance(value, bool) or not isinstance(value, int | float) or not 0 <= value <= 1:
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) <= 1:
         raise InputError(f"{name} must be a number between 0 and 1, not {value!r}")
     return float(value)

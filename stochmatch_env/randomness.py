@@ -5,11 +5,13 @@ compiled simulator see the same coin on the same edge, whatever the order in whi
 """
 
 from enum import IntEnum
+from numbers import Integral
+from typing import Any
 
 import numpy as np
 
 from .arrays import Array
-from .errors import whole
+from .errors import whole, wrong_type
 from .jit import jit, jit_leaf
 
 
@@ -27,6 +29,16 @@ class Purpose(IntEnum):
 def stream(seed: int, purpose: Purpose, *path: int) -> np.random.Generator:
     seed = whole("seed", seed, 0, 2**64 - 1)
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(int(purpose), *path)))
+
+
+def as_generator(seed: Any) -> np.random.Generator:
+    """NumPy's `default_rng`, with our errors."""
+    if isinstance(seed, Integral):
+        whole("seed", seed, 0, 2**64 - 1)
+    try:
+        return np.random.default_rng(seed)
+    except (TypeError, ValueError):
+        raise wrong_type("seed", seed, "a whole number, a NumPy generator or None") from None
 
 
 def draw_key(rng: np.random.Generator) -> int:

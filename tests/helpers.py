@@ -89,6 +89,13 @@ def play(env, policy, seed):
     return actions, rewards
 
 
+def rounds_played(env, policy, seed=0):
+    """The edges of each round."""
+    actions, stop = play(env, policy, seed)[0], env.action_space.n - 1
+    parts = np.split(np.array(actions), np.flatnonzero(np.equal(actions, stop)))
+    return [part[part != stop].tolist() for part in parts[:-1]]
+
+
 def assert_mean(samples, expected):
     """The columns' means lie within 4.5 standard errors of what is expected."""
     samples = np.asarray(samples, float)

@@ -19,13 +19,11 @@ from stochmatch_env.files.json_tree import JsonTree
 from stochmatch_env.rules.game import Padding
 from stochmatch_env.rules.model import GAMES
 
+from .locations import MANIFEST, WEIGHTS_NAME, checkpoint_path, manifest_of
 from .network.graph_network import GraphNetwork
 from .network.mlp import MlpNetwork
 
 FORMAT = "stochmatch-agent/1"
-MANIFEST = "agent.json"
-PRETRAINED = "pretrained"
-_WEIGHTS = re.compile(r"weights-[0-9a-f]{12}\.safetensors")
 _MAX_MLP_SIZE = 100_000
 
 Network: TypeAlias = GraphNetwork | MlpNetwork
@@ -41,14 +39,12 @@ def write_bundle(folder: Path, manifest: dict[str, Any], tensors: dict[str, Tens
     write_atomically(folder / name, data)
     write_atomically(folder / MANIFEST, json.dumps({"format": FORMAT, "sha256": digest} | manifest, indent=1) + "\n")
     for old in folder.iterdir():
-        if _WEIGHTS.fullmatch(old.name) and old.name != name:
+        if WEIGHTS_NAME.fullmatch(old.name) and old.name != name:
             old.unlink()
 
 
 def read_bundle(path: Path) -> tuple[dict[str, Any], dict[str, Tensor]]:
-    if path.suffix == ".safetensors" and _WEIGHTS.fullmatch(path.name) and path.is_file():
-        path = path.parent
-    manifest_path = path / MANIFEST if path.is_dir() else path
+    manifest_path = manifest_of(path)
     if manifest_path.suffix != ".json" or not manifest_path.is_file():
         raise InputError(f"{path}: not a stochmatch checkpoint, which is a folder that holds {MANIFEST}")
     manifest = JsonTree(Document(manifest_path)).root
@@ -78,7 +74,7 @@ def save_network(network: Network, folder: Path, **notes: Any) -> None:
 
 def load_network(checkpoint: str | os.PathLike[str], model: str | None = None) -> Network:
     """`checkpoint` is a path, or "pretrained" for the shipped weights. It must play `model`, if given."""
-    path = Path(__file__).parent / PRETRAINED if checkpoint == PRETRAINED else Path(checkpoint)
+    path = checkpoint_path(checkpoint)
     manifest, tensors = read_bundle(path)
     try:
         with torch.random.fork_rng(devices=[]):

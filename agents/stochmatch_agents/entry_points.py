@@ -3,9 +3,17 @@
 from typing import Any
 
 from stochmatch_baselines import Policy, PolicySpec
+from stochmatch_env.digests import file_digest
 from stochmatch_env.errors import has_extra, require_extra
 from stochmatch_env.instances.base import BaseInstance
 from stochmatch_env.rules.model import GAMES
+
+from .locations import PRETRAINED, checkpoint_path, manifest_of
+
+
+def _weights(options: dict[str, Any]) -> str:
+    """The manifest describes the network and holds the weights' checksum."""
+    return file_digest(manifest_of(checkpoint_path(str(options.get("checkpoint", PRETRAINED)))))
 
 
 def _agent(instance: BaseInstance, model: str, **options: Any) -> Policy:
@@ -24,5 +32,8 @@ AGENT = PolicySpec(
     tuple(GAMES),
     "A graph network: pretrained for commit; for any model, give a checkpoint's path as the policy",
     default=has_extra("agents"),
+    fingerprint=_weights,
 )
-AGENT_SEARCH = PolicySpec("agent-search", _search, summary="The agent, with small components solved and a look ahead")
+AGENT_SEARCH = PolicySpec(
+    "agent-search", _search, summary="The agent, with small components solved and a look ahead", fingerprint=_weights
+)

@@ -11,6 +11,7 @@ from stable_baselines3.common.vec_env.base_vec_env import VecEnvIndices, VecEnvS
 from stochmatch_env.arrays import Array, Observation
 from stochmatch_env.envs.batch import Batch
 from stochmatch_env.envs.conventions import refuse_reset_options
+from stochmatch_env.envs.episodes import new_generator
 
 
 class StochMatchVecEnv(VecEnv):
@@ -19,13 +20,14 @@ class StochMatchVecEnv(VecEnv):
     def __init__(self, num_envs: int = 1, **options: Any) -> None:
         self._batch = Batch(num_envs, **options)
         self.render_mode = self._batch.render_mode
+        self._rng = new_generator(None, num_envs)[0]
         self._actions, self._none = np.zeros(0), np.zeros(num_envs, bool)
         super().__init__(num_envs, self._batch.space, gymnasium.spaces.Discrete(self._batch.stop + 1))
 
     def reset(self) -> Observation:
         for options in self._options:
             refuse_reset_options(options)
-        self._batch.reset(self._seeds)
+        self._batch.reset(self._rng, np.arange(self.num_envs), self._seeds)
         self._reset_seeds()
         return self._batch.observe()
 
@@ -39,7 +41,7 @@ class StochMatchVecEnv(VecEnv):
         infos = [{"invalid_action": invalid, "TimeLimit.truncated": truncated} for invalid, truncated in flags]
         for row in np.flatnonzero(done).tolist():
             infos[row]["terminal_observation"] = self._batch.observe_row(row)
-        self._batch.restart(np.flatnonzero(done))
+        self._batch.restart(self._rng, np.flatnonzero(done))
         return self._batch.observe(), step.reward.astype(np.float32), done, infos
 
     def action_masks(self) -> Array:

@@ -1,15 +1,20 @@
 """Puts the subcommands together, and turns errors and notices into single messages."""
 
+import _thread
 import io
 import sys
+import threading
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Annotated, Any
 
 import typer
 
 from .commands import advise, bound, convert, evaluate, generate, inspect, policies, train
 from .output.terminal import say
+
+_REPEAT_SECONDS = 0.02
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for module in evaluate, bound, advise, train, inspect, generate, convert, policies:
@@ -35,18 +40,33 @@ def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
     say(f"note: {message}")
 
 
+def _repeat_lost_interrupt(usual_hook: Callable[[Any], object], unraisable: Any) -> None:
+    """Python drops a Ctrl-C that lands in a finalizer or in a callback from C, of which compiling has many."""
+    if issubclass(unraisable.exc_type, KeyboardInterrupt):
+        threading.Timer(_REPEAT_SECONDS, _thread.interrupt_main).start()
+    else:
+        usual_hook(unraisable)
+
+
 def main(arguments: Sequence[str] | None = None) -> None:
     """Exits with 2 on bad input, 1 if part of a sweep failed, and 130 on Ctrl-C."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
+    usual_hook = sys.unraisablehook
+    sys.unraisablehook = partial(_repeat_lost_interrupt, usual_hook)
     with warnings.catch_warnings():
         warnings.showwarning = _show_warning
         try:
             app(arguments, prog_name="stochmatch")
         except Exception as error:
             from stochmatch_env import StochMatchError
+            from stochmatch_env.interrupts import is_interrupt
 
+            if is_interrupt(error):
+                sys.exit(130)
             if not isinstance(error, StochMatchError | MemoryError):
                 raise
             say(f"error: {str(error) or 'out of memory'}")
             sys.exit(2)
+        finally:
+            sys.unraisablehook = usual_hook

@@ -18,7 +18,7 @@ Files = Annotated[list[Path], Argument(metavar="FILE...", help="Instances, edge 
 Seed = Annotated[int, Option(help="Random seed.", min=0)]
 Settings = Annotated[
     list[str] | None,
-    Option("--set", metavar="KEY=VALUE", help="A generator option, such as vertices=50 or p=0.1..0.5."),
+    Option("--set", metavar="KEY=VALUE", help="A generator option, such as vertices=50, p=0.1..0.5 or seed=3."),
 ]
 
 
@@ -41,6 +41,11 @@ class Shared:
     scores: Annotated[bool, Option("--scores", help="Kidney pools: count the file's scores, not transplants.")] = False
     vertices: Annotated[Path | None, Option(metavar="FILE", help="A vertex table for an edge list.")] = None
     encoding: Annotated[str | None, Option(help="The text encoding, if not Unicode or Windows-1252.")] = None
+
+    def over(self, others: dict[str, Any]) -> "Shared":
+        """These flags, with `others` in place of those left at their defaults."""
+        unset = {name: value for name, value in others.items() if getattr(self, name) == getattr(Shared, name)}
+        return dataclasses.replace(self, **unset)
 
     def chosen_model(self) -> "Model":
         from stochmatch_env import InputError, Model

@@ -6,18 +6,16 @@ from typing import Any
 import numpy as np
 from gymnasium.utils import seeding
 
-from ..arrays import Array, Observation
+from ..arrays import Array, Observation, copy_together
 from ..errors import InputError, whole
 from ..generators.families import RandomGraphs
 from ..randomness import subkey
 from ..rendering.frames import render_game
 from ..rules.model import Model, new_game
 from . import conventions
-from .batch_kernels import Arrays, Step, advance, deal_random, load_row, step_rows
-from .copier import Copier
+from .batch_kernels import Arrays, Step, deal_random, load_row, step_rows
+from .episodes import first_key, next_keys, remember_keys
 from .sources import Source
-
-_CACHED_BYTES = 2_000_000  # Larger observations would push the episodes themselves out of the cache.
 
 
 class Batch:
@@ -43,23 +41,21 @@ class Batch:
         self.arrays.edges[:] = -1
         self.arrays.action_mask[:, -1] = 1
         self.started = False
-        stream = sum(array.nbytes for array in visible.values()) > _CACHED_BYTES
-        self._copiers = {name: Copier(stream) for name in self.space}
 
-    def reset(self, seeds: Sequence[int | None]) -> None:
-        """A row without a seed goes on to its next episode."""
-        for row, seed in enumerate(seeds):
-            fresh = seed is not None or not self.started
-            self.arrays.key[row] = (
-                conventions.first_key(seeding.np_random(seed)[0]) if fresh else subkey(self.arrays.key[row], 2)
-            )
+    def reset(self, rng: np.random.Generator, rows: Array, seeds: Sequence[int | None]) -> None:
+        """Start these rows afresh. `seeds` has an entry for every row; one without goes on to its next episode."""
+        if not self.started and len(rows) < self.count:
+            raise InputError("reset every environment before resetting only some")
+        seeded = np.array([seeds[row] is not None for row in rows], bool)
+        keys = np.array([first_key(seeding.np_random(seeds[row])[0]) for row in rows[seeded]], np.int64)
+        remember_keys(rng, rows[seeded], keys)
+        self._deal(rows[seeded], keys)
+        self.restart(rng, rows[~seeded])
         self.started = True
-        self._deal(np.arange(self.count))
 
-    def restart(self, rows: Array) -> None:
+    def restart(self, rng: np.random.Generator, rows: Array) -> None:
         """Move these rows on to their next episodes."""
-        advance(self.arrays.key, rows)
-        self._deal(rows)
+        self._deal(rows, next_keys(rng, rows))
 
     def step(self, actions: Any, skip: Array) -> Step:
         """Play one action in every row but the skipped ones."""
@@ -75,7 +71,7 @@ class Batch:
         return result
 
     def observe(self) -> Observation:
-        return {name: copier.copy(getattr(self.arrays, name)) for name, copier in self._copiers.items()}
+        return copy_together({name: getattr(self.arrays, name) for name in self.space})
 
     def observe_row(self, row: int) -> Observation:
         return {name: getattr(self.arrays, name)[row].copy() for name in self.space}
@@ -89,7 +85,8 @@ class Batch:
         game.restore((self.observe_row(row), outcome, False, 0))
         return render_game(game, float(game.instance.w[outcome > 0].sum()), self.render_mode)
 
-    def _deal(self, rows: Array) -> None:
+    def _deal(self, rows: Array, keys: Array) -> None:
+        self.arrays.key[rows] = keys
         generator = self.source.generator
         if isinstance(generator, RandomGraphs):
             deal_random(self.arrays, rows, generator.recipe, *generator.padding[:2], generator.scratch())

@@ -34,12 +34,6 @@ class Step(NamedTuple):
 
 
 @jit_leaf
-def advance(keys: Array, rows: Array) -> None:
-    for row in rows:
-        keys[row] = subkey(keys[row], 2)
-
-
-@jit_leaf
 def _begin(a: Arrays, row: int, edges: Array, degree: Array) -> None:
     """Start an episode on the graph in `row`, whose real edges are `edges`. `degree` is working memory."""
     patience = a.patience[row]

@@ -6,13 +6,11 @@ import numpy as np
 from gymnasium import spaces
 
 from ..errors import InputError, unknown
-from ..randomness import draw_key, subkey
 from ..rules.game import Padding
 from ..rules.model import GAMES, Model
 
 REWARDS = ("realized", "expected")
 RENDER_MODES = ["ansi", "rgb_array"]
-_SALT = 2**62
 
 
 def observation_space(model: Model, padding: Padding) -> Any:
@@ -32,11 +30,6 @@ def refuse_reset_options(options: dict[str, Any] | None) -> None:
         raise unknown("reset option", next(iter(options)), ())
 
 
-def first_key(rng: np.random.Generator) -> int:
-    """Salted, so that a policy or generator given the environment's own seed shares no draw with its coins."""
-    return subkey(draw_key(rng), _SALT)
-
-
 def invalid_limit(padding: Padding) -> int:
     """The number of masked actions that truncates an episode."""
     return max(10, 2 * padding.edges)
@@ -44,6 +37,8 @@ def invalid_limit(padding: Padding) -> int:
 
 def check_actions(actions: Any, shape: tuple[int, ...], stop: int) -> np.ndarray:
     array = np.asarray(actions)
-    if array.dtype.kind not in "iu" or array.shape != shape or array.min() < 0 or array.max() > stop:
+    if array.dtype.kind not in "iu":
+        raise InputError(f"actions must be whole numbers, not of the type {array.dtype}: {actions!r}")
+    if array.shape != shape or array.min() < 0 or array.max() > stop:
         raise InputError(f"actions must be whole numbers from 0 to {stop} in the shape {shape}, not {actions!r}")
     return array

@@ -14,10 +14,13 @@ from ..rules.chance import Coins
 from ..rules.game import Game, Payoff
 from ..rules.model import DEFAULT_ROUNDS, Model, new_game
 from . import conventions
+from .episodes import Replayable, next_keys
 from .sources import Source
 
+_ONLY_ROW = np.zeros(1, np.int64)
 
-class MatchingEnv(gymnasium.Env[Observation, Any]):
+
+class MatchingEnv(Replayable, gymnasium.Env[Observation, Any]):
     """The conventions of every model.
 
     Args:
@@ -46,8 +49,7 @@ class MatchingEnv(gymnasium.Env[Observation, Any]):
         self.observation_space = conventions.observation_space(model, self._source.padding)
         self.action_space = gymnasium.spaces.Discrete(self._source.padding.edges + 1)
         self._current: Game | None = None
-        self._seeded_from: np.random.Generator | None = None
-        self._key = self._invalid = 0
+        self._invalid = 0
         self._coins, self._total = Coins(0), 0.0
 
     @property
@@ -65,16 +67,13 @@ class MatchingEnv(gymnasium.Env[Observation, Any]):
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Observation, dict[str, Any]]:
         conventions.refuse_reset_options(options)
-        super().reset(seed=seed)
-        # Each episode's key follows from the last, so that compiled code can continue the same sequence.
-        self._key = (
-            subkey(self._key, 2) if self._seeded_from is self.np_random else conventions.first_key(self.np_random)
-        )
-        self._seeded_from = self.np_random
-        instance = self._source.draw(subkey(self._key, 0))
+        if seed is not None:
+            self._reseed(seed)
+        key = int(next_keys(self.np_random, _ONLY_ROW)[0])
+        instance = self._source.draw(subkey(key, 0))
         if self._current is None or self._current.instance is not instance:
             self._current = new_game(instance, self.model, self._source.padding)
-        self._coins, self._invalid, self._total = Coins(subkey(self._key, 1)), 0, 0.0
+        self._coins, self._invalid, self._total = Coins(subkey(key, 1)), 0, 0.0
         self._game.start(self._coins)
         return self._game.observe(), {}
 

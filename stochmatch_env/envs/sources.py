@@ -8,7 +8,7 @@ import numpy as np
 from ..errors import InputError, whole
 from ..generators.catalogue import Generator, default_generator, make_generator
 from ..generators.families import RandomGraphs
-from ..instances.base import BaseInstance
+from ..instances.base import BaseInstance, as_instance
 from ..randomness import below
 from ..rules.game import Padding
 from ..rules.model import GAMES
@@ -39,13 +39,13 @@ class Source:
             if not self.instances:
                 raise InputError("the list of instances is empty")
             for each in self.instances:
-                GAMES[model].check(_as_instance(each))
+                GAMES[model].check(as_instance(each))
             needed = Padding.of(*self.instances)
         else:
             if not callable(generator):
                 generator = make_generator(generator or default_generator(model), **options)
             self.generator = generator
-            sample = _as_instance(generator(np.random.default_rng(0)))
+            sample = as_instance(generator(np.random.default_rng(0)))
             GAMES[model].check(sample)
             needed = getattr(generator, "padding", None) or Padding.of(sample)
         self.padding = Padding(
@@ -61,16 +61,10 @@ class Source:
             return self.instances[below(key, 0, len(self.instances))]
         if isinstance(self.generator, RandomGraphs):
             return self.generator.from_key(key)
-        return self._check_fit(_as_instance(self.generator(np.random.default_rng(key))))
+        return self._check_fit(as_instance(self.generator(np.random.default_rng(key))))
 
     def _check_fit(self, instance: BaseInstance) -> BaseInstance:
         if any(size > room for size, room in zip(Padding.of(instance), self.padding, strict=True)):
             vertices, edges, _ = self.padding
             raise InputError(f"{instance!r} does not fit: raise max_vertices ({vertices}) or max_edges ({edges})")
         return instance
-
-
-def _as_instance(value: Any) -> BaseInstance:
-    if not isinstance(value, BaseInstance):
-        raise InputError(f"expected an instance, as stochmatch_env.load returns, not {type(value).__name__}")
-    return value

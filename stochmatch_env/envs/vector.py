@@ -12,50 +12,57 @@ from ..arrays import Array, Observation
 from ..errors import InputError
 from . import conventions
 from .batch import Batch
+from .episodes import Replayable, remember_keys
 
 
-class StochMatchVectorEnv(VectorEnv):
+class StochMatchVectorEnv(Replayable, VectorEnv):
     """`num_envs` copies of `StochMatch-v0`, with its options. `gymnasium.make_vec` returns this.
 
-    `autoreset_mode` is Gymnasium's next-step (the default) or same-step convention.
+    `autoreset_mode` is Gymnasium's next-step (the default), same-step or disabled convention.
     """
 
     def __init__(
         self, num_envs: int = 1, *, autoreset_mode: AutoresetMode | str = AutoresetMode.NEXT_STEP, **options: Any
     ) -> None:
         mode = AutoresetMode(autoreset_mode)
-        if mode == AutoresetMode.DISABLED:
-            raise InputError("the batched environment resets on the next step or the same step; it cannot be disabled")
         self._batch = Batch(num_envs, **options)
         self.metadata = {"render_modes": conventions.RENDER_MODES, "render_fps": 2, "autoreset_mode": mode}
         self.num_envs, self.render_mode = num_envs, self._batch.render_mode
         self.single_observation_space, self.single_action_space = self._batch.space, Discrete(self._batch.stop + 1)
         self.observation_space = batch_space(self.single_observation_space, num_envs)
         self.action_space = batch_space(self.single_action_space, num_envs)
-        self._same_step = mode == AutoresetMode.SAME_STEP
+        self._mode = mode
         self._ended = np.zeros(num_envs, bool)
 
     def reset(
         self, *, seed: int | Sequence[int | None] | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Observation, dict[str, Any]]:
-        """Environment i gets `seed + i`, or its own entry of a list."""
+        """Environment i gets `seed + i`, or its own entry of a list. The option `reset_mask` picks some of them."""
+        options = dict(options or {})
+        mask = np.asarray(options.pop("reset_mask", np.ones(self.num_envs, bool)))
         conventions.refuse_reset_options(options)
+        if mask.dtype != bool or mask.shape != (self.num_envs,):
+            raise InputError(f"reset_mask must hold {self.num_envs} booleans, not {mask.shape} of {mask.dtype}")
         if isinstance(seed, int | np.integer):
-            super().reset(seed=int(seed))
+            self._reseed(int(seed))
+            if self._batch.started:  # The others keep their place in their sequences of episodes.
+                remember_keys(self.np_random, np.flatnonzero(~mask), self._batch.arrays.key[~mask])
             seed = range(seed, seed + self.num_envs)
         seeds = [None] * self.num_envs if seed is None else seed
         if len(seeds) != self.num_envs:
             raise InputError(f"{len(seeds)} seeds for {self.num_envs} environments")
-        self._batch.reset(seeds)
-        self._ended[:] = False
+        self._batch.reset(self.np_random, np.flatnonzero(mask), seeds)
+        self._ended = self._ended & ~mask
         return self._batch.observe(), {}
 
     def step(self, actions: Any) -> tuple[Observation, Array, Array, Array, dict[str, Any]]:
+        if self._mode == AutoresetMode.DISABLED and self._ended.any():
+            raise InputError(f"environment {self._ended.argmax()} has ended: reset it through options['reset_mask']")
         result = self._batch.step(actions, skip=self._ended)
         done = result.terminated | result.truncated
         info: dict[str, Any] = {"invalid_action": result.invalid, "_invalid_action": ~self._ended}
-        if not self._same_step:
-            self._batch.restart(np.flatnonzero(self._ended))
+        if self._mode != AutoresetMode.SAME_STEP:
+            self._batch.restart(self.np_random, np.flatnonzero(self._ended))
             self._ended = done
         elif done.any():
             final = np.full(self.num_envs, None, object)
@@ -69,7 +76,7 @@ class StochMatchVectorEnv(VectorEnv):
                 "final_info": {"invalid_action": result.invalid & done, "_invalid_action": done.copy()},
                 "_final_info": done.copy(),
             }
-            self._batch.restart(np.flatnonzero(done))
+            self._batch.restart(self.np_random, np.flatnonzero(done))
         return self._batch.observe(), result.reward, result.terminated, result.truncated, info
 
     def action_masks(self) -> Array:

@@ -3,9 +3,8 @@
 import codecs
 import os
 import re
-from pathlib import Path
 
-from ..errors import InputError, TooLargeError, notify
+from ..errors import InputError, TooLargeError, file_path, notify
 
 MAX_BYTES = 1 << 30
 _MARKS = (
@@ -23,7 +22,7 @@ class Document:
     """A decoded file with "\\n" line ends."""
 
     def __init__(self, path: str | os.PathLike[str], encoding: str | None = None) -> None:
-        self.path, self.encoding = Path(path), encoding
+        self.path, self.encoding = file_path("the file", path), encoding
         text = self._decode(self._read()).lstrip("\ufeff").removesuffix("\x1a")
         self.text = re.sub("\r+\n|\r", "\n", text) if "\r" in text else text
         if "\0" in self.text:

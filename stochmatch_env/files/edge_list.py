@@ -11,10 +11,10 @@ import numpy as np
 from ..errors import InputError
 from ..instances.checks import UNLIMITED
 from ..instances.graph import Instance
+from ..numerals import decimal_mark, parse_number
 from ..text import to_cell
 from .document import Document
 from .draft import Draft
-from .numbers import decimal_mark, parse_number
 from .table import Table
 
 _UNLIMITED_WORDS = ("", "inf", "infinity", "unlimited", "none", "null", "∞")

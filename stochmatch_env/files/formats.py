@@ -4,12 +4,11 @@ import gc
 import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ..errors import InputError, notify, whole
+from ..errors import InputError, file_path, notify, whole, wrong_type
 from ..instances.base import BaseInstance
 from ..instances.checks import UNLIMITED
 from ..instances.graph import Instance
@@ -50,7 +49,7 @@ def read(path: FilePath, vertices: FilePath | None = None, encoding: str | None 
     if suffix not in (*_DELIMITERS, *_COMPANIONS, *_READERS, ".json"):
         suffix = {"{": ".json", "<": ".graphml"}.get(opening, ".csv")
     if suffix in _DELIMITERS:
-        return edge_list.read(document, None if vertices is None else Path(vertices))
+        return edge_list.read(document, None if vertices is None else file_path("vertices", vertices))
     if vertices is not None:
         raise document.error(None, "a vertex table goes only with a CSV or TSV edge list")
     if suffix in _COMPANIONS:
@@ -127,7 +126,9 @@ def load_pool(path: FilePath, *, encoding: str | None = None) -> KidneyPool:
 
 def save(item: BaseInstance | KidneyPool, path: FilePath) -> None:
     """Write .json; or .csv or .tsv, with the vertex table beside it as NAME.vertices.csv."""
-    path = Path(path)
+    if not isinstance(item, BaseInstance | KidneyPool):
+        raise wrong_type("what is saved", item, "an instance or a kidney pool")
+    path = file_path("the file", path)
     suffix = path.suffix.lower()
     if suffix == ".json":
         write_atomically(path, native.write(item))

@@ -5,14 +5,12 @@ from typing import Any
 from xml.parsers import expat
 
 from ..errors import TooLargeError
+from ..headings import role_of
+from ..instances.attributes import ROLES, read_number
 from ..instances.graph import Instance
 from .document import Document
 from .draft import Draft
 from .json_tree import MAX_DEPTH
-from .numbers import parse_number
-from .table import role_of
-
-_ROLES = {"node": ("patience", "rate"), "edge": ("p", "w")}
 
 
 @dataclass(slots=True)
@@ -63,7 +61,7 @@ class _Keys:
         for key in root.all("key"):
             if key.attributes.get("for", "all") in (tag, "all"):
                 name = key.attributes.get("attr.name", key.attributes.get("id", ""))
-                role = role_of(name) if role_of(name) in _ROLES[tag] else None
+                role = role_of(name) if role_of(name) in ROLES[tag] else None
                 self.roles[key.attributes.get("id", "")] = role
                 if role is None:
                     ignored.add(name)
@@ -83,7 +81,7 @@ class _Keys:
         for role, data in (self.defaults | found).items():
             text = "".join(data.text).strip()
             try:
-                values[role] = parse_number(text, None if "," in text and role != "p" else "," if "," in text else ".")
+                values[role] = read_number(role, text)
             except ValueError as error:
                 raise self.document.error(data.line, f"{role} {error}") from None
         return values
@@ -117,4 +115,10 @@ def read(document: Document) -> Instance:
         draft.add_edge(edge.line, [u, v], values["p"], values.get("w", 1.0))
     if arcs:
         document.mention("ignored the edges' directions")
-    return draft.graph()
+    return draft.graph(_is_kidney(root, graph))
+
+
+def _is_kidney(root: _Element, graph: _Element) -> bool:
+    keys = {key.attributes.get("id") for key in root.all("key") if key.attributes.get("attr.name") == "kidney"}
+    stated = ["".join(data.text) for data in graph.all("data") if data.attributes.get("key") in keys]
+    return any(text.strip().lower() in ("true", "1") for text in stated)

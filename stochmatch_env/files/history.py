@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from ..errors import InputError
+from ..errors import InputError, wrong_type
 from ..instances.base import BaseInstance
 from ..rules.chance import Coins
 from ..rules.game import Game
@@ -37,6 +37,8 @@ def replay_history(instance: BaseInstance, history: History, encoding: str | Non
     if isinstance(history, str | os.PathLike):
         table = Table(Document(history, encoding), ("u", "v", "outcome"))
         rows, error = table.rows("u", "v", "outcome"), table.document.error
+    elif not isinstance(history, Iterable):
+        raise wrong_type("the history", history, "a path or (u, v, success) triples")
     else:
         rows, error = enumerate(history, 1), lambda number, cause: InputError(f"history entry {number}: {cause}")
     game = new_game(instance, Model())

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
+from ..headings import role_of
 from ..instances.base import BaseInstance
 from ..instances.checks import UNLIMITED
 from ..instances.graph import Instance
@@ -16,7 +17,6 @@ from ..instances.pool import KidneyPool
 from ..instances.sets import SetInstance
 from .draft import Draft
 from .json_tree import REQUIRED, JsonTree, Place
-from .table import role_of
 
 FORMAT = "stochmatch/1"
 _ITEM_FIELDS = {"edges": {"u", "v", "p", "w"}, "sets": {"members", "p", "w"}, "arcs": {"u", "v", "p", "score"}}

@@ -7,8 +7,9 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from ..errors import unknown, whole
+from ..errors import unknown, wrong_type
 from ..instances.base import BaseInstance
+from ..randomness import as_generator
 from ..rules.game import Padding
 from . import examples
 from .families import FAMILIES, RandomGraphs
@@ -45,7 +46,9 @@ def default_generator(model: str) -> str:
     return "market" if model == "online" else "random"
 
 
-def make_generator(name: str, **options: Any) -> Generator:
+def make_generator(name: str, /, **options: Any) -> Generator:
+    if not isinstance(name, str):
+        raise wrong_type("the generator", name, "a name")
     if name not in GENERATORS:
         raise unknown("generator", name, GENERATORS)
     accepted = inspect.signature(GENERATORS[name]).parameters
@@ -58,6 +61,4 @@ def make_generator(name: str, **options: Any) -> Generator:
 
 def generate(name: str = "random", *, seed: int | np.random.Generator | None = None, **options: Any) -> Any:
     """One instance from a named generator or example. The same seed gives the same instance."""
-    if isinstance(seed, int):
-        whole("seed", seed, 0, 2**64 - 1)
-    return make_generator(name, **options)(np.random.default_rng(seed))
+    return make_generator(name, **options)(as_generator(seed))

@@ -44,7 +44,10 @@ def _four_groups(outer: int, inner: int, name: str) -> Instance:
 
 
 def nonadaptive_trap(size: int = 20) -> Instance:
-    """Blum et al., Theorem 5.2, with t = `size`: unlucky ties hold Algorithm 2 to 5/6 of omniscient."""
+    """Blum et al., Theorem 5.2, with t = `size`: unlucky ties hold Algorithm 2 to 11/12 of omniscient.
+
+    The paper's own figure is lower, because its proof counts some unmatched vertices twice.
+    """
     if whole("size", size, 2, 2000) % 2:
         raise InputError(f"size must be even, not {size}")
     return _four_groups(size // 2, size, "nonadaptive-trap")

@@ -6,6 +6,7 @@ from ..arrays import Array
 from ..errors import fraction, whole
 from ..instances.base import BaseInstance
 from ..instances.pool import KidneyPool
+from ..randomness import as_generator
 from ..rules.game import Padding
 
 _BLOOD_SHARES = (0.4814, 0.3373, 0.1428, 0.0385)  # O, A, B, AB: the index holds one bit for each antigen.
@@ -22,7 +23,7 @@ def _blood_compatible(donor: Array, patient: Array) -> Array:
 def saidman_pool(pairs: int, altruists: int = 0, *, seed: int | np.random.Generator | None = None) -> KidneyPool:
     """A pool of incompatible pairs, followed by the altruists."""
     pairs, altruists = whole("pairs", pairs, 0, _MAX_PAIRS), whole("altruists", altruists, 0, _MAX_PAIRS)
-    rng = np.random.default_rng(seed)
+    rng = as_generator(seed)
     patient, donor, pra = np.zeros(0, int), np.zeros(0, int), np.zeros(0)
     while len(patient) < pairs:
         count = 2 * pairs + 8

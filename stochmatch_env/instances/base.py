@@ -1,12 +1,14 @@
 """What graphs, set systems and kidney pools have in common."""
 
 import hashlib
+import os
 from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 
 from ..arrays import Array, frozen
+from ..errors import wrong_type
 
 
 class Immutable:
@@ -88,3 +90,17 @@ class BaseInstance(Immutable):
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({self.name!r}, {self.num_vertices} vertices, {self.num_edges} edges)"
+
+
+def as_instance(value: Any) -> BaseInstance:
+    """Check that an argument is an instance, and say how to make one of whatever it is."""
+    if isinstance(value, BaseInstance):
+        return value
+    hint = ""
+    if isinstance(value, str | os.PathLike):
+        hint = "read a file with stochmatch_env.load, or make a named graph with stochmatch_env.generate"
+    elif hasattr(value, "to_instance"):
+        hint = "call its to_instance"
+    elif hasattr(value, "adj"):
+        hint = "convert it with Instance.from_networkx"
+    raise wrong_type("the instance", value, "an Instance", hint)

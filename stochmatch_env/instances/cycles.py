@@ -9,7 +9,9 @@ MAX_STEPS = 1_000_000_000  # Arcs examined before giving up: a few seconds.
 
 
 @jit
-def walk(start: Array, head: Array, roots: Array, longest: int, closed: bool, limit: int, found: Array) -> int:
+def walk(
+    start: Array, head: Array, roots: Array, longest: int, closed: bool, limit: int, found: Array, cancelled: Array
+) -> int:
     """Count cycles (`closed`) or paths of at most `longest` arcs from `roots`; -1 once past `limit` or MAX_STEPS.
 
     Arcs start[v]:start[v + 1] leave v, sorted by `head`. A cycle is reported once, from its lowest vertex.
@@ -30,7 +32,7 @@ def walk(start: Array, head: Array, roots: Array, longest: int, closed: bool, li
             there = head[cursor[depth]]
             cursor[depth] += 1
             steps += 1
-            if steps > MAX_STEPS:
+            if steps > MAX_STEPS or cancelled[0]:
                 return -1
             if on_path[there] or (closed and there < root):
                 continue

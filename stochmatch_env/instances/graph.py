@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..arrays import Array, frozen
-from ..errors import InputError, ItemError
+from ..errors import InputError, ItemError, wrong_type
 from . import checks
+from .attributes import NodeAttributes, by_role
 from .base import BaseInstance
 
 if TYPE_CHECKING:
@@ -73,12 +74,15 @@ class Instance(BaseInstance):
         return bool(rustworkx.is_bipartite(graph))
 
     def to_networkx(self) -> "networkx.Graph":
-        """Nodes carry `patience` (None if unlimited) and `rate` if any; edges carry `p`, `w` and their `index`."""
+        """Nodes carry `patience` unless it is unlimited, and `rate` if any; edges carry `p`, `w` and their `index`."""
         import networkx
 
         graph = networkx.Graph(name=self.name, kidney=self.kidney)
+        graph.node_attr_dict_factory = NodeAttributes
         for v, name in enumerate(self.ids):
-            graph.add_node(name, patience=None if self.patience[v] == checks.UNLIMITED else int(self.patience[v]))
+            graph.add_node(name)
+            if self.patience[v] != checks.UNLIMITED:
+                graph.nodes[name]["patience"] = int(self.patience[v])
             if self.rates is not None and not np.isnan(self.rates[v]):
                 graph.nodes[name]["rate"] = float(self.rates[v])
         for e in range(self.num_edges):
@@ -87,26 +91,44 @@ class Instance(BaseInstance):
 
     @classmethod
     def from_networkx(cls, graph: "networkx.Graph") -> "Instance":
-        """The inverse of `to_networkx`. `weight` may stand for `w`, and only `p` is required."""
+        """The inverse of `to_networkx`. Only `p` is required. Other names and defaults count, as in GraphML files."""
+        import networkx
+
+        if not isinstance(graph, networkx.Graph):
+            raise wrong_type("the graph", graph, "a networkx graph")
         if graph.is_directed() or graph.is_multigraph():
             raise InputError("the networkx graph must be undirected and have no parallel edges")
         position = {node: index for index, node in enumerate(graph)}
         edges = list(graph.edges(data=True))
         if all(isinstance(data.get("index"), int) for *_, data in edges):
             edges.sort(key=lambda edge: edge[2]["index"])
-        for index, (u, v, data) in enumerate(edges):
-            if "p" not in data:
+        of_edges = _values([data for *_, data in edges], graph.graph.get("edge_default", {}), "edge")
+        of_nodes = _values(list(graph.nodes.values()), graph.graph.get("node_default", {}), "node")
+        for index, ((u, v, _), values) in enumerate(zip(edges, of_edges, strict=True)):
+            if "p" not in values:
                 raise ItemError("edge", index, f"{u!r} to {v!r} has no attribute 'p'")
         return cls(
             [(position[u], position[v]) for u, v, _ in edges],
-            [data["p"] for *_, data in edges],
-            [data.get("w", data.get("weight", 1.0)) for *_, data in edges],
-            [patience for _, patience in graph.nodes(data="patience")],
+            [values["p"] for values in of_edges],
+            [values.get("w", 1.0) for values in of_edges],
+            [values.get("patience") for values in of_nodes],
             vertices=list(graph),
-            rates=[rate for _, rate in graph.nodes(data="rate")],
+            rates=[values.get("rate") for values in of_nodes],
             name=graph.name or "instance",
             kidney=graph.graph.get("kidney", False),
         )
+
+
+def _values(attributes: list[dict[Any, Any]], defaults: dict[Any, Any], kind: str) -> list[dict[str, Any]]:
+    """For each node or edge, its values by role."""
+    found: list[dict[str, Any]] = []
+    try:
+        usual = by_role(defaults, kind)
+        for own in attributes:
+            found.append(usual | by_role(own, kind))
+    except ValueError as error:
+        raise ItemError("vertex" if kind == "node" else kind, len(found), str(error)) from None
+    return found
 
 
 def _rates(values: Any, count: int) -> Array | None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import InputError, TooLargeError
-from .base import BaseInstance
+from .base import BaseInstance, as_instance
 from .checks import UNLIMITED, refuse_first
 from .graph import MAX_HORIZON, Instance
 
@@ -21,6 +21,7 @@ class Market(NamedTuple):
 
 def market_of(instance: BaseInstance) -> Market:
     """Refuses an instance that is not a market."""
+    instance = as_instance(instance)
     if not isinstance(instance, Instance) or instance.rates is None:
         raise InputError("the online model needs buyer types: give those vertices a rate")
     is_buyer, rate = ~np.isnan(instance.rates), np.nan_to_num(instance.rates)

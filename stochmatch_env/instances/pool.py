@@ -7,6 +7,7 @@ import numpy as np
 
 from ..arrays import Array, frozen
 from ..errors import InputError, TooLargeError, fraction, whole
+from ..interrupts import run_compiled
 from . import checks
 from .base import Immutable
 from .cycles import walk
@@ -132,7 +133,8 @@ class KidneyPool(Immutable):
         order = np.lexsort(self.arcs.T[::-1])
         start = np.searchsorted(self.arcs[order, 0], np.arange(len(self.ids) + 1))
         roots = np.flatnonzero(self.altruist != closed)
-        count = walk(start, self.arcs[order, 1], roots, longest, closed, limit, found)
+        steps = len(self.arcs) * int(np.diff(start).max(initial=0)) ** max(longest - 1, 0)
+        count = run_compiled(walk, start, self.arcs[order, 1], roots, longest, closed, limit, found, steps=steps)
         found[found >= 0] = order[found[found >= 0]]
         return count
 

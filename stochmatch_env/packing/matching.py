@@ -1,11 +1,18 @@
 """Maximum-weight matching."""
 
+import pickle
+import subprocess
+import sys
+
 import numpy as np
 import rustworkx
 
 from ..arrays import Array
+from ..errors import StochMatchError
+from . import edmonds
 
 _SCALE = 2.0**52  # rustworkx wants integers, and holds them in 128 bits.
+_QUICK_WORK = 30_000_000  # Vertices × (vertices + edges) that take about a second at worst.
 
 
 def max_weight_matching(edges: Array, weights: Array, at_most: int | None = None) -> Array:
@@ -22,11 +29,14 @@ def max_weight_matching(edges: Array, weights: Array, at_most: int | None = None
 
 
 def _solve(ends: Array, weights: Array) -> Array:
-    graph = rustworkx.PyGraph()
-    values = weights.tolist()
-    graph.extend_from_weighted_edge_list([(u, v, e) for e, (u, v) in enumerate(ends.tolist()) if values[e] > 0])
-    pairs = rustworkx.max_weight_matching(graph, weight_fn=values.__getitem__)
-    return np.array([graph.get_edge_data(u, v) for u, v in pairs], np.int64)
+    """rustworkx holds the GIL, so Ctrl-C can stop a long matching only if that runs in another process."""
+    vertices, request = int(ends.max()) + 1, (ends.tolist(), weights.tolist())
+    if vertices * (vertices + len(ends)) <= _QUICK_WORK:
+        return np.array(edmonds.heaviest_matching(*request), np.int64)
+    done = subprocess.run([sys.executable, "-P", edmonds.__file__], input=pickle.dumps(request), capture_output=True)
+    if done.returncode:
+        raise StochMatchError(f"a matching's process ended with {done.returncode}: {done.stderr.decode()[-200:]}")
+    return np.array(pickle.loads(done.stdout), np.int64)
 
 
 def _limit_size(ends: Array, weights: Array, large: Array, size: int) -> Array:
@@ -46,21 +56,16 @@ def _limit_size(ends: Array, weights: Array, large: Array, size: int) -> Array:
 def _interpolate(ends: Array, small: Array, large: Array, size: int) -> Array:
     """Both matchings are optimal at one price, so applying any of their augmenting paths keeps optimality."""
     chosen = set(small.tolist())
-    for path in augmenting_paths(ends, small, large)[: size - len(small)]:
+    for path in _augmenting_paths(ends, small, large)[: size - len(small)]:
         chosen ^= set(path)
     return np.array(list(chosen), np.int64)
 
 
-def alternating_components(edges: Array, first: Array, second: Array) -> list[list[int]]:
-    """The paths and cycles of two matchings' symmetric difference, as lists of edges."""
+def _augmenting_paths(edges: Array, current: Array, target: Array) -> list[list[int]]:
+    """The components of two matchings' symmetric difference in which `target` has one edge more."""
     graph = rustworkx.PyGraph()
-    graph.extend_from_weighted_edge_list([(*edges[e].tolist(), e) for e in np.setxor1d(first, second).tolist()])
+    graph.extend_from_weighted_edge_list([(*edges[e].tolist(), e) for e in np.setxor1d(current, target).tolist()])
     groups = (vertices for vertices in rustworkx.connected_components(graph) if len(vertices) > 1)
-    return sorted(sorted({e for v in vertices for e in graph.adj(v).values()}) for vertices in groups)
-
-
-def augmenting_paths(edges: Array, current: Array, target: Array) -> list[list[int]]:
-    """The components of the symmetric difference in which `target` has one edge more than `current`."""
+    parts = sorted(sorted({e for v in vertices for e in graph.adj(v).values()}) for vertices in groups)
     wanted = set(target.tolist())
-    parts = alternating_components(edges, current, target)
     return [part for part in parts if 2 * len(wanted.intersection(part)) > len(part)]

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array
-from ..errors import StochMatchError
+from .highs import Highs
 from .matching import max_weight_matching
 
 RELATIVE_GAP = 1e-6
@@ -67,9 +67,7 @@ def _common_step(weights: Array) -> float:
 
 def _lp_prices(matrix: Any, weights: Array) -> tuple[Array, Array]:
     """The relaxation's vertex prices and support, by adding profitable columns until none is left."""
-    from scipy.optimize import linprog
-
-    rng = np.random.default_rng(0)
+    rng, program = np.random.default_rng(0), Highs(np.ones(matrix.shape[0]))
     prices, columns, support = np.zeros(matrix.shape[0]), np.zeros(0, np.int64), np.zeros(0, np.int64)
     while True:
         profit = weights - prices @ matrix
@@ -78,23 +76,14 @@ def _lp_prices(matrix: Any, weights: Array) -> tuple[Array, Array]:
         if len(entering) == 0:
             return prices, support
         ranked = np.argsort(-profit[entering] * rng.random(len(entering)))  # Noise spreads them over the vertices.
-        columns = np.concatenate([columns, entering[ranked[: 4 * matrix.shape[0]]]])
-        result = linprog(-weights[columns], A_ub=matrix[:, columns], b_ub=np.ones(matrix.shape[0]))
-        if not result.success:
-            raise StochMatchError(f"HiGHS could not solve a packing relaxation: {result.message}")
-        prices, support = (-result.ineqlin.marginals).clip(0), columns[result.x > 1e-9]
+        entering = entering[ranked[: 4 * matrix.shape[0]]]
+        columns = np.concatenate([columns, entering])
+        program.add_columns(weights[entering], matrix[:, entering])
+        x, prices = program.solve()
+        support = columns[x > 1e-9]
 
 
 def _integer_program(matrix: Any, weights: Array, columns: Array) -> Array:
-    from scipy.optimize import Bounds, LinearConstraint, milp
-
-    result = milp(
-        -weights[columns],
-        integrality=np.ones(len(columns)),
-        bounds=Bounds(0, 1),
-        constraints=LinearConstraint(matrix[:, columns], ub=1),
-        options={"mip_rel_gap": RELATIVE_GAP},
-    )
-    if not result.success:
-        raise StochMatchError(f"HiGHS could not solve a packing: {result.message}")
-    return columns[result.x > 0.5]
+    program = Highs(np.ones(matrix.shape[0]), mip_rel_gap=RELATIVE_GAP)
+    program.add_columns(weights[columns], matrix[:, columns], 1, integral=True)
+    return columns[program.solve()[0] > 0.5]

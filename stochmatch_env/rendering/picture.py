@@ -1,50 +1,81 @@
 """The `rgb_array` render mode."""
 
+from functools import cache
+from typing import Any
+
 import numpy as np
+from PIL import Image, ImageDraw, ImageFont
 
 from ..arrays import Array
-from ..errors import require_extra
 from ..rules.game import Game
 from ..text import printable
 from .frames import COLOURS, WIDTHS, Mark, caption, marks
 from .layout import outline, positions
 
+WIDTH, HEIGHT = 640, 560
+_ZOOM = 2  # Pillow's lines are jagged, so the picture is drawn this much larger and then reduced.
+_ORIGIN, _EXTENT = (50, 486), (540, -412)  # Where the layout's unit square goes.
+_INK = "#333333"
+_DASH = 7
 _MAX_LABELLED = 40
-_MAX_DRAWN = 5000
+_MAX_DRAWN = 5000  # Edges of each mark.
+_BACK_TO_FRONT = Mark.CLOSED, Mark.OPEN, Mark.FAILED, Mark.CONFIRMED, Mark.SELECTED, Mark.MATCHED
+
+
+@cache
+def _font(size: int) -> Any:
+    return ImageFont.load_default(size * _ZOOM)
+
+
+class _Canvas:
+    """Takes points and sizes in pixels of the finished picture."""
+
+    def __init__(self) -> None:
+        self.image = Image.new("RGB", (WIDTH * _ZOOM, HEIGHT * _ZOOM), "white")
+        self._pen = ImageDraw.Draw(self.image)
+
+    def edge(self, start: Any, end: Any, mark: Mark) -> None:
+        dashes = int(np.hypot(*np.subtract(end, start)) / (2 * _DASH)) if mark == Mark.FAILED else 0
+        for stroke in np.linspace(start, end, 2 * dashes + 2).reshape(-1, 4) * _ZOOM:
+            self._pen.line(stroke.tolist(), COLOURS[mark], round(1.4 * WIDTHS[mark] * _ZOOM))
+
+    def disc(self, centre: Array, radius: float, colour: str) -> None:
+        corners = np.concatenate([centre - radius, centre + radius]) * _ZOOM
+        self._pen.ellipse(corners.tolist(), colour, _INK, _ZOOM)
+
+    def text(self, x: float, y: float, text: str, size: int, colour: str = _INK, anchor: str = "mm") -> None:
+        self._pen.text((x * _ZOOM, y * _ZOOM), printable(text), colour, _font(size), anchor)
 
 
 def draw(game: Game, reward: float) -> Array:
-    require_extra("plot", "rgb_array rendering")
-    from matplotlib.backends.backend_agg import FigureCanvasAgg
-    from matplotlib.collections import LineCollection
-    from matplotlib.figure import Figure
+    instance, marked, canvas = game.instance, marks(game), _Canvas()
+    points = positions(instance) * _EXTENT + _ORIGIN
+    shown = [mark for mark in _BACK_TO_FRONT if (marked == mark).any()]
+    for mark in shown:
+        for edge in np.flatnonzero(marked == mark)[:_MAX_DRAWN]:
+            for u, v in outline(instance, edge):
+                canvas.edge(points[u], points[v], mark)
+    _draw_vertices(canvas, game, points)
+    canvas.text(WIDTH / 2, 20, f"{instance.name[:30]}: {caption(game, reward)}", 15)
+    _draw_legend(canvas, shown)
+    return np.array(canvas.image.reduce(_ZOOM))
 
-    instance, marked, points = game.instance, marks(game), positions(game.instance)
-    figure = Figure(figsize=(6.4, 5.6), dpi=100)
-    canvas, axes = FigureCanvasAgg(figure), figure.add_axes((0.01, 0.07, 0.98, 0.86))
-    axes.set(xlim=(-0.08, 1.08), ylim=(-0.08, 1.08))
-    axes.axis("off")
-    for mark in Mark.CLOSED, Mark.OPEN, Mark.FAILED, Mark.CONFIRMED, Mark.SELECTED, Mark.MATCHED:
-        edges = np.flatnonzero(marked == mark)[:_MAX_DRAWN]
-        if len(edges):
-            segments = [points[list(pair)] for e in edges for pair in outline(instance, e)]
-            lines = LineCollection(segments, colors=COLOURS[mark], linewidths=WIDTHS[mark], label=mark.name.lower())
-            lines.set_linestyle("--" if mark == Mark.FAILED else "-")
-            axes.add_collection(lines)
-    labelled = instance.num_vertices <= _MAX_LABELLED
-    active = game.patience[: instance.num_vertices] > 0
-    faces = np.where(active, "white", COLOURS[Mark.CLOSED])
+
+def _draw_vertices(canvas: _Canvas, game: Game, points: Array) -> None:
+    labelled = len(points) <= _MAX_LABELLED
+    faces = np.where(game.patience[: len(points)] > 0, "white", COLOURS[Mark.CLOSED])
     if "buyer" in game.state:
         faces = np.where(game.state["buyer"][: len(faces)], COLOURS[Mark.SELECTED], faces)
-    axes.scatter(
-        points[:, 0], points[:, 1], s=420 if labelled else 14, c=faces.tolist(), edgecolors="#333333", zorder=3
-    )
-    if labelled:
-        for (x, y), name, left in zip(points, instance.ids, game.patience, strict=False):
-            axes.text(x, y, printable(name)[:12], ha="center", va="center", size=8, zorder=4, parse_math=False)
-            axes.text(x + 0.03, y + 0.03, str(left or ""), size=7, color=COLOURS[Mark.CONFIRMED], zorder=4)
-    figure.suptitle(printable(f"{instance.name[:30]}: {caption(game, reward)}"), size=11, parse_math=False)
-    if instance.num_edges:
-        figure.legend(loc="lower center", ncols=6, frameon=False, fontsize=8)
-    canvas.draw()
-    return np.array(canvas.buffer_rgba())[..., :3].copy()
+    for v, (x, y) in enumerate(points):
+        canvas.disc(points[v], 14 if labelled else 3, str(faces[v]))
+        if labelled:
+            canvas.text(x, y, game.instance.ids[v][:12], 11)
+            canvas.text(x + 17, y - 16, str(game.patience[v] or ""), 10, COLOURS[Mark.CONFIRMED])
+
+
+def _draw_legend(canvas: _Canvas, shown: list[Mark]) -> None:
+    spacing, y = WIDTH / len(Mark), HEIGHT - 20
+    for position, mark in enumerate(shown):
+        x = WIDTH / 2 + (position - len(shown) / 2) * spacing + 8
+        canvas.edge((x, y), (x + 30, y), mark)
+        canvas.text(x + 36, y, mark.name.lower(), 11, anchor="lm")

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Array, Observation
 from ..errors import InputError
-from ..instances.base import BaseInstance
+from ..instances.base import BaseInstance, as_instance
 from ..instances.checks import MAX_WEIGHT
 from ..instances.graph import Instance
 from .chance import Chance
@@ -65,7 +65,7 @@ class Game(ABC):
     @classmethod
     def check(cls, instance: BaseInstance) -> None:
         """Refuse an instance that this model cannot play."""
-        if not isinstance(instance, Instance):
+        if not isinstance(as_instance(instance), Instance):
             raise InputError("sets, cycles longer than 2 and chains need --model query")
 
     @classmethod

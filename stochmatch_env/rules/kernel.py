@@ -2,9 +2,14 @@
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, every
 from ..jit import jit, jit_leaf
 from ..randomness import uniform
+
+
+def within_patience(edges: Array, patience: Array) -> Array:
+    """Which edges, of any size, have patience left at each of their vertices. Padding is -1."""
+    return every(np.append(patience > 0, True)[edges])
 
 
 @jit

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..errors import InputError, unknown, whole
+from ..errors import InputError, unknown, whole, wrong_type
 from ..instances.base import BaseInstance
 from .commit import CommitGame
 from .game import Game, Padding
@@ -32,6 +32,10 @@ class Model:
     untested: bool | None = None
 
     def __post_init__(self) -> None:
+        if not isinstance(self.name, str):
+            raise wrong_type("the model", self.name, "a name or a Model")
+        if self.untested not in (None, False, True):
+            raise wrong_type("untested", self.untested, "True, False or None")
         if self.name not in GAMES:
             raise unknown("model", self.name, GAMES)
         whole("rounds", self.rounds, 0, MAX_ROUNDS)

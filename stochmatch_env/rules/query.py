@@ -4,13 +4,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..arrays import Array
-from ..instances.base import BaseInstance
+from ..arrays import Array, every
+from ..instances.base import BaseInstance, as_instance
 from ..instances.checks import MAX_WEIGHT
 from ..instances.sets import parts_of
 from ..packing.sets import max_weight_packing
 from .chance import Chance
 from .game import Field, Padding, Payoff
+from .kernel import within_patience
 from .round_based import RoundBasedGame
 
 if TYPE_CHECKING:
@@ -30,6 +31,7 @@ class QueryGame(RoundBasedGame):
     @classmethod
     def check(cls, instance: BaseInstance) -> None:
         """Every kind of instance fits."""
+        as_instance(instance)
 
     @classmethod
     def fields(cls, padding: Padding, model: "Model") -> dict[str, Field]:
@@ -58,7 +60,7 @@ class QueryGame(RoundBasedGame):
         self._mask_spent()
 
     def _mask_spent(self) -> None:
-        self.mask[: self.stop] &= np.append(self.patience > 0, True)[self.state["edges"]].all(1)
+        self.mask[: self.stop] &= within_patience(self.state["edges"], self.patience)
 
     def _reserve(self, edge: int) -> None:
         members = self.instance.edges[edge]
@@ -80,7 +82,9 @@ class QueryGame(RoundBasedGame):
         if self.mask[: self.stop].any():
             return Payoff()
         self.over = True
-        values = self.parts.values(np.where(known == 0, self.parts.p * self.untested, known > 0))
+        values = self.parts.values(np.where(known == 0, self.parts.p, known > 0))
+        if not self.untested:  # Nothing is lost: the confirmed start of a chain is an edge of its own.
+            values *= every(self.state["revealed"][: len(values)] > 0)
         packing = self._pack(values)
         self._reveal(known, packing, chance)
         earned = self.parts.values(known > 0)[packing]

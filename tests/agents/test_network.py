@@ -1,18 +1,22 @@
+import shutil
+
 import gymnasium
 import numpy as np
 import pytest
 import torch
 from sb3_contrib import MaskablePPO
 from sb3_contrib.common.maskable.policies import MaskableActorCriticPolicy
+from stable_baselines3.common.vec_env import VecNormalize
 
-from helpers import assert_mean, play
-from stochmatch_agents import GraphPolicy
-from stochmatch_agents.checkpoints import load_network
+from helpers import ROOT, assert_mean, play
+from stochmatch_agents import GraphPolicy, StochMatchVecEnv
+from stochmatch_agents.checkpoints import load_network, save_network
 from stochmatch_agents.network.graph_network import GraphNetwork
 from stochmatch_agents.network.inference import predict, stack
+from stochmatch_agents.players import search
 from stochmatch_agents.training.validation import _play
 from stochmatch_baselines import bound, evaluate, make_policy
-from stochmatch_env import Instance, Model, generate
+from stochmatch_env import InputError, Instance, Model, generate
 from stochmatch_env.envs.registration import ENV_IDS
 from stochmatch_env.rules.chance import Coins
 from stochmatch_env.rules.model import new_game
@@ -98,3 +102,45 @@ def test_the_policy_works_in_plain_stable_baselines3_code(model, tmp_path):
     action = MaskablePPO.load(tmp_path / "model").predict(observation, deterministic=True)[0]
     learner.policy.save_checkpoint(tmp_path / "ours")
     assert action == make_policy(tmp_path / "ours", env.unwrapped.instance, model=model).act(observation)
+
+
+@pytest.mark.parametrize("fate", ["deleted", "replaced"])
+def test_a_saved_model_needs_nothing_of_the_checkpoint_that_it_started_from(tmp_path, fate):
+    save_network(GraphNetwork(width=6, depth=2), start := tmp_path / "start")
+    env = StochMatchVecEnv(2)
+    learner = MaskablePPO(GraphPolicy, env, n_steps=8, batch_size=16, policy_kwargs={"network": start})
+    learner.learn(16).save(tmp_path / "model")
+    shutil.rmtree(start)
+    with pytest.raises(InputError, match="not a stochmatch checkpoint"):
+        MaskablePPO(GraphPolicy, env, policy_kwargs={"network": start})
+    if fate == "replaced":
+        save_network(GraphNetwork(width=4, depth=3), start)
+    loaded = MaskablePPO.load(tmp_path / "model", env)
+    saved = learner.policy.network.embed.weight
+    assert torch.equal(loaded.policy.network.embed.weight, saved) and loaded.policy.optimizer.state
+    assert not torch.equal(loaded.learn(16).policy.network.embed.weight, saved)
+
+
+@pytest.mark.parametrize("keys", [None, ["w"], ["edges"], ["patience"], ["action_mask"]])
+def test_normalized_observations_are_refused_and_normalized_rewards_are_not(keys):
+    def learn(**options):
+        return MaskablePPO(GraphPolicy, VecNormalize(StochMatchVecEnv(4), **options), n_steps=16, n_epochs=1).learn(64)
+
+    with pytest.raises(InputError, match="norm_obs=False"):
+        learn(norm_obs_keys=keys)
+    assert keys or learn(norm_obs=False).num_timesteps == 64
+
+
+def test_the_agent_plays_its_best_score_and_search_corrects_it(monkeypatch):
+    instance = generate(seed=0)
+    start = gymnasium.make("StochMatch-v0", instance=instance).reset(seed=0)[0]
+    first, second = np.argsort(-outputs(load_network("pretrained"), instance)[0])[:2]
+    assert make_policy("agent", instance).act(start) == first
+    monkeypatch.setattr(search, "outcome_values", lambda network, batch, actions: [1e3 * (actions == second)] * 2)
+    assert make_policy("agent-search:exact=0", instance).act(start) == second
+    untrained = str(ROOT / "tests/stored/agent-1")
+    alone, solving = (
+        evaluate(instance, make_policy(name, instance, checkpoint=untrained), exact=True).mean
+        for name in ("agent", "agent-search")
+    )
+    assert alone < 0.99 * solving and solving == pytest.approx(bound(instance, "optimum").value)

@@ -7,7 +7,7 @@ from stochmatch_agents import TrainSettings, train
 from stochmatch_agents.checkpoints import load_network, read_bundle
 from stochmatch_agents.training import curriculum, settings
 from stochmatch_agents.training.curriculum import LARGE, SMALL, Curriculum
-from stochmatch_agents.training.labels import MARGIN, label_graphs, learner_states
+from stochmatch_agents.training.labels import MARGIN, label_graph, learner_states
 from stochmatch_baselines import evaluate, paired_difference
 from stochmatch_env import InputError, Instance, Model, generate
 from stochmatch_env.envs.sources import Source
@@ -35,7 +35,7 @@ def gain(checkpoint, baseline, model="commit", generator="random"):
 def test_labels_are_the_true_regrets():
     instances, rng = [generate(seed=seed, vertices=7, edges=11) for seed in range(3)], np.random.default_rng(0)
     for instance, visits in zip(instances, learner_states(instances, load_network("pretrained"), rng), strict=True):
-        states = label_graphs([instance], [visits], rng)
+        states = label_graph(instance, visits, rng)
         assert states
         for state in states:
             live = np.flatnonzero(state["action_mask"][:-1]).tolist()
@@ -95,7 +95,7 @@ def test_an_interrupted_run_resumes_and_seeds_repeat(tmp_path):
         train(tmp_path / "a", chosen)
     with pytest.raises(InputError, match="seed was 0"):
         train(tmp_path / "a", TrainSettings(**vars(chosen) | {"seed": 1}), resume=True)
-    curve = train(tmp_path / "a", chosen, resume=True, report=lambda done, *_: seen.append(done))
+    curve = train(tmp_path / "a", resume=True, report=lambda done, *_: seen.append(done))
     assert seen == [4, 5] and curve[-1]["stage"] == "rl"
     manifest, _ = read_bundle(tmp_path / "a")
     assert manifest["selected"]["score"] == max(point["score"] for point in curve)

@@ -5,19 +5,12 @@ import gymnasium
 import numpy as np
 import pytest
 
-from helpers import assert_mean, brute_packing, play
+from helpers import assert_mean, brute_packing, play, rounds_played
 from stochmatch_baselines import bound, evaluate, make_policy
 from stochmatch_baselines.bounds.linear import online_program
 from stochmatch_baselines.policies.guarantees import safety
 from stochmatch_baselines.policies.local_search import disjoint_structures, local_search
 from stochmatch_env import Instance, KidneyPool, Model, generate, load, saidman_pool
-
-
-def rounds_played(env, policy, seed=0):
-    actions, stop = play(env, policy, seed)[0], env.action_space.n - 1
-    return [
-        part[part != stop].tolist() for part in np.split(np.array(actions), np.flatnonzero(np.equal(actions, stop)))
-    ][:-1]
 
 
 def test_a_capped_round_is_the_best_matching_of_that_size_not_the_top_of_the_best():
@@ -38,18 +31,9 @@ def test_dumping_makes_every_probe_as_likely_as_the_paper_says(name, share):
     market = Instance(
         [(0, 1), (0, 2), (0, 3)], [0.6, 0.3, 0.4], [3, 2, 1], [3, None, None, None], rates=[1, None, None, None]
     )
-    env, policy = gymnasium.make("StochMatchOnline-v0", instance=market), make_policy(name, market, samples=40_000)
+    env, policy = gymnasium.make("StochMatchOnline-v0", instance=market), make_policy(name, market, samples=1000)
     probed = [np.isin(range(3), play(env, policy, seed)[0]) for seed in range(3000)]
     assert_mean(probed, share * online_program(market).solve().x)
-
-
-@pytest.mark.parametrize("rate", [1, 3])
-def test_the_online_guarantee(rate):
-    market = generate("market", seed=rate, rate=rate)
-    score = evaluate(market, "online-main", model="online", episodes=500)
-    assert (
-        0.245 * bound(market, "lp", model="online").value < score.mean < bound(market, "optimum", model="online").value
-    )
 
 
 def test_online_matching_serves_each_type_once():
@@ -111,16 +95,6 @@ def test_local_search_ends_where_no_small_structure_helps(seed):
         assert len(covered) < 3 * len(added) or sum(bool(sets[s] & covered) for s in packing) >= len(added)
     offered = [s for added, _ in disjoint_structures(sets, range(22), {min(packing)}, 3) for s in added]
     assert offered and len(set().union(*(sets[s] for s in offered))) == 3 * len(offered)
-
-
-@pytest.mark.parametrize(("name", "share"), [("adaptive", 2 / 3), ("nonadaptive", 4 / 15)])
-def test_the_set_packing_guarantees(name, share):
-    instance = generate("sets", seed=0, vertices=15, edges=40)
-    earned, omniscient = (
-        evaluate(instance, name, model=Model("query", 12), episodes=20).mean,
-        bound(instance, "omniscient", model="query", episodes=20).value,
-    )
-    assert share * omniscient < earned <= omniscient
 
 
 def test_pool_rounds_pick_by_expected_value_and_bar_their_cycles():

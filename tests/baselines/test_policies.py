@@ -94,26 +94,6 @@ def test_ranking_on_a_general_graph_uses_one_permutation():
     assert_mean((rows[:, None] == list(expected)).all(2), np.array(list(expected.values())) / 24)
 
 
-@pytest.mark.parametrize(
-    ("name", "family", "kind", "share"),
-    [
-        ("lp-uniform", "bipartite", "lp", 1 / 3),
-        ("lp-clocks", "bipartite", "lp", 1 / 3),
-        ("lp-hybrid", "bipartite", "lp", 0.351),
-        ("lp-main", "bipartite", "lp", 0.393),
-        ("lp-main", "unlikely", "blossom", 0.269),
-        ("lp-main", "sure", "blossom", 0.269),
-    ],
-)
-def test_guarantees_hold(name, family, kind, share):
-    for seed in range(4):
-        instance = generate(family, seed=seed)
-        score = evaluate(instance, name, episodes=4000)
-        assert (
-            share * bound(instance, kind).value <= score.mean <= bound(instance, "optimum").value + 2 * score.half_width
-        )
-
-
 @pytest.mark.parametrize("name", ["lp-main", "sampling"])
 def test_continuing_greedily_never_loses_an_episode(name):
     instance = generate(

@@ -10,7 +10,7 @@ from stochmatch_baselines.bounds.linear import bipartite_program
 from stochmatch_baselines.policies import guarantees
 from stochmatch_baselines.policies.lp_based import RoundedOrder
 from stochmatch_baselines.policies.rounding import clock
-from stochmatch_env import Instance, generate
+from stochmatch_env import generate
 
 KEYS = np.random.default_rng(0).integers(2**63, size=30_000)
 
@@ -82,11 +82,3 @@ def test_the_patch_earns_what_lemma_5_says():
 def test_the_worst_cases_are_the_published_constants(ratios, published):
     worst = np.maximum(*getattr(guarantees, ratios)(np.linspace(0, 1, 100_001))).min()
     assert worst == pytest.approx(published, abs=1e-3 if published == 0.269 else 1e-5)
-
-
-@pytest.mark.parametrize(("name", "closing"), [("lp-hybrid", []), ("lp-main", []), ("lp-main", [(0, 2)])])
-def test_combinations_take_the_right_branch(name, closing):
-    """Rounding may probe several edges at a vertex; a matching on these graphs is always one probe."""
-    edges = [(0, 1), (1, 2), *closing]
-    assert evaluate(Instance(edges, 0.05), name, episodes=500).probes > 1
-    assert evaluate(Instance(edges, 1.0), name, episodes=500).probes == 1

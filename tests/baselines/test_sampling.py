@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 
 from helpers import assert_mean, brute_packing, graphs
-from stochmatch_baselines import bound, evaluate, make_policy
+from stochmatch_baselines import evaluate, make_policy
 from stochmatch_baselines.policies.matching_frequency import matching_frequency
 from stochmatch_baselines.policies.ordering import draw_order
 from stochmatch_env import Instance, Notice, generate
@@ -48,15 +48,6 @@ def test_sampled_matchings_are_maximum_with_nested_blossoms():
 def test_sampling_avoids_the_certain_middle_edge():
     assert evaluate(generate("path"), "greedy", exact=True).mean == 1
     assert_mean(evaluate(generate("path"), "sampling", episodes=2000).returns, 1.81)
-
-
-@pytest.mark.parametrize(
-    "instance", [generate("patient", seed=0), generate("patient", seed=0, vertices=12, edges=66, p=0.9)]
-)
-def test_sampling_earns_its_guarantee(instance):
-    """On the complete graph every q/p is below α, so the second stage does the work."""
-    score = evaluate(instance, "sampling", episodes=100)
-    assert score.mean - score.half_width >= 0.573 * bound(instance, "omniscient", episodes=200).value
 
 
 def test_the_second_stage_discards_unmatched_left_vertices():

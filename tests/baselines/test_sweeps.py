@@ -1,26 +1,34 @@
 import os
+import shutil
 import signal
 import subprocess
 import sys
 from importlib.metadata import EntryPoint
+from unittest import mock
 
 import pytest
 
 from helpers import ROOT
+from stochmatch_agents import locations
+from stochmatch_agents.checkpoints import save_network
+from stochmatch_agents.network.graph_network import GraphNetwork
 from stochmatch_baselines import policy_specs
-from stochmatch_baselines.evaluation import workers
+from stochmatch_baselines.evaluation import cells, workers
 from stochmatch_baselines.evaluation.cells import Cell, CellStore
 from stochmatch_baselines.evaluation.sweep import sweep
 from stochmatch_baselines.policies import registry
-from stochmatch_env import Model, Notice, generate, save
+from stochmatch_env import Model, Notice, digests, generate, save
 
 PLUGIN = """
-import os, pathlib, signal
+import os, pathlib, signal, time
 from stochmatch_baselines import make_policy
 
 def fragile(instance, how, marker=""):
     if how == "raise":
         raise RuntimeError("a bug in a plug-in")
+    if how == "orphan":
+        os.kill(os.getppid(), signal.SIGKILL)
+        time.sleep(300)
     if how == "always" or not os.path.exists(marker):
         if marker:
             pathlib.Path(marker).write_text(str(os.getpid()))
@@ -48,6 +56,7 @@ def plugin(tmp_path, monkeypatch):
     policy_specs.cache_clear()
     yield lambda options: Cell(generate(seed=0), Model(), "policy", f"fragile:{options}", 50)
     policy_specs.cache_clear()
+    sys.modules.pop("fragile", None)
 
 
 def figures(outcomes):
@@ -126,3 +135,52 @@ def test_a_broken_plugin_is_mentioned_and_skipped(plugin, monkeypatch):
     monkeypatch.setattr(registry, "entry_points", lambda group: [EntryPoint("broken", "no_such_module:x", group)])
     with pytest.warns(Notice, match="broken"):
         assert "greedy" in [spec.name for spec in policy_specs()]
+
+
+def test_a_cells_key_follows_the_weights_the_code_and_the_libraries(plugin, tmp_path, monkeypatch):
+    shipped = shutil.copytree(ROOT / "tests/stored/agent-1", tmp_path / "pretrained")
+    monkeypatch.setattr(locations, "__file__", str(tmp_path / "locations.py"))
+    (data := tmp_path / "table.txt").write_text("1")
+    names = "agent", "agent-search", "agent+greedy", str(shipped), f"fragile:marker={data}", "fragile", "greedy"
+
+    def changed_by(change):
+        before = [Cell(generate("k4"), Model(), "policy", name).key() for name in names]
+        change()
+        digests.source_digest.cache_clear(), cells._software.cache_clear()
+        return [
+            n for n, key in zip(names, before, strict=True) if Cell(generate("k4"), Model(), "policy", n).key() != key
+        ]
+
+    assert changed_by(lambda: None) == []
+    assert changed_by(lambda: save_network(GraphNetwork(width=4, depth=1), shipped)) == list(names[:4])
+    assert changed_by(lambda: data.write_text("2")) == [names[4]]
+    assert changed_by(lambda: (tmp_path / "fragile.py").write_text(PLUGIN + "# Edited.")) == list(names[4:6])
+    assert changed_by(lambda: monkeypatch.setattr(cells, "PACKAGES", ["fragile"])) == list(names)
+    assert changed_by(lambda: monkeypatch.setattr(digests, "version", lambda name: "99")) == list(names)
+    cells._software.cache_clear()
+
+
+def test_a_checkpoint_that_changes_under_a_running_cell_is_not_stored(tmp_path, monkeypatch):
+    checkpoint, run_cell = shutil.copytree(ROOT / "tests/stored/agent-1", tmp_path / "agent"), workers.run_cell
+    monkeypatch.setattr(workers, "run_cell", lambda cell: (run_cell(cell), save_network(GraphNetwork(), checkpoint))[0])
+    assert sweep([Cell(generate("k4"), Model(), "policy", str(checkpoint), 2)], store=tmp_path / "cells")[0].result
+    assert not list(tmp_path.glob("cells/*"))
+
+
+def test_workers_end_with_a_killed_sweep(plugin, tmp_path):
+    """They inherit its standard output, which therefore ends only when they do."""
+    policy = "fragile:how=orphan"
+    command = [sys.executable, "-m", "stochmatch_cli", "evaluate", "--policy", policy, "--jobs", "2", "--bound", "none"]
+    assert subprocess.run(command, capture_output=True, timeout=120).returncode == -signal.SIGKILL
+
+
+@pytest.mark.parametrize("error", [RuntimeError("Version mismatch:\n Ray: 2.50"), ConnectionError("Version mismatch")])
+def test_a_cluster_that_cannot_be_used_gives_one_line(cli, monkeypatch, error):
+    """Ray is replaced by a stand-in, so nothing connects."""
+    stand_in = mock.Mock(**{"is_initialized.return_value": False, "init.side_effect": error})
+    stand_in.exceptions.RayError, stand_in.__spec__ = ArithmeticError, "found"
+    monkeypatch.setitem(sys.modules, "ray", stand_in)
+    said = cli("evaluate", "--ray", "127.0.0.1:1", status=2).err
+    assert "Version mismatch" in said and len(said.splitlines()) == 1
+    monkeypatch.setitem(sys.modules, "grpc", None)
+    assert "ray[client]" in cli("evaluate", "--ray", "ray://127.0.0.1:1", status=2).err

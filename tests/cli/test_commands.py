@@ -1,10 +1,12 @@
 import csv
 import json
+import shutil
 import subprocess
 import sys
 
 import pytest
 
+from helpers import ROOT
 from stochmatch_env import Instance, generate, load, save
 
 EDGES = "u,v,p\n007,=1+1,0.9\n=1+1,[bold]c\x1b[2J,1\n[bold]c\x1b[2J,d,0.9\n"
@@ -99,6 +101,12 @@ def test_result_files_hold_versions_seeds_and_settings(cli, tmp_path):
         ("evaluate --set vertices", "key=value"),
         ("generate --set vertices=ten", "whole number"),
         ("generate saidman --failure-rate 2", "between 0 and 1"),
+        ("evaluate --set seed=x", "seed must be"),
+        ("evaluate --set name=x", "unknown option"),
+        ("evaluate --policy agent:instance=1", "unknown option"),
+        ("generate --seed 1 --set seed=2", "not both"),
+        ("train --set seed=3", "--seed"),
+        ("train --set model=x", "model is not"),
         ("train --device abacus", "not available"),
     ],
 )
@@ -133,3 +141,63 @@ def test_help_and_the_environment_import_nothing_heavy():
             check=True,
         )
         assert not set(absent.split()) & set(loaded.stdout.split())
+
+
+def test_set_seed_chooses_the_generated_graph(cli):
+    cli("generate", "heavy", "--set", "seed=3", "--out", "a.json")
+    assert load("a.json") == generate("heavy", seed=3)
+    words = "--policy", "greedy", "--bound", "none", "--seed", 5, "--json"
+    generated, from_file = (
+        cli("evaluate", *w, *words).rows[0] for w in (["--generator", "heavy", "--set", "seed=3"], ["a.json"])
+    )
+    assert generated["mean"] == from_file["mean"]
+
+
+@pytest.mark.parametrize(
+    ("words", "victim"),
+    [
+        ("evaluate --policy greedy --bound none --out", "mine.json"),
+        ("evaluate --policy greedy --bound none --out", "mine.vertices.csv"),
+        ("evaluate --policy greedy --bound none --report", "page.html"),
+        ("generate --out", "results.json"),
+        ("generate --out", "sheet.csv"),
+        ("convert mine.json", "results.csv"),
+    ],
+)
+def test_a_command_replaces_only_files_of_the_kind_that_it_writes(cli, write, tmp_path, words, victim):
+    save(generate("k4"), "mine.json"), save(generate("k4"), "mine.csv")
+    write("page.html", "<p>Notes"), write("sheet.csv", "Source,Target,Probability\na,b,0.5\n")
+    for name in "results.json", "results.csv":
+        cli("evaluate", "--policy", "greedy", "--bound", "none", "--out", name)
+    before = (tmp_path / victim).read_bytes()
+    assert "choose another name" in cli(*words.split(), victim, status=2).err
+    assert (tmp_path / victim).read_bytes() == before
+    write(victim, "")
+    cli(*words.split(), victim), cli(*words.split(), victim)
+    assert (tmp_path / victim).stat().st_size
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "--model rounds --rounds 2 --set p=0.2..0.4 --steps 4000 --width 4 --depth 1 --seed 7",
+        "pool.json --failure-rate 0.3 --patience 1 --stage imitation --graphs 64 --init start",
+    ],
+)
+def test_resume_needs_no_flag_again(cli, monkeypatch, tmp_path, words):
+    from stochmatch_agents.training import run, settings
+
+    def save_and_stop(*arguments):
+        save_state(*arguments)
+        raise KeyboardInterrupt
+
+    save_state = run.save_state
+    monkeypatch.setitem(settings.PRESETS["quick"], "validation", 1)
+    cli("generate", "saidman", "--set", "pairs=12", "--out", "pool.json")
+    shutil.copytree(ROOT / "tests/stored/agent-1", "start")
+    with monkeypatch.context() as patch:
+        patch.setattr(run, "save_state", save_and_stop)
+        assert "--resume" in cli("train", *words.split(), status=130).err
+    shutil.rmtree("start")
+    assert "seed was" in cli("train", "--resume", "--seed", 1, status=2).err
+    assert cli("train", "--resume", "--json").rows[-1]["iteration"] == 2

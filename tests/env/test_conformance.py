@@ -1,6 +1,7 @@
 """Every registered environment goes through the same checks."""
 
 import pickle
+from copy import deepcopy
 from functools import partial
 
 import gymnasium
@@ -50,6 +51,24 @@ def test_only_the_seed_matters(make):
     assert data_equivalence(trace(make(), 5), trace(make(), 5), exact=True)
     assert not data_equivalence(trace(make(), 5), trace(make(), 6))
     assert (np.random.get_state()[1] == state).all()
+
+
+@pytest.mark.parametrize("start", ["seeded", "unseeded", "own generator"])
+def test_restoring_np_random_replays_episodes(make, start):
+    env = make()
+    if start == "own generator":
+        env.np_random = np.random.Generator(np.random.MT19937(0))
+    env.reset(seed=0 if start == "seeded" else None)
+
+    def episodes():
+        return [env.reset(), *trace(env, None)]
+
+    state, copy, first = env.np_random.bit_generator.state, deepcopy(env.np_random), episodes()
+    assert not data_equivalence(episodes(), first)
+    env.np_random.bit_generator.state = state
+    assert data_equivalence(episodes(), first, exact=True)
+    env.np_random = copy
+    assert data_equivalence(episodes(), first, exact=True)
 
 
 def test_observations_fit_their_space_and_the_last_action_is_legal(make):

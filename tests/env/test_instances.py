@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 
 from helpers import graphs
-from stochmatch_env import InputError, Instance, KidneyPool, SetInstance, TooLargeError, generate, saidman_pool
+from stochmatch_env import InputError, Instance, KidneyPool, SetInstance, TooLargeError, generate, load, saidman_pool
 
 
 @pytest.mark.parametrize(
@@ -97,3 +97,24 @@ def test_a_two_cycle_is_two_transplants_unless_scores_are_asked_for():
 def test_too_many_exchanges_say_which_flag_to_lower(option, flag):
     with pytest.raises(TooLargeError, match=flag):
         generate("saidman", seed=0, pairs=200, altruists=10, **{option: 8})
+
+
+def test_networkx_graphs_and_graphml_files_are_read_alike(tmp_path):
+    graph = networkx.Graph(edge_default={"Value": 5.0, "Probability": "25%"}, node_default={"timeout": 2})
+    graph.add_nodes_from([("a", {"timeout": 1, "arrival rate": 3.0}), "b", "c"])
+    graph.add_edges_from([("a", "b", {"Probability": "0,5", "Value": 7.0}), ("a", "c", {"Probability": "0.25"})])
+    networkx.write_graphml(graph, tmp_path / "a.graphml")
+    expected = Instance([(0, 1), (0, 2)], [0.5, 0.25], [7, 5], [1, 2, 2], vertices="abc", rates=[3, None, None])
+    assert Instance.from_networkx(graph) == load(tmp_path / "a.graphml") == expected
+    assert Instance.from_networkx(networkx.read_graphml(tmp_path / "a.graphml")) == expected
+    graph.edges["a", "b"]["reward"] = 1
+    with pytest.raises(InputError, match="'Value' and 'reward' could each be w"):
+        Instance.from_networkx(graph)
+
+
+@pytest.mark.filterwarnings("ignore::stochmatch_env.Notice")
+def test_networkx_writes_unlimited_patience(tmp_path):
+    instance = Instance([(0, 1), (1, 2)], 0.5, patience=[None, 1, None], kidney=True)
+    graph = instance.to_networkx()
+    networkx.write_graphml(graph, tmp_path / "a.graphml")
+    assert load(tmp_path / "a.graphml") == instance and graph.nodes["0"]["patience"] is None

@@ -114,3 +114,12 @@ def test_coins_are_independent_of_a_generator_with_the_same_seed():
         env.reset(seed=seed)
         surprises.append((env.step(0)[1] - instance.p[0]) * (instance.p[0] - 0.5))
     assert_mean(surprises, 0)
+
+
+@pytest.mark.parametrize("arcs", [[(0, 1), (1, 2), (1, 3)], [(1, 2), (1, 3), (0, 1)], [(0, 1), (1, 2), (2, 3), (1, 3)]])
+def test_without_untested_edges_a_chain_is_paid_for_its_confirmed_arcs_alone(arcs):
+    chains = KidneyPool(arcs, altruists=[0]).to_instance(0.5, max_chain=3)
+    env = gymnasium.make("StochMatchQuery-v0", instance=chains, rounds=1, untested=False)
+    earned = totals(env, [chains.w.argmin(), chains.num_edges], 200)
+    assert set(earned) == {0, 1}
+    assert_mean(earned, 0.5)

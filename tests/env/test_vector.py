@@ -1,3 +1,4 @@
+import pickle
 from functools import partial
 
 import gymnasium
@@ -86,3 +87,45 @@ def test_the_batch_checks_actions_and_renders():
     for bad in [0, 0], [1], [1, 21], [1, -1], [1.0, 2.0]:
         with pytest.raises(InputError):
             envs.step(bad)
+
+
+@pytest.mark.parametrize("protocol", [4, 5])
+def test_an_unpickled_batch_goes_on_alike_and_leaves_observations_alone(protocol):
+    envs = gymnasium.make_vec("StochMatch-v0", 4)
+    envs.reset(seed=0)
+    again = pickle.loads(pickle.dumps(envs, protocol))
+    got, wanted = ([each.step(np.full(4, step % 21)) for step in range(40)] for each in (again, envs))
+    assert data_equivalence(got, wanted, exact=True)
+    assert not np.shares_memory(got[0][0]["p"], got[1][0]["p"])
+
+
+@pytest.mark.parametrize("mode", list(AutoresetMode))
+def test_reset_mask_restarts_only_the_chosen_environments(mode):
+    ours, rng = gymnasium.make_vec("StochMatch-v0", 3, autoreset_mode=mode), np.random.default_rng(0)
+    peer = SyncVectorEnv([partial(gymnasium.make, "StochMatch-v0")] * 3, autoreset_mode=mode)
+    with pytest.raises(InputError, match="every environment"):
+        ours.reset(options={"reset_mask": np.array([True, False, True])})
+    ours.reset(seed=1), peer.reset(seed=1)
+    for step in range(60):
+        chosen = rng.integers(21, size=3)
+        got, wanted = ours.step(chosen), peer.step(chosen)
+        assert data_equivalence(got[:-1], wanted[:-1], exact=True)
+        if (mask := got[2] | got[3] | (rng.random(3) < 0.2)).any():
+            seed = [None, step, [None, step, None]][step % 3]
+            assert data_equivalence(*(each.reset(seed=seed, options={"reset_mask": mask}) for each in (ours, peer)))
+    with pytest.raises(InputError, match="3 booleans"):
+        ours.reset(options={"reset_mask": [0, 1, 1]})
+
+
+def test_restoring_np_random_replays_the_batch():
+    envs, other = (gymnasium.make_vec("StochMatch-v0", 4) for _ in range(2))
+
+    def episodes(each):
+        return [each.reset(), *(each.step(np.array([20, 0, 20, step])) for step in range(10))]
+
+    envs.reset(seed=0), episodes(envs)
+    state, first = envs.np_random.bit_generator.state, episodes(envs)
+    assert not data_equivalence(episodes(envs), first)
+    for each in envs, other:
+        each.np_random.bit_generator.state = state
+        assert data_equivalence(episodes(each), first, exact=True)

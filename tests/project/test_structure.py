@@ -43,3 +43,15 @@ def test_everything_else_works_without_extras_and_a_second_run_compiles_nothing(
         out = subprocess.check_output(command, text=True, cwd=tmp_path, env=os.environ | {"NUMBA_DEBUG_CACHE": "1"})
     assert "optimal" in out and "\nagent" not in out
     assert "data loaded" in out and "data saved" not in out
+
+
+def test_gymnasiums_checker_passes_without_extras():
+    hidden = WITHOUT_EXTRAS.partition("from stochmatch_cli")[0]
+    check = """
+import gymnasium, stochmatch_env
+from gymnasium.utils.env_checker import check_env
+for name in [name for name in gymnasium.registry if name.startswith("StochMatch")]:
+    check_env(gymnasium.make(name).unwrapped)
+    print(name)
+"""
+    assert len(subprocess.check_output([sys.executable, "-c", hidden + check], text=True).split()) == 4

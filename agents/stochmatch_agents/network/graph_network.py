@@ -84,5 +84,10 @@ class GraphNetwork(nn.Module):
         earnings = graph.expected * functional.softplus(usage - 1)
         return Output(logits.masked_fill(~mask, MASKED), score.new_zeros(len(mask)).index_add(0, graph.row, earnings))
 
+    @staticmethod
+    def size_of(weights: Tensors) -> tuple[int, int]:
+        """The width and depth of the network that has these weights."""
+        return len(weights["embed.bias"]), sum(name.endswith("update.bias") for name in weights)
+
     def describe(self) -> dict[str, Any]:
         return {"architecture": "graph", "model": self.model, "width": self.width, "depth": self.depth}

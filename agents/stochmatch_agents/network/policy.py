@@ -1,12 +1,15 @@
 """The graph network as a Stable-Baselines3 policy."""
 
 import os
+import traceback
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import torch
 from gymnasium import spaces
 from sb3_contrib.common.maskable.policies import MaskableActorCriticPolicy
+from stable_baselines3.common.base_class import BaseAlgorithm
 from stable_baselines3.common.torch_layers import BaseFeaturesExtractor
 from stable_baselines3.common.type_aliases import Schedule
 from torch import Tensor, nn
@@ -18,6 +21,19 @@ from .graph_network import DEPTH, WIDTH, GraphNetwork
 from .views import Tensors, model_of
 
 
+def _is_normalized(obs: Tensors) -> bool:
+    """Subtracting a mean leaves negative entries, fractional vertices, or a last action that is not legal."""
+    signed = ("edges", "revealed")
+    negative = any((values < 0).any() for name, values in obs.items() if name not in signed)
+    fractional = any((obs[name] % 1).any() for name in (*signed, "patience") if name in obs)
+    return negative or fractional or not (obs["action_mask"][:, -1] == 1).all()
+
+
+def _is_being_loaded() -> bool:
+    """Stable-Baselines3 loads a model by making its policy again with the first arguments, and does not say so."""
+    return any(frame.f_code is BaseAlgorithm.load.__code__ for frame, _ in traceback.walk_stack(None))
+
+
 class _Extractor(BaseFeaturesExtractor):
     """The whole network, whose "features" are the logits followed by the value."""
 
@@ -26,6 +42,8 @@ class _Extractor(BaseFeaturesExtractor):
         self.network = network
 
     def forward(self, obs: Tensors) -> Tensor:
+        if _is_normalized(obs):
+            raise InputError("GraphPolicy needs the observations as they are: give VecNormalize norm_obs=False")
         logits, value = self.network(obs)
         return torch.cat([logits, value[:, None]], 1)
 
@@ -47,6 +65,8 @@ class GraphPolicy(MaskableActorCriticPolicy):
     `policy_kwargs` may set `width` and `depth`, or a `network` to start from: a checkpoint's path, or "pretrained".
     """
 
+    _awaits_weights = False
+
     def __init__(
         self,
         observation_space: Any,
@@ -59,7 +79,9 @@ class GraphPolicy(MaskableActorCriticPolicy):
         optimizer_kwargs: dict[str, Any] | None = None,
     ) -> None:
         model = model_of(observation_space.spaces)
-        if network is None:
+        # A saved model holds its own weights. The checkpoint that it started from may be gone, or another by now.
+        self._awaits_weights = isinstance(network, str | os.PathLike) and _is_being_loaded()
+        if network is None or self._awaits_weights:
             network = GraphNetwork(model, width, depth)
         elif not isinstance(network, GraphNetwork):
             loaded = load_network(network, model)
@@ -83,6 +105,17 @@ class GraphPolicy(MaskableActorCriticPolicy):
     def save_checkpoint(self, folder: str | os.PathLike[str]) -> None:
         """Write the network as a checkpoint that `stochmatch evaluate --policy FOLDER` scores."""
         save_network(self.network, Path(folder))
+
+    def load_state_dict(self, state_dict: Mapping[str, Any], *args: Any, **kwargs: Any) -> Any:
+        """As torch's. While a saved model loads, the network first takes the size of the saved weights."""
+        if self._awaits_weights:
+            prefix = "features_extractor.network."
+            own = {name.removeprefix(prefix): value for name, value in state_dict.items() if name.startswith(prefix)}
+            network = GraphNetwork(self.network.model, *GraphNetwork.size_of(own)).to(self.device)
+            self.features_extractor.network = self.features_extractor_kwargs["network"] = network
+            self._build(lambda _: 0.0)  # The saved optimizer, with its learning rate, is loaded next.
+            self._awaits_weights = False
+        return super().load_state_dict(state_dict, *args, **kwargs)
 
     def _build(self, lr_schedule: Schedule) -> None:
         self.mlp_extractor = _Split()  # type: ignore[assignment]

@@ -11,7 +11,8 @@ from stochmatch_env.errors import whole
 from stochmatch_env.instances.base import BaseInstance
 from stochmatch_env.jit import jit
 
-from ..checkpoints import PRETRAINED, load_network
+from ..checkpoints import load_network
+from ..locations import PRETRAINED
 from ..network.inference import one_thread, predict, stack
 
 STRIDE = 100

@@ -11,7 +11,7 @@ from stochmatch_env.arrays import Array, Observation
 from stochmatch_env.errors import whole
 from stochmatch_env.instances.base import BaseInstance
 
-from ..checkpoints import PRETRAINED
+from ..locations import PRETRAINED
 from ..network.inference import outcome_values, predict
 from .agent import Agent
 

@@ -1,6 +1,6 @@
 """Imitation of the exact solver, on its own states and on those that the learner reaches (DAgger)."""
 
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import torch
@@ -12,7 +12,7 @@ from stochmatch_env.arrays import Observation
 from ..network.graph_network import GraphNetwork
 from ..network.inference import stack
 from .curriculum import Curriculum
-from .labels import label_graphs, learner_states
+from .labels import label_graph, learner_states
 from .muon import Muon
 
 GRAPHS_PER_ITERATION = 64
@@ -48,10 +48,13 @@ class Imitation:
         """`pace` multiplies the learning rates."""
         instances = [self.graphs(rng) for _ in range(GRAPHS_PER_ITERATION * batches // _BATCHES_PER_ITERATION)]
         visits = learner_states(instances, self.network, rng)
-        with ThreadPoolExecutor(1) as worker:
-            labels: Future[list[Observation]] = worker.submit(label_graphs, instances, visits, rng.spawn(1)[0])
+        worker, label_rng = ThreadPoolExecutor(1), rng.spawn(1)[0]
+        try:
+            labels = [worker.submit(label_graph, *graph, label_rng) for graph in zip(instances, visits, strict=True)]
             losses = [self._train(rng, pace) for _ in range(batches if self._added else 0)]
-            self._remember(labels.result())
+            self._remember([state for states in labels for state in states.result()])
+        finally:
+            worker.shutdown(cancel_futures=True)  # Ctrl-C waits for one graph, not for all.
         return {"imitation/loss": float(np.mean(losses))} if losses else {}
 
     def _remember(self, states: list[Observation]) -> None:

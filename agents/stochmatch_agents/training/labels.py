@@ -1,6 +1,7 @@
 """States of small graphs, labelled by the exact solver."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 from torch import nn
@@ -22,26 +23,19 @@ _EXPLORATION = 0.1
 _LEARNER_EPISODES = 3
 
 
-def label_graphs(
-    instances: Sequence[BaseInstance], visits: Sequence[list[Observation]], rng: np.random.Generator
-) -> list[Observation]:
+def label_graph(instance: BaseInstance, visited: list[Observation], rng: np.random.Generator) -> list[Observation]:
     """The learner's states and some that the optimal policy reaches, with `regret`, `value` and `unit` (mean p·w)."""
-    labelled: list[Observation] = []
-    for instance, visited in zip(instances, visits, strict=True):
-        solver = ExactSolver(instance, max_states=_MAX_STATES)
-        found: dict[bytes, Observation] = {}
-        try:
-            game, coins = new_game(instance, Model(), SMALL), Coins(draw_key(rng))
-            game.start(coins)
-            while not game.over and (regret := _label(solver, game.observe(), found)).min() < np.inf:
-                game.step(int(regret.argmin()), coins)
-            for observation in visited:
-                _label(solver, observation, found)
-        except TooLargeError:
-            pass
-        # Endgames are plentiful and easy, so most are dropped.
-        labelled += [state for state in found.values() if 2 + 8 * rng.random() < np.isfinite(state["regret"]).sum()]
-    return labelled
+    solver = ExactSolver(instance, max_states=_MAX_STATES)
+    found: dict[bytes, Observation] = {}
+    with suppress(TooLargeError):
+        game, coins = new_game(instance, Model(), SMALL), Coins(draw_key(rng))
+        game.start(coins)
+        while not game.over and (regret := _label(solver, game.observe(), found)).min() < np.inf:
+            game.step(int(regret.argmin()), coins)
+        for observation in visited:
+            _label(solver, observation, found)
+    # Endgames are plentiful and easy, so most are dropped.
+    return [state for state in found.values() if 2 + 8 * rng.random() < np.isfinite(state["regret"]).sum()]
 
 
 def _label(solver: ExactSolver, observation: Observation, found: dict[bytes, Observation]) -> Array:

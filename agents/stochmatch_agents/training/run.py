@@ -6,7 +6,7 @@ import json
 import math
 import os
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -16,11 +16,13 @@ from torch.utils.tensorboard import SummaryWriter
 
 from stochmatch_env import InputError
 from stochmatch_env.envs.sources import Source
+from stochmatch_env.errors import file_path, wrong_type
 from stochmatch_env.files.atomic import check_writable
-from stochmatch_env.instances.base import BaseInstance
+from stochmatch_env.instances.base import BaseInstance, as_instance
 from stochmatch_env.randomness import Purpose, draw_key, stream
 
-from ..checkpoints import MANIFEST, Network, load_network, save_network
+from ..checkpoints import Network, load_network, save_network
+from ..locations import MANIFEST
 from ..network.graph_network import GraphNetwork
 from ..network.inference import one_thread
 from ..network.mlp import MlpNetwork
@@ -28,7 +30,7 @@ from .curriculum import LARGE, SMALL, Curriculum
 from .imitation import GRAPHS_PER_ITERATION, Imitation
 from .reinforcement import STEPS_PER_ITERATION, Reinforcement
 from .settings import TrainSettings
-from .state import load_state, save_state
+from .state import RESUME, load_state, save_state, stored_run
 from .validation import Validation
 
 _VALIDATIONS_PER_STAGE = 6
@@ -46,24 +48,36 @@ def train(
     resume: bool = False,
     device: str | None = None,
     report: Report | None = None,
+    origin: dict[str, Any] | None = None,
 ) -> list[dict[str, Any]]:
     """Train into the folder `out`, which then is a checkpoint of the best network, and return the learning curve.
 
     Args:
         instances: the user's own graphs, to train on instead of generated ones.
-        resume: go on from the last finished iteration in `out`, if there is one.
+        resume: go on from the last finished iteration in `out`, if there is one. `settings` then default to
+            the run's own.
         device: by default a GPU, where there is one.
         report: called after each iteration with the number done, the total, and a line of status.
+        origin: where `instances` came from, as JSON data. The command line keeps its files and flags here.
     """
-    out, settings = Path(out), settings or TrainSettings()
+    out = file_path("out", out)
+    if not isinstance(settings, TrainSettings | None):
+        raise wrong_type("settings", settings, "TrainSettings")
+    if isinstance(instances, str) or not isinstance(instances, Collection):
+        raise wrong_type("instances", instances, "a list of instances")
+    instances = [as_instance(instance) for instance in instances]
     check_writable(out / MANIFEST)
-    started = (out / "resume" / MANIFEST).exists()
-    if (started or (out / MANIFEST).exists()) and not (resume and started):
-        raise InputError(f"{out} already holds a run: choose another --out{', or add --resume' * started}")
+    stored = stored_run(out)
+    if (stored or (out / MANIFEST).exists()) and not (resume and stored):
+        raise InputError(f"{out} already holds a run: choose another --out{', or add --resume' * bool(stored)}")
+    if stored and stored.on_instances and not instances:
+        raise InputError(f"{out}: this run trains on instances of your own: give them again")
+    settings = settings or (stored.settings if stored else TrainSettings())
     with one_thread():
-        run = _Run(out, settings, instances, _choose_device(device))
-        if started:
-            run.progress = load_state(out / "resume", run.progress["settings"], run.network, run.optimizers)
+        run = _Run(out, settings, instances, _choose_device(device), bool(stored))
+        if stored:
+            run.progress = load_state(out / RESUME, run.progress["settings"], run.network, run.optimizers)
+        run.progress |= {"origin": origin} if origin else {}
         with SummaryWriter(str(out / "tensorboard")) as log:
             run.finish(log, report or (lambda *_: None))
     return run.progress["curve"]
@@ -84,6 +98,8 @@ def _pace(done: int, total: int) -> float:
 def _source(settings: TrainSettings, instances: Sequence[BaseInstance]) -> Source | None:
     """None stands for the mixture of all kinds."""
     model, options = settings.model.name, settings.options
+    for name in options.keys() & {"model", "instance", "instances", "generator", "seed"}:
+        raise InputError(f"{name} is not a generator's option in training" + ": use --seed" * (name == "seed"))
     if instances:
         return Source(model, instances=list(instances), generator=settings.generator, **options)
     if settings.generator or options or model != "commit" or settings.architecture == "mlp":
@@ -93,7 +109,7 @@ def _source(settings: TrainSettings, instances: Sequence[BaseInstance]) -> Sourc
 
 class _Run:
     def __init__(
-        self, out: Path, settings: TrainSettings, instances: Sequence[BaseInstance], device: torch.device
+        self, out: Path, settings: TrainSettings, instances: Sequence[BaseInstance], device: torch.device, started: bool
     ) -> None:
         self.out, self.settings = out, settings
         model, source = settings.model, _source(settings, instances)
@@ -101,7 +117,8 @@ class _Run:
         # From scratch, learning is much quicker on small graphs.
         played = small if source is None and not settings.fine_tunes else large
         torch.manual_seed(draw_key(stream(settings.seed, Purpose.TRAINING)))
-        self.network = self._new_network(played).to(device)
+        # A started run has its own checkpoint, and `init` may be gone by now.
+        self.network = (load_network(out) if started and settings.init else self._new_network(played)).to(device)
         self.stages: list[tuple[str, Any, int]] = []
         self.imitation = None
         if settings.imitates:
@@ -146,7 +163,7 @@ class _Run:
                 log.add_scalar(tag, value, number + 1)
             if (count - 1 - done) % max(math.ceil(count / _VALIDATIONS_PER_STAGE), 2) == 0:
                 self._validate(name, log)
-            save_state(self.out / "resume", progress, self.network, self.optimizers)
+            save_state(self.out / RESUME, progress, self.network, self.optimizers)
             report(number + 1, len(plan), f"{name}, best {max(p['score'] for p in progress['curve']):.4f} of lp")
 
     def _validate(self, stage: str, log: SummaryWriter) -> None:

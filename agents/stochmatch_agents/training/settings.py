@@ -1,10 +1,12 @@
 """Everything that determines a training run."""
 
+import os
 from dataclasses import dataclass, field
 from typing import Any
 
 from stochmatch_env import InputError, Model
 from stochmatch_env.errors import unknown, whole
+from stochmatch_env.rules.model import as_model
 
 STAGES = ("imitation", "rl", "both")
 ARCHITECTURES = ("graph", "mlp")
@@ -40,6 +42,9 @@ class TrainSettings:
     init: str | None = None
 
     def __post_init__(self) -> None:
+        if isinstance(self.init, os.PathLike):
+            object.__setattr__(self, "init", os.fspath(self.init))
+        object.__setattr__(self, "model", as_model(self.model))
         for what, known in ("architecture", ARCHITECTURES), ("preset", PRESETS), ("stage", STAGES):
             if getattr(self, what) not in (*known, None):
                 raise unknown(what, getattr(self, what), known)

@@ -2,14 +2,38 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from torch import Tensor, nn
 from torch.optim import Optimizer
 
-from stochmatch_env import InputError
+from stochmatch_env import InputError, Model
 
 from ..checkpoints import read_bundle, write_bundle
+from ..locations import MANIFEST
+from .settings import TrainSettings
+
+RESUME = "resume"
+
+
+class StoredRun(NamedTuple):
+    settings: TrainSettings
+    on_instances: bool  # Whether it trains on the user's own instances.
+    origin: dict[str, Any]  # Where those came from, if known.
+
+
+def stored_run(out: Path) -> StoredRun | None:
+    """How the run in this folder was started, if it has finished an iteration."""
+    if not (out / RESUME / MANIFEST).exists():
+        return None
+    try:
+        progress = read_bundle(out / RESUME)[0]["progress"]
+        fields = dict(progress["settings"])
+        on_instances = fields.pop("instances") is not None
+        settings = TrainSettings(Model(**fields.pop("model")), **fields)
+        return StoredRun(settings, on_instances, dict(progress.get("origin", {})))
+    except (KeyError, TypeError, AttributeError) as error:
+        raise InputError(f"{out / RESUME}: the saved state is damaged ({str(error)[:200]})") from None
 
 
 def save_state(folder: Path, progress: dict[str, Any], network: nn.Module, optimizers: Sequence[Optimizer]) -> None:

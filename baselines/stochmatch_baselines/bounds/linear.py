@@ -4,14 +4,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.optimize import linprog
 
 from stochmatch_env.arrays import Array
-from stochmatch_env.errors import StochMatchError
 from stochmatch_env.instances.base import BaseInstance
 from stochmatch_env.instances.market import market_of
+from stochmatch_env.packing.highs import Highs
 from stochmatch_env.packing.sets import membership
 from stochmatch_env.rules.model import Model
+
+from ..graphs import probeable
 
 _SIMPLEX_COLUMNS = 2500  # Past this the interior-point method is faster.
 
@@ -34,26 +35,26 @@ class Program(NamedTuple):
 
     def solve(self) -> Solution:
         """The value comes from the dual prices, so it is an upper bound whatever the solver's tolerances."""
-        scale = float((self.gain * (self.upper > 0)).max(initial=0))
+        # Tolerances are absolute, so columns are scaled to a range of at least 1, and the greatest gain to 1.
+        unit = np.minimum(self.upper, 1)
+        scale = float((self.gain * unit).max(initial=0))
         if scale == 0:
             return Solution(0.0, np.zeros(len(self.gain)))
         rows = sparse.csr_array(self.rows)
         needed = rows @ self.upper > self.limits
-        rows, limits, gain = rows[needed], self.limits[needed], self.gain * (self.upper > 0) / scale
-        method = "highs-ds" if len(gain) <= _SIMPLEX_COLUMNS else "highs-ipm"
-        result = linprog(-gain, rows, limits, bounds=np.column_stack([0 * gain, self.upper]), method=method)
-        if not result.success:
-            raise StochMatchError(f"HiGHS could not solve a linear program: {result.message}")
-        prices = (-result.ineqlin.marginals).clip(0)
+        rows, limits, gain = rows[needed], self.limits[needed], self.gain / scale
+        program = Highs(limits, solver="simplex" if len(gain) <= _SIMPLEX_COLUMNS else "ipm")
+        program.add_columns(gain * unit, rows.multiply(unit), np.where(unit > 0, np.maximum(self.upper, 1), 0))
+        scaled_x, prices = program.solve()
         value = prices @ limits + (gain - prices @ rows).clip(0) @ self.upper
-        return Solution(float(value * scale), result.x.clip(0, self.upper) * (gain > 0))
+        return Solution(float(value * scale), (scaled_x * unit).clip(0, self.upper) * (gain > 0))
 
 
 def _probing_program(instance: BaseInstance, matches: Array, probes: Array, upper: Array) -> Program:
     """Each vertex has at most `matches` successes and `probes` probes in expectation."""
     at = membership(instance.edges, instance.num_vertices)
     rows = sparse.vstack([at.multiply(instance.p), at])
-    return Program(instance.p * instance.w, rows, np.append(matches, probes), upper)
+    return Program(instance.p * instance.w, rows, np.append(matches, probes), upper * probeable(instance))
 
 
 def bipartite_program(instance: BaseInstance) -> Program:

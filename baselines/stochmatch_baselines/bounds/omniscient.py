@@ -48,7 +48,7 @@ def exact(instance: BaseInstance) -> float:
 def exact_matching(instance: BaseInstance) -> float:
     """For independent edges of any size."""
     members = np.where(instance.edges < 0, instance.edges[:, :1], instance.edges)
-    parts = components(members, np.flatnonzero(instance.p * instance.w > 0))
+    parts = components(instance.edges, np.flatnonzero(instance.p * instance.w > 0))
     largest = max(map(len, parts), default=0)
     if largest > MAX_EXACT_EDGES:
         raise TooLargeError(

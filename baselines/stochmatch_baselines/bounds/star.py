@@ -1,11 +1,12 @@
 """The star bound: each vertex picks a distribution over lists of probes, and both ends of an edge must agree."""
 
-import highspy
 import numpy as np
+from scipy import sparse
 
 from stochmatch_env.arrays import Array, incidence
 from stochmatch_env.instances.base import BaseInstance
 from stochmatch_env.jit import jit
+from stochmatch_env.packing.highs import Highs
 
 from ..exact.star import solve_sorted
 from .splitting import Split, descend, tightest
@@ -98,17 +99,15 @@ class _Master:
     def __init__(self, instance: BaseInstance, stars: Stars) -> None:
         self.stars, self.w, self.seen = stars, instance.w, set[tuple[int, bytes]]()
         slots, edges = len(stars.slots), instance.num_edges
-        self.scale = float((instance.p * instance.w).max())
-        self.highs = highspy.Highs()
-        self.highs.setOptionValue("output_flag", False)
-        upper = np.append(np.zeros(slots), np.ones(instance.num_vertices))
-        self.highs.addRows(len(upper), np.full(len(upper), -np.inf), upper, 0, [], [], [])
+        self.gain = instance.p * instance.w
+        self.height = slots + instance.num_vertices
+        self.highs = Highs(np.append(np.zeros(slots), np.ones(instance.num_vertices)))
         rows = np.argsort(stars.slots, kind="stable")
-        self._add(-instance.p * instance.w / self.scale, 2 * np.arange(edges), rows, np.ones(slots))
+        self._add(self.gain / self.gain.max(), 2 * np.arange(edges), rows, np.ones(slots))
 
-    def _add(self, cost: Array, starts: Array, rows: Array, entries: Array) -> None:
-        bounds = np.zeros(len(cost)), np.full(len(cost), np.inf)
-        self.highs.addCols(len(cost), cost, *bounds, len(rows), starts.astype("i4"), rows.astype("i4"), entries)
+    def _add(self, gain: Array, starts: Array, rows: Array, entries: Array) -> None:
+        columns = sparse.csc_array((entries, rows, np.append(starts, len(rows))), shape=(self.height, len(gain)))
+        self.highs.add_columns(gain, columns)
 
     def add_lists(self, reach: Array) -> int:
         starts, rows, entries = list[int](), list[int](), list[float]()
@@ -126,8 +125,8 @@ class _Master:
 
     def solve(self) -> tuple[float, Array]:
         """The master's value, and its duals as shares that add up to each edge's weight."""
-        self.highs.run()
+        x, prices = self.highs.solve()
         slots = self.stars.slots
-        prices = (-np.array(self.highs.getSolution().row_dual[: len(slots)])).clip(1e-300)
+        prices = prices[: len(slots)].clip(1e-300)
         shares = prices / np.bincount(slots, prices)[slots] * self.w[slots]
-        return -self.highs.getInfo().objective_function_value * self.scale, shares
+        return float(self.gain @ x[: len(self.gain)]), shares

@@ -4,16 +4,18 @@ import hashlib
 import json
 import warnings
 from dataclasses import asdict, dataclass, field
-from importlib.metadata import version
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from stochmatch_env import Model, Notice, StochMatchError, TooLargeError
+from stochmatch_env.digests import PACKAGES, source_digest, versions
 from stochmatch_env.errors import InputError, notify
 from stochmatch_env.files.atomic import write_atomically
 from stochmatch_env.instances.base import BaseInstance
+from stochmatch_env.interrupts import is_interrupt
 
 from ..bounds.kinds import Bound, bound
 from ..policies.registry import resolve
@@ -36,12 +38,18 @@ class Cell:
     reward: str = "expected"
 
     def key(self) -> str:
-        """Changes with the instance, the settings, the release and any checkpoint's weights."""
-        parts = [version("stochmatch"), self.instance.fingerprint, *list(vars(self).values())[1:]]
-        if self.task == "policy" and (checkpoint := resolve(self.name, self.model.name)[1].get("checkpoint")):
-            path = Path(str(checkpoint))
-            parts += sorted(file.name for file in (path if path.is_dir() else path.parent).glob("*.safetensors"))
+        """Changes with all that the result depends on: the instance, the settings, the code and any weights."""
+        parts = [_software(), self.instance.fingerprint, *list(vars(self).values())[1:]]
+        if self.task == "policy":
+            spec, options = resolve(self.name, self.model.name)
+            parts.append(spec.identity(options))
         return hashlib.sha256(ascii(parts).encode()).hexdigest()[:32]
+
+
+@cache
+def _software() -> list[object]:
+    """The version number alone would not tell two installs from git apart."""
+    return [versions(), *map(source_digest, PACKAGES)]
 
 
 @dataclass(frozen=True)
@@ -68,6 +76,8 @@ def run_cell(cell: Cell) -> Outcome:
         except StochMatchError as error:
             return Outcome(error=str(error), cause="size" if isinstance(error, TooLargeError) else "input")
         except Exception as error:
+            if is_interrupt(error):
+                raise KeyboardInterrupt from None
             return Outcome(error=f"{type(error).__name__}: {error}", cause="crash")
     return Outcome(result, notices=[str(w.message) for w in caught if issubclass(w.category, Notice)])
 
@@ -77,15 +87,19 @@ class CellStore:
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
+        self._keys: dict[Cell, str] = {}  # As they were before the cells ran.
 
     def save(self, cell: Cell, outcome: Outcome) -> None:
-        if outcome.result is not None:
+        """Skips a cell whose checkpoint was replaced while it ran, since either one may have been scored."""
+        key = cell.key()
+        if outcome.result is not None and self._keys.get(cell, key) == key:
             record = {"format": FORMAT, "instance": cell.instance.name, cell.task: cell.name}
             record |= {"result": asdict(outcome.result), "notices": outcome.notices}  # type: ignore[dict-item]
-            write_atomically(self.folder / f"{cell.key()}.json", json.dumps(record, default=np.ndarray.tolist))
+            write_atomically(self.folder / f"{key}.json", json.dumps(record, default=np.ndarray.tolist))
 
     def load(self, cell: Cell) -> Outcome | None:
-        path = self.folder / f"{cell.key()}.json"
+        self._keys[cell] = cell.key()
+        path = self.folder / f"{self._keys[cell]}.json"
         if not path.exists():
             return None
         try:

@@ -98,7 +98,7 @@ def enumerate_policy(instance: BaseInstance, policy: Policy, model: Model) -> En
             actions = [policy.act(observation) for observation in observations]
         seconds, decisions = seconds + time.perf_counter() - started, decisions + len(actions)
         for (reached, snapshot), action in zip(current, actions, strict=True):
-            probes += reached * (action != game.stop)
+            probes += reached * bool(action != game.stop)
             for probability, payoff in outcomes(partial(replay, game, snapshot, action)):
                 value += reached * probability * payoff.expected
                 arrive(reached * probability)

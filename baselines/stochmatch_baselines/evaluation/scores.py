@@ -1,5 +1,6 @@
 """Scoring one policy on one instance, and comparing two scores."""
 
+import os
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -7,12 +8,12 @@ import numpy as np
 from stochmatch_env import InputError, Model
 from stochmatch_env.arrays import Array
 from stochmatch_env.envs.conventions import REWARDS
-from stochmatch_env.errors import unknown
+from stochmatch_env.errors import unknown, wrong_type
 from stochmatch_env.instances.base import BaseInstance
 from stochmatch_env.randomness import Purpose, stream
 from stochmatch_env.rules.model import GAMES, as_model
 
-from ..policies.base import Policy
+from ..policies.base import Policy, as_policy
 from ..policies.registry import make_policy
 from .enumeration import enumerate_policy
 from .sampling import Estimate, coin_keys, estimate
@@ -38,7 +39,7 @@ class Score:
 
 def evaluate(
     instance: BaseInstance,
-    policy: str | Policy,
+    policy: str | os.PathLike[str] | Policy,
     *,
     model: Model | str = "commit",
     episodes: int = 1000,
@@ -56,8 +57,7 @@ def evaluate(
     if reward not in REWARDS:
         raise unknown("reward", reward, REWARDS)
     GAMES[model.name].check(instance)
-    if isinstance(policy, str):
-        policy = make_policy(policy, instance, model=model)
+    policy = make_policy(policy, instance, model=model) if isinstance(policy, str | os.PathLike) else as_policy(policy)
     if exact:
         value, probes, seconds = enumerate_policy(instance, policy, model)
         return Score(value, 0.0, 0.0, probes, seconds, seed, np.zeros(0))
@@ -69,6 +69,9 @@ def evaluate(
 
 def paired_difference(first: Score, second: Score) -> Estimate:
     """`first` minus `second` as (mean, stderr, half_width), from scores with the same seed and episodes."""
+    for score in first, second:
+        if not isinstance(score, Score):
+            raise wrong_type("each score", score, "a Score, as evaluate returns")
     if (first.seed, first.episodes) != (second.seed, second.episodes):
         raise InputError("paired scores need the same seed and the same number of episodes")
     return estimate(first.returns - second.returns) if first.episodes else Estimate(first.mean - second.mean, 0.0, 0.0)

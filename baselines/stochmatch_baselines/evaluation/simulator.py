@@ -1,13 +1,16 @@
 """Plays whole episodes: compiled for policies that fix an order, side by side for those that batch."""
 
+import operator
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from stochmatch_env import InputError, Model
 from stochmatch_env.arrays import Array
+from stochmatch_env.errors import wrong_type
 from stochmatch_env.instances.base import BaseInstance
 from stochmatch_env.jit import jit
 from stochmatch_env.randomness import draw_keys
@@ -49,10 +52,15 @@ def _blocks(instance: BaseInstance, episodes: int, most: int) -> Iterator[slice]
     return (slice(start, start + size) for start in range(0, episodes, size))
 
 
-def checked(game: Game, action: int) -> int:
-    if not (isinstance(action, int | np.integer) and 0 <= action <= game.stop and game.mask[action]):
-        raise InputError(f"the policy chose {action!r}, which is not a legal action")
-    return int(action)
+def checked(game: Game, action: Any) -> int:
+    """A policy's legal action as an int. It may be any integer scalar, such as NumPy's or torch's."""
+    try:
+        index = operator.index(action)
+    except TypeError:
+        raise wrong_type(f"the policy chose {action!r:.60}, but an action", action, "a whole number") from None
+    if not (0 <= index <= game.stop and game.mask[index]):
+        raise InputError(f"the policy chose {index}, which is not a legal action")
+    return index
 
 
 def play_stepwise(game: Game, policy: Policy, keys: Array, rng: np.random.Generator, tally: Tally) -> None:

@@ -1,15 +1,17 @@
 """Running cells in this process, in several, or on a Ray cluster. Each yields (position, outcome) as they finish."""
 
+import importlib.util
+import multiprocessing
 import os
 import threading
-import time
 from collections import deque
 from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, wait
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from stochmatch_env.errors import InputError, require_extra
+from stochmatch_env.errors import InputError, MissingExtraError, require_extra
 
 from .cells import Cell, Outcome, run_cell
 
@@ -33,7 +35,8 @@ def _run_pool(cells: Sequence[Cell], waiting: deque[int], jobs: int) -> Any:
     """Yields finished cells, and returns those that were running if the pool broke."""
     from joblib.externals.loky import ProcessPoolExecutor
 
-    pool = ProcessPoolExecutor(min(jobs, len(waiting)), initializer=_exit_with_parent, initargs=(os.getpid(),))
+    lifeline, held = multiprocessing.Pipe(duplex=False)
+    pool = ProcessPoolExecutor(min(jobs, len(waiting)), initializer=_exit_with_parent, initargs=(lifeline,))
     running: dict[Any, int] = {}
     try:
         while waiting or running:
@@ -47,15 +50,17 @@ def _run_pool(cells: Sequence[Cell], waiting: deque[int], jobs: int) -> Any:
         return list(running.values())
     finally:
         pool.shutdown(kill_workers=bool(running))
+        held.close()
+        lifeline.close()
     return []
 
 
-def _exit_with_parent(parent: int) -> None:
-    """A killed sweep must not leave its workers behind."""
+def _exit_with_parent(lifeline: Any) -> None:
+    """Only the sweep holds the pipe's other end, which every system closes when a process dies."""
 
     def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(1)
+        with suppress(EOFError, OSError):
+            lifeline.recv_bytes()
         os._exit(1)
 
     threading.Thread(target=watch, daemon=True).start()
@@ -74,10 +79,13 @@ def run_on_ray(cells: Sequence[Cell], address: str) -> Finished:
     if connected_here:
         if address in ("", "local"):
             raise InputError("--ray needs the address of a running cluster; on one machine use --jobs")
+        if address.startswith("ray://") and importlib.util.find_spec("grpc") is None:
+            raise MissingExtraError("a ray:// address needs Ray's client: run pip install 'ray[client]'")
         try:
             ray.init(address=address, log_to_driver=False, logging_level="ERROR")
-        except (ConnectionError, ValueError, OSError) as error:
-            raise InputError(f"cannot reach a Ray cluster at {address!r}: {error}") from None
+        except (OSError, ValueError, RuntimeError, ray.exceptions.RayError) as error:  # Also other versions of Ray.
+            ray.shutdown()
+            raise InputError(f"cannot use a Ray cluster at {address!r}: {' '.join(str(error).split())}") from None
     try:
         task = ray.remote(max_retries=_RAY_RETRIES)(_run_remotely)
         shared = {instance: ray.put(instance) for instance in {cell.instance for cell in cells}}

@@ -6,6 +6,7 @@ from stochmatch_env.arrays import Array, group
 from stochmatch_env.errors import TooLargeError
 from stochmatch_env.instances.base import BaseInstance
 from stochmatch_env.instances.market import market_of
+from stochmatch_env.interrupts import run_compiled
 from stochmatch_env.jit import jit
 
 from .star import solve_star
@@ -25,7 +26,8 @@ class OnlineSolver:
         start, order = group(market.buyer, instance.num_vertices)
         self._values = np.zeros((market.horizon + 1, 2 ** len(self._items)))
         share = market.rate / max(market.rate.sum(), 1e-300)
-        _fill(
+        run_compiled(
+            _fill,
             self._values,
             start,
             share,
@@ -33,6 +35,7 @@ class OnlineSolver:
             self._bit[order],
             instance.p[order],
             instance.w[order],
+            steps=100 * self._values.size * instance.num_edges,
         )
 
     def value(self) -> float:
@@ -48,11 +51,15 @@ class OnlineSolver:
 
 
 @jit
-def _fill(values: Array, start: Array, share: Array, patience: Array, bit: Array, p: Array, w: Array) -> None:
+def _fill(
+    values: Array, start: Array, share: Array, patience: Array, bit: Array, p: Array, w: Array, cancelled: Array
+) -> None:
     worth = np.empty(len(p))
     for left in range(1, len(values)):
         later = values[left - 1]
         for unsold in range(len(later)):
+            if cancelled[0]:
+                return
             for e in range(len(p)):
                 worth[e] = w[e] + later[unsold ^ bit[e]] - later[unsold] if unsold & bit[e] else 0.0
             values[left, unsold] = later[unsold]

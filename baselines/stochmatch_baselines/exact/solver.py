@@ -1,12 +1,14 @@
 """The optimal policy of the commit model."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
 from stochmatch_env.arrays import Array, Observation, every
 from stochmatch_env.errors import TooLargeError, whole
 from stochmatch_env.instances.base import BaseInstance
+from stochmatch_env.interrupts import interruptibly
 from stochmatch_env.rules import kernel
 from stochmatch_env.rules.commit import CommitGame
 
@@ -16,7 +18,8 @@ from .search import WORK, regrets
 
 MAX_STATES = 25_000_000  # At most 1 GB of table.
 _MAX_LOAD = 0.75
-_TIE = 1e-12
+_TIE = 1e-12  # Of the state's greatest p·w, which is at most its value.
+_QUICK_TABLE = 2**15  # A search that fits in a table of this size ends too soon to need interrupting.
 USE_BOUNDS = "use an upper bound instead (--kind best, star or lp)"
 
 
@@ -34,7 +37,7 @@ class _Piece:
 
     def grow(self) -> None:
         larger = np.zeros(len(self.table) * (4 if len(self.table) < 2**23 else 2), states.ENTRY)
-        states.rehash(self.table, larger)
+        interruptibly(partial(states.rehash, self.table, larger))
         self.table = larger
 
 
@@ -48,7 +51,8 @@ class ExactSolver:
     def __init__(self, instance: BaseInstance, *, max_states: int = MAX_STATES) -> None:
         CommitGame.check(instance)
         self.instance, self.max_states = instance, whole("max_states", max_states, 1)
-        self._useful = instance.p * instance.w > 0
+        self._gain = instance.p * instance.w
+        self._useful = self._gain > 0
         self._pieces: list[_Piece | None] = []
         self._owner = np.full(instance.num_edges, -1)
         self._work = np.zeros(1, WORK)
@@ -74,8 +78,10 @@ class ExactSolver:
         """An optimal action; the last one (stop) if nothing more can be earned."""
         live, patience = self._state(observation)
         for piece, state in self._split(live & self._useful, patience):
-            regret = self._solve(piece, state, 4 * _TIE * piece.scale)[1]
-            return int(piece.edges[np.argmax(regret <= regret.min() + _TIE * piece.scale)])
+            in_state = state[0] >> np.arange(len(piece.edges)) & 1
+            tie = _TIE * (self._gain[piece.edges] * in_state).max()
+            regret = self._solve(piece, state, 4 * tie)[1]
+            return int(piece.edges[np.argmax(regret <= regret.min() + tie)])
         return len(live) if observation is None else len(observation["action_mask"]) - 1
 
     def regrets(self, live: Array, patience: Array, margin: float) -> tuple[float, Array]:
@@ -134,7 +140,7 @@ class ExactSolver:
             capacity = min(int(_MAX_LOAD * len(piece.table)), self.max_states)
             work["room"] = max(capacity - piece.stored, 0)
             before = int(work["room"])
-            value = regrets(piece.graph, work, piece.table, *state, margin / piece.scale, loss)
+            value = self._search(piece, state, margin, loss)
             piece.stored += before - int(work["room"])
             if work["room"] >= 0:
                 return value * piece.scale, loss * piece.scale
@@ -142,3 +148,14 @@ class ExactSolver:
                 self._pieces[self._pieces.index(piece)] = None
                 raise TooLargeError(f"the exact solver passed its budget of {self.max_states:,} states: {USE_BOUNDS}")
             piece.grow()
+
+    def _search(self, piece: _Piece, state: tuple[int, int], margin: float, loss: Array) -> float:
+        work = self._work[0]
+        search = partial(regrets, piece.graph, work, piece.table, *state, margin / piece.scale, loss)
+        if len(piece.table) <= _QUICK_TABLE:
+            return search()
+        try:
+            return interruptibly(search, cancel=lambda: work.__setitem__("room", -1))
+        except KeyboardInterrupt:
+            self._pieces[self._pieces.index(piece)] = None  # Its count of states is lost.
+            raise

@@ -2,11 +2,13 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from stochmatch_env import InputError
 from stochmatch_env.arrays import Array, Observation
+from stochmatch_env.errors import wrong_type
 from stochmatch_env.randomness import draw_key
 
 
@@ -90,3 +92,12 @@ class BatchPolicy(Policy):
         legal = [action for action in self._queue if observation["action_mask"][action]]
         action, *self._queue = legal or self.plan([observation])[0]
         return action
+
+
+def as_policy(value: Any) -> Policy:
+    """Check that an argument can act. It need not derive from `Policy`."""
+    if isinstance(value, type):
+        raise wrong_type("the policy", value, "a name or a Policy", "make an object of it")
+    if not all(callable(getattr(value, method, None)) for method in ("act", "reset")):
+        raise wrong_type("the policy", value, "a name or a Policy", "it needs act(observation) and reset(rng)")
+    return value

@@ -3,10 +3,11 @@
 import numpy as np
 
 from stochmatch_env.arrays import Array, Observation
-from stochmatch_env.instances.base import BaseInstance
+from stochmatch_env.instances.base import BaseInstance, as_instance
 from stochmatch_env.packing.matching import max_weight_matching
 
-from .base import FixedOrder, OrderPolicy, Policy, stop_action
+from ..graphs import gains
+from .base import FixedOrder, OrderPolicy, Policy, as_policy, stop_action
 
 
 def descending(*scores: Array) -> Array:
@@ -27,12 +28,12 @@ def by_expected_weight(instance: BaseInstance) -> FixedOrder:
 
 
 def matching(instance: BaseInstance) -> FixedOrder:
-    return FixedOrder(max_weight_matching(instance.edges, instance.p * instance.w))
+    return FixedOrder(max_weight_matching(instance.edges, gains(instance)))
 
 
 def then_greedy(policy: Policy, instance: BaseInstance) -> Policy:
     """Play `policy` until it stops, then go on by falling p·w. No episode earns less. Commit model only."""
-    tail = by_expected_weight(instance)
+    policy, tail = as_policy(policy), by_expected_weight(as_instance(instance))
     return _JoinedOrders(policy, tail) if isinstance(policy, OrderPolicy) else _Handover(policy, tail)
 
 

@@ -11,7 +11,7 @@ from stochmatch_env.randomness import subkey, uniform
 
 from ..bounds.blossom import solve_general
 from ..bounds.linear import bipartite_program
-from ..graphs import relabel
+from ..graphs import relabel, sides
 from .base import FixedOrder, OrderPolicy, OutsideModelError
 from .greedy import descending, matching
 from .guarantees import GENERAL_DELTA, HYBRID_DELTA, general_ratios, hybrid_ratios, large_share, safety
@@ -70,7 +70,7 @@ def _draw(
 
 
 def _bipartite_solution(instance: Instance) -> Array:
-    if not instance.is_bipartite:
+    if sides(instance) is None:
         raise OutsideModelError("this algorithm is for bipartite graphs and this graph has an odd cycle: use lp-main")
     return bipartite_program(instance).solve().x
 
@@ -102,8 +102,8 @@ def lp_hybrid(instance: Instance) -> OrderPolicy:
 
 
 def lp_main(instance: Instance) -> OrderPolicy:
-    if instance.is_bipartite:
-        x = _bipartite_solution(instance)
+    if sides(instance) is not None:
+        x = bipartite_program(instance).solve().x
         earned = instance.w * instance.p * x
         return _clocks(instance, x) if earned @ safety(instance.p, 2) >= earned @ instance.p else _patch(instance, x)
     x = solve_general(instance)[0].x

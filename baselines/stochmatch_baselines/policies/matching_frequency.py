@@ -7,6 +7,7 @@ each would cost far more than the matching. So Edmonds' algorithm runs here in c
 import numpy as np
 
 from stochmatch_env.arrays import Array
+from stochmatch_env.interrupts import run_compiled
 from stochmatch_env.jit import jit, jit_leaf
 from stochmatch_env.randomness import shuffle, subkey, uniform
 
@@ -66,9 +67,13 @@ def _augment(root: int, head: Array, link: Array, target: Array, mate: Array, wo
                 size += 1
 
 
-@jit
 def matching_frequency(key: int, ends: Array, p: Array, vertices: int, samples: int) -> Array:
     """Ties between maximum matchings are broken at random."""
+    return run_compiled(_count, key, ends, p, vertices, samples, steps=samples * vertices * len(p))
+
+
+@jit
+def _count(key: int, ends: Array, p: Array, vertices: int, samples: int, cancelled: Array) -> Array:
     hits, order = np.zeros(len(p)), np.arange(len(p))
     head, mate, work = np.empty(vertices, np.int64), np.empty(vertices, np.int64), np.empty((5, vertices), np.int64)
     link, target = np.empty(2 * len(p), np.int64), np.empty(2 * len(p), np.int64)
@@ -86,6 +91,8 @@ def matching_frequency(key: int, ends: Array, p: Array, vertices: int, samples: 
                 if mate[u] < 0 and mate[v] < 0:
                     mate[u], mate[v] = v, u
         for v in range(vertices):
+            if cancelled[0]:
+                return hits
             if mate[v] < 0 and head[v] >= 0:
                 _augment(v, head, link, target, mate, work)
         for e in range(len(p)):

@@ -1,6 +1,5 @@
 """Random orders that ignore p and w (Costello et al. §1.2)."""
 
-import networkx
 import numpy as np
 
 from stochmatch_env import Instance
@@ -9,6 +8,7 @@ from stochmatch_env.instances.base import BaseInstance
 from stochmatch_env.jit import jit, jit_leaf
 from stochmatch_env.randomness import shuffle, subkey
 
+from ..graphs import sides
 from .base import OrderPolicy, Policy, stop_action
 
 
@@ -53,11 +53,9 @@ class Ranking(OrderPolicy):
     """
 
     def __init__(self, instance: Instance) -> None:
-        self.edges, self.ranked = instance.edges, np.zeros(instance.num_vertices, np.int64)
+        side = sides(instance)
+        self.edges, self.ranked = instance.edges, np.zeros(instance.num_vertices, np.int64) if side is None else side
         self.start, self.incident = incidence(instance.edges, instance.num_vertices)
-        if instance.is_bipartite:
-            for v, side in networkx.bipartite.color(networkx.Graph(instance.edges.tolist())).items():
-                self.ranked[v] = side
 
     def orders(self, keys: Array) -> Array:
         return _ranking(keys, self.edges, self.ranked, self.start, self.incident)

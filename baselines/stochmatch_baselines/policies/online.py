@@ -8,12 +8,14 @@ from stochmatch_env import Instance
 from stochmatch_env.arrays import Array, Observation, group
 from stochmatch_env.errors import notify, whole
 from stochmatch_env.instances.market import market_of
+from stochmatch_env.jit import jit
 from stochmatch_env.packing.matching import max_weight_matching
-from stochmatch_env.randomness import Purpose, draw_keys, stream
+from stochmatch_env.randomness import draw_keys
 
 from ..bounds.linear import online_program
 from ..exact.online import OnlineSolver
 from ..exact.star import solve_star
+from ..graphs import gains
 from .base import Policy, first_legal, stop_action
 from .guarantees import ONLINE_DELTA, large_share, online_ratios, safety
 from .lp_based import RoundedOrder
@@ -35,8 +37,11 @@ class BestList(Policy):
     def act(self, observation: Observation) -> int:
         edges = np.flatnonzero(observation["action_mask"][:-1])
         limit = int(observation["offers_left"][0])
-        value, reach = solve_star(self.worth(observation)[edges], self.instance.p[edges], limit)
-        return int(edges[reach.argmax()]) if value > 0 else stop_action(observation)
+        worth = self.worth(observation)[edges]
+        value, reach = solve_star(worth, self.instance.p[edges], limit)
+        if value == 0:
+            return stop_action(observation)
+        return int(edges[np.where(reach > 0, worth, 0).argmax()])  # A list goes by falling worth.
 
 
 class OnlineOptimal(BestList):
@@ -88,7 +93,7 @@ class OnlineMatching(_FirstArrivals):
         edge = np.repeat(np.arange(instance.num_edges), counts)
         copy = np.arange(len(edge)) - np.repeat(counts.cumsum() - counts, counts)
         ends = np.column_stack([self.market.item[edge], self.market.buyer[edge] + copy * instance.num_vertices])
-        chosen = max_weight_matching(ends, (instance.p * instance.w)[edge])
+        chosen = max_weight_matching(ends, gains(instance)[edge])
         self.partner = {(int(self.market.buyer[edge[i]]), int(copy[i])): edge[i] for i in chosen}
 
     def offers(self, buyer: int, copy: int) -> Array:
@@ -100,26 +105,35 @@ class OnlineRounding(_FirstArrivals):
 
     def __init__(self, instance: Instance, x: Array, target: Array, samples: int) -> None:
         super().__init__(instance)
-        x = x / self.market.rate[self.market.buyer].clip(1e-300)
+        self.x, self.target = x / self.market.rate[self.market.buyer].clip(1e-300), target
+        self.samples = whole("samples", samples, 1)
         start, order = group(self.market.buyer, instance.num_vertices)
         self.edges = np.split(order, start[1:-1])
-        self.lists = [RoundedOrder(instance.edges[own], x[own], instance.p[own]) for own in self.edges]
-        keys, unblocked = draw_keys(stream(0, Purpose.PLANNING), whole("samples", samples, 1)), np.ones(len(x))
-        for own, lists in zip(self.edges, self.lists, strict=True):
-            rows = lists.orders(keys)
-            passes = np.append(1 - instance.p[own], 1.0)[rows].cumprod(1)
-            reached = np.column_stack([np.ones(len(rows)), passes])[:, :-1][rows >= 0]
-            seen = np.bincount(rows[rows >= 0], minlength=len(own))
-            unblocked[own] = np.bincount(rows[rows >= 0], reached, len(own)) / seen.clip(1) + (seen == 0)
-        self.dumping = np.where(
-            x < _RARE / max(self.market.horizon, 1), 1.0, (target / unblocked.clip(0.5)).clip(0.5, 1)
-        )
+        self.lists = [RoundedOrder(instance.edges[own], self.x[own], instance.p[own]) for own in self.edges]
+
+    def reset(self, rng: np.random.Generator) -> None:
+        super().reset(rng)
+        self._kept: dict[int, Array] = {}
+
+    def kept(self, buyer: int) -> Array:
+        """The paper's α for each of a type's edges: the chance that its probe is not dumped.
+
+        It is estimated afresh in each episode, so that a score's interval covers the estimate's noise.
+        """
+        if buyer not in self._kept:
+            own = self.edges[buyer]
+            samples = self.samples if np.count_nonzero(self.x[own]) > 1 else 1  # A lone edge is never blocked.
+            unblocked = _unblocked(self.lists[buyer].orders(draw_keys(self.rng, samples)), self.instance.p[own])
+            rare = self.x[own] < _RARE / max(self.market.horizon, 1)
+            self._kept[buyer] = np.where(rare, 1.0, (self.target[own] / unblocked.clip(0.5)).clip(0.5, 1))
+        return self._kept[buyer]
 
     def offers(self, buyer: int, copy: int) -> Array:
         order = self.lists[buyer].orders(draw_keys(self.rng, 1))[0]
+        order = order[order >= 0]
         offers = []
-        for edge in self.edges[buyer][order[order >= 0]]:
-            if self._unsold[self.market.item[edge]] and self.rng.random() < self.dumping[edge]:
+        for edge, kept in zip(self.edges[buyer][order], self.kept(buyer)[order], strict=True):
+            if self._unsold[self.market.item[edge]] and self.rng.random() < kept:
                 offers.append(edge)
             elif self.rng.random() < self.instance.p[edge]:  # A simulated probe succeeded.
                 break
@@ -128,6 +142,20 @@ class OnlineRounding(_FirstArrivals):
     def act(self, observation: Observation) -> int:
         self._unsold = observation["patience"]
         return super().act(observation)
+
+
+@jit
+def _unblocked(lists: Array, p: Array) -> Array:
+    """The paper's β: over the lists that hold an edge, the mean chance that no earlier one succeeds."""
+    reached, seen = np.zeros(len(p)), np.zeros(len(p))
+    for order in lists:
+        chance = 1.0
+        for e in order:
+            if e >= 0:
+                reached[e] += chance
+                seen[e] += 1
+                chance *= 1 - p[e]
+    return np.where(seen > 0, reached / seen, 1.0)
 
 
 def online_lp(instance: Instance, samples: int = 4000) -> Policy:

@@ -5,14 +5,15 @@ from collections.abc import Callable
 
 import numpy as np
 
-from stochmatch_env import Instance, SetInstance
+from stochmatch_env import SetInstance
 from stochmatch_env.arrays import Array, Observation, every, incidence
 from stochmatch_env.errors import whole
 from stochmatch_env.instances.base import BaseInstance
-from stochmatch_env.instances.sets import parts_of
-from stochmatch_env.packing.matching import alternating_components, max_weight_matching
+from stochmatch_env.instances.sets import Exchanges, parts_of
 from stochmatch_env.packing.sets import max_weight_packing
+from stochmatch_env.rules.kernel import within_patience
 
+from ..graphs import components, probeable
 from .base import Policy, first_legal
 from .local_search import Structure, disjoint_structures, local_search
 from .rounds import RoundPolicy
@@ -25,8 +26,9 @@ def _total_rounds(observation: Observation) -> int:
     return int(observation["rounds_left"][0] + observation["rounds_played"][0])
 
 
-def _within_budget(instance: BaseInstance, patience: Array) -> Array:
-    return every(np.append(patience > 0, True)[instance.edges])
+def _equal_weights(instance: BaseInstance) -> bool:
+    """The paper's setting, in which packings are compared by size."""
+    return len(np.unique(instance.w[probeable(instance) & (instance.p > 0)])) <= 1
 
 
 def _favour_likely(w: Array, p: Array) -> Array:
@@ -57,7 +59,7 @@ class NonAdaptive(Policy):
             while len(self._packings) < rounds and (not self._packings or len(self._packings[-1])):
                 members = self.instance.edges[tests]
                 spent = np.bincount(members[members >= 0], minlength=self.instance.num_vertices)
-                allowed = _within_budget(self.instance, self.instance.patience - spent)
+                allowed = within_patience(self.instance.edges, self.instance.patience - spent)
                 allowed[tests] = False
                 self._packings.append(self.pack(allowed))
                 tests = np.append(tests, self._packings[-1])
@@ -70,15 +72,16 @@ class NonAdaptive(Policy):
 
 def nonadaptive(instance: BaseInstance, size: int = STRUCTURE_SIZE) -> NonAdaptive:
     """Algorithm 2 on a graph and Algorithm 5 on sets. With weights, or on a pool, §7's greatest expected value."""
-    if isinstance(instance, SetInstance):
-        sets, size = _members(instance), whole("size", size, 1, _MAX_STRUCTURE_SIZE)
+    size = whole("size", size, 1, _MAX_STRUCTURE_SIZE)
+    if isinstance(instance, SetInstance) and _equal_weights(instance):
+        sets = _members(instance)
 
         def search(allowed: Array) -> Array:
             return np.array(sorted(local_search(sets, np.flatnonzero(allowed * instance.p).tolist(), size)), np.intp)
 
         return NonAdaptive(instance, search)
     parts = parts_of(instance)
-    by_size = not instance.kidney and len(np.unique(instance.w)) == 1
+    by_size = not instance.kidney and _equal_weights(instance)
     values = _favour_likely(instance.w, instance.p) if by_size else parts.values(parts.p)
     return NonAdaptive(instance, lambda allowed: max_weight_packing(instance.edges, values * allowed))
 
@@ -96,20 +99,23 @@ class _Adaptive(RoundPolicy):
         """Which edges are confirmed, and which are confirmed or could still be."""
         revealed = observation["revealed"][: self.instance.num_edges]
         confirmed, possible = every(revealed > 0), every(revealed >= 0) & (self.instance.p > 0)
-        return confirmed, confirmed | possible & _within_budget(self.instance, self.budget(observation))
+        return confirmed, confirmed | possible & within_patience(self.instance.edges, self.budget(observation))
 
 
 class AugmentingPaths(_Adaptive):
-    """Algorithm 1: test the paths that would improve the best confirmed matching if their edges existed."""
+    """Algorithm 1: test the paths that would improve the best confirmed matching if their edges existed.
+
+    With weights they are the parts of the difference between two packings that gain weight, which suits sets too.
+    """
 
     def choose(self, observation: Observation) -> Array:
         edges, w = self.instance.edges, self.instance.w
         confirmed, possible = self.status(observation)
-        current = max_weight_matching(edges, w * confirmed)
-        hoped = max_weight_matching(edges, _favour_likely(w, np.where(confirmed, 1, self.instance.p)) * possible)
+        current = max_weight_packing(edges, w * confirmed)
+        hoped = max_weight_packing(edges, _favour_likely(w, np.where(confirmed, 1, self.instance.p)) * possible)
         change = np.where(np.isin(np.arange(len(w)), hoped), w, -w)
-        paths = (path for path in alternating_components(edges, current, hoped) if math.fsum(change[path]) > 0)
-        return np.array([e for path in paths for e in path], np.intp)
+        paths = sorted(components(edges, np.setxor1d(current, hoped)), key=min)
+        return np.array([e for path in paths if math.fsum(change[path]) > 0 for e in path], np.intp)
 
 
 class ExpectedPackings(_Adaptive):
@@ -120,7 +126,7 @@ class ExpectedPackings(_Adaptive):
         revealed = observation["revealed"][: len(parts.coin), : parts.coin.shape[1]]
         chance = np.append(parts.p, 1.0)
         chance[parts.coin[revealed != 0]] = revealed[revealed != 0] > 0
-        allowed = (revealed == 0).any(1) & _within_budget(self.instance, self.budget(observation))
+        allowed = (revealed == 0).any(1) & within_patience(self.instance.edges, self.budget(observation))
         return max_weight_packing(self.instance.edges, parts.values(chance[:-1]) * allowed)
 
 
@@ -131,7 +137,7 @@ class AugmentingStructures(_Adaptive):
 
     def __init__(self, instance: BaseInstance, size: int) -> None:
         super().__init__(instance)
-        self.sets, self.size = _members(instance), whole("size", size, 1, _MAX_STRUCTURE_SIZE)
+        self.sets, self.size = _members(instance), size
         self.reset(np.random.default_rng(0))
 
     def reset(self, rng: np.random.Generator) -> None:
@@ -152,9 +158,10 @@ class AugmentingStructures(_Adaptive):
 
 
 def adaptive(instance: BaseInstance, size: int = STRUCTURE_SIZE) -> Policy:
-    if isinstance(instance, SetInstance):
+    size = whole("size", size, 1, _MAX_STRUCTURE_SIZE)
+    if isinstance(instance, SetInstance) and _equal_weights(instance):
         return AugmentingStructures(instance, size)
-    return AugmentingPaths(instance) if isinstance(instance, Instance) else ExpectedPackings(instance)
+    return ExpectedPackings(instance) if isinstance(instance, Exchanges) else AugmentingPaths(instance)
 
 
 class Naive(Policy):
@@ -176,9 +183,10 @@ class Naive(Policy):
 
     def _schedule(self, rounds: int) -> Array:
         load, chosen = np.zeros(self.instance.num_vertices + 1, int), np.zeros(self.instance.num_edges, bool)
-        tests = []
+        tests, testable = [], probeable(self.instance)
         for v in range(self.instance.num_vertices):
             edges = self.incident[self.start[v] : self.start[v + 1]]
+            edges = edges[testable[edges]]
             members = self.instance.edges[edges]
             edges = edges[~chosen[edges] & ((load[members] <= rounds) | (members == v) | (members < 0)).all(1)]
             edges = self.rng.permutation(edges)[:rounds]

@@ -8,8 +8,9 @@ from importlib.metadata import entry_points
 from typing import Any
 
 from stochmatch_env import InputError, Model
-from stochmatch_env.errors import notify, unknown
+from stochmatch_env.errors import notify, unknown, wrong_type
 from stochmatch_env.instances.base import BaseInstance
+from stochmatch_env.interrupts import is_interrupt
 from stochmatch_env.rules.model import GAMES, as_model
 
 from .base import OutsideModelError, Policy
@@ -28,6 +29,8 @@ def policy_specs() -> tuple[PolicySpec, ...]:
         try:
             loaded = entry.load()
         except Exception as error:  # One broken plug-in must not take the rest down.
+            if is_interrupt(error):
+                raise KeyboardInterrupt from None
             notify(f"the policy {entry.name!r} could not be loaded: {error}")
             continue
         spec = loaded if isinstance(loaded, PolicySpec) else PolicySpec(entry.name, loaded)
@@ -85,6 +88,8 @@ def make_policy(
     `name` is one that `stochmatch policies` lists, optionally with options (`sampling:samples=500`) and the
     suffix `+greedy`; or the path of a checkpoint. `model` defaults to the first that the policy plays.
     """
+    if not isinstance(name, str | os.PathLike):
+        raise wrong_type("the policy's name", name, "text or a path")
     name, chosen = os.fspath(name), None if model is None else as_model(model).name
     spec, named_options = resolve(name, chosen)
     GAMES[chosen or spec.models[0]].check(instance)

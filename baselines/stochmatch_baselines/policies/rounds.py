@@ -9,6 +9,7 @@ from stochmatch_env.instances.base import BaseInstance
 from stochmatch_env.packing.matching import max_weight_matching
 
 from ..exact.rounds import RoundsSolver
+from ..graphs import gains
 from .base import Policy, first_legal
 
 
@@ -54,7 +55,8 @@ class RoundBuckets(RoundGreedy):
 
     def __init__(self, instance: BaseInstance) -> None:
         super().__init__(instance)
-        relative = instance.p / (instance.p.max(initial=0) or 1.0)
+        p = instance.p * (gains(instance) > 0)
+        relative = p / (p.max(initial=0) or 1.0)
         kept = relative * instance.num_vertices**2 >= 1
         self.bucket = np.where(kept, np.floor(-np.log2(relative.clip(1e-300))), np.nan)
         self.buckets = np.unique(self.bucket[kept])

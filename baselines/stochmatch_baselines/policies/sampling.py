@@ -1,8 +1,6 @@
 """The two-stage sampling algorithm of Costello et al. §3."""
 
-import zlib
 from collections.abc import Iterator
-from functools import lru_cache
 from itertools import islice
 
 import numpy as np
@@ -10,6 +8,7 @@ import numpy as np
 from stochmatch_env import Instance
 from stochmatch_env.arrays import Array, Observation, incidence
 from stochmatch_env.errors import fraction, notify, whole
+from stochmatch_env.randomness import draw_key
 
 from ..graphs import relabel
 from .base import Policy, stop_action
@@ -28,7 +27,6 @@ class Sampling(Policy):
         if len(np.unique(instance.w)) > 1 or (instance.patience < instance.degree).any():
             notify("sampling ignores weights and patience; its guarantee needs equal weights and unlimited patience")
         self._start, self._incident = incidence(instance.edges, instance.num_vertices)
-        self._estimate = lru_cache(maxsize=1_000_000 // (instance.num_edges + 100) + 1)(self._sample)
         self._live = np.zeros(instance.num_edges, bool)
         self._probes: Iterator[int] = iter(())
 
@@ -39,17 +37,19 @@ class Sampling(Policy):
         self._live = (observation["action_mask"][: self.instance.num_edges] != 0) & (self.instance.p > 0)
         return next(self._probes, stop_action(observation))
 
-    def _sample(self, state: bytes) -> Array:
-        """The estimates q. They depend on the residual graph alone, so episodes can share them."""
-        live, q = np.frombuffer(state, bool), np.zeros(self.instance.num_edges)
-        vertices, ends = relabel(self.instance.edges[live])
-        q[live] = matching_frequency(zlib.crc32(state), ends, self.instance.p[live], len(vertices), self.samples)
+    def _estimate(self, rng: np.random.Generator) -> Array:
+        """The paper's q, from fresh samples of the residual graph."""
+        vertices, ends = relabel(self.instance.edges[self._live])
+        q = np.zeros(self.instance.num_edges)
+        q[self._live] = matching_frequency(
+            draw_key(rng), ends, self.instance.p[self._live], len(vertices), self.samples
+        )
         return q
 
     def _play(self, rng: np.random.Generator) -> Iterator[int]:
         """Yields probes; `_live` is brought up to date before each resumption."""
         while True:
-            q = self._estimate(self._live.tobytes())
+            q = self._estimate(rng)
             ratio = q / self.instance.p.clip(1e-300)
             safe = np.argsort(-ratio, kind="stable")[: np.count_nonzero((ratio >= self.alpha) & (q > 0))]
             if len(safe) == 0:

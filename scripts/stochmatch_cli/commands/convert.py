@@ -20,15 +20,12 @@ def run(
     A kidney pool stays a directed pool in JSON, unless a flag such as --failure-rate turns it into a graph.
     """
     from stochmatch_env import KidneyPool, save
-    from stochmatch_env.files.edge_list import vertex_table_beside
     from stochmatch_env.files.formats import prepare, read
 
-    from ..output.results_file import check_destination
+    from ..output.destinations import check_instance_destination
 
     as_json = target.suffix.lower() == ".json"
-    check_destination(target, (".json", ".csv", ".tsv"), [source, shared.vertices])
-    written = [target] if as_json else [target, vertex_table_beside(target)]
-    check_destination(written[-1], (".json", ".csv", ".tsv"), [source, shared.vertices])
+    written = check_instance_destination(target, [source, shared.vertices])
     item = read(source, shared.vertices, shared.encoding)
     stays_pool = isinstance(item, KidneyPool) and as_json and not shared.generator_options(None)
     save(item if stays_pool else prepare(item, **shared.instance_options()), target)

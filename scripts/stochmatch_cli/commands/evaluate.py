@@ -37,25 +37,27 @@ def run(
 ) -> None:
     """Score policies against upper bounds."""
     from stochmatch_baselines.evaluation.sweep import sweep
-    from stochmatch_env import InputError, generate
-    from stochmatch_env.generators.catalogue import default_generator
-    from stochmatch_env.randomness import Purpose, stream
+    from stochmatch_env import InputError
+    from stochmatch_env.generators.catalogue import default_generator, make_generator
+    from stochmatch_env.randomness import Purpose, as_generator, stream
 
     from ..experiment import Experiment
-    from ..output.results_file import check_destination, write_results
+    from ..output.destinations import REPORT, RESULTS, check_destination
+    from ..output.results_file import write_results
 
     model = shared.chosen_model()
     experiment = Experiment(model, policy, also or [], bound, episodes, seed or [0], exact, reward)
-    for path, suffixes in (out, (".csv", ".json")), (report, (".html", ".htm")):
+    for path, kind in (out, RESULTS), (report, REPORT):
         if path is not None:
-            check_destination(path, suffixes, [*(files or []), shared.vertices])
+            check_destination(path, kind, [*(files or []), shared.vertices])
     if files and (generator or settings):
         raise InputError("give files or a generator, not both")
     for path in files or []:
         experiment.add(shared.load(path), str(path))
     if not files:
-        name, rng = generator or default_generator(model.name), stream(experiment.seeds[0], Purpose.BENCHMARK_INSTANCES)
-        experiment.add(generate(name, seed=rng, **shared.generator_options(settings)), None)
+        options = shared.generator_options(settings)
+        rng = as_generator(options.pop("seed", stream(experiment.seeds[0], Purpose.BENCHMARK_INSTANCES)))
+        experiment.add(make_generator(generator or default_generator(model.name), **options)(rng), None)
 
     with progress_bar("evaluating") as update:
         outcomes = sweep(experiment.cells, jobs=jobs, ray=ray, store=store, report=update)

@@ -24,16 +24,23 @@ def run(
     seed: Seed = 0,
 ) -> None:
     """Make instances. Without --failure-rate, saidman gives the directed pool."""
-    from stochmatch_env import InputError, generate, saidman_pool, save
+    from stochmatch_env import InputError, saidman_pool, save
+    from stochmatch_env.errors import whole
     from stochmatch_env.files.native import write
-    from stochmatch_env.generators.catalogue import default_generator
+    from stochmatch_env.generators.catalogue import default_generator, make_generator
+    from stochmatch_env.randomness import as_generator
+
+    from ..output.destinations import check_instance_destination
 
     name, options = generator or default_generator(shared.chosen_model().name), shared.generator_options(settings)
+    if seed and "seed" in options:
+        raise InputError("give --seed or --set seed, not both")
+    seed = whole("seed", options.pop("seed", seed), 0, 2**64 - 1)
 
     def make(seed: int) -> Any:
         if name == "saidman" and options.keys() <= {"pairs", "altruists"}:
             return saidman_pool(**{"pairs": 32} | options, seed=seed)
-        return generate(name, seed=seed, **options)
+        return make_generator(name, **options)(as_generator(seed))
 
     if out is None:
         if count > 1:
@@ -41,6 +48,8 @@ def run(
         print(write(make(seed)), end="")
         return
     paths = [out] if count == 1 else [out.with_stem(f"{out.stem}-{number}") for number in range(count)]
+    for path in paths:
+        check_instance_destination(path)
     for number, path in enumerate(paths):
         save(make(seed + number).renamed(path.stem), path)
     if shared.json:

@@ -1,13 +1,23 @@
 """`stochmatch train`."""
 
+import dataclasses
+import os
 import shlex
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from ..flags import Seed, Settings, Shared, with_shared_flags
+from ..flags import Settings, Shared, with_shared_flags
 from ..output.terminal import print_json, print_table, progress_bar, say
+
+_READING_FLAGS = "patience", "failure_rate", "max_cycle", "max_chain", "scores", "encoding"
+
+
+def _stored_flags(model: Any, origin: dict[str, Any]) -> dict[str, Any]:
+    """The shared flags that a run was started with."""
+    flags = {"model": model.name, "round_size": model.round_size, "untested": model.untested}
+    return flags | {"rounds": model.rounds if model.has_rounds else None} | origin.get("flags", {})
 
 
 @with_shared_flags
@@ -17,36 +27,49 @@ def run(
         list[Path] | None, Argument(metavar="[FILE...]", help="Train on these instead of generators.")
     ] = None,
     out: Annotated[Path, Option(help="The run's folder, which becomes the checkpoint.")] = Path("runs/agent"),
-    preset: Annotated[str, Option(help="quick (minutes) or shipped (the pretrained weights).")] = "quick",
+    preset: Annotated[
+        str | None, Option(help="quick (minutes; the default) or shipped (the pretrained weights).")
+    ] = None,
     stage: Annotated[str | None, Option(help="imitation, rl or both.  [default: both where possible]")] = None,
     graphs: Annotated[int | None, Option(help="Imitation: graphs to label.")] = None,
     steps: Annotated[int | None, Option(help="Reinforcement learning: environment steps.")] = None,
-    architecture: Annotated[str, Option(help="graph, or mlp for the stock network.")] = "graph",
+    architecture: Annotated[str | None, Option(help="graph (the default), or mlp for the stock network.")] = None,
     width: Annotated[int | None, Option(help="Of a new graph network.")] = None,
     depth: Annotated[int | None, Option(help="Its rounds of message passing.")] = None,
     init: Annotated[str | None, Option(metavar="PATH", help="Fine-tune this checkpoint, or 'pretrained'.")] = None,
     generator: Annotated[str | None, Option(help="Train on one generator instead of the mixture.")] = None,
     settings: Settings = None,
-    seed: Seed = 0,
+    seed: Annotated[int | None, Option(help="Random seed.  [default: 0]", min=0)] = None,
     device: Annotated[str | None, Option(help="A torch device.  [default: a GPU if there is one]")] = None,
-    resume: Annotated[bool, Option("--resume", help="Go on with an interrupted run in --out.")] = False,
+    resume: Annotated[bool, Option("--resume", help="Go on with the run in --out, under its own settings.")] = False,
 ) -> None:
     """Train an agent by imitation and reinforcement learning."""
     from stochmatch_agents import TrainSettings, train
-    from stochmatch_env import InputError
+    from stochmatch_agents.training.state import stored_run
+    from stochmatch_env import InputError, Model
 
     if files and (generator or settings):
         raise InputError("give files or a generator, not both")
+    stored = stored_run(out) if resume else None
+    if stored:
+        shared = shared.over(_stored_flags(stored.settings.model, stored.origin))
+        files = files or [Path(name) for name in stored.origin.get("files", [])]
+    flags = {name: getattr(shared, name) for name in _READING_FLAGS}
+    flags["vertices"] = shared.vertices and os.path.abspath(shared.vertices)
+    origin = {"files": list(map(os.path.abspath, files)), "flags": flags} if files else None
     instances = [shared.load(path) for path in files or []]
-    options = {} if files else shared.generator_options(settings)
-    chosen = TrainSettings(
-        shared.chosen_model(), architecture, preset, stage, graphs, steps, width, depth, seed, generator, options, init
-    )
+
+    base = stored.settings if stored else TrainSettings()
+    options = base.options | ({} if files else shared.generator_options(settings))
+    given = {"architecture": architecture, "preset": preset, "stage": stage, "graphs": graphs, "steps": steps}
+    given |= {"width": width, "depth": depth, "seed": seed, "generator": generator, "init": init}
+    changes: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
+    chosen = dataclasses.replace(base, model=shared.chosen_model(), options=options, **changes)
     try:
         with progress_bar("preparing", log=True) as update:
-            curve = train(out, chosen, instances, resume=resume, device=device, report=update)
+            curve = train(out, chosen, instances, resume=resume, device=device, report=update, origin=origin)
     except KeyboardInterrupt:
-        say("interrupted: run the same command with --resume to go on")
+        say(f"interrupted: to go on, run stochmatch train --resume --out {shlex.quote(str(out))}")
         raise
     if shared.json:
         print_json(curve)
@@ -54,6 +77,6 @@ def run(
     rows = [(point["stage"], point["iteration"], f"{point['seconds']:.0f}", f"{point['score']:.4f}") for point in curve]
     best = max(curve, key=lambda point: point["score"])
     path = shlex.quote(str(out) if len(out.parts) > 1 else f"./{out}")
-    command = f"stochmatch evaluate{f' --model {shared.model}' * (shared.model != 'commit')} --with {path}"
+    command = f"stochmatch evaluate{f' --model {chosen.model.name}' * (chosen.model != Model())} --with {path}"
     footer = f"Kept iteration {best['iteration']}. To see it in the table: {command}"
     print_table(("stage", "iteration", "seconds", "validation /lp"), rows, footer=footer)

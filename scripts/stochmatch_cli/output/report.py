@@ -11,6 +11,7 @@ import numpy as np
 
 from stochmatch_baselines import make_policy, paired_difference
 from stochmatch_baselines.evaluation.sampling import coin_keys
+from stochmatch_env.digests import versions
 from stochmatch_env.files.atomic import write_atomically
 from stochmatch_env.randomness import Purpose, stream
 from stochmatch_env.rendering.frames import COLOURS, WIDTHS, Mark, caption, marks
@@ -20,7 +21,6 @@ from stochmatch_env.text import printable
 
 from .comparison import Comparison, margin
 from .drawings import edge_label, graph_drawing, interval_chart, text
-from .results_file import versions
 from .terminal import Row
 
 MAX_DRAWN = 5000  # Vertices or edges.
