@@ -1,5 +1,6 @@
 """Array types and small helpers that every package shares."""
 
+from collections.abc import Iterator
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -9,6 +10,7 @@ Array: TypeAlias = NDArray[Any]
 Observation: TypeAlias = dict[str, Array]
 
 _CACHE_LINE = 64
+_BLOCK_ROWS = 50_000
 
 
 def frozen(values: Any, dtype: Any) -> Array:
@@ -35,6 +37,12 @@ def incidence(edges: Array, vertices: int) -> tuple[Array, Array]:
     rows, columns = np.nonzero(edges >= 0)
     start, order = group(edges[rows, columns], vertices)
     return start, rows[order]
+
+
+def rows_of(*columns: Array) -> Iterator[tuple[Any, ...]]:
+    """The columns' rows as Python values. They are converted a block at a time, which Ctrl-C can interrupt."""
+    for start in range(0, len(columns[0]), _BLOCK_ROWS):
+        yield from zip(*(column[start : start + _BLOCK_ROWS].tolist() for column in columns), strict=True)
 
 
 def copy_together(arrays: dict[str, Array]) -> dict[str, Array]:

@@ -14,6 +14,7 @@ import numpy as np
 
 T = TypeVar("T")
 
+_THREAD_NAME = "stochmatch-native"
 _POLL_SECONDS = 0.05  # On Windows only a timed wait can be interrupted.
 _GRACE_SECONDS = 0.5  # A cancelled call that takes longer than this to end is left to end by itself.
 _QUICK_STEPS = 20_000_000  # Compiled code takes this many elementary steps in well under a second.
@@ -32,7 +33,7 @@ def interruptibly(call: Callable[[], T], cancel: Callable[[], None] = lambda: No
         finished.set()
 
     try:
-        threading.Thread(target=run, daemon=True).start()
+        threading.Thread(target=run, name=_THREAD_NAME).start()
         while not finished.wait(_POLL_SECONDS):
             pass
     finally:
@@ -52,6 +53,11 @@ def run_compiled(function: Callable[..., T], *arguments: Any, steps: int) -> T:
     if steps <= _QUICK_STEPS:
         return function(*arguments, cancelled)
     return interruptibly(lambda: function(*arguments, cancelled), lambda: cancelled.fill(True))
+
+
+def still_winding_down() -> bool:
+    """Whether a cancelled call has yet to end. Python waits for it at exit, or else it could abort the process."""
+    return any(thread.name == _THREAD_NAME for thread in threading.enumerate())
 
 
 def is_interrupt(error: BaseException | None) -> bool:

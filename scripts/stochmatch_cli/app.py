@@ -2,6 +2,7 @@
 
 import _thread
 import io
+import os
 import sys
 import threading
 import warnings
@@ -14,6 +15,7 @@ import typer
 from .commands import advise, bound, convert, evaluate, generate, inspect, policies, train
 from .output.terminal import say
 
+_INTERRUPTED = 130
 _REPEAT_SECONDS = 0.02
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -48,6 +50,14 @@ def _repeat_lost_interrupt(usual_hook: Callable[[Any], object], unraisable: Any)
         usual_hook(unraisable)
 
 
+def _skip_waiting() -> None:
+    """End the process now if a solver is slow to notice that it was cancelled. All else is cleaned up by now."""
+    interrupts = sys.modules.get("stochmatch_env.interrupts")
+    if interrupts and interrupts.still_winding_down():
+        sys.stdout.flush()
+        os._exit(_INTERRUPTED)
+
+
 def main(arguments: Sequence[str] | None = None) -> None:
     """Exits with 2 on bad input, 1 if part of a sweep failed, and 130 on Ctrl-C."""
     if isinstance(sys.stdout, io.TextIOWrapper):
@@ -63,10 +73,14 @@ def main(arguments: Sequence[str] | None = None) -> None:
             from stochmatch_env.interrupts import is_interrupt
 
             if is_interrupt(error):
-                sys.exit(130)
+                sys.exit(_INTERRUPTED)
             if not isinstance(error, StochMatchError | MemoryError):
                 raise
             say(f"error: {str(error) or 'out of memory'}")
             sys.exit(2)
+        except SystemExit as ending:
+            if ending.code == _INTERRUPTED and arguments is None:
+                _skip_waiting()
+            raise
         finally:
             sys.unraisablehook = usual_hook

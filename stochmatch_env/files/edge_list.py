@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ..arrays import rows_of
 from ..errors import InputError
 from ..instances.checks import UNLIMITED
 from ..instances.graph import Instance
@@ -91,8 +92,8 @@ def write(instance: Instance, delimiter: str) -> tuple[str, str]:
         (name, None if patience == UNLIMITED else patience, None if np.isnan(rate) else rate)
         for name, patience, rate in zip(instance.ids, instance.patience.tolist(), rates.tolist(), strict=True)
     )
-    columns = instance.edges.tolist(), instance.p.tolist(), instance.w.tolist()
-    edges = ((instance.ids[u], instance.ids[v], p, w) for (u, v), p, w in zip(*columns, strict=True))
+    rows = rows_of(instance.edges, instance.p, instance.w)
+    edges = ((instance.ids[u], instance.ids[v], p, w) for (u, v), p, w in rows)
     return table_text(("u", "v", "p", "w"), edges, delimiter), table_text(
         ("id", "patience", "rate"), vertices, delimiter
     )

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ..arrays import rows_of
 from ..errors import InputError
 from ..headings import role_of
 from ..instances.base import BaseInstance
@@ -96,7 +97,7 @@ def _vertices(instance: BaseInstance) -> Iterator[dict[str, Any]]:
 
 
 def _edges(instance: BaseInstance) -> Iterator[dict[str, Any]]:
-    for row, p, w in zip(instance.edges.tolist(), instance.p.tolist(), instance.w.tolist(), strict=True):
+    for row, p, w in rows_of(instance.edges, instance.p, instance.w):
         names = [instance.ids[v] for v in row if v >= 0]
         yield ({"u": names[0], "v": names[1]} if isinstance(instance, Instance) else {"members": names}) | {
             "p": p,
@@ -105,5 +106,5 @@ def _edges(instance: BaseInstance) -> Iterator[dict[str, Any]]:
 
 
 def _arcs(pool: KidneyPool) -> Iterator[dict[str, Any]]:
-    for arc, ((u, v), score) in enumerate(zip(pool.arcs.tolist(), pool.scores.tolist(), strict=True)):
+    for arc, ((u, v), score) in enumerate(rows_of(pool.arcs, pool.scores)):
         yield {"u": pool.ids[u], "v": pool.ids[v], "score": score} | ({} if pool.p is None else {"p": pool.p[arc]})

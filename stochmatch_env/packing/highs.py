@@ -36,6 +36,7 @@ class Highs:
         """An optimal x, and the rows' dual prices."""
         self._highs.HandleUserInterrupt = True
         interruptibly(self._run, self._highs.cancelSolve)
+        self._highs.HandleUserInterrupt = False  # Else a cycle of references keeps the program in memory.
         status = self._highs.getModelStatus()
         if status != highspy.HighsModelStatus.kOptimal:
             raise StochMatchError(f"HiGHS could not solve a program: {self._highs.modelStatusToString(status)}")

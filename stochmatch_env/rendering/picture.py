@@ -1,5 +1,6 @@
 """The `rgb_array` render mode."""
 
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
@@ -17,13 +18,18 @@ _ZOOM = 2  # Pillow's lines are jagged, so the picture is drawn this much larger
 _ORIGIN, _EXTENT = (50, 486), (540, -412)  # Where the layout's unit square goes.
 _INK = "#333333"
 _DASH = 7
+_SYSTEM_FONTS = "DejaVuSans.ttf", "Arial.ttf", "arial.ttf"
 _MAX_LABELLED = 40
 _MAX_DRAWN = 5000  # Edges of each mark.
 _BACK_TO_FRONT = Mark.CLOSED, Mark.OPEN, Mark.FAILED, Mark.CONFIRMED, Mark.SELECTED, Mark.MATCHED
 
 
 @cache
-def _font(size: int) -> Any:
+def _font(size: int, ascii_only: bool) -> Any:
+    """Pillow's own font has little beyond ASCII, so other text takes one of the system's if there is one."""
+    for name in () if ascii_only else _SYSTEM_FONTS:
+        with suppress(OSError):
+            return ImageFont.truetype(name, size * _ZOOM)
     return ImageFont.load_default(size * _ZOOM)
 
 
@@ -44,7 +50,7 @@ class _Canvas:
         self._pen.ellipse(corners.tolist(), colour, _INK, _ZOOM)
 
     def text(self, x: float, y: float, text: str, size: int, colour: str = _INK, anchor: str = "mm") -> None:
-        self._pen.text((x * _ZOOM, y * _ZOOM), printable(text), colour, _font(size), anchor)
+        self._pen.text((x * _ZOOM, y * _ZOOM), printable(text), colour, _font(size, text.isascii()), anchor)
 
 
 def draw(game: Game, reward: float) -> Array:

@@ -171,6 +171,20 @@ def test_algorithm_1_tests_an_augmenting_path_and_nothing_else():
     assert schedule("nonadaptive", cycle, 3) == [[0, 1, 2, 3]]
 
 
+def test_algorithm_1_keeps_the_confirmed_edges_that_no_path_improves():
+    """The largest matching of untested edges, which takes the last two, augments nothing."""
+    confirmed, untested = [(1, 2), (4, 5), (6, 7)], [(0, 1), (2, 3), (2, 4), (3, 6)]
+    instance = Instance(confirmed + untested, [1] * 3 + [0.5] * 4)
+    env = gymnasium.make(ENV_IDS["query"], instance=instance)
+    env.reset(seed=0)
+    observation = [env.step(action) for action in (0, 1, 2, 7)][-1][0]
+    policy, tests = make_policy("adaptive", instance), []
+    while (action := policy.act(observation)) < 7:
+        tests.append(action)
+        observation = env.step(action)[0]
+    assert tests == [3, 4]
+
+
 BLOCKED = [(0, 1, 2), (0, 1, 9), (0, 3, 4), (1, 5, 6), (1, 7, 8)]  # Either of the last two augments with the third.
 
 
