@@ -2,7 +2,7 @@
 
 import argparse
 
-from benchmarks import agent, bounds, command, environment, interrupts, simulator, solver
+from benchmarks import agent, bounds, command, environment, interrupts, muon, simulator, solver
 from studies.markdown import print_table
 
 SECTIONS = {
@@ -11,6 +11,7 @@ SECTIONS = {
     "solver": solver.measure,
     "bounds": bounds.measure,
     "agent": agent.measure,
+    "muon": muon.measure,
     "growth": command.growth,
     "sweeps": command.sweeps,
     "startup": command.startup,

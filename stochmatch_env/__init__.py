@@ -1,27 +1,48 @@
 """Stochastic matching as Gymnasium environments. Importing this package registers them."""
 
-from .envs.registration import register_environments
+from .core.arrays import Observation
+from .core.chance import Chance
+from .core.errors import InputError, MissingExtraError, Notice, StochMatchError, TooLargeError
+from .core.game import Field, Game, Padding, Payoff
+from .core.instance import BaseInstance
+from .core.model import Model, ModelSpec
+from .core.moved import keep_importable
+from .core.view import View
+from .envs.registration import register_model
 from .envs.rllib import RLlibMaskWrapper
-from .envs.single import StochMatchEnv, StochMatchOnlineEnv, StochMatchQueryEnv, StochMatchRoundsEnv
 from .envs.vector import StochMatchVectorEnv
-from .errors import InputError, MissingExtraError, Notice, StochMatchError, TooLargeError
 from .files.formats import load, load_pool, save
 from .generators.catalogue import generate
 from .generators.kidney import saidman_pool
 from .instances.checks import UNLIMITED
 from .instances.graph import Instance
 from .instances.pool import KidneyPool
-from .instances.sets import SetInstance
-from .rules.model import Model
+from .instances.sets import AnyInstance, Exchanges, SetInstance
+from .models import MODELS
+from .models.commit.env import StochMatchEnv
+from .models.online.env import StochMatchOnlineEnv
+from .models.query.env import StochMatchQueryEnv
+from .models.rounds.env import StochMatchRoundsEnv
+from .old_paths import MOVED
 
 __all__ = [
     "UNLIMITED",
+    "AnyInstance",
+    "BaseInstance",
+    "Chance",
+    "Exchanges",
+    "Field",
+    "Game",
     "InputError",
     "Instance",
     "KidneyPool",
     "MissingExtraError",
     "Model",
+    "ModelSpec",
     "Notice",
+    "Observation",
+    "Padding",
+    "Payoff",
     "RLlibMaskWrapper",
     "SetInstance",
     "StochMatchEnv",
@@ -31,11 +52,15 @@ __all__ = [
     "StochMatchRoundsEnv",
     "StochMatchVectorEnv",
     "TooLargeError",
+    "View",
     "generate",
     "load",
     "load_pool",
+    "register_model",
     "saidman_pool",
     "save",
 ]
 
-register_environments()
+keep_importable(__name__, MOVED)
+for _spec in MODELS:
+    register_model(_spec)

@@ -1,10 +1,13 @@
 import json
 from types import SimpleNamespace
 
+import gymnasium
 import pytest
 from hypothesis import HealthCheck, settings
 
+from stochmatch_baselines import bound_specs, catalogue, policy_specs
 from stochmatch_cli import main
+from stochmatch_env.core import SPECS
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
@@ -26,6 +29,18 @@ def cli(capsys, tmp_path, monkeypatch):
         return SimpleNamespace(out=out, err=err, rows=json.loads(out)["results"] if "--json" in words and out else None)
 
     return run
+
+
+@pytest.fixture
+def clean_tables():
+    """Takes back whatever a test registers."""
+    tables = SPECS, gymnasium.registry
+    before = [dict(table) for table in tables]
+    policy_specs(), bound_specs.cache_clear()
+    yield
+    for table, entries in zip(tables, before, strict=True):
+        table.clear(), table.update(entries)
+    catalogue._registered.clear(), policy_specs.cache_clear(), bound_specs.cache_clear()
 
 
 @pytest.fixture

@@ -9,7 +9,9 @@ import numpy as np
 from hypothesis import strategies as st
 
 from stochmatch_env import Instance
+from stochmatch_env.models import MODELS
 
+ENV_IDS = {spec.name: spec.env_id for spec in MODELS}
 ROOT = Path(__file__).parent.parent
 
 

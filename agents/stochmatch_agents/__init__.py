@@ -3,16 +3,25 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from stochmatch_env.errors import require_extra
+from stochmatch_env.core import keep_importable, require_extra
+
+from .old_paths import MOVED
 
 if TYPE_CHECKING:
-    from .network.policy import GraphPolicy
+    from .training.network.policy import GraphPolicy
     from .training.run import train
     from .training.settings import TrainSettings
-    from .vec_env import StochMatchVecEnv
+    from .training.vec_env import StochMatchVecEnv
 
 __all__ = ["GraphPolicy", "StochMatchVecEnv", "TrainSettings", "train"]
-_HOMES = dict(zip(__all__, (".network.policy", ".vec_env", ".training.settings", ".training.run"), strict=True))
+_HOMES = {
+    "GraphPolicy": ".training.network.policy",
+    "StochMatchVecEnv": ".training.vec_env",
+    "TrainSettings": ".training.settings",
+    "train": ".training.run",
+}
+
+keep_importable(__name__, MOVED)
 
 
 def __getattr__(name: str) -> Any:

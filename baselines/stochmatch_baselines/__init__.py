@@ -2,38 +2,55 @@
 
 from typing import TYPE_CHECKING, Any
 
-from .advice import Advice, advise
-from .bounds.kinds import Bound, bound
+from stochmatch_env.core import keep_importable
+
+from .advice import Advice, Probe, advise
+from .catalogue import bound, bound_specs, make_policy, policy_specs, register_method
+from .common.greedy import then_greedy
+from .evaluation.comparison import Comparison
+from .evaluation.experiment import Experiment
 from .evaluation.scores import Score, evaluate, paired_difference
-from .policies.base import OutsideModelError, Policy
-from .policies.greedy import then_greedy
-from .policies.registry import make_policy, policy_specs
-from .policies.spec import PolicySpec
+from .methods.bound import Bound, SampleRequest
+from .methods.policy import OutsideModelError, Policy
+from .methods.spec import BoundSpec, MethodSpec, PolicySpec
+from .old_paths import MOVED
+from .statistics import Estimate
 
 if TYPE_CHECKING:
-    from .exact.solver import ExactSolver
+    from .models.commit.exact.solver import ExactSolver
 
 __all__ = [
     "Advice",
     "Bound",
+    "BoundSpec",
+    "Comparison",
+    "Estimate",
     "ExactSolver",
+    "Experiment",
+    "MethodSpec",
     "OutsideModelError",
     "Policy",
     "PolicySpec",
+    "Probe",
+    "SampleRequest",
     "Score",
     "advise",
     "bound",
+    "bound_specs",
     "evaluate",
     "make_policy",
     "paired_difference",
     "policy_specs",
+    "register_method",
     "then_greedy",
 ]
+
+keep_importable(__name__, MOVED)
 
 
 def __getattr__(name: str) -> Any:
     if name == "ExactSolver":  # Importing it loads compiled code, which most programs do not need.
-        from .exact.solver import ExactSolver
+        from .models.commit.exact.solver import ExactSolver
 
         return ExactSolver
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -4,27 +4,38 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stochmatch_env import Instance, MissingExtraError, TooLargeError
-from stochmatch_env.arrays import Array
-from stochmatch_env.errors import whole
-from stochmatch_env.files.history import History, replay_history
-from stochmatch_env.rules.chance import Coins
-from stochmatch_env.rules.commit import CommitGame
-from stochmatch_env.rules.model import Model, new_game
+from stochmatch_env import Instance, MissingExtraError, Model, TooLargeError
+from stochmatch_env.core import Array, Coins, new_game, whole
+from stochmatch_env.instances import as_graph
+from stochmatch_env.models.commit import History, replay_history
 
-from .bounds.kinds import bound
-from .evaluation.defaults import MAX_LP_EDGES, default_episodes
+from .catalogue import bound, make_policy, resolve
+from .common.graphs import components
+from .evaluation.lineup import Lineup
 from .evaluation.scores import evaluate
-from .policies.base import Policy
-from .policies.registry import make_policy
+from .methods.policy import Policy
 
 _MAX_STATES = 1_000_000
 _MAX_EXACT_EDGES = 40  # In one component; past this the budget would nearly always run out.
+_FALLBACKS = "greedy-expected", "greedy-weight", "greedy", "lp-order", "matching+greedy"
 
 
 @dataclass(frozen=True)
 class Probe:
-    """`value` is the expected final value if this probe is next and play is then optimal; None if not known."""
+    """One candidate for the next probe.
+
+    Attributes:
+        u: the id of one end.
+        v: the id of the other.
+        p: the edge's probability.
+        w: its weight.
+        value: the expected final value if this probe is next and play is then optimal; None if not known.
+
+    Examples:
+        >>> from stochmatch_env import generate
+        >>> advise(generate("path")).probes[-1]
+        Probe(u='b', v='c', p=1.0, w=1.0, value=1.0)
+    """
 
     u: str
     v: str
@@ -35,14 +46,29 @@ class Probe:
 
 @dataclass(frozen=True)
 class Advice:
-    """`probes` are alternatives for the next probe, best first: ask again after each outcome."""
+    """What to probe next, and what to expect.
 
-    method: str  # "exact", "agent", or a baseline's name.
+    Attributes:
+        method: "exact", "agent", or a baseline's name.
+        probes: alternatives for the next probe, best first: ask again after each outcome.
+        earned: the weight matched so far.
+        expected_final: that, plus what following `method` earns on average.
+        half_width: of that figure's 95% interval; 0 if exact.
+        remaining_bound: no policy earns more than this from here on, on average.
+
+    Examples:
+        >>> from stochmatch_env import generate
+        >>> advice = advise(generate("path"), [("a", "b", True)])
+        >>> advice.method, advice.earned, advice.expected_final
+        ('exact', 1.0, 1.9)
+    """
+
+    method: str
     probes: list[Probe]
     earned: float
-    expected_final: float  # What is earned, plus what following `method` earns on average.
-    half_width: float  # Of that figure's 95% interval; 0 if exact.
-    remaining_bound: float  # No policy earns more than this from here on, on average.
+    expected_final: float
+    half_width: float
+    remaining_bound: float
 
 
 def advise(
@@ -54,9 +80,31 @@ def advise(
     seed: int = 0,
     encoding: str | None = None,
 ) -> Advice:
-    """Advice in the commit model. `history` is a table with columns u, v and outcome, or (u, v, success) triples."""
+    """The best next probes in the commit model, given the outcomes so far.
+
+    It uses the exact solver on components of up to 40 edges; else the agent; else the best baseline in a trial.
+
+    Args:
+        instance: the graph before any probe.
+        history: the path of a table with columns u, v and outcome; or (u, v, success) triples.
+        top: how many probes to list.
+        episodes: for the expected value, if it is sampled.
+        seed: for those episodes.
+        encoding: of the table, if it is not Unicode or Windows-1252.
+
+    Returns:
+        The probes, the expected final value and a bound on what remains.
+
+    Raises:
+        InputError: if the history breaks the rules, with its line.
+
+    Examples:
+        >>> from stochmatch_env import generate
+        >>> [(probe.u, probe.v) for probe in advise(generate("path"), [("a", "b", False)]).probes]
+        [('b', 'c'), ('c', 'd')]
+    """
     whole("top", top, 1)
-    CommitGame.check(instance)
+    as_graph(instance)
     game = replay_history(instance, history, encoding)
     earned = float(instance.w[game.outcome > 0].sum())
     live = (game.mask[:-1] != 0) & (instance.p * instance.w > 0)
@@ -71,15 +119,14 @@ def advise(
     if (values := _exact_values(rest)) is not None:
         best = float(values.max())
         return Advice("exact", probes(values[:-1], earned + values), earned, earned + best, 0.0, best)
-    episodes = default_episodes(rest, Model()) if episodes is None else episodes
+    episodes = Lineup(rest, Model()).episodes() if episodes is None else episodes
     method, policy, scores = _best_available(rest, episodes, seed)
     score = evaluate(rest, policy, episodes=episodes, seed=seed)
     return Advice(method, probes(scores), earned, earned + score.mean, score.half_width, bound(rest, "best").value)
 
 
 def _exact_values(instance: Instance) -> Array | None:
-    from .exact.solver import ExactSolver
-    from .graphs import components
+    from .models.commit.exact.solver import ExactSolver
 
     if any(len(part) > _MAX_EXACT_EDGES for part in components(instance.edges, np.arange(instance.num_edges))):
         return None
@@ -91,7 +138,9 @@ def _exact_values(instance: Instance) -> Array | None:
 
 def _best_available(instance: Instance, episodes: int, seed: int) -> tuple[str, Policy, Array]:
     """The agent if it is installed, else the baseline that does best on a seed of its own; and its edge scores."""
-    if instance.num_edges <= MAX_LP_EDGES:
+    lineup = Lineup(instance, Model())
+    quick = [name for name in ("agent", *_FALLBACKS) if lineup.is_quick(resolve(name, lineup.model.name)[0])]
+    if "agent" in quick:
         try:
             agent = make_policy("agent", instance)
             game = new_game(instance, Model())
@@ -99,8 +148,7 @@ def _best_available(instance: Instance, episodes: int, seed: int) -> tuple[str, 
             return "agent", agent, agent.scores(game.observe())[:-1]  # type: ignore[attr-defined]
         except MissingExtraError:
             pass
-    names = ["greedy-expected", "greedy-weight", "greedy"]
-    names += ["lp-order"] * (instance.num_edges <= MAX_LP_EDGES) + ["matching+greedy"] * (instance.num_edges <= 10_000)
+    names = [name for name in quick if name in _FALLBACKS]
     policies = {name: make_policy(name, instance) for name in names}
     name = max(names, key=lambda name: evaluate(instance, policies[name], episodes=10 * episodes, seed=seed + 1).mean)
     order = policies[name].orders(np.zeros(1, np.int64))[0]  # type: ignore[attr-defined]

@@ -2,8 +2,7 @@
 
 from stochmatch_baselines import evaluate, make_policy, paired_difference
 from stochmatch_env import Model, generate
-from stochmatch_env.rules.chance import Coins
-from stochmatch_env.rules.model import new_game
+from stochmatch_env.core import Coins, new_game
 
 from .timing import Rows, timed
 

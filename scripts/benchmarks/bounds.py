@@ -3,7 +3,7 @@
 import tempfile
 from pathlib import Path
 
-from stochmatch_baselines.bounds.star import polish, star_split
+from stochmatch_baselines.models.commit.bounds.star import Stars, polish, star_split
 from stochmatch_env import generate, save
 
 from .timing import Rows, run_command
@@ -18,7 +18,8 @@ def measure() -> Rows:
             for kind in "lp", "star", "best":
                 run, note = run_command("bound", path, "--kind", kind, "--json"), ""
                 if kind == "star" and vertices == 1000:
-                    feasible = polish(instance, star_split(instance), 5e-4)[1]
+                    stars = Stars(instance)
+                    feasible = polish(instance, stars, star_split(instance, stars), 5e-4)[1]
                     note = f"within {run.rows[0]['value'] / feasible - 1:.3%} of a feasible solution"
                 yield (
                     f"{family} {vertices:,}/{3 * vertices:,}",

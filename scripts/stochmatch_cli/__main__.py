@@ -1,5 +1,5 @@
 """`python -m stochmatch_cli`."""
 
-from . import main
+from .app import main
 
 main()

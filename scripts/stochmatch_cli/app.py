@@ -13,6 +13,7 @@ from typing import Annotated, Any
 import typer
 
 from .commands import advise, bound, convert, evaluate, generate, inspect, policies, train
+from .help import ListingCommand
 from .output.terminal import say
 
 _INTERRUPTED = 130
@@ -20,7 +21,7 @@ _REPEAT_SECONDS = 0.02
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for module in evaluate, bound, advise, train, inspect, generate, convert, policies:
-    app.command(module.__name__.rpartition(".")[2])(module.run)
+    app.command(module.__name__.rpartition(".")[2], cls=ListingCommand)(module.run)
 
 
 def _show_version(wanted: bool) -> None:
@@ -52,7 +53,7 @@ def _repeat_lost_interrupt(usual_hook: Callable[[Any], object], unraisable: Any)
 
 def _skip_waiting() -> None:
     """End the process now if a solver is slow to notice that it was cancelled. All else is cleaned up by now."""
-    interrupts = sys.modules.get("stochmatch_env.interrupts")
+    interrupts = sys.modules.get("stochmatch_env.core.interrupts")
     if interrupts and interrupts.still_winding_down():
         sys.stdout.flush()
         os._exit(_INTERRUPTED)
@@ -70,7 +71,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
             app(arguments, prog_name="stochmatch")
         except Exception as error:
             from stochmatch_env import StochMatchError
-            from stochmatch_env.interrupts import is_interrupt
+            from stochmatch_env.core import is_interrupt
 
             if is_interrupt(error):
                 sys.exit(_INTERRUPTED)

@@ -11,8 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 if TYPE_CHECKING:
-    from stochmatch_env import Model
-    from stochmatch_env.instances.base import BaseInstance
+    from stochmatch_env import BaseInstance, Model
 
 Files = Annotated[list[Path], Argument(metavar="FILE...", help="Instances, edge lists or kidney pools.")]
 Seed = Annotated[int, Option(help="Random seed.", min=0)]
@@ -25,7 +24,7 @@ Settings = Annotated[
 @dataclass(frozen=True)
 class Shared:
     json: Annotated[bool, Option("--json", help='Print only {"results": [...]}.')] = False
-    model: Annotated[str, Option(help="commit, rounds, online or query.")] = "commit"
+    model: Annotated[str, Option(help="{models}.")] = "commit"
     rounds: Annotated[int | None, Option(help="Rounds, in the rounds and query models.  [default: 3]")] = None
     round_size: Annotated[int | None, Option(help="The most edges in one round.")] = None
     untested: Annotated[
@@ -49,12 +48,13 @@ class Shared:
 
     def chosen_model(self) -> "Model":
         from stochmatch_env import InputError, Model
+        from stochmatch_env.core import models_with
 
         if self.rounds is None:
             return Model(self.model, round_size=self.round_size, untested=self.untested)
         model = Model(self.model, self.rounds, self.round_size, self.untested)
         if not model.has_rounds:
-            raise InputError("--rounds needs --model rounds or --model query")
+            raise InputError(f"--rounds needs --model {models_with('rounds')}")
         return model
 
     def instance_options(self) -> dict[str, Any]:
@@ -62,7 +62,7 @@ class Shared:
 
     def generator_options(self, settings: list[str] | None) -> dict[str, Any]:
         """`--set` options, with those of the flags above that were given."""
-        from stochmatch_baselines.policies.registry import parse_options
+        from stochmatch_baselines.methods import parse_options
 
         given = {name: value for name, value in self.instance_options().items() if value is not getattr(Shared, name)}
         return given | parse_options(settings or [])
@@ -70,9 +70,8 @@ class Shared:
     def load(self, path: Path) -> "BaseInstance":
         """The file's instance, checked against the model."""
         from stochmatch_env import InputError, load
-        from stochmatch_env.rules.model import GAMES
 
-        game = GAMES[self.chosen_model().name]
+        game = self.chosen_model().spec.game
         instance = load(path, vertices=self.vertices, encoding=self.encoding, **self.instance_options())
         try:
             game.check(instance)

@@ -6,9 +6,9 @@ import numpy as np
 from joblib import Parallel, delayed
 
 from stochmatch_baselines import make_policy
-from stochmatch_baselines.bounds import omniscient
-from stochmatch_baselines.evaluation.sampling import coin_keys, estimate
+from stochmatch_baselines.common import omniscient
 from stochmatch_baselines.evaluation.simulator import simulate
+from stochmatch_baselines.statistics import coin_keys, estimate
 from stochmatch_env import Model, saidman_pool
 
 from .markdown import print_table, with_margin

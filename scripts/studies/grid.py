@@ -10,9 +10,8 @@ import numpy as np
 from stochmatch_baselines import Bound, Score
 from stochmatch_baselines.evaluation.cells import Cell
 from stochmatch_baselines.evaluation.sweep import sweep
-from stochmatch_env import Model, generate
-from stochmatch_env.instances.base import BaseInstance
-from stochmatch_env.randomness import Purpose, stream
+from stochmatch_env import BaseInstance, Model, generate
+from stochmatch_env.core import Purpose, stream
 
 FAMILIES = ("weighted", "unweighted", "bipartite", "unlikely", "heavy", "sure", "patient")
 COMMIT = Model()

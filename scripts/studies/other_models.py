@@ -8,7 +8,7 @@ from joblib import Parallel, delayed
 from stochmatch_agents import TrainSettings, train
 from stochmatch_baselines import policy_specs
 from stochmatch_env import Model
-from stochmatch_env.generators.catalogue import default_generator
+from stochmatch_env.core import model_spec
 
 from .grid import bound_cells, policy_cells, run_groups, share, unseen
 from .markdown import print_table, with_margin
@@ -21,7 +21,7 @@ def run(arguments: Namespace) -> None:
     runs = (delayed(train)(arguments.work / name, TrainSettings(Model(name)), resume=True) for name in YARDSTICKS)
     Parallel(arguments.jobs)(runs)
     for name, yardstick in YARDSTICKS.items():
-        model, graphs = Model(name), unseen(default_generator(name), _GRAPHS)
+        model, graphs = Model(name), unseen(model_spec(name).generator, _GRAPHS)
         policies = {
             f"`{s.name}`": s.name for s in policy_specs() if name in s.models and s.name not in ("agent", "optimal")
         }

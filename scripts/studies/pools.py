@@ -7,7 +7,7 @@ from stochmatch_baselines import paired_difference
 from stochmatch_baselines.evaluation.cells import Cell
 from stochmatch_cli.output.terminal import duration
 from stochmatch_env import load_pool, saidman_pool
-from stochmatch_env.randomness import Purpose, stream
+from stochmatch_env.core import Purpose, stream
 
 from .grid import COMMIT, run_groups
 from .markdown import print_table, with_margin

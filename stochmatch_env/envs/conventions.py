@@ -1,21 +1,25 @@
 """Spaces and options that the single and batched environments share."""
 
+import dataclasses
 from typing import Any
 
 import numpy as np
 from gymnasium import spaces
 
-from ..errors import InputError, unknown
-from ..rules.game import Padding
-from ..rules.model import GAMES, Model
+from ..core import REWARDS, InputError, Model, Padding, as_model, unknown
 
-REWARDS = ("realized", "expected")
 RENDER_MODES = ["ansi", "rgb_array"]
 
 
 def observation_space(model: Model, padding: Padding) -> Any:
-    fields = GAMES[model.name].fields(padding, model)
+    fields = model.spec.game.fields(padding, model)
     return spaces.Dict({k: spaces.Box(f.dtype(f.low), f.dtype(f.high), f.shape, f.dtype) for k, f in fields.items()})
+
+
+def take_model(model: Model | str, options: dict[str, Any]) -> Model:
+    """The model, with those of its settings that are among `options`. They are removed from there."""
+    model = as_model(model)
+    return dataclasses.replace(model, **{name: options.pop(name) for name in model.spec.options if name in options})
 
 
 def check_options(reward: str, render_mode: str | None) -> None:
@@ -28,11 +32,6 @@ def check_options(reward: str, render_mode: str | None) -> None:
 def refuse_reset_options(options: dict[str, Any] | None) -> None:
     if options:
         raise unknown("reset option", next(iter(options)), ())
-
-
-def invalid_limit(padding: Padding) -> int:
-    """The number of masked actions that truncates an episode."""
-    return max(10, 2 * padding.edges)
 
 
 def check_actions(actions: Any, shape: tuple[int, ...], stop: int) -> np.ndarray:

@@ -9,9 +9,7 @@ from typing import Any
 import numpy as np
 from gymnasium.utils import seeding
 
-from ..arrays import Array
-from ..jit import jit
-from ..randomness import draw_key, subkey
+from ..core import Array, draw_key, jit, next_episode_key, subkey
 
 _NOT_STARTED = -1
 _SALT = 2**62
@@ -65,7 +63,7 @@ def _follow(latest: Array, rows: Array) -> Array:
     keys = np.full(len(rows), _NOT_STARTED)
     for position, row in enumerate(rows):
         if row < len(latest) and latest[row] != _NOT_STARTED:
-            keys[position] = subkey(latest[row], 2)
+            keys[position] = next_episode_key(latest[row])
     return keys
 
 

@@ -6,11 +6,20 @@ import gymnasium
 import numpy as np
 from gymnasium import spaces
 
-from ..arrays import Observation
+from ..core import Observation
 
 
 class RLlibMaskWrapper(gymnasium.ObservationWrapper):
-    """Gives {"action_mask": float mask, "observations": everything else as one flat vector}."""
+    """Gives {"action_mask": float mask, "observations": everything else as one flat vector}.
+
+    Args:
+        env: any of our single environments.
+
+    Examples:
+        >>> env = RLlibMaskWrapper(gymnasium.make("StochMatch-v0"))
+        >>> {name: array.shape for name, array in env.reset(seed=0)[0].items()}
+        {'action_mask': (21,), 'observations': (90,)}
+    """
 
     def __init__(self, env: gymnasium.Env) -> None:
         super().__init__(env)
@@ -21,5 +30,6 @@ class RLlibMaskWrapper(gymnasium.ObservationWrapper):
         self.observation_space = spaces.Dict({"action_mask": mask, "observations": flat})
 
     def observation(self, observation: Observation) -> dict[str, Any]:
+        """One of our observations in RLlib's layout."""
         flat = np.asarray(spaces.flatten(self._rest, observation), np.float32)
         return {"action_mask": observation["action_mask"].astype(np.float32), "observations": flat}

@@ -5,13 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError, whole
-from ..generators.catalogue import Generator, default_generator, make_generator
+from ..core import BaseInstance, InputError, Padding, as_instance, below, model_spec, whole
+from ..generators.catalogue import Generator, make_generator
 from ..generators.families import RandomGraphs
-from ..instances.base import BaseInstance, as_instance
-from ..randomness import below
-from ..rules.game import Padding
-from ..rules.model import GAMES
 
 
 class Source:
@@ -39,14 +35,14 @@ class Source:
             if not self.instances:
                 raise InputError("the list of instances is empty")
             for each in self.instances:
-                GAMES[model].check(as_instance(each))
+                model_spec(model).game.check(as_instance(each))
             needed = Padding.of(*self.instances)
         else:
             if not callable(generator):
-                generator = make_generator(generator or default_generator(model), **options)
+                generator = make_generator(generator or model_spec(model).generator, **options)
             self.generator = generator
             sample = as_instance(generator(np.random.default_rng(0)))
-            GAMES[model].check(sample)
+            model_spec(model).game.check(sample)
             needed = getattr(generator, "padding", None) or Padding.of(sample)
         self.padding = Padding(
             needed.vertices if max_vertices is None else whole("max_vertices", max_vertices),

@@ -8,17 +8,30 @@ from gymnasium.spaces import Discrete
 from gymnasium.vector import AutoresetMode, VectorEnv
 from gymnasium.vector.utils import batch_space
 
-from ..arrays import Array, Observation
-from ..errors import InputError
+from ..core import BoolArray, FloatArray, InputError, Observation
 from . import conventions
 from .batch import Batch
 from .episodes import Replayable, remember_keys
 
 
 class StochMatchVectorEnv(Replayable, VectorEnv):
-    """`num_envs` copies of `StochMatch-v0`, with its options. `gymnasium.make_vec` returns this.
+    """Copies of `StochMatch-v0`, stepped in compiled code. `gymnasium.make_vec` returns this.
 
-    `autoreset_mode` is Gymnasium's next-step (the default), same-step or disabled convention.
+    Observations, actions, rewards and ends are those of `StochMatchEnv`, with a leading axis of `num_envs`.
+
+    Args:
+        num_envs: the number of copies.
+        autoreset_mode: Gymnasium's next-step (the default), same-step or disabled convention.
+        **options: those of `StochMatchEnv`.
+
+    Raises:
+        InputError: as `StochMatchEnv` does.
+
+    Examples:
+        >>> envs = StochMatchVectorEnv(256, vertices=50, edges=150)
+        >>> observations, _ = envs.reset(seed=0)
+        >>> envs.step(observations["action_mask"].argmax(1))[1].shape
+        (256,)
     """
 
     def __init__(
@@ -46,7 +59,7 @@ class StochMatchVectorEnv(Replayable, VectorEnv):
         if isinstance(seed, int | np.integer):
             self._reseed(int(seed))
             if self._batch.started:  # The others keep their place in their sequences of episodes.
-                remember_keys(self.np_random, np.flatnonzero(~mask), self._batch.arrays.key[~mask])
+                remember_keys(self.np_random, np.flatnonzero(~mask), self._batch.rows.keys[~mask])
             seed = range(seed, seed + self.num_envs)
         seeds = [None] * self.num_envs if seed is None else seed
         if len(seeds) != self.num_envs:
@@ -55,7 +68,8 @@ class StochMatchVectorEnv(Replayable, VectorEnv):
         self._ended = self._ended & ~mask
         return self._batch.observe(), {}
 
-    def step(self, actions: Any) -> tuple[Observation, Array, Array, Array, dict[str, Any]]:
+    def step(self, actions: Any) -> tuple[Observation, FloatArray, BoolArray, BoolArray, dict[str, Any]]:
+        """Play one action in each environment. The arrays returned are never reused."""
         if self._mode == AutoresetMode.DISABLED and self._ended.any():
             raise InputError(f"environment {self._ended.argmax()} has ended: reset it through options['reset_mask']")
         result = self._batch.step(actions, skip=self._ended)
@@ -67,7 +81,7 @@ class StochMatchVectorEnv(Replayable, VectorEnv):
         elif done.any():
             final = np.full(self.num_envs, None, object)
             for row in np.flatnonzero(done).tolist():
-                final[row] = self._batch.observe_row(row)
+                final[row] = self._batch.rows.observe_row(row)
             info = {
                 "invalid_action": result.invalid & ~done,
                 "_invalid_action": ~done,
@@ -79,8 +93,10 @@ class StochMatchVectorEnv(Replayable, VectorEnv):
             self._batch.restart(self.np_random, np.flatnonzero(done))
         return self._batch.observe(), result.reward, result.terminated, result.truncated, info
 
-    def action_masks(self) -> Array:
-        return self._batch.arrays.action_mask.astype(bool)
+    def action_masks(self) -> BoolArray:
+        """Which actions are legal in each environment."""
+        return self._batch.action_masks()
 
     def render(self) -> Any:
+        """One frame for each environment."""
         return tuple(self._batch.render(row) for row in range(self.num_envs))

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
-from ..errors import TooLargeError
+from ..core import TooLargeError
 from ..instances.checks import check_size
 from ..instances.pool import KidneyPool
 from .document import Document

@@ -4,7 +4,7 @@ import codecs
 import os
 import re
 
-from ..errors import InputError, TooLargeError, file_path, notify
+from ..core import InputError, TooLargeError, file_path, notify
 
 MAX_BYTES = 1 << 30
 _MARKS = (

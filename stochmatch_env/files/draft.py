@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError, ItemError
+from ..core import InputError, ItemError
 from ..instances.graph import Instance
 from ..instances.pool import KidneyPool
 from ..instances.sets import SetInstance

@@ -8,12 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import rows_of
-from ..errors import InputError
+from ..core import InputError, rows_of, to_cell
 from ..instances.checks import UNLIMITED
 from ..instances.graph import Instance
-from ..numerals import decimal_mark, parse_number
-from ..text import to_cell
+from ..instances.numerals import decimal_mark, parse_number
 from .document import Document
 from .draft import Draft
 from .table import Table

@@ -4,16 +4,14 @@ import gc
 import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
 
 import numpy as np
 
-from ..errors import InputError, file_path, notify, whole, wrong_type
-from ..instances.base import BaseInstance
+from ..core import BaseInstance, InputError, file_path, notify, whole, wrong_type
 from ..instances.checks import UNLIMITED
 from ..instances.graph import Instance
 from ..instances.pool import KidneyPool
-from ..instances.sets import SetInstance
+from ..instances.sets import AnyInstance, SetInstance
 from . import arc_lists, edge_list, graphml, kep, native
 from .atomic import check_writable, write_atomically
 from .document import Document
@@ -21,7 +19,7 @@ from .json_tree import JsonTree
 
 FilePath = str | os.PathLike[str]
 _COMPANIONS = {".dat": ".wmd", ".ndds": ".input"}
-_READERS: dict[str, Callable[[Document], BaseInstance | KidneyPool]] = {
+_READERS: dict[str, Callable[[Document], AnyInstance | KidneyPool]] = {
     ".wmd": arc_lists.read_wmd,
     ".input": arc_lists.read_input,
     ".graphml": graphml.read,
@@ -42,7 +40,9 @@ def _collector_paused() -> Iterator[None]:
 
 
 @_collector_paused()
-def read(path: FilePath, vertices: FilePath | None = None, encoding: str | None = None) -> BaseInstance | KidneyPool:
+def read_item(
+    path: FilePath, vertices: FilePath | None = None, encoding: str | None = None
+) -> AnyInstance | KidneyPool:
     """Whatever the file holds, as it stands."""
     document = Document(path, encoding)
     suffix, opening = document.path.suffix.lower(), document.text[:10_000].lstrip()[:1]
@@ -61,14 +61,14 @@ def read(path: FilePath, vertices: FilePath | None = None, encoding: str | None 
 
 
 def prepare(
-    item: BaseInstance | KidneyPool,
+    item: AnyInstance | KidneyPool,
     *,
     patience: int | None = None,
     failure_rate: float | None = None,
     max_cycle: int = 2,
     max_chain: int = 0,
     scores: bool = False,
-) -> BaseInstance:
+) -> AnyInstance:
     """Apply `load`'s options."""
     if isinstance(item, KidneyPool):
         return item.to_instance(
@@ -98,16 +98,33 @@ def load(
     scores: bool = False,
     vertices: FilePath | None = None,
     encoding: str | None = None,
-) -> Any:
-    """Read an instance from any supported file.
+) -> AnyInstance:
+    """Read an instance from any supported file. Whatever is ignored is mentioned in a `Notice`.
 
     Args:
+        path: our JSON, an edge list, GraphML or a kidney pool.
         patience: replaces every vertex's own (in a market, every buyer's).
-        failure_rate, max_cycle, max_chain, scores: for a kidney pool, as in `KidneyPool.to_instance`.
+        failure_rate: for a kidney pool, the chance that an arc fails.
+        max_cycle: for a kidney pool, the most pairs in a cycle.
+        max_chain: for a kidney pool, the most transplants in a chain.
+        scores: for a kidney pool, count the file's scores rather than transplants.
         vertices: a table of `id`, `patience` and `rate` to go with an edge list.
         encoding: for text that is not Unicode or Windows-1252.
+
+    Returns:
+        An `Instance`; a `SetInstance` for a file of sets; `Exchanges` for a pool with chains or longer cycles.
+
+    Raises:
+        InputError: with the line and the cause, if the file is unreadable, wrong or ambiguous.
+        TooLargeError: past a limit on the file or the instance.
+
+    Examples:
+        >>> from pathlib import Path
+        >>> _ = Path("edges.csv").write_text("u,v,p\\nAnn,Bo,0.9\\nBo,Cy,50%\\n")
+        >>> load("edges.csv", patience=1).p.tolist()
+        [0.9, 0.5]
     """
-    item = read(path, vertices, encoding)
+    item = read_item(path, vertices, encoding)
     try:
         return prepare(
             item, patience=patience, failure_rate=failure_rate, max_cycle=max_cycle, max_chain=max_chain, scores=scores
@@ -117,21 +134,51 @@ def load(
 
 
 def load_pool(path: FilePath, *, encoding: str | None = None) -> KidneyPool:
-    """Read a kidney pool as a directed graph."""
-    item = read(path, encoding=encoding)
+    """Read a kidney pool as a directed graph.
+
+    Args:
+        path: a file in any of the kidney formats.
+        encoding: for text that is not Unicode or Windows-1252.
+
+    Returns:
+        The pool, with its arcs, altruists and scores.
+
+    Raises:
+        InputError: if the file is unreadable or wrong, or holds something else.
+
+    Examples:
+        >>> save(KidneyPool([(0, 1), (1, 0)]), "pool.json")
+        >>> load_pool("pool.json")
+        KidneyPool('pool', 2 vertices, 2 arcs)
+    """
+    item = read_item(path, encoding=encoding)
     if not isinstance(item, KidneyPool):
         raise InputError(f"{path}: this is not a kidney pool")
     return item
 
 
 def save(item: BaseInstance | KidneyPool, path: FilePath) -> None:
-    """Write .json; or .csv or .tsv, with the vertex table beside it as NAME.vertices.csv."""
+    """Write an instance or a pool, atomically.
+
+    Args:
+        item: a graph, a `SetInstance` or a kidney pool.
+        path: a .json file; or for a graph a .csv or .tsv file, whose vertex table goes in NAME.vertices.csv.
+
+    Raises:
+        InputError: if the format cannot hold the item, or the file cannot be written.
+
+    Examples:
+        >>> graph = Instance([(0, 1)], 0.5)
+        >>> save(graph, "graph.json")
+        >>> load("graph.json") == graph
+        True
+    """
     if not isinstance(item, BaseInstance | KidneyPool):
         raise wrong_type("what is saved", item, "an instance or a kidney pool")
     path = file_path("the file", path)
     suffix = path.suffix.lower()
     if suffix == ".json":
-        write_atomically(path, native.write(item))
+        write_atomically(path, native.to_json(item))
     elif suffix not in _DELIMITERS:
         raise InputError(f"{path}: the name must end in .json, .csv or .tsv")
     elif not isinstance(item, Instance):

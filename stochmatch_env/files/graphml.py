@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 from typing import Any
 from xml.parsers import expat
 
-from ..errors import TooLargeError
-from ..headings import role_of
+from ..core import TooLargeError
 from ..instances.attributes import ROLES, read_number
 from ..instances.graph import Instance
+from ..instances.headings import role_of
 from .document import Document
 from .draft import Draft
 from .json_tree import MAX_DEPTH

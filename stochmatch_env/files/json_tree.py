@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError, TooLargeError
+from ..core import InputError, TooLargeError
 from .document import Document
 
 MAX_DEPTH = 100

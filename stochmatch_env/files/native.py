@@ -8,14 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import rows_of
-from ..errors import InputError
-from ..headings import role_of
-from ..instances.base import BaseInstance
+from ..core import BaseInstance, InputError, rows_of
 from ..instances.checks import UNLIMITED
 from ..instances.graph import Instance
+from ..instances.headings import role_of
 from ..instances.pool import KidneyPool
-from ..instances.sets import SetInstance
+from ..instances.sets import AnyInstance, SetInstance
 from .draft import Draft
 from .json_tree import REQUIRED, JsonTree, Place
 
@@ -24,7 +22,7 @@ _ITEM_FIELDS = {"edges": {"u", "v", "p", "w"}, "sets": {"members", "p", "w"}, "a
 _VERTEX_FIELDS = {"edges": {"id", "patience", "rate"}, "sets": {"id", "patience"}, "arcs": {"id", "role"}}
 
 
-def read(tree: JsonTree) -> BaseInstance | KidneyPool:
+def read(tree: JsonTree) -> AnyInstance | KidneyPool:
     root, draft, ignored = tree.root, Draft(tree.document, tree.line), set[str]()
     stated = tree.get(root, (), "format", "text")
     if stated != FORMAT:
@@ -72,7 +70,7 @@ def read(tree: JsonTree) -> BaseInstance | KidneyPool:
     return draft.sets() if shape == "sets" else draft.pool()
 
 
-def write(item: BaseInstance | KidneyPool) -> str:
+def to_json(item: BaseInstance | KidneyPool) -> str:
     """One vertex or edge on each line."""
     head: dict[str, Any] = {"format": FORMAT, "name": item.name}
     if isinstance(item, KidneyPool):

@@ -5,8 +5,8 @@ import io
 from collections.abc import Iterator
 from itertools import islice
 
-from ..headings import role_of
-from ..text import from_cell
+from ..core import from_cell
+from ..instances.headings import role_of
 from .document import Document
 
 _DELIMITERS = ",;\t|"

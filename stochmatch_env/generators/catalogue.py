@@ -3,14 +3,13 @@
 import inspect
 from collections.abc import Callable
 from functools import partial
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias, overload
 
 import numpy as np
 
-from ..errors import unknown, wrong_type
-from ..instances.base import BaseInstance
-from ..randomness import as_generator
-from ..rules.game import Padding
+from ..core import BaseInstance, Padding, as_generator, unknown, wrong_type
+from ..instances.graph import Instance
+from ..instances.sets import AnyInstance, SetInstance
 from . import examples
 from .families import FAMILIES, RandomGraphs
 from .kidney import SaidmanPools
@@ -18,6 +17,11 @@ from .markets import RandomMarkets
 from .sets import RandomSets
 
 Generator: TypeAlias = Callable[[np.random.Generator], BaseInstance]
+Seed: TypeAlias = int | np.random.Generator | None
+GraphName: TypeAlias = Literal[
+    "random", "weighted", "unweighted", "bipartite", "unlikely", "heavy", "sure", "patient", "correlated", "market",
+    "k4", "star", "path", "greedy-trap", "nonadaptive-trap", "naive-trap",
+]  # fmt: skip
 
 GENERATORS: dict[str, Callable[..., Any]] = {
     "random": partial(RandomGraphs, "weighted"),
@@ -42,10 +46,6 @@ class _Constant:
         return self.instance
 
 
-def default_generator(model: str) -> str:
-    return "market" if model == "online" else "random"
-
-
 def make_generator(name: str, /, **options: Any) -> Generator:
     if not isinstance(name, str):
         raise wrong_type("the generator", name, "a name")
@@ -59,6 +59,28 @@ def make_generator(name: str, /, **options: Any) -> Generator:
     return _Constant(made) if isinstance(made, BaseInstance) else made
 
 
-def generate(name: str = "random", *, seed: int | np.random.Generator | None = None, **options: Any) -> Any:
-    """One instance from a named generator or example. The same seed gives the same instance."""
+@overload
+def generate(name: GraphName = "random", *, seed: Seed = None, **options: Any) -> Instance: ...
+@overload
+def generate(name: Literal["sets"], *, seed: Seed = None, **options: Any) -> SetInstance: ...
+@overload
+def generate(name: str, *, seed: Seed = None, **options: Any) -> AnyInstance: ...
+def generate(name: str = "random", *, seed: Seed = None, **options: Any) -> BaseInstance:
+    """One instance from a named generator or example. The same seed gives the same instance.
+
+    Args:
+        name: a family such as "weighted", another generator such as "market", or an example such as "k4".
+        seed: a whole number or a NumPy generator; None is unpredictable.
+        **options: the generator's own, such as `vertices`, `edges`, `patience`, `p` and `w`.
+
+    Returns:
+        An `Instance`; a `SetInstance` for "sets"; `Exchanges` for "saidman" with chains or longer cycles.
+
+    Raises:
+        InputError: for an unknown name or option, or a value out of range.
+
+    Examples:
+        >>> generate("bipartite", seed=0, vertices=50, edges=150, p=(0.2, 0.6))
+        Instance('bipartite', 50 vertices, 150 edges)
+    """
     return make_generator(name, **options)(as_generator(seed))

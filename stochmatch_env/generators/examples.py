@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from itertools import combinations, product
 
-from ..errors import InputError, whole
+from ..core import InputError, whole
 from ..instances.graph import Instance
 
 

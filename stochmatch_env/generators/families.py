@@ -5,14 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import InputError, whole
+from ..core import Array, InputError, Padding, draw_key, jit, jit_leaf, subkey, whole
 from ..instances.checks import UNLIMITED, check_size
 from ..instances.graph import Instance
-from ..jit import jit, jit_leaf
-from ..randomness import draw_key, subkey
-from ..rules.game import Padding
 from .options import Range, number_range, patience_range
+
+_PAIR_STREAM, _EDGE_STREAM, _EXTRA_STREAM, _VERTEX_STREAM = range(4)
 
 
 class Recipe(NamedTuple):
@@ -128,8 +126,8 @@ def _draw_edges(key: int, n: int, bipartite: bool, edges: Array, seen: Array) ->
 
 @jit_leaf
 def draw_graph(key: int, recipe: Recipe, edges: Array, p: Array, w: Array, patience: Array, scratch: Array) -> None:
-    _draw_edges(subkey(key, 0), len(patience), recipe.bipartite, edges, scratch)
-    edge_key, extra_key, vertex_key = subkey(key, 1), subkey(key, 2), subkey(key, 3)
+    _draw_edges(subkey(key, _PAIR_STREAM), len(patience), recipe.bipartite, edges, scratch)
+    edge_key, extra_key, vertex_key = subkey(key, _EDGE_STREAM), subkey(key, _EXTRA_STREAM), subkey(key, _VERTEX_STREAM)
     p_span, w_span = recipe.p_high - recipe.p_low, recipe.w_high - recipe.w_low
     for e in range(len(edges)):
         first, second = _two_uniforms(edge_key, e)

@@ -2,12 +2,8 @@
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import fraction, whole
-from ..instances.base import BaseInstance
+from ..core import Array, BaseInstance, Padding, as_generator, fraction, whole
 from ..instances.pool import KidneyPool
-from ..randomness import as_generator
-from ..rules.game import Padding
 
 _BLOOD_SHARES = (0.4814, 0.3373, 0.1428, 0.0385)  # O, A, B, AB: the index holds one bit for each antigen.
 _PRA_SHARES = (0.7019, 0.2, 0.0981)
@@ -21,7 +17,24 @@ def _blood_compatible(donor: Array, patient: Array) -> Array:
 
 
 def saidman_pool(pairs: int, altruists: int = 0, *, seed: int | np.random.Generator | None = None) -> KidneyPool:
-    """A pool of incompatible pairs, followed by the altruists."""
+    """A random kidney pool after Saidman et al. (2006). It takes time and memory of pairs².
+
+    Args:
+        pairs: the incompatible pairs, at most 8,000.
+        altruists: the donors without a patient, who come after the pairs.
+        seed: a whole number or a NumPy generator; None is unpredictable.
+
+    Returns:
+        The directed pool, without probabilities.
+
+    Raises:
+        InputError: if a count is out of range.
+
+    Examples:
+        >>> counts = saidman_pool(32, altruists=2, seed=0).counts()
+        >>> counts["pairs"], counts["altruists"]
+        (32, 2)
+    """
     pairs, altruists = whole("pairs", pairs, 0, _MAX_PAIRS), whole("altruists", altruists, 0, _MAX_PAIRS)
     rng = as_generator(seed)
     patient, donor, pra = np.zeros(0, int), np.zeros(0, int), np.zeros(0)

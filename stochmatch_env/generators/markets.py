@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..errors import whole
+from ..core import whole
 from ..instances.checks import UNLIMITED
 from ..instances.graph import Instance
 from .families import FAMILY, RandomGraphs, count_pairs

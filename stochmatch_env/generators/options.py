@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import Any, TypeAlias
 
-from ..errors import InputError, whole
-from ..instances.checks import MAX_WEIGHT, UNLIMITED
+from ..core import MAX_WEIGHT, InputError, whole
+from ..instances.checks import UNLIMITED
 
 Range: TypeAlias = float | Sequence[float]
 

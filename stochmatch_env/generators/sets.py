@@ -4,10 +4,9 @@ import math
 
 import numpy as np
 
-from ..errors import InputError, whole
+from ..core import InputError, Padding, whole
 from ..instances.checks import check_size
 from ..instances.sets import MAX_SET_SIZE, SetInstance
-from ..rules.game import Padding
 from .options import Range, number_range, patience_range
 
 

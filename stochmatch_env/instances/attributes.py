@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ..headings import role_of
-from ..numerals import parse_number
+from .headings import role_of
+from .numerals import parse_number
 
 ROLES = {"node": ("patience", "rate"), "edge": ("p", "w")}
 _PREFERRED = ("patience", "rate", "p", "w", "weight")  # These win over other names for the same thing, in this order.

@@ -6,13 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, every, frozen
-from ..errors import InputError, ItemError, TooLargeError, whole
+from ..core import Array, InputError, ItemError, TooLargeError, every, frozen, whole
 
 UNLIMITED = 2**31 - 1
+"""What an instance's `patience` holds for a vertex that was given None."""
 MAX_VERTICES = 5_000_000
 MAX_EDGES = 20_000_000
-MAX_WEIGHT = 1e30  # Observations are float32.
 
 
 def check_size(vertices: int, edges: int) -> None:

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Array
-from ..jit import jit
+from ..core import Array, jit
 
 MAX_STEPS = 1_000_000_000  # Arcs examined before giving up: a few seconds.
 

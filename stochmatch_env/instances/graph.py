@@ -6,11 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..arrays import Array, frozen
-from ..errors import InputError, ItemError, wrong_type
+from ..core import MAX_WEIGHT, Array, BaseInstance, FloatArray, InputError, ItemError, as_instance, frozen, wrong_type
 from . import checks
 from .attributes import NodeAttributes, by_role
-from .base import BaseInstance
 
 if TYPE_CHECKING:
     import networkx
@@ -29,9 +27,18 @@ class Instance(BaseInstance):
         vertices: the vertices' ids, or their number. By default, as many as `edges` mentions.
         rates: for the online model, each buyer type's expected arrivals; NaN or None marks an item.
         kidney: whether the edges are a kidney pool's exchanges, which the query model may use untested.
+        name: a label, which equality ignores.
+
+    Raises:
+        InputError: for a value out of range, a self-loop, a repeated edge or an unknown vertex.
+        TooLargeError: past 5 million vertices or 20 million edges.
+
+    Examples:
+        >>> Instance([(0, 1), (1, 2)], p=[0.5, 0.9], patience=1, vertices="abc")
+        Instance('instance', 3 vertices, 2 edges)
     """
 
-    rates: Array | None
+    rates: FloatArray | None
 
     def __init__(
         self,
@@ -53,20 +60,32 @@ class Instance(BaseInstance):
             ids=ids,
             edges=frozen(pairs, np.int32),
             p=checks.numbers("p", p, len(pairs), "edge", 1),
-            w=checks.numbers("w", w, len(pairs), "edge", checks.MAX_WEIGHT),
+            w=checks.numbers("w", w, len(pairs), "edge", MAX_WEIGHT),
             patience=checks.patiences(patience, len(ids)),
             rates=_rates(rates, len(ids)),
             kidney=bool(kidney),
         )
 
     def replace(self, **changes: Any) -> "Instance":
-        """A copy with some constructor arguments changed."""
+        """A copy with some constructor arguments changed.
+
+        Args:
+            **changes: arguments of `Instance`, which are checked as there.
+
+        Returns:
+            The new instance.
+
+        Examples:
+            >>> Instance([(0, 1)], 0.5).replace(w=3).w.tolist()
+            [3.0]
+        """
         fields = self.__getstate__()
         fields["vertices"] = fields.pop("ids")
         return Instance(**fields | changes)
 
     @cached_property
     def is_bipartite(self) -> bool:
+        """Whether the graph has no odd cycle."""
         import rustworkx
 
         graph = rustworkx.PyGraph()
@@ -74,7 +93,15 @@ class Instance(BaseInstance):
         return bool(rustworkx.is_bipartite(graph))
 
     def to_networkx(self) -> "networkx.Graph":
-        """Nodes carry `patience` unless it is unlimited, and `rate` if any; edges carry `p`, `w` and their `index`."""
+        """Nodes carry `patience` unless it is unlimited, and `rate` if any; edges carry `p`, `w` and their `index`.
+
+        Returns:
+            An undirected graph whose nodes are the ids.
+
+        Examples:
+            >>> Instance([(0, 1)], 0.5).to_networkx().edges["0", "1"]
+            {'p': 0.5, 'w': 1.0, 'index': 0}
+        """
         import networkx
 
         graph = networkx.Graph(name=self.name, kidney=self.kidney)
@@ -91,7 +118,22 @@ class Instance(BaseInstance):
 
     @classmethod
     def from_networkx(cls, graph: "networkx.Graph") -> "Instance":
-        """The inverse of `to_networkx`. Only `p` is required. Other names and defaults count, as in GraphML files."""
+        """The inverse of `to_networkx`. Only `p` is required. Other names and defaults count, as in GraphML files.
+
+        Args:
+            graph: an undirected graph without parallel edges.
+
+        Returns:
+            The instance, with the nodes as its ids.
+
+        Raises:
+            InputError: if the graph is of another kind, or an attribute is missing, ambiguous or out of range.
+
+        Examples:
+            >>> import networkx
+            >>> Instance.from_networkx(networkx.Graph([("a", "b", {"probability": 0.5, "weight": 3})])).w.tolist()
+            [3.0]
+        """
         import networkx
 
         if not isinstance(graph, networkx.Graph):
@@ -117,6 +159,13 @@ class Instance(BaseInstance):
             name=graph.name or "instance",
             kidney=graph.graph.get("kidney", False),
         )
+
+
+def as_graph(value: Any) -> Instance:
+    """Check that an argument is a graph."""
+    if not isinstance(as_instance(value), Instance):
+        raise InputError("sets, cycles longer than 2 and chains need --model query")
+    return value
 
 
 def _values(attributes: list[dict[Any, Any]], defaults: dict[Any, Any], kind: str) -> list[dict[str, Any]]:

@@ -5,11 +5,21 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, frozen
-from ..errors import InputError, TooLargeError, fraction, whole
-from ..interrupts import run_compiled
+from ..core import (
+    MAX_WEIGHT,
+    Array,
+    BoolArray,
+    FloatArray,
+    Immutable,
+    IndexArray,
+    InputError,
+    TooLargeError,
+    fraction,
+    frozen,
+    run_compiled,
+    whole,
+)
 from . import checks
-from .base import Immutable
 from .cycles import walk
 from .graph import Instance
 from .sets import MAX_SET_SIZE, Exchanges, Parts
@@ -27,15 +37,24 @@ class KidneyPool(Immutable):
         unpaired: indices of the patients who have no donor, and so can only end a chain.
         scores: each arc's score.
         p: each arc's chance of working, if known.
+        name: a label, which equality ignores.
+
+    Raises:
+        InputError: for a value out of range, a self-loop, a repeated arc, an arc into an altruist, or one out of
+            an unpaired patient.
+
+    Examples:
+        >>> KidneyPool([(0, 1), (1, 0), (2, 0)], altruists=[2]).counts()
+        {'pairs': 2, 'altruists': 1, 'arcs': 2, 'two_cycles': 1, 'three_cycles': 0}
     """
 
     name: str
     ids: tuple[str, ...]
-    arcs: Array
-    altruist: Array
-    unpaired: Array
-    scores: Array
-    p: Array | None
+    arcs: IndexArray
+    altruist: BoolArray
+    unpaired: BoolArray
+    scores: FloatArray
+    p: FloatArray | None
 
     def __init__(
         self,
@@ -66,7 +85,7 @@ class KidneyPool(Immutable):
             arcs=frozen(pairs, np.int32),
             altruist=frozen(altruist, bool),
             unpaired=frozen(alone, bool),
-            scores=checks.numbers("score", scores, len(pairs), "edge", checks.MAX_WEIGHT / MAX_SET_SIZE),
+            scores=checks.numbers("score", scores, len(pairs), "edge", MAX_WEIGHT / MAX_SET_SIZE),
             p=None if p is None else checks.numbers("p", p, len(pairs), "edge", 1),
         )
 
@@ -91,10 +110,26 @@ class KidneyPool(Immutable):
         max_chain: int = 0,
         scores: bool = False,
     ) -> Instance | Exchanges:
-        """The pool's exchanges: a graph of 2-cycles by default, else cycles and chains for the query model.
+        """The pool's exchanges. Listing them takes time about arcs × degree^(length − 2).
 
-        `failure_rate` applies to every arc, and is required unless the pool has probabilities of its own.
-        `max_chain` counts transplants. An arc is worth 1, or its score if `scores` is set.
+        Args:
+            failure_rate: the chance that any arc fails. It is required unless the pool has probabilities of its own.
+            patience: of every vertex; None is unlimited.
+            max_cycle: the most pairs in a cycle.
+            max_chain: the most transplants in a chain.
+            scores: whether an arc is worth its score, rather than 1.
+
+        Returns:
+            A graph of 2-cycles by default; else cycles and chains, which only the query model plays.
+
+        Raises:
+            InputError: if no probabilities are known, or an argument is out of range.
+            TooLargeError: past a million cycles and chains.
+
+        Examples:
+            >>> swaps = KidneyPool([(0, 1), (1, 0), (1, 2)]).to_instance(0.5)
+            >>> swaps.p.tolist(), swaps.w.tolist()
+            ([0.25], [2.0])
         """
         max_cycle = whole("max_cycle", max_cycle, 2, MAX_SET_SIZE)
         max_chain = whole("max_chain", max_chain, 0, MAX_SET_SIZE - 1)

@@ -1,14 +1,13 @@
 """Instances whose edges may hold more than two vertices."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from ..arrays import Array, frozen
-from ..errors import InputError, ItemError
+from ..core import MAX_WEIGHT, Array, BaseInstance, FloatArray, IndexArray, InputError, ItemError, frozen
 from . import checks
-from .base import BaseInstance
+from .graph import Instance
 
 MAX_SET_SIZE = 32
 
@@ -16,7 +15,20 @@ MAX_SET_SIZE = 32
 class SetInstance(BaseInstance):
     """A k-set packing instance for the query model: each set exists independently.
 
-    `sets` lists vertex indices, and is stored in `edges` padded with -1. The rest is as in `Instance`.
+    Args:
+        sets: lists of up to 32 vertex indices. They are stored in `edges`, padded with -1.
+        p: each set's probability, or one for all.
+        w: each set's weight, or one for all.
+        patience: each vertex's budget of tests, or one for all. None is unlimited.
+        vertices: the vertices' ids, or their number.
+        name: a label, which equality ignores.
+
+    Raises:
+        InputError: for a value out of range, an unknown vertex, or a set that is empty or repeated.
+
+    Examples:
+        >>> SetInstance([(0, 1, 2), (2, 3)], p=0.5).edges.tolist()
+        [[0, 1, 2], [2, 3, -1]]
     """
 
     def __init__(
@@ -46,7 +58,7 @@ class SetInstance(BaseInstance):
             ids=ids,
             edges=frozen(rows, np.int32),
             p=checks.numbers("p", p, len(rows), "edge", 1),
-            w=checks.numbers("w", w, len(rows), "edge", checks.MAX_WEIGHT),
+            w=checks.numbers("w", w, len(rows), "edge", MAX_WEIGHT),
             patience=checks.patiences(patience, len(ids)),
             kidney=False,
         )
@@ -79,11 +91,25 @@ class Parts(NamedTuple):
 
 
 class Exchanges(BaseInstance):
-    """The cycles and chains of a kidney pool. Made by `KidneyPool.to_instance`."""
+    """The cycles and chains of a kidney pool. Made by `KidneyPool.to_instance`.
 
-    coin: Array
-    gain: Array
-    arc_p: Array
+    Each edge is one exchange, with the chance `p` that all of its arcs work and the worth `w` if they do.
+
+    Attributes:
+        coin: for each exchange its arcs, in order, padded with -1.
+        gain: what it earns at each of them, if that arc and all before it work.
+        arc_p: each arc's chance of working.
+
+    Examples:
+        >>> from stochmatch_env import KidneyPool
+        >>> cycle = KidneyPool([(0, 1), (1, 2), (2, 0)]).to_instance(0.5, max_cycle=3)
+        >>> cycle.p.tolist(), cycle.gain.tolist()
+        ([0.125], [[0.0, 0.0, 3.0]])
+    """
+
+    coin: IndexArray
+    gain: FloatArray
+    arc_p: FloatArray
 
     def __init__(self, members: Array, parts: Parts, patience: Any, ids: tuple[str, ...], name: str) -> None:
         self._set(
@@ -98,6 +124,10 @@ class Exchanges(BaseInstance):
             gain=frozen(parts.gain, float),
             arc_p=frozen(parts.p, float),
         )
+
+
+AnyInstance: TypeAlias = Instance | SetInstance | Exchanges
+"""Whatever a file or a generator may give. `BaseInstance` has what the three have in common."""
 
 
 def parts_of(instance: BaseInstance) -> Parts:

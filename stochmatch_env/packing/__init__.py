@@ -1,1 +1,7 @@
 """Deterministic maximum-weight matching and set packing."""
+
+from .highs import Highs
+from .matching import max_weight_matching
+from .sets import max_weight_packing, membership
+
+__all__ = ["Highs", "max_weight_matching", "max_weight_packing", "membership"]

@@ -5,9 +5,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from ..arrays import Array
-from ..errors import StochMatchError
-from ..interrupts import interruptibly
+from ..core import Array, StochMatchError, interruptibly
 
 
 class Highs:

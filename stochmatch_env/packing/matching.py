@@ -7,8 +7,7 @@ import sys
 import numpy as np
 import rustworkx
 
-from ..arrays import Array
-from ..errors import StochMatchError
+from ..core import Array, StochMatchError
 from . import edmonds
 
 _SCALE = 2.0**52  # rustworkx wants integers, and holds them in 128 bits.

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
+from ..core import Array
 from .highs import Highs
 from .matching import max_weight_matching
 

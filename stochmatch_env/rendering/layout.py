@@ -4,8 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..arrays import Array
-from ..instances.base import BaseInstance
+from ..core import Array, BaseInstance
 
 _MAX_SPRING_VERTICES = 300
 _MAX_RETRIED_VERTICES = 30

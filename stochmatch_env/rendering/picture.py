@@ -7,10 +7,8 @@ from typing import Any
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from ..arrays import Array
-from ..rules.game import Game
-from ..text import printable
-from .frames import COLOURS, WIDTHS, Mark, caption, marks
+from ..core import Array, Game, Mark, printable
+from .frames import COLOURS, WIDTHS, caption
 from .layout import outline, positions
 
 WIDTH, HEIGHT = 640, 560
@@ -54,7 +52,7 @@ class _Canvas:
 
 
 def draw(game: Game, reward: float) -> Array:
-    instance, marked, canvas = game.instance, marks(game), _Canvas()
+    instance, marked, canvas = game.instance, game.marks(), _Canvas()
     points = positions(instance) * _EXTENT + _ORIGIN
     shown = [mark for mark in _BACK_TO_FRONT if (marked == mark).any()]
     for mark in shown:
@@ -70,8 +68,7 @@ def draw(game: Game, reward: float) -> Array:
 def _draw_vertices(canvas: _Canvas, game: Game, points: Array) -> None:
     labelled = len(points) <= _MAX_LABELLED
     faces = np.where(game.patience[: len(points)] > 0, "white", COLOURS[Mark.CLOSED])
-    if "buyer" in game.state:
-        faces = np.where(game.state["buyer"][: len(faces)], COLOURS[Mark.SELECTED], faces)
+    faces = np.where(game.in_focus(), COLOURS[Mark.SELECTED], faces)
     for v, (x, y) in enumerate(points):
         canvas.disc(points[v], 14 if labelled else 3, str(faces[v]))
         if labelled:

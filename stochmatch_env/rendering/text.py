@@ -2,16 +2,15 @@
 
 import numpy as np
 
-from ..rules.game import Game
-from ..text import printable
-from .frames import Mark, caption, marks
+from ..core import Game, Mark, printable
+from .frames import caption
 
 _MAX_ROWS = 60
 
 
 def draw(game: Game, reward: float) -> str:
     """One line for each edge; on a large graph, the edges where something happened come first."""
-    instance, marked = game.instance, marks(game)
+    instance, marked = game.instance, game.marks()
     shown = np.sort(np.argsort(marked <= Mark.CLOSED, kind="stable")[:_MAX_ROWS])
     labels = [
         " - ".join(f"{printable(instance.ids[v])} [{game.patience[v]}]" for v in instance.edges[e] if v >= 0)

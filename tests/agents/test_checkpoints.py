@@ -5,8 +5,8 @@ import pytest
 import torch
 
 from helpers import ROOT
-from stochmatch_agents import checkpoints
-from stochmatch_agents.network.graph_network import GraphNetwork
+from stochmatch_agents.training.network import checkpoints
+from stochmatch_agents.training.network.graph_network import GraphNetwork
 from stochmatch_baselines import evaluate, make_policy
 from stochmatch_env import InputError, generate, load
 

@@ -8,23 +8,21 @@ from sb3_contrib import MaskablePPO
 from sb3_contrib.common.maskable.policies import MaskableActorCriticPolicy
 from stable_baselines3.common.vec_env import VecNormalize
 
-from helpers import ROOT, assert_mean, play
+from helpers import ENV_IDS, ROOT, assert_mean, play
 from stochmatch_agents import GraphPolicy, StochMatchVecEnv
-from stochmatch_agents.checkpoints import load_network, save_network
-from stochmatch_agents.network.graph_network import GraphNetwork
-from stochmatch_agents.network.inference import predict, stack
-from stochmatch_agents.players import search
-from stochmatch_agents.training.validation import _play
+from stochmatch_agents.runtime.scorer import stack
+from stochmatch_agents.training.network.checkpoints import load_network, save_network
+from stochmatch_agents.training.network.graph_network import GraphNetwork
+from stochmatch_agents.training.network.inference import TorchScorer
+from stochmatch_agents.training.validation import returns
 from stochmatch_baselines import bound, evaluate, make_policy
 from stochmatch_env import InputError, Instance, Model, generate
-from stochmatch_env.envs.registration import ENV_IDS
-from stochmatch_env.rules.chance import Coins
-from stochmatch_env.rules.model import new_game
+from stochmatch_env.core import Coins, new_game
 
 
 def outputs(network, instance, **padding):
     observation = gymnasium.make(ENV_IDS[network.model], instance=instance, **padding).reset(seed=0)[0]
-    logits, values = predict(network, stack([observation]))
+    logits, values = TorchScorer(network).score(stack([observation]))
     return logits[0, : instance.num_edges], values[0]
 
 
@@ -46,8 +44,8 @@ def test_order_padding_and_scale_do_not_matter(model):
 def test_graphs_in_a_batch_do_not_affect_each_other():
     network, env = load_network("pretrained"), gymnasium.make("StochMatch-v0")
     observations = [env.reset(seed=seed)[0] for seed in range(200)]
-    assert predict(network, stack(observations))[0][[0, -1]] == pytest.approx(
-        np.vstack([predict(network, stack([observations[i]]))[0] for i in (0, -1)]), abs=1e-3
+    assert TorchScorer(network).score(stack(observations))[0][[0, -1]] == pytest.approx(
+        np.vstack([TorchScorer(network).score(stack([observations[i]]))[0] for i in (0, -1)]), abs=1e-3
     )
 
 
@@ -71,7 +69,7 @@ def test_search_looks_ahead_without_losing_value():
 def test_on_a_large_graph_one_pass_serves_several_probes():
     instance, passes = generate(seed=0, vertices=400, edges=1200), []
     agent = make_policy("agent", instance)
-    agent.network.register_forward_hook(lambda *_: passes.append(1))
+    agent.scorer.network.register_forward_hook(lambda *_: passes.append(1))
     actions, rewards = play(
         gymnasium.make("StochMatch-v0", instance=instance, strict=True, reward="expected"), agent, 0
     )
@@ -80,8 +78,8 @@ def test_on_a_large_graph_one_pass_serves_several_probes():
 
 def test_removing_luck_keeps_the_mean_and_cuts_the_noise():
     instance = generate("unweighted", seed=1)
-    steady = _play(
-        load_network("pretrained"),
+    steady = returns(
+        TorchScorer(load_network("pretrained")),
         [new_game(instance, Model()) for _ in range(400)],
         [Coins(key) for key in range(400)],
     )
@@ -136,7 +134,10 @@ def test_the_agent_plays_its_best_score_and_search_corrects_it(monkeypatch):
     start = gymnasium.make("StochMatch-v0", instance=instance).reset(seed=0)[0]
     first, second = np.argsort(-outputs(load_network("pretrained"), instance)[0])[:2]
     assert make_policy("agent", instance).act(start) == first
-    monkeypatch.setattr(search, "outcome_values", lambda network, batch, actions: [1e3 * (actions == second)] * 2)
+    monkeypatch.setattr(
+        "stochmatch_agents.runtime.search.outcome_values",
+        lambda network, batch, actions: [1e3 * (actions == second)] * 2,
+    )
     assert make_policy("agent-search:exact=0", instance).act(start) == second
     untrained = str(ROOT / "tests/stored/agent-1")
     alone, solving = (

@@ -4,14 +4,15 @@ import torch
 
 from helpers import brute_action_values
 from stochmatch_agents import TrainSettings, train
-from stochmatch_agents.checkpoints import load_network, read_bundle
 from stochmatch_agents.training import curriculum, settings
 from stochmatch_agents.training.curriculum import LARGE, SMALL, Curriculum
 from stochmatch_agents.training.labels import MARGIN, label_graph, learner_states
+from stochmatch_agents.training.network.checkpoints import load_network, read_bundle
+from stochmatch_agents.training.network.inference import TorchScorer
 from stochmatch_baselines import evaluate, paired_difference
 from stochmatch_env import InputError, Instance, Model, generate
+from stochmatch_env.core import Purpose, stream
 from stochmatch_env.envs.sources import Source
-from stochmatch_env.randomness import Purpose, stream
 
 SMALL_NETWORK = {"width": 12, "depth": 2}
 TINY_GRAPHS = {"generator": "random", "options": {"vertices": 7, "edges": 10}}
@@ -34,7 +35,9 @@ def gain(checkpoint, baseline, model="commit", generator="random"):
 
 def test_labels_are_the_true_regrets():
     instances, rng = [generate(seed=seed, vertices=7, edges=11) for seed in range(3)], np.random.default_rng(0)
-    for instance, visits in zip(instances, learner_states(instances, load_network("pretrained"), rng), strict=True):
+    for instance, visits in zip(
+        instances, learner_states(instances, TorchScorer(load_network("pretrained")), rng), strict=True
+    ):
         states = label_graph(instance, visits, rng)
         assert states
         for state in states:
@@ -48,7 +51,7 @@ def test_labels_are_the_true_regrets():
 @pytest.mark.parametrize("size", [SMALL, LARGE])
 @pytest.mark.parametrize("source", [None, Source("commit", generator="saidman", pairs=150)])
 def test_the_curriculum_fits_its_padding(size, source):
-    rng, graphs = np.random.default_rng(0), Curriculum("commit", size, source)
+    rng, graphs = np.random.default_rng(0), Curriculum(size, source, cut=True)
     assert all(g.num_vertices <= size.vertices and g.num_edges <= size.edges for g in (graphs(rng) for _ in range(150)))
 
 

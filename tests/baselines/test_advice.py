@@ -1,7 +1,8 @@
 import pytest
 
 from stochmatch_baselines import advise, bound, evaluate
-from stochmatch_env import InputError, errors, generate
+from stochmatch_env import InputError, generate
+from stochmatch_env.core import errors
 
 PATH = generate("path").replace(patience=[1, 2, 2, 1])
 

@@ -7,9 +7,9 @@ from scipy.optimize import linprog
 
 from helpers import brute_omniscient, brute_optimum, graphs
 from stochmatch_baselines import bound, evaluate
-from stochmatch_baselines.bounds.blossom import violated_odd_sets
-from stochmatch_baselines.bounds.splitting import descend
-from stochmatch_baselines.bounds.star import Stars, descend_stars
+from stochmatch_baselines.models.commit.bounds.blossom import violated_odd_sets
+from stochmatch_baselines.models.commit.bounds.splitting import descend
+from stochmatch_baselines.models.commit.bounds.star import Stars, descend_stars
 from stochmatch_env import InputError, Instance, KidneyPool, TooLargeError, generate
 
 
@@ -86,7 +86,7 @@ def test_every_split_bounds_and_descent_alone_comes_close():
         s.value >= exact * (1 - 1e-7)
         for s in descend([stars], instance.w, instance.w[stars.slots] / 2, np.full(20, 3.0))
     )
-    assert descend_stars(instance).value <= 1.002 * exact
+    assert descend_stars(instance, stars).value <= 1.002 * exact
 
 
 @pytest.mark.parametrize("scale", [1e-12, 1e15])

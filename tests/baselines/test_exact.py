@@ -10,7 +10,7 @@ from helpers import brute_action_values, brute_optimum, graphs
 from stochmatch_baselines import ExactSolver, bound, evaluate
 from stochmatch_baselines.evaluation.enumeration import outcomes, replay
 from stochmatch_env import Instance, Model, TooLargeError, generate
-from stochmatch_env.rules.model import new_game
+from stochmatch_env.core import new_game
 
 
 @given(graphs(7, 10))

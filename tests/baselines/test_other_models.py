@@ -7,9 +7,9 @@ import pytest
 
 from helpers import assert_mean, brute_packing, play, rounds_played
 from stochmatch_baselines import bound, evaluate, make_policy
-from stochmatch_baselines.bounds.linear import online_program
-from stochmatch_baselines.policies.guarantees import safety
-from stochmatch_baselines.policies.local_search import disjoint_structures, local_search
+from stochmatch_baselines.common.guarantees import safety
+from stochmatch_baselines.models.online.lp import online_program
+from stochmatch_baselines.models.query.local_search import disjoint_structures, local_search
 from stochmatch_env import Instance, KidneyPool, Model, generate, load, saidman_pool
 
 

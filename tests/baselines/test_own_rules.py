@@ -6,11 +6,10 @@ import gymnasium
 import numpy as np
 import pytest
 
-from helpers import assert_mean, play, rounds_played
+from helpers import ENV_IDS, assert_mean, play, rounds_played
 from stochmatch_baselines import evaluate, make_policy
-from stochmatch_baselines.policies import sampling
+from stochmatch_baselines.models.commit.policies import sampling
 from stochmatch_env import Instance, KidneyPool, Model, SetInstance, generate
-from stochmatch_env.envs.registration import ENV_IDS
 
 pytestmark = pytest.mark.filterwarnings("ignore::stochmatch_env.Notice")
 KEYS = np.random.default_rng(0).integers(2**63, size=20_000)

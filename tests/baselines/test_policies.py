@@ -1,12 +1,13 @@
 from collections import Counter
 from itertools import permutations
+from types import SimpleNamespace
 
 import gymnasium
 import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from helpers import assert_mean, brute_optimum, graphs, play
+from helpers import ENV_IDS, assert_mean, brute_optimum, graphs, play
 from stochmatch_baselines import (
     OutsideModelError,
     Policy,
@@ -16,12 +17,8 @@ from stochmatch_baselines import (
     paired_difference,
     policy_specs,
 )
-from stochmatch_baselines.evaluation.sampling import coin_keys
-from stochmatch_baselines.evaluation.simulator import Tally, play_stepwise
-from stochmatch_env import InputError, Instance, Model, TooLargeError, generate
-from stochmatch_env.envs.registration import ENV_IDS
-from stochmatch_env.randomness import Purpose, stream
-from stochmatch_env.rules.model import new_game
+from stochmatch_baselines.statistics import coin_keys
+from stochmatch_env import InputError, Instance, TooLargeError, generate
 
 pytestmark = pytest.mark.filterwarnings("ignore::stochmatch_env.Notice")
 ENTRIES = [(s.name, model) for s in policy_specs() for model in s.models if model == "commit" or s.name != "agent"]
@@ -106,13 +103,14 @@ def test_continuing_greedily_never_loses_an_episode(name):
 
 @pytest.mark.parametrize("name", ["random", "greedy", "ranking", "random-vertex", "lp-clocks", "lp-patch+greedy"])
 def test_compiled_episodes_equal_stepped_ones(name):
-    instance, tally = generate("bipartite", seed=0, vertices=20, edges=50), Tally(np.zeros((200, 2)))
-    play_stepwise(
-        new_game(instance, Model()), make_policy(name, instance), coin_keys(3, 200), stream(3, Purpose.POLICY), tally
-    )
-    for column, reward in enumerate(("realized", "expected")):
-        compiled = evaluate(instance, name, episodes=200, seed=3, reward=reward)
-        assert (compiled.returns == tally.returns[:, column]).all() and compiled.probes == tally.probes / 200
+    instance = generate("bipartite", seed=0, vertices=20, edges=50)
+    policy = make_policy(name, instance)
+    for reward in "realized", "expected":
+        compiled, stepped = (
+            evaluate(instance, each, episodes=200, seed=3, reward=reward)
+            for each in (policy, SimpleNamespace(act=policy.act, reset=policy.reset))
+        )
+        assert (compiled.returns == stepped.returns).all() and compiled.probes == stepped.probes
 
 
 def test_intervals_cover_the_exact_value_95_times_in_100():

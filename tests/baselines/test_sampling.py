@@ -4,8 +4,8 @@ from hypothesis import given, settings
 
 from helpers import assert_mean, brute_packing, graphs
 from stochmatch_baselines import evaluate, make_policy
-from stochmatch_baselines.policies.matching_frequency import matching_frequency
-from stochmatch_baselines.policies.ordering import draw_order
+from stochmatch_baselines.models.commit.policies.matching_frequency import matching_frequency
+from stochmatch_baselines.models.commit.policies.ordering import draw_order
 from stochmatch_env import Instance, Notice, generate
 from stochmatch_env.packing.matching import max_weight_matching
 

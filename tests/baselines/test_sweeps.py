@@ -9,15 +9,15 @@ from unittest import mock
 import pytest
 
 from helpers import ROOT
-from stochmatch_agents import locations
-from stochmatch_agents.checkpoints import save_network
-from stochmatch_agents.network.graph_network import GraphNetwork
-from stochmatch_baselines import policy_specs
+from stochmatch_agents.runtime import locations
+from stochmatch_agents.training.network.checkpoints import save_network
+from stochmatch_agents.training.network.graph_network import GraphNetwork
+from stochmatch_baselines import catalogue, policy_specs
 from stochmatch_baselines.evaluation import cells, workers
 from stochmatch_baselines.evaluation.cells import Cell, CellStore
 from stochmatch_baselines.evaluation.sweep import sweep
-from stochmatch_baselines.policies import registry
-from stochmatch_env import Model, Notice, digests, generate, save
+from stochmatch_env import Model, Notice, generate, save
+from stochmatch_env.core import digests
 
 PLUGIN = """
 import os, pathlib, signal, time
@@ -132,14 +132,14 @@ def test_cells_of_format_1_keep_opening(tmp_path):
 
 
 def test_a_broken_plugin_is_mentioned_and_skipped(plugin, monkeypatch):
-    monkeypatch.setattr(registry, "entry_points", lambda group: [EntryPoint("broken", "no_such_module:x", group)])
+    monkeypatch.setattr(catalogue, "entry_points", lambda group: [EntryPoint("broken", "no_such_module:x", group)])
     with pytest.warns(Notice, match="broken"):
         assert "greedy" in [spec.name for spec in policy_specs()]
 
 
 def test_a_cells_key_follows_the_weights_the_code_and_the_libraries(plugin, tmp_path, monkeypatch):
     shipped = shutil.copytree(ROOT / "tests/stored/agent-1", tmp_path / "pretrained")
-    monkeypatch.setattr(locations, "__file__", str(tmp_path / "locations.py"))
+    monkeypatch.setattr(locations, "__file__", str(tmp_path / "runtime/locations.py"))
     (data := tmp_path / "table.txt").write_text("1")
     names = "agent", "agent-search", "agent+greedy", str(shipped), f"fragile:marker={data}", "fragile", "greedy"
 

@@ -13,10 +13,9 @@ from sb3_contrib.common.maskable.utils import get_action_masks
 from stable_baselines3.common.env_checker import check_env as check_sb3
 from stable_baselines3.common.vec_env import SubprocVecEnv
 
-from helpers import assert_mean, play
+from helpers import ENV_IDS, assert_mean, play
 from stochmatch_baselines import make_policy
 from stochmatch_env import InputError, Instance, generate
-from stochmatch_env.envs.registration import ENV_IDS
 
 CASES = {model: (env_id, {}) for model, env_id in ENV_IDS.items()} | {
     "sets": (ENV_IDS["query"], {"generator": "sets", "patience": 2}),

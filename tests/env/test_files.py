@@ -21,7 +21,7 @@ from stochmatch_env import (
     saidman_pool,
     save,
 )
-from stochmatch_env.files.formats import read
+from stochmatch_env.files.formats import read_item
 
 pytestmark = pytest.mark.filterwarnings("ignore::stochmatch_env.Notice")
 
@@ -130,7 +130,7 @@ def test_ordinary_tables_read_like_clean_ones(write, content):
 )
 def test_wrong_files_give_file_line_and_cause(write, name, content, line, cause):
     with pytest.raises(InputError, match=rf"{name}, line {line}: .*{cause}"):
-        read(write(name, content))
+        read_item(write(name, content))
 
 
 @pytest.mark.parametrize(
@@ -146,7 +146,7 @@ def test_wrong_files_give_file_line_and_cause(write, name, content, line, cause)
 )
 def test_what_is_ignored_is_mentioned(write, name, content, mention):
     with pytest.warns(Notice, match=mention):
-        read(write(name, content))
+        read_item(write(name, content))
 
 
 def test_a_vertex_table_gives_patience_and_rates(write):
@@ -218,11 +218,11 @@ def test_saving_and_loading_changes_nothing(tmp_path, instance, ids, suffix):
 )
 def test_every_kind_survives_json(tmp_path, item):
     save(item, tmp_path / "a.json")
-    assert read(tmp_path / "a.json") == item
+    assert read_item(tmp_path / "a.json") == item
 
 
 def test_files_of_format_1_keep_opening():
-    graph, sets, pool = (read(ROOT / f"tests/stored/{name}-1.json") for name in ("graph", "sets", "pool"))
+    graph, sets, pool = (read_item(ROOT / f"tests/stored/{name}-1.json") for name in ("graph", "sets", "pool"))
     assert graph == Instance([(0, 1)], 0.5, 2, [3, None], vertices=["007", "b"], rates=[1, None], kidney=True)
     assert sets.edges.tolist() == [[0, 1, 2], [2, 0, -1]] and sets.p.tolist() == [0.5, 0.25]
     assert (pool.altruist.tolist(), pool.unpaired.tolist(), pool.p.tolist()) == ([1, 0, 0], [0, 0, 1], [0.5, 0.25])
@@ -276,7 +276,7 @@ def test_damaged_files_load_or_are_refused_but_never_crash(write, sample, seed):
     with warnings.catch_warnings():
         warnings.simplefilter("error", RuntimeWarning)
         try:
-            item = read(path)
+            item = read_item(path)
         except InputError as error:
             assert str(error).startswith(str(path))
         else:

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from helpers import assert_mean, graphs
 from stochmatch_env import InputError, Instance, KidneyPool, Model, generate
-from stochmatch_env.rules import query
+from stochmatch_env.models.query import game as query
 
 
 def totals(env, actions, episodes):

@@ -14,7 +14,7 @@ from helpers import ROOT
 from stochmatch_agents.training import settings
 from stochmatch_baselines import policy_specs
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def figures(text, label):
@@ -55,12 +55,14 @@ def test_a_policy_from_another_package_joins_the_table(cli, tmp_path, monkeypatc
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if re.search("```(python|console)", page.read_text())], ids=lambda page: page.name
 )
-def test_the_docs_examples_run(page, cli, tmp_path, monkeypatch):
+def test_the_docs_examples_run(page, cli, tmp_path, monkeypatch, clean_tables):
     """In order: `python` blocks, the `$ stochmatch` lines of `console` blocks, and blocks that name a file."""
     small = {"width": 4, "depth": 1, "graphs": 1, "steps": 1, "scratch_steps": 1, "validation": 1}
     monkeypatch.setitem(settings.PRESETS, "quick", small)
     names, ran = {}, 0
-    for kind, file, body in re.findall(r"^```(\w+) ?(\S*)\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL):
+    for kind, file, body in re.findall(
+        r'^```(\w+)(?: title="(\S+)")?\n(.*?)^```', page.read_text(), re.MULTILINE | re.DOTALL
+    ):
         if file:
             (tmp_path / file).write_text(body)
         elif kind == "python":
@@ -81,6 +83,12 @@ def test_links_lead_somewhere_and_every_flag_and_policy_is_documented(cli):
     flags = {flag for command in commands for flag in re.findall(r"--[a-z-]+[a-z]", cli(command, "--help").out)}
     assert len(commands) == 8 and [flag for flag in flags if flag not in manual] == []
     assert [spec.name for spec in policy_specs() if f"`{spec.name}`" not in manual] == []
+
+
+def test_the_manuals_tables_follow_from_the_rows():
+    manual = runpy.run_path(str(ROOT / "scripts/manual.py"))
+    page = manual["TABLES_PAGE"].read_text()
+    assert manual["with_current_tables"](page.replace("| `greedy` |", "| `stale` |")) == page
 
 
 def test_reproduce_papers_matches_the_published_constants(tmp_path):

@@ -56,7 +56,7 @@ def test_a_long_call_ends_and_the_next_one_works(name):
 
 
 def test_an_interrupted_exact_solver_gives_up_its_search_and_stays_right(monkeypatch):
-    from stochmatch_baselines.exact import solver
+    from stochmatch_baselines.models.commit.exact import solver
 
     instance, searches = generate(seed=0, vertices=14, edges=28), []
 

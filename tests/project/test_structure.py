@@ -1,57 +1,86 @@
+"""The shape of the source: who imports whom, and who knows a model by name."""
+
 import ast
-import os
-import subprocess
-import sys
+from importlib.util import resolve_name
 
-import pytest
+import networkx
 
-from helpers import ROOT
+from helpers import ENV_IDS, ROOT
 
 LAYERS = ["stochmatch_env", "baselines/stochmatch_baselines", "agents/stochmatch_agents", "scripts/stochmatch_cli"]
-WITHOUT_EXTRAS = """
-import sys
-sys.modules.update(dict.fromkeys(["torch", "stable_baselines3", "sb3_contrib", "matplotlib", "ray"]))
-from stochmatch_cli import main
-main(sys.argv[1:])
-"""
+PACKAGES = [layer.rpartition("/")[2] for layer in LAYERS]
+FILES = {
+    ".".join(path.relative_to((ROOT / layer).parent).with_suffix("").parts): path
+    for layer in LAYERS
+    for path in (ROOT / layer).rglob("*.py")
+}
+TREES = {name: ast.parse(path.read_text()) for name, path in FILES.items()}
 
 
-@pytest.mark.parametrize("level", range(3))
-def test_imports_point_one_way(level):
-    above = tuple(layer.rpartition("/")[2] for layer in LAYERS[level + 1 :])
-    for path in (ROOT / LAYERS[level]).rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text())):
-            names = (
-                [alias.name for alias in node.names] if isinstance(node, ast.Import) else [getattr(node, "module", "")]
-            )
-            assert not any((name or "").startswith(above) for name in names), path
+def folder(module):
+    return module.rpartition(".")[0]
 
 
-@pytest.mark.parametrize(
-    ("words", "extra"), [("train", "agents"), ("evaluate --policy agent", "agents"), ("evaluate --ray x:1", "cluster")]
-)
-def test_a_missing_extra_gives_one_line(tmp_path, words, extra):
-    done = subprocess.run(
-        [sys.executable, "-c", WITHOUT_EXTRAS, *words.split()], capture_output=True, text=True, cwd=tmp_path
+def imported_by(module):
+    """The modules that it names anywhere, a folder standing as its `__init__`."""
+    for node in ast.walk(TREES[module]):
+        if isinstance(node, ast.Import):
+            names = [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            base = resolve_name("." * node.level + (node.module or ""), folder(module))
+            inner = (f"{base}.{alias.name}" for alias in node.names)
+            names = [name if {name, f"{name}.__init__"} & FILES.keys() else base for name in inner]
+        else:
+            continue
+        yield from (f"{name}.__init__" if f"{name}.__init__" in FILES else name for name in names)
+
+
+IMPORTS = {(module, target) for module in FILES for target in imported_by(module)}
+OWN_IMPORTS = {(module, target) for module, target in IMPORTS if target in FILES}
+
+
+def layer(module):
+    return PACKAGES.index(module.partition(".")[0])
+
+
+def test_imports_point_one_way():
+    assert len(OWN_IMPORTS) > 400 and [pair for pair in OWN_IMPORTS if layer(pair[0]) < layer(pair[1])] == []
+
+
+def test_no_folders_import_one_another_in_a_circle():
+    def unit(module):
+        """A file at the top of a package counts by itself."""
+        return module if folder(module) in PACKAGES else folder(module)
+
+    graph = networkx.DiGraph((unit(a), unit(b)) for a, b in OWN_IMPORTS if unit(a) != unit(b))
+    assert list(networkx.simple_cycles(graph, length_bound=4)) == [] and networkx.is_directed_acyclic_graph(graph)
+
+
+def test_packages_use_one_another_through_their_folders_lists_of_names():
+    crossing = {pair for pair in OWN_IMPORTS if layer(pair[0]) != layer(pair[1])}
+    assert (
+        crossing
+        and {pair for pair in crossing if not pair[1].endswith((".__init__", ".core.kernel", ".statistics"))} == set()
     )
-    assert done.returncode == 2 and f".[{extra}]" in done.stderr and len(done.stderr.splitlines()) == 1
 
 
-def test_everything_else_works_without_extras_and_a_second_run_compiles_nothing(tmp_path):
-    command = [sys.executable, "-c", WITHOUT_EXTRAS, "evaluate", "--report", "r.html", "--episodes", "10"]
-    for _ in range(2):
-        out = subprocess.check_output(command, text=True, cwd=tmp_path, env=os.environ | {"NUMBA_DEBUG_CACHE": "1"})
-    assert "optimal" in out and "\nagent" not in out
-    assert "data loaded" in out and "data saved" not in out
+def test_only_training_imports_torch():
+    heavy = "torch", "stable_baselines3", "sb3_contrib"
+    users = {module for module, target in IMPORTS if target.startswith((*heavy, "stochmatch_agents.training"))}
+    assert users and not [module for module in users if ".runtime." in module or layer(module) < 2]
 
 
-def test_gymnasiums_checker_passes_without_extras():
-    hidden = WITHOUT_EXTRAS.partition("from stochmatch_cli")[0]
-    check = """
-import gymnasium, stochmatch_env
-from gymnasium.utils.env_checker import check_env
-for name in [name for name in gymnasium.registry if name.startswith("StochMatch")]:
-    check_env(gymnasium.make(name).unwrapped)
-    print(name)
-"""
-    assert len(subprocess.check_output([sys.executable, "-c", hidden + check], text=True).split()) == 4
+def test_few_places_outside_a_models_folders_compare_its_name():
+    def names_a_model(node):
+        return any(isinstance(part, ast.Constant) and part.value in ENV_IDS for part in ast.walk(node))
+
+    found = [
+        f"{module}: {ast.unparse(node)}"
+        for module, tree in TREES.items()
+        for node in ast.walk(tree)
+        if ".models." not in module
+        and isinstance(node, ast.Compare | ast.MatchValue)
+        and names_a_model(node)
+        and "options" not in ast.unparse(node)  # "rounds" is also a setting.
+    ]
+    assert 0 < len(found) <= 4, found

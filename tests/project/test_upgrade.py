@@ -9,9 +9,9 @@ import sys
 import pytest
 
 from helpers import ROOT
-from stochmatch_env.jit import COMPILED_MARK
+from stochmatch_env.core.compilation import COMPILED_MARK
 
-COIN = "from stochmatch_env.rules.kernel import exists; print(exists(1, 1, 1e-9))"
+COIN = "from stochmatch_env.core.kernel import exists; print(exists(1, 1, 1e-9))"
 SOURCES = [path for folder in ("stochmatch_env", "baselines", "agents") for path in (ROOT / folder).rglob("*.py")]
 
 

@@ -7,13 +7,14 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
-from stochmatch_env.arrays import Observation
+from stochmatch_env import Observation
 
-from ..network.graph_network import GraphNetwork
-from ..network.inference import stack
+from ..runtime.scorer import stack
 from .curriculum import Curriculum
 from .labels import label_graph, learner_states
 from .muon import Muon
+from .network.graph_network import GraphNetwork
+from .network.inference import TorchScorer
 
 GRAPHS_PER_ITERATION = 64
 _BATCH, _BATCHES_PER_ITERATION = 96, 16
@@ -47,7 +48,7 @@ class Imitation:
     def iterate(self, rng: np.random.Generator, pace: float, batches: int = _BATCHES_PER_ITERATION) -> dict[str, float]:
         """`pace` multiplies the learning rates."""
         instances = [self.graphs(rng) for _ in range(GRAPHS_PER_ITERATION * batches // _BATCHES_PER_ITERATION)]
-        visits = learner_states(instances, self.network, rng)
+        visits = learner_states(instances, TorchScorer(self.network), rng)
         worker, label_rng = ThreadPoolExecutor(1), rng.spawn(1)[0]
         try:
             labels = [worker.submit(label_graph, *graph, label_rng) for graph in zip(instances, visits, strict=True)]

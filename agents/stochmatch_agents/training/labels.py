@@ -4,17 +4,13 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 import numpy as np
-from torch import nn
 
-from stochmatch_baselines.exact.solver import ExactSolver
-from stochmatch_env import Model, TooLargeError
-from stochmatch_env.arrays import Array, Observation
-from stochmatch_env.instances.base import BaseInstance
-from stochmatch_env.randomness import draw_key
-from stochmatch_env.rules.chance import Coins
-from stochmatch_env.rules.model import new_game
+from stochmatch_baselines import ExactSolver
+from stochmatch_baselines.evaluation import play
+from stochmatch_env import BaseInstance, Model, Observation, TooLargeError
+from stochmatch_env.core import Array, Coins, draw_key, new_game
 
-from ..network.inference import predict, stack
+from ..runtime.scorer import Scorer, stack
 from .curriculum import SMALL
 
 MARGIN = 0.15  # Regrets are exact up to this many times the state's mean p·w.
@@ -27,11 +23,14 @@ def label_graph(instance: BaseInstance, visited: list[Observation], rng: np.rand
     """The learner's states and some that the optimal policy reaches, with `regret`, `value` and `unit` (mean p·w)."""
     solver = ExactSolver(instance, max_states=_MAX_STATES)
     found: dict[bytes, Observation] = {}
+
+    def optimally(observations: list[Observation]) -> list[list[int]]:
+        regret = _label(solver, observations[0], found)
+        return [[int(regret.argmin()) if regret.min() < np.inf else SMALL.edges]]
+
     with suppress(TooLargeError):
-        game, coins = new_game(instance, Model(), SMALL), Coins(draw_key(rng))
-        game.start(coins)
-        while not game.over and (regret := _label(solver, game.observe(), found)).min() < np.inf:
-            game.step(int(regret.argmin()), coins)
+        for _ in play([new_game(instance, Model(), SMALL)], [Coins(draw_key(rng))], optimally):
+            pass
         for observation in visited:
             _label(solver, observation, found)
     # Endgames are plentiful and easy, so most are dropped.
@@ -52,22 +51,19 @@ def _label(solver: ExactSolver, observation: Observation, found: dict[bytes, Obs
 
 
 def learner_states(
-    instances: Sequence[BaseInstance], network: nn.Module, rng: np.random.Generator
+    instances: Sequence[BaseInstance], scorer: Scorer, rng: np.random.Generator
 ) -> list[list[Observation]]:
     """For each graph, the states that the network reaches when it sometimes probes at random."""
-    visited: list[list[Observation]] = [[] for _ in instances]
-    playing = []
-    for instance, states in zip(instances, visited, strict=True):
-        for _ in range(_LEARNER_EPISODES):
-            game, coins = new_game(instance, Model(), SMALL), Coins(draw_key(rng))
-            game.start(coins)
-            playing.append((game, coins, states))
-    while playing := [episode for episode in playing if not episode[0].over]:
-        observations = [game.observe() for game, *_ in playing]
-        actions = predict(network, stack(observations))[0].argmax(1)
-        for (game, coins, states), observation, action in zip(playing, observations, actions, strict=True):
-            states.append(observation)
+
+    def explore(observations: list[Observation]) -> Array:
+        actions = scorer.score(stack(observations))[0].argmax(1)
+        for row, observation in enumerate(observations):
             if rng.random() < _EXPLORATION:
-                action = rng.choice(np.flatnonzero(game.mask[:-1]))
-            game.step(int(action), coins)
+                actions[row] = rng.choice(np.flatnonzero(observation["action_mask"][:-1]))
+        return actions[:, None]
+
+    games = [new_game(instance, Model(), SMALL) for instance in instances for _ in range(_LEARNER_EPISODES)]
+    visited: list[list[Observation]] = [[] for _ in instances]
+    for move in play(games, [Coins(draw_key(rng)) for _ in games], explore):
+        visited[move.episode // _LEARNER_EPISODES].append(move.observation)
     return visited

@@ -1,19 +1,19 @@
 """A control variate that takes the coins' noise out of commit-model rewards."""
 
 import numpy as np
-from torch import nn
 
-from stochmatch_env.arrays import Array, Observation
+from stochmatch_env import Observation
+from stochmatch_env.core import Array
 
-from ..network.inference import outcome_values
+from ..runtime.scorer import Scorer, outcome_values
 
 
-def without_luck(network: nn.Module, batch: Observation, actions: Array, success: Array) -> Array:
+def without_luck(scorer: Scorer, batch: Observation, actions: Array, success: Array) -> Array:
     """p·w, less how much better the outcome left the network's value than expected.
 
     The correction has mean 0 whatever the network believes, so returns keep their mean.
     """
     rows, stop = np.arange(len(actions)), batch["p"].shape[1]
     p, w = (np.pad(batch[name], ((0, 0), (0, 1)))[rows, actions] for name in ("p", "w"))
-    on_success, on_failure = outcome_values(network, batch, actions)
+    on_success, on_failure = outcome_values(scorer, batch, actions)
     return np.where(actions < stop, p * w - (success - p) * (on_success - on_failure), 0.0)

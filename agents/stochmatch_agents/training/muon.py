@@ -1,7 +1,7 @@
 """Muon (Jordan et al., 2024): momentum made orthogonal before each step.
 
-torch.optim.Muon works on one matrix at a time in bfloat16, which is slow on most CPUs; this one stacks
-matrices of the same shape in float32.
+torch.optim.Muon works on one matrix at a time in bfloat16, which is several times slower on a CPU
+(`scripts/benchmark.py muon`). This one stacks matrices of the same shape in float32.
 """
 
 from collections import defaultdict

@@ -10,14 +10,15 @@ from stable_baselines3.common.logger import Logger
 from stable_baselines3.common.vec_env import DummyVecEnv, VecEnv
 
 from stochmatch_env import Model
-from stochmatch_env.envs.single import MatchingEnv
+from stochmatch_env.envs import MatchingEnv
 
-from ..checkpoints import Network
-from ..network.graph_network import GraphNetwork
-from ..network.policy import GraphPolicy
-from ..vec_env import StochMatchVecEnv
 from .curriculum import Curriculum
 from .luck import without_luck
+from .network.checkpoints import Network
+from .network.graph_network import GraphNetwork
+from .network.inference import TorchScorer
+from .network.policy import GraphPolicy
+from .vec_env import StochMatchVecEnv
 
 _ENVS, _STEPS = 64, 32
 STEPS_PER_ITERATION = _ENVS * _STEPS
@@ -34,7 +35,9 @@ class _LuckFreePPO(MaskablePPO):
         buffer: Any = self.rollout_buffer
         network: Any = self.policy.network
         batch = {name: array.reshape(-1, *array.shape[2:]) for name, array in buffer.observations.items()}
-        rewards = without_luck(network, batch, buffer.actions.ravel().astype(np.int64), buffer.rewards.ravel() > 0)
+        rewards = without_luck(
+            TorchScorer(network), batch, buffer.actions.ravel().astype(np.int64), buffer.rewards.ravel() > 0
+        )
         buffer.rewards[:] = rewards.reshape(buffer.rewards.shape)
         with torch.no_grad():
             last_values = self.policy.predict_values(self.policy.obs_to_tensor(self._last_obs)[0])  # type: ignore[arg-type]
@@ -47,11 +50,11 @@ class Reinforcement:
 
     def __init__(self, network: Network, model: Model, graphs: Curriculum, fine_tuning: bool) -> None:
         is_graph = isinstance(network, GraphNetwork)
-        luck_free = is_graph and model.name == "commit"
+        luck_free = is_graph and model.spec.after_probes is not None
         options: dict[str, Any] = {"generator": graphs, "reward": "realized" if luck_free else "expected"}
         env: VecEnv
-        if model.name == "commit":
-            env = StochMatchVecEnv(_ENVS, **options)
+        if model.spec.rows:
+            env = StochMatchVecEnv(_ENVS, model=model, **options)
         else:
             env = DummyVecEnv([partial(MatchingEnv, model, **options)] * _ENVS)
         tuning: Any = (_FINE_TUNING if fine_tuning else _FROM_SCRATCH) if is_graph else {}

@@ -14,22 +14,20 @@ import numpy as np
 import torch
 from torch.utils.tensorboard import SummaryWriter
 
-from stochmatch_env import InputError
-from stochmatch_env.envs.sources import Source
-from stochmatch_env.errors import file_path, wrong_type
-from stochmatch_env.files.atomic import check_writable
-from stochmatch_env.instances.base import BaseInstance, as_instance
-from stochmatch_env.randomness import Purpose, draw_key, stream
+from stochmatch_env import BaseInstance, InputError
+from stochmatch_env.core import Purpose, as_instance, draw_key, file_path, stream, wrong_type
+from stochmatch_env.envs import Source
+from stochmatch_env.files import check_writable
 
-from ..checkpoints import Network, load_network, save_network
-from ..locations import MANIFEST
-from ..network.graph_network import GraphNetwork
-from ..network.inference import one_thread
-from ..network.mlp import MlpNetwork
+from ..runtime.locations import MANIFEST
 from .curriculum import LARGE, SMALL, Curriculum
 from .imitation import GRAPHS_PER_ITERATION, Imitation
+from .network.checkpoints import Network, load_network, save_network
+from .network.graph_network import GraphNetwork
+from .network.inference import TorchScorer, one_thread
+from .network.mlp import MlpNetwork
 from .reinforcement import STEPS_PER_ITERATION, Reinforcement
-from .settings import TrainSettings
+from .settings import TrainSettings, has_teacher
 from .state import RESUME, load_state, save_state, stored_run
 from .validation import Validation
 
@@ -50,15 +48,29 @@ def train(
     report: Report | None = None,
     origin: dict[str, Any] | None = None,
 ) -> list[dict[str, Any]]:
-    """Train into the folder `out`, which then is a checkpoint of the best network, and return the learning curve.
+    """Train an agent, by imitation (DAgger: Ross, Gordon and Bagnell, 2011) and masked PPO (Schulman et al., 2017).
+
+    The quick preset takes a few minutes on 2 cores, and the shipped one about an hour.
 
     Args:
+        out: the run's folder, which becomes a checkpoint of the best network.
+        settings: by default `TrainSettings()`, or on resuming the run's own.
         instances: the user's own graphs, to train on instead of generated ones.
-        resume: go on from the last finished iteration in `out`, if there is one. `settings` then default to
-            the run's own.
+        resume: go on from the last finished iteration in `out`, if there is one.
         device: by default a GPU, where there is one.
         report: called after each iteration with the number done, the total, and a line of status.
         origin: where `instances` came from, as JSON data. The command line keeps its files and flags here.
+
+    Returns:
+        The learning curve: for each validation its `iteration`, `stage`, `seconds` and `score`.
+
+    Raises:
+        InputError: if `out` holds a run and `resume` is not set, or the settings differ from that run's.
+
+    Examples:
+        >>> settings = TrainSettings(stage="imitation", graphs=1, width=4, depth=1, generator="k4")
+        >>> [point["stage"] for point in train("run", settings)]
+        ['start', 'imitation']
     """
     out = file_path("out", out)
     if not isinstance(settings, TrainSettings | None):
@@ -102,7 +114,7 @@ def _source(settings: TrainSettings, instances: Sequence[BaseInstance]) -> Sourc
         raise InputError(f"{name} is not a generator's option in training" + ": use --seed" * (name == "seed"))
     if instances:
         return Source(model, instances=list(instances), generator=settings.generator, **options)
-    if settings.generator or options or model != "commit" or settings.architecture == "mlp":
+    if settings.generator or options or not has_teacher(settings.model) or settings.architecture == "mlp":
         return Source(model, generator=settings.generator, **options)
     return None
 
@@ -113,7 +125,7 @@ class _Run:
     ) -> None:
         self.out, self.settings = out, settings
         model, source = settings.model, _source(settings, instances)
-        small, large = Curriculum(model.name, SMALL, source), Curriculum(model.name, LARGE, source)
+        small, large = (Curriculum(size, source, cut=has_teacher(model)) for size in (SMALL, LARGE))
         # From scratch, learning is much quicker on small graphs.
         played = small if source is None and not settings.fine_tunes else large
         torch.manual_seed(draw_key(stream(settings.seed, Purpose.TRAINING)))
@@ -167,7 +179,7 @@ class _Run:
             report(number + 1, len(plan), f"{name}, best {max(p['score'] for p in progress['curve']):.4f} of lp")
 
     def _validate(self, stage: str, log: SummaryWriter) -> None:
-        progress, shares = self.progress, self.validation.shares(self.network)
+        progress, shares = self.progress, self.validation.shares(TorchScorer(self.network))
         score = float(np.mean(shares))
         point = {
             "iteration": progress["done"],

@@ -5,8 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from stochmatch_env import InputError, Model
-from stochmatch_env.errors import unknown, whole
-from stochmatch_env.rules.model import as_model
+from stochmatch_env.core import as_model, unknown, whole
 
 STAGES = ("imitation", "rl", "both")
 ARCHITECTURES = ("graph", "mlp")
@@ -16,16 +15,35 @@ PRESETS: dict[str, dict[str, int]] = {
 }
 
 
+def has_teacher(model: Model) -> bool:
+    """Whether an exact solver labels small graphs, which the curriculum then draws or cuts from larger ones."""
+    return model.name == "commit"
+
+
 @dataclass(frozen=True)
 class TrainSettings:
-    """None takes the preset's value.
+    """Everything that determines a training run. None takes the preset's value.
 
     Args:
+        model: the process to learn.
+        architecture: "graph", or "mlp" for Stable-Baselines3's stock network.
+        preset: "quick" or "shipped".
         stage: imitation, rl, or both. By default both for a graph network in the commit model, else rl.
         graphs: how many graphs the exact solver labels.
         steps: how many environment steps reinforcement learning takes.
-        generator: with `options`, a named generator to train on instead of the default mixture.
+        width: of a new graph network.
+        depth: its rounds of message passing.
+        seed: of the training streams, which validation and evaluation never use.
+        generator: a named generator to train on instead of the default mixture.
+        options: that generator's options.
         init: a checkpoint to fine-tune, or "pretrained".
+
+    Raises:
+        InputError: if settings are unknown or contradict one another.
+
+    Examples:
+        >>> TrainSettings(stage="imitation", graphs=500).reinforces
+        False
     """
 
     model: Model = field(default_factory=Model)
@@ -63,14 +81,16 @@ class TrainSettings:
 
     @property
     def _can_imitate(self) -> bool:
-        return self.architecture == "graph" and self.model.name == "commit"
+        return self.architecture == "graph" and has_teacher(self.model)
 
     @property
     def imitates(self) -> bool:
+        """Whether the run imitates the exact solver."""
         return self._can_imitate if self.stage is None else self.stage != "rl"
 
     @property
     def reinforces(self) -> bool:
+        """Whether the run has a stage of reinforcement learning."""
         return self.stage != "imitation"
 
     @property
@@ -79,6 +99,7 @@ class TrainSettings:
         return self.imitates or self.init is not None
 
     def amount(self, name: str) -> int:
+        """The run's graphs, steps, width, depth or validation: its own, or else the preset's."""
         own = getattr(self, name, None)
         preset = PRESETS[self.preset]["scratch_steps" if name == "steps" and not self.fine_tunes else name]
         return preset if own is None else own

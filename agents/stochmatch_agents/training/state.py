@@ -9,8 +9,8 @@ from torch.optim import Optimizer
 
 from stochmatch_env import InputError, Model
 
-from ..checkpoints import read_bundle, write_bundle
-from ..locations import MANIFEST
+from ..runtime.locations import MANIFEST
+from .network.checkpoints import read_bundle, write_bundle
 from .settings import TrainSettings
 
 RESUME = "resume"

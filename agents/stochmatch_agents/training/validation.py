@@ -1,21 +1,20 @@
 """The score by which checkpoints are selected, on graphs and coins that training never sees."""
 
+import itertools
 from collections.abc import Sequence
 
 import numpy as np
-from torch import nn
 
 from stochmatch_baselines import bound
-from stochmatch_env import Model
-from stochmatch_env.arrays import Array
-from stochmatch_env.randomness import Purpose, draw_keys, stream
-from stochmatch_env.rules.chance import Coins
-from stochmatch_env.rules.game import Game
-from stochmatch_env.rules.model import new_game
+from stochmatch_baselines.evaluation import play
+from stochmatch_env import Game, Model
+from stochmatch_env.core import Array, Coins, Purpose, draw_keys, model_spec, new_game, stream
 
-from ..network.inference import predict, stack
+from ..runtime.scorer import Scorer, stack
 from .curriculum import Curriculum
 from .luck import without_luck
+
+_MOVES_AT_ONCE = 256
 
 
 class Validation:
@@ -32,19 +31,18 @@ class Validation:
             scale = np.array([ceilings[game.instance] for game in games])
             self.groups.append((games, [Coins(key) for key in draw_keys(rng, count).tolist()], scale))
 
-    def shares(self, network: nn.Module) -> list[float]:
-        return [float((_play(network, games, coins) / scale).mean()) for games, coins, scale in self.groups]
+    def shares(self, scorer: Scorer) -> list[float]:
+        return [float((returns(scorer, games, coins) / scale).mean()) for games, coins, scale in self.groups]
 
 
-def _play(network: nn.Module, games: list[Game], coins: list[Coins]) -> Array:
+def returns(scorer: Scorer, games: list[Game], coins: list[Coins]) -> Array:
+    """What the best-scored actions earn in each game; without its luck, where the model allows."""
+    moves = play(games, coins, lambda observations: scorer.score(stack(observations))[0].argmax(1)[:, None])
     totals = np.zeros(len(games))
-    for game, chance in zip(games, coins, strict=True):
-        game.start(chance)
-    while rows := [row for row, game in enumerate(games) if not game.over]:
-        batch = stack([games[row].state for row in rows])
-        actions = predict(network, batch)[0].argmax(1)
-        payoffs = [games[row].step(action, coins[row]) for row, action in zip(rows, actions.tolist(), strict=True)]
-        realized, expected = np.array(payoffs).T
-        luck_free = games[0].model.name == "commit"
-        totals[rows] += without_luck(network, batch, actions, realized > 0) if luck_free else expected
+    while block := list(itertools.islice(moves, _MOVES_AT_ONCE)):
+        episodes, observations, actions, payoffs = zip(*block, strict=True)
+        realized, earned = np.transpose(payoffs)
+        if model_spec(scorer.model).after_probes:
+            earned = without_luck(scorer, stack(observations), np.array(actions), realized > 0)
+        totals += np.bincount(episodes, earned, len(games))
     return totals

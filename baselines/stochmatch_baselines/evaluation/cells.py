@@ -10,15 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from stochmatch_env import Model, Notice, StochMatchError, TooLargeError
-from stochmatch_env.digests import PACKAGES, source_digest, versions
-from stochmatch_env.errors import InputError, notify
-from stochmatch_env.files.atomic import write_atomically
-from stochmatch_env.instances.base import BaseInstance
-from stochmatch_env.interrupts import is_interrupt
+from stochmatch_env import BaseInstance, InputError, Model, Notice, StochMatchError, TooLargeError
+from stochmatch_env.core import PACKAGES, is_interrupt, notify, source_digest, versions
+from stochmatch_env.files import write_atomically
 
-from ..bounds.kinds import Bound, bound
-from ..policies.registry import resolve
+from ..catalogue import bound, find_bound, resolve
+from ..methods.bound import Bound
 from .scores import Score, evaluate
 
 FORMAT = "stochmatch-cell/1"
@@ -43,6 +40,8 @@ class Cell:
         if self.task == "policy":
             spec, options = resolve(self.name, self.model.name)
             parts.append(spec.identity(options))
+        else:
+            parts.append(find_bound(self.name, self.model).identity({}))
         return hashlib.sha256(ascii(parts).encode()).hexdigest()[:32]
 
 

@@ -7,15 +7,11 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from stochmatch_env import InputError, Model, TooLargeError
-from stochmatch_env.arrays import Array
-from stochmatch_env.instances.base import BaseInstance
-from stochmatch_env.rules.chance import Chance
-from stochmatch_env.rules.game import Game, Payoff, Snapshot
-from stochmatch_env.rules.model import new_game
+from stochmatch_env import BaseInstance, Chance, Game, InputError, Model, Payoff, TooLargeError
+from stochmatch_env.core import Array, Snapshot, new_game
 
-from ..policies.base import BatchPolicy, Policy
-from .simulator import checked
+from ..methods.policy import BatchPolicy, Policy
+from .episodes import checked, one_by_one
 
 MAX_EDGES = 100
 MAX_OUTCOMES = 400_000
@@ -88,14 +84,12 @@ def enumerate_policy(instance: BaseInstance, policy: Policy, model: Model) -> En
     for probability, _ in outcomes(game.start):
         arrive(probability)
     policy.reset(np.random.default_rng(0))
+    decide = policy.plan if isinstance(policy, BatchPolicy) else one_by_one(policy)
     while level:
         current, level = list(level.values()), {}
         observations = [{name: array.copy() for name, array in snapshot[0].items()} for _, snapshot in current]
         started = time.perf_counter()
-        if isinstance(policy, BatchPolicy):
-            actions = [plan[0] for plan in policy.plan(observations)]
-        else:
-            actions = [policy.act(observation) for observation in observations]
+        actions = [plan[0] for plan in decide(observations)]
         seconds, decisions = seconds + time.perf_counter() - started, decisions + len(actions)
         for (reached, snapshot), action in zip(current, actions, strict=True):
             probes += reached * bool(action != game.stop)

@@ -3,8 +3,9 @@
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from stochmatch_env.errors import InputError, whole
-from stochmatch_env.files.atomic import check_writable
+from stochmatch_env import InputError
+from stochmatch_env.core import whole
+from stochmatch_env.files import check_writable
 
 from .cells import Cell, CellStore, Outcome
 from .workers import run_locally, run_on_ray

@@ -11,7 +11,8 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from stochmatch_env.errors import InputError, MissingExtraError, require_extra
+from stochmatch_env import InputError, MissingExtraError
+from stochmatch_env.core import require_extra
 
 from .cells import Cell, Outcome, run_cell
 

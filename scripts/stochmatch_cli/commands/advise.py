@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from ..flags import Seed, Shared, with_shared_flags
-from ..output.terminal import number, print_json, print_table
+from ..output.terminal import margin, number, print_json, print_table
 
 
 @with_shared_flags
@@ -22,8 +22,6 @@ def run(
     """List the best next probes, given the outcomes so far."""
     from stochmatch_baselines import advise
     from stochmatch_env import InputError
-
-    from ..output.comparison import margin
 
     if shared.chosen_model().name != "commit":
         raise InputError("advice is for the commit model")

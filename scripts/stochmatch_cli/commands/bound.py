@@ -6,25 +6,21 @@ from typing import Annotated
 from typer import Option
 
 from ..flags import Files, Seed, Shared, with_shared_flags
-from ..output.terminal import Row, print_json, print_table, progress_bar
+from ..output.terminal import Row, margin, print_json, print_table, progress_bar
 
 
 @with_shared_flags
 def run(
     shared: Shared,
     files: Files,
-    kind: Annotated[
-        list[str] | None, Option(help="lp, blossom, star, best, omniscient or optimum. Repeatable.  [default: best]")
-    ] = None,
-    exact: Annotated[bool, Option("--exact", help="Enumerate omniscient instead of sampling it.")] = False,
-    episodes: Annotated[int | None, Option(help="Samples for omniscient.", min=2)] = None,
+    kind: Annotated[list[str] | None, Option(help="{bounds}. Repeatable.  [default: best]")] = None,
+    exact: Annotated[bool, Option("--exact", help="Enumerate a sampled kind instead.")] = False,
+    episodes: Annotated[int | None, Option(help="Samples for a sampled kind.", min=2)] = None,
     seed: Seed = 0,
 ) -> None:
     """Compute what no policy can exceed."""
     from stochmatch_baselines import bound
     from stochmatch_env import InputError
-
-    from ..output.comparison import margin
 
     model, instances = shared.chosen_model(), [shared.load(path) for path in files]
     rows: list[Row] = []

@@ -20,13 +20,13 @@ def run(
     A kidney pool stays a directed pool in JSON, unless a flag such as --failure-rate turns it into a graph.
     """
     from stochmatch_env import KidneyPool, save
-    from stochmatch_env.files.formats import prepare, read
+    from stochmatch_env.files import prepare, read_item
 
     from ..output.destinations import check_instance_destination
 
     as_json = target.suffix.lower() == ".json"
     written = check_instance_destination(target, [source, shared.vertices])
-    item = read(source, shared.vertices, shared.encoding)
+    item = read_item(source, shared.vertices, shared.encoding)
     stays_pool = isinstance(item, KidneyPool) and as_json and not shared.generator_options(None)
     save(item if stays_pool else prepare(item, **shared.instance_options()), target)
     if shared.json:

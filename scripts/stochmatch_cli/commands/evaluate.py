@@ -36,12 +36,12 @@ def run(
     ] = None,
 ) -> None:
     """Score policies against upper bounds."""
-    from stochmatch_baselines.evaluation.sweep import sweep
+    from stochmatch_baselines import Experiment
     from stochmatch_env import InputError
-    from stochmatch_env.generators.catalogue import default_generator, make_generator
-    from stochmatch_env.randomness import Purpose, as_generator, stream
+    from stochmatch_env.core import Purpose, as_generator, stream
+    from stochmatch_env.generators import make_generator
 
-    from ..experiment import Experiment
+    from ..output import tables
     from ..output.destinations import REPORT, RESULTS, check_destination
     from ..output.results_file import write_results
 
@@ -57,18 +57,20 @@ def run(
     if not files:
         options = shared.generator_options(settings)
         rng = as_generator(options.pop("seed", stream(experiment.seeds[0], Purpose.BENCHMARK_INSTANCES)))
-        experiment.add(make_generator(generator or default_generator(model.name), **options)(rng), None)
+        experiment.add(make_generator(generator or model.spec.generator, **options)(rng), None)
 
     with progress_bar("evaluating") as update:
-        outcomes = sweep(experiment.cells, jobs=jobs, ray=ray, store=store, report=update)
-    status = experiment.collect(outcomes, say)
-    comparisons = experiment.comparisons
+        comparisons = experiment.run(jobs=jobs, ray=ray, store=store, report=update)
+    notes = [f"note: {note}" for each in comparisons for note in each.notes]
+    errors = [f"error: {failure}" for each in comparisons for failure in each.failures()]
+    for message in dict.fromkeys(notes + errors):
+        say(message)
     rows = [row for comparison in comparisons for row in comparison.rows()]
     if shared.json:
         print_json(rows)
     else:
         for each in comparisons:
-            print_table(*each.table(), title=each.title(), footer=" ".join(each.conclusions()))
+            print_table(*tables.table(each), title=tables.title(each), footer=" ".join(tables.conclusions(each)))
     used = {
         name: str(value) if isinstance(value, Path) else value for name, value in vars(shared).items() if name != "json"
     }
@@ -80,4 +82,4 @@ def run(
         from ..output.report import write_report
 
         write_report(report, comparisons, used)
-    raise typer.Exit(status)
+    raise typer.Exit(1 if any(each.crashed for each in comparisons) else 2 if errors else 0)

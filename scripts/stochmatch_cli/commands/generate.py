@@ -8,16 +8,11 @@ from typer import Argument, Option
 from ..flags import Seed, Settings, Shared, with_shared_flags
 from ..output.terminal import print_json, say
 
-_GENERATORS = (
-    "random, weighted, unweighted, bipartite, unlikely, heavy, sure, patient, correlated, saidman, market, sets; "
-    "or the examples k4, star, path, greedy-trap, nonadaptive-trap, naive-trap."
-)
-
 
 @with_shared_flags
 def run(
     shared: Shared,
-    generator: Annotated[str | None, Argument(help=_GENERATORS)] = None,
+    generator: Annotated[str | None, Argument(help="{generators}.")] = None,
     settings: Settings = None,
     out: Annotated[Path | None, Option(help="A .json, .csv or .tsv file.  [default: print JSON]")] = None,
     count: Annotated[int, Option(help="Write this many files, numbered, with consecutive seeds.", min=1)] = 1,
@@ -25,14 +20,13 @@ def run(
 ) -> None:
     """Make instances. Without --failure-rate, saidman gives the directed pool."""
     from stochmatch_env import InputError, saidman_pool, save
-    from stochmatch_env.errors import whole
-    from stochmatch_env.files.native import write
-    from stochmatch_env.generators.catalogue import default_generator, make_generator
-    from stochmatch_env.randomness import as_generator
+    from stochmatch_env.core import as_generator, whole
+    from stochmatch_env.files import to_json
+    from stochmatch_env.generators import make_generator
 
     from ..output.destinations import check_instance_destination
 
-    name, options = generator or default_generator(shared.chosen_model().name), shared.generator_options(settings)
+    name, options = generator or shared.chosen_model().spec.generator, shared.generator_options(settings)
     if seed and "seed" in options:
         raise InputError("give --seed or --set seed, not both")
     seed = whole("seed", options.pop("seed", seed), 0, 2**64 - 1)
@@ -45,7 +39,7 @@ def run(
     if out is None:
         if count > 1:
             raise InputError("--count needs --out")
-        print(write(make(seed)), end="")
+        print(to_json(make(seed)), end="")
         return
     paths = [out] if count == 1 else [out.with_stem(f"{out.stem}-{number}") for number in range(count)]
     for path in paths:

@@ -22,29 +22,7 @@ def run(shared: Shared, files: Files) -> None:
 
 
 def _describe(path: Path, shared: Shared) -> Row:
-    import numpy as np
+    from stochmatch_env.files import read_item, summarize
 
-    from stochmatch_env import UNLIMITED, Instance, KidneyPool
-    from stochmatch_env.files.formats import prepare, read
-
-    item, options = read(path, shared.vertices, shared.encoding), shared.instance_options()
-    priced = not isinstance(item, KidneyPool) or item.p is not None or shared.failure_rate is not None
-    if not priced:
-        options["failure_rate"] = 0
-    instance = prepare(item, **options)
-    row: Row = {
-        "instance": item.name,
-        "file": str(path),
-        "vertices": instance.num_vertices,
-        "edges": instance.num_edges,
-    }
-    row |= item.counts() if isinstance(item, KidneyPool) else {}
-    row["max_degree"] = int(instance.degree.max(initial=0))
-    row["limited_patience"] = int((instance.patience != UNLIMITED).sum())
-    for name, values in ("p", instance.p if priced else instance.p[:0]), ("w", instance.w):
-        row |= {f"min_{name}": float(values.min()), f"max_{name}": float(values.max())} if len(values) else {}
-    if isinstance(instance, Instance):
-        row["bipartite"] = instance.is_bipartite
-        if instance.rates is not None:
-            row |= {"buyer_types": int(np.isfinite(instance.rates).sum()), "horizon": float(np.nansum(instance.rates))}
-    return row
+    item = read_item(path, shared.vertices, shared.encoding)
+    return {"instance": item.name, "file": str(path)} | summarize(item, **shared.instance_options())

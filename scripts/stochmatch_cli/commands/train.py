@@ -45,7 +45,7 @@ def run(
 ) -> None:
     """Train an agent by imitation and reinforcement learning."""
     from stochmatch_agents import TrainSettings, train
-    from stochmatch_agents.training.state import stored_run
+    from stochmatch_agents.training import stored_run
     from stochmatch_env import InputError, Model
 
     if files and (generator or settings):

@@ -6,8 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from stochmatch_env import InputError
-from stochmatch_env.files.atomic import check_writable
-from stochmatch_env.files.edge_list import vertex_table_beside
+from stochmatch_env.files import check_writable, vertex_table_beside
 
 _OPENING_BYTES = 20_000
 

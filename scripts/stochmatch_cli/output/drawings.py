@@ -4,9 +4,9 @@ from html import escape
 
 import numpy as np
 
-from stochmatch_env.instances.base import BaseInstance
-from stochmatch_env.rendering.layout import outline, positions
-from stochmatch_env.text import printable
+from stochmatch_env import BaseInstance
+from stochmatch_env.core import printable
+from stochmatch_env.rendering import outline, positions
 
 from .terminal import number
 

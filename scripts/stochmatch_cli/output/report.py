@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+import itertools
 import json
 from collections.abc import Sequence
 from pathlib import Path
@@ -9,19 +10,16 @@ from typing import Any
 
 import numpy as np
 
-from stochmatch_baselines import make_policy, paired_difference
-from stochmatch_baselines.evaluation.sampling import coin_keys
-from stochmatch_env.digests import versions
-from stochmatch_env.files.atomic import write_atomically
-from stochmatch_env.randomness import Purpose, stream
-from stochmatch_env.rendering.frames import COLOURS, WIDTHS, Mark, caption, marks
-from stochmatch_env.rules.chance import Coins
-from stochmatch_env.rules.model import new_game
-from stochmatch_env.text import printable
+from stochmatch_baselines import Comparison, make_policy, paired_difference
+from stochmatch_baselines.evaluation import one_by_one, play
+from stochmatch_baselines.statistics import coin_keys
+from stochmatch_env.core import Coins, Mark, Purpose, new_game, printable, stream, versions
+from stochmatch_env.files import write_atomically
+from stochmatch_env.rendering import COLOURS, WIDTHS, caption
 
-from .comparison import Comparison, margin
+from . import tables
 from .drawings import edge_label, graph_drawing, interval_chart, text
-from .terminal import Row
+from .terminal import Row, margin
 
 MAX_DRAWN = 5000  # Vertices or edges.
 _MAX_STEPS = 5000
@@ -60,12 +58,12 @@ def _table(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
 
 def _section(comparison: Comparison) -> str:
     scores = comparison.scores
-    parts = [f"<h2>{text(comparison.title())}</h2><p>{text(' '.join(comparison.conclusions()))}</p>"]
+    parts = [f"<h2>{text(tables.title(comparison))}</h2><p>{text(' '.join(tables.conclusions(comparison)))}</p>"]
     if scores:
         points = {name: (score.mean, score.half_width) for name, score in scores.items()}
         lines = {kind + " (sampled)" * (not bound.proven): bound.value for kind, bound in comparison.bounds.items()}
         parts += ["<h3>Expected reward, with 95% intervals</h3>", interval_chart("Expected reward", points, lines)]
-    parts.append(_table(*comparison.table()))
+    parts.append(_table(*tables.table(comparison)))
     parts += [f"<p>{text(name)} failed: {text(error)}</p>" for name, error in comparison.errors.items()]
     if len(scores) > 1:
         leader = comparison.leader
@@ -105,26 +103,23 @@ def _player(comparison: Comparison) -> str:
 def _episode(comparison: Comparison) -> list[dict[str, Any]]:
     """The evaluation's first episode. Each frame lists the edges and vertices that changed."""
     instance, game = comparison.instance, new_game(comparison.instance, comparison.model)
-    policy, coins = (
-        make_policy(comparison.leader, instance, model=comparison.model),
-        Coins(coin_keys(comparison.seed, 2)[0]),
-    )
-    game.start(coins)
-    policy.reset(stream(comparison.seed, Purpose.POLICY))
+    policy = make_policy(comparison.leader, instance, model=comparison.model)
+    coins = Coins(coin_keys(comparison.seed, 2)[0])
     frames: list[dict[str, Any]] = []
-    before = {"edges": np.full(instance.num_edges, -1), "vertices": np.full(instance.num_vertices, -1)}
-    event, action, total = "start", -1, 0.0
-    while True:
-        now = {"edges": marks(game), "vertices": (game.patience > 0).astype(int)}
-        changes = {k: [[int(i), int(now[k][i])] for i in np.flatnonzero(now[k] != before[k])] for k in now}
-        frames.append(changes | {"action": action, "caption": printable(f"{event}; {caption(game, total)}")})
-        if game.over or len(frames) > _MAX_STEPS:
-            return frames
-        before, action = now, int(policy.act(game.observe()))
-        payoff = game.step(action, coins)
-        total += payoff.realized
-        if action == game.stop:
-            event = {"commit": "stop", "online": "the buyer is dismissed"}.get(game.model.name, "the round ends")
-        else:
-            result = "selected" if game.model.has_rounds else "matched" if game.outcome[action] > 0 else "failed"
-            event = f"{edge_label(instance, action)} {result}"
+    shown = {"edges": np.full(instance.num_edges, -1), "vertices": np.full(instance.num_vertices, -1)}
+
+    def add_frame(action: int, event: str, reward: float) -> None:
+        now = {"edges": game.marks(), "vertices": (game.patience > 0).astype(int)}
+        changes = {k: [[int(i), int(now[k][i])] for i in np.flatnonzero(now[k] != shown[k])] for k in now}
+        frames.append(changes | {"action": action, "caption": printable(f"{event}; {caption(game, reward)}")})
+        shown.update(now)
+
+    game.start(coins)
+    add_frame(-1, "start", 0.0)
+    policy.reset(stream(comparison.seed, Purpose.POLICY))
+    total = 0.0
+    for move in itertools.islice(play([game], [coins], one_by_one(policy)), _MAX_STEPS):
+        total += move.payoff.realized
+        edge = "" if move.action == game.stop else f"{edge_label(instance, move.action)} "
+        add_frame(move.action, edge + game.narrate(move.action), total)
+    return frames

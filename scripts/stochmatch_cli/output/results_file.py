@@ -4,9 +4,8 @@ import json
 from collections.abc import Sequence
 from pathlib import Path
 
-from stochmatch_env.digests import versions
-from stochmatch_env.files.atomic import write_atomically
-from stochmatch_env.files.edge_list import table_text
+from stochmatch_env.core import versions
+from stochmatch_env.files import table_text, write_atomically
 
 from .terminal import Row
 

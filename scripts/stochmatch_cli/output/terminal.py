@@ -10,7 +10,7 @@ Row = dict[str, Any]
 
 
 def say(message: str) -> None:
-    from stochmatch_env.text import printable
+    from stochmatch_env.core import printable
 
     print(printable(message), file=sys.stderr, flush=True)
 
@@ -22,6 +22,10 @@ def print_json(rows: Sequence[Row]) -> None:
 def number(value: float) -> str:
     """Five significant digits, without an exponent at everyday sizes."""
     return f"{value:,.0f}" if 1e4 <= abs(value) < 1e12 else f"{value:#.5g}"
+
+
+def margin(half_width: float) -> str:
+    return f"{half_width:,.0f}" if 10 <= half_width < 1e12 else f"{half_width:#.2g}" if half_width else "0"
 
 
 def duration(seconds: float) -> str:
@@ -38,7 +42,7 @@ def print_table(
     from rich.table import Table
     from rich.text import Text
 
-    from stochmatch_env.text import printable
+    from stochmatch_env.core import printable
 
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
     for position, heading in enumerate(headings):

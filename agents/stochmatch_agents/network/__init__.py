@@ -1,1 +1,0 @@
-"""The graph network and its Stable-Baselines3 policy."""

@@ -1,1 +1,0 @@
-"""Trained networks as policies that the evaluator can score."""

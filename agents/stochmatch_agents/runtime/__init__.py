@@ -1,0 +1,1 @@
+"""Plays shipped weights and checkpoints through a `Scorer`. Nothing here imports torch."""

@@ -1,0 +1,86 @@
+"""The batched commit model under Stable-Baselines3's vector interface."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import gymnasium
+import numpy as np
+from numpy.typing import NDArray
+from stable_baselines3.common.vec_env import VecEnv
+from stable_baselines3.common.vec_env.base_vec_env import VecEnvIndices, VecEnvStepReturn
+
+from stochmatch_env import Observation
+from stochmatch_env.core import BoolArray
+from stochmatch_env.envs import Batch, new_generator, refuse_reset_options
+
+
+class StochMatchVecEnv(VecEnv):
+    """Copies of `StochMatch-v0` under Stable-Baselines3's `VecEnv`. Finished episodes restart within the same step.
+
+    Observations, actions, rewards and ends are those of `StochMatchEnv`, with a leading axis of `num_envs`.
+
+    Args:
+        num_envs: the number of copies.
+        **options: those of `StochMatchEnv`.
+
+    Raises:
+        InputError: as `StochMatchEnv` does.
+
+    Examples:
+        >>> envs = StochMatchVecEnv(8, generator="heavy")
+        >>> envs.step(envs.reset()["action_mask"].argmax(1))[1].shape
+        (8,)
+    """
+
+    def __init__(self, num_envs: int = 1, **options: Any) -> None:
+        self._batch = Batch(num_envs, **options)
+        self.render_mode = self._batch.render_mode
+        self._rng = new_generator(None, num_envs)[0]
+        self._actions, self._none = np.zeros(0, int), np.zeros(num_envs, bool)
+        super().__init__(num_envs, self._batch.space, gymnasium.spaces.Discrete(self._batch.stop + 1))
+
+    def reset(self) -> Observation:
+        for options in self._options:
+            refuse_reset_options(options)
+        self._batch.reset(self._rng, np.arange(self.num_envs), self._seeds)
+        self._reset_seeds()
+        return self._batch.observe()
+
+    def step_async(self, actions: NDArray[np.integer]) -> None:
+        self._actions = actions
+
+    def step_wait(self) -> VecEnvStepReturn:
+        step = self._batch.step(self._actions, self._none)
+        done = step.terminated | step.truncated
+        flags = zip(step.invalid.tolist(), step.truncated.tolist(), strict=True)
+        infos = [{"invalid_action": invalid, "TimeLimit.truncated": truncated} for invalid, truncated in flags]
+        for row in np.flatnonzero(done).tolist():
+            infos[row]["terminal_observation"] = self._batch.rows.observe_row(row)
+        self._batch.restart(self._rng, np.flatnonzero(done))
+        return self._batch.observe(), step.reward.astype(np.float32), done, infos
+
+    def action_masks(self) -> BoolArray:
+        """Which actions are legal in each environment."""
+        return self._batch.action_masks()
+
+    def get_images(self) -> Sequence[NDArray[np.uint8] | None]:
+        return [self._batch.render(row) for row in range(self.num_envs)]
+
+    def get_attr(self, attr_name: str, indices: VecEnvIndices = None) -> list[Any]:
+        return [getattr(self, attr_name) for _ in self._get_indices(indices)]
+
+    def set_attr(self, attr_name: str, value: Any, indices: VecEnvIndices = None) -> None:
+        raise AttributeError("the batched environments share their settings, which are fixed when they are made")
+
+    def env_method(self, method_name: str, *args: Any, indices: VecEnvIndices = None, **kwargs: Any) -> list[Any]:
+        if method_name == "render":
+            return [self._batch.render(row) for row in self._get_indices(indices)]
+        if method_name != "action_masks":
+            raise AttributeError(f"the batched environments offer action_masks and render, not {method_name}")
+        return list(self.action_masks()[list(self._get_indices(indices))])
+
+    def env_is_wrapped(self, wrapper_class: type[gymnasium.Wrapper], indices: VecEnvIndices = None) -> list[bool]:
+        return [False for _ in self._get_indices(indices)]
+
+    def close(self) -> None:
+        """Nothing is held open."""

@@ -1,1 +1,0 @@
-"""Proven upper bounds, and the omniscient benchmark."""

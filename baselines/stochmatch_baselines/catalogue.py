@@ -1,0 +1,213 @@
+"""Policies and bounds by name: ours, those that installed packages publish, and those registered in this process."""
+
+import dataclasses
+import os
+from collections.abc import Iterable
+from functools import cache
+from importlib.metadata import entry_points
+from typing import Any, TypeVar
+
+from stochmatch_env import BaseInstance, InputError, Model
+from stochmatch_env.core import as_model, is_interrupt, model_spec, notify, unknown, wrong_type
+
+from .common.greedy import then_greedy
+from .methods.bound import Bound, SampleRequest
+from .methods.options import parse_options
+from .methods.policy import OutsideModelError, Policy
+from .methods.spec import BoundSpec, MethodSpec, PolicySpec
+from .models import METHODS
+
+THEN_GREEDY = "+greedy"
+Spec = TypeVar("Spec", PolicySpec, BoundSpec)
+
+_registered: list[MethodSpec] = []
+
+
+def _ours(kind: type[Spec]) -> list[Spec]:
+    """Each row once, with the models that list it."""
+    rows = {id(row): row for listed in METHODS.values() for row in listed if isinstance(row, kind)}
+    return [
+        dataclasses.replace(row, models=tuple(name for name in METHODS if key in map(id, METHODS[name])))
+        for key, row in rows.items()
+    ]
+
+
+def _is_taken(spec: MethodSpec, known: Iterable[MethodSpec]) -> bool:
+    return any(other.name == spec.name and set(other.models) & set(spec.models) for other in known)
+
+
+def _collect(kind: type[Spec], group: str, what: str) -> tuple[Spec, ...]:
+    specs = _ours(kind) + [spec for spec in _registered if isinstance(spec, kind)]
+    for entry in sorted(entry_points(group=group), key=lambda entry: entry.name):
+        try:
+            loaded = entry.load()
+        except Exception as error:  # One broken plug-in must not take the rest down.
+            if is_interrupt(error):
+                raise KeyboardInterrupt from None
+            notify(f"the {what} {entry.name!r} could not be loaded: {error}")
+            continue
+        spec = dataclasses.replace(loaded, name=entry.name) if isinstance(loaded, kind) else kind(entry.name, loaded)
+        if _is_taken(spec, specs):
+            notify(f"the plug-in {what} {entry.name!r} is ignored, because that name is taken")
+        else:
+            specs.append(spec)
+    return tuple(specs)
+
+
+@cache
+def policy_specs() -> tuple[PolicySpec, ...]:
+    """Every known policy.
+
+    Returns:
+        Our rows, then those of `register_method` and of plug-ins. A name may have one row for each model.
+
+    Examples:
+        >>> [spec.models for spec in policy_specs() if spec.name == "matching"]
+        [('commit',), ('online',)]
+    """
+    return _collect(PolicySpec, "stochmatch.policies", "policy")
+
+
+@cache
+def bound_specs() -> tuple[BoundSpec, ...]:
+    """Every known kind of bound.
+
+    Returns:
+        Our rows, then those of `register_method` and of plug-ins. A name may have one row for each model.
+
+    Examples:
+        >>> [spec.name for spec in bound_specs() if "query" in spec.models]
+        ['lp', 'best', 'omniscient']
+    """
+    return _collect(BoundSpec, "stochmatch.bounds", "bound")
+
+
+def register_method(spec: PolicySpec | BoundSpec) -> None:
+    """Add a policy or a bound in this process. Commands and workers see only those published as entry points.
+
+    Args:
+        spec: its row.
+
+    Raises:
+        InputError: if one of its models already has a method of that kind and name.
+
+    Examples:
+        >>> from stochmatch_env import generate
+        >>> register_method(BoundSpec("everything", lambda instance, model: instance.p @ instance.w))
+        >>> bound(generate("path"), "everything").value
+        2.8
+    """
+    if not isinstance(spec, PolicySpec | BoundSpec):
+        raise wrong_type("the method", spec, "a PolicySpec or a BoundSpec")
+    if _is_taken(spec, policy_specs() if isinstance(spec, PolicySpec) else bound_specs()):
+        raise InputError(f"the name {spec.name!r} is taken")
+    _registered.append(spec)
+    policy_specs.cache_clear()
+    bound_specs.cache_clear()
+
+
+def resolve(name: str, model: str | None) -> tuple[PolicySpec, dict[str, Any]]:
+    """The entry and options that a name stands for, ignoring any `+greedy`."""
+    if name.endswith(THEN_GREEDY) and model is not None and not model_spec(model).stop_is_final:
+        raise OutsideModelError(f"{THEN_GREEDY} is for the commit model")
+    name = name.removesuffix(THEN_GREEDY)
+    base, _, rest = name.partition(":")
+    specs = policy_specs()
+    if all(spec.name != base for spec in specs) and (os.path.exists(name) or os.sep in name or "/" in name):
+        return resolve("agent", None)[0], {"checkpoint": name}  # The checkpoint says which model it plays.
+    options = parse_options(rest.split(",") if rest else [])
+    fitting = [spec for spec in specs if model is None or model in spec.models]
+    for spec in fitting:
+        if spec.name == base:
+            return spec, options
+    names = dict.fromkeys(spec.name for spec in fitting)
+    if any(spec.name == base for spec in specs):
+        raise OutsideModelError(f"{base} does not play the {model} model; these do: {', '.join(names)}")
+    raise unknown("policy", base, names)
+
+
+def make_policy(
+    name: str | os.PathLike[str], instance: BaseInstance, *, model: Model | str | None = None, **options: Any
+) -> Policy:
+    """Plan a policy for an instance. Any LP or exact solution is computed here, once.
+
+    `policy_specs` gives each policy's paper, guarantee and cost.
+
+    Args:
+        name: one that `stochmatch policies` lists, optionally with options (`sampling:samples=500`) and the suffix
+            `+greedy`; or the path of a checkpoint.
+        instance: what it will play.
+        model: the process, or its name; by default the first that the policy plays.
+        **options: the policy's own, as an alternative to writing them in the name.
+
+    Returns:
+        The policy. Call its `reset` before each episode.
+
+    Raises:
+        InputError: for an unknown name or option.
+        OutsideModelError: if the policy does not play this model or this kind of instance.
+        MissingExtraError: for an agent without the `agents` extra.
+
+    Examples:
+        >>> from stochmatch_env import StochMatchEnv, generate
+        >>> path = generate("path")
+        >>> make_policy("greedy", path).act(StochMatchEnv(instance=path).reset(seed=0)[0])
+        1
+    """
+    if not isinstance(name, str | os.PathLike):
+        raise wrong_type("the policy's name", name, "text or a path")
+    name, chosen = os.fspath(name), None if model is None else as_model(model).name
+    spec, named_options = resolve(name, chosen)
+    model_spec(chosen or spec.models[0]).game.check(instance)
+    policy = spec.build(instance, chosen or spec.models[0], named_options | options)
+    return then_greedy(policy, instance) if name.endswith(THEN_GREEDY) else policy
+
+
+def find_bound(kind: str, model: Model) -> BoundSpec:
+    fitting = {spec.name: spec for spec in bound_specs() if model.name in spec.models}
+    if not isinstance(kind, str):
+        raise wrong_type("the kind of bound", kind, "a name")
+    if kind not in fitting:
+        raise unknown(f"bound for the {model.name} model", kind, fitting)
+    return fitting[kind]
+
+
+def bound(
+    instance: BaseInstance,
+    kind: str = "best",
+    *,
+    model: Model | str = "commit",
+    exact: bool = False,
+    episodes: int | None = None,
+    seed: int = 0,
+) -> Bound:
+    """Compute a value that no policy's mean exceeds.
+
+    `lp` and `blossom` solve the programs of Adamczyk et al., *Improved Approximation Algorithms for Stochastic
+    Matching*, §2 to §4. `star` and `best` take time about linear in the edges, `omniscient` a packing for each
+    sample, and `optimum` time exponential in the largest component.
+
+    Args:
+        instance: the graph, market or set system.
+        kind: one that `bound_specs` lists for the model.
+        model: the process, or its name.
+        exact: enumerate a sampled kind instead.
+        episodes: the samples of a sampled kind; by default as many as are quick.
+        seed: where those samples come from.
+
+    Returns:
+        The value, and whether it is proven or sampled.
+
+    Raises:
+        InputError: if the model has no such kind, or cannot play the instance.
+        TooLargeError: if an exact kind is past its limit.
+
+    Examples:
+        >>> from stochmatch_env import generate
+        >>> [round(bound(generate("k4"), kind).value, 3) for kind in ("lp", "optimum")]
+        [2.0, 1.608]
+    """
+    model = as_model(model)
+    spec = find_bound(kind, model)
+    model.spec.game.check(instance)
+    return spec.compute(instance, model, SampleRequest(exact, episodes, seed))

@@ -1,0 +1,93 @@
+"""What a planner who sees every coin would earn."""
+
+from itertools import product
+
+import numpy as np
+
+from stochmatch_env import BaseInstance, Exchanges, Model, TooLargeError
+from stochmatch_env.core import Array, exists, jit
+from stochmatch_env.instances import parts_of
+from stochmatch_env.packing import max_weight_packing
+
+from ..methods.bound import SampleRequest
+from ..statistics import Estimate, coin_keys, estimate
+from .graphs import components
+
+MAX_EXACT_EDGES = 25  # In one component; the table takes 8 bytes for each subset.
+MAX_EXACT_ARCS = 12
+_WORK, _SAMPLES = 500_000, (10, 1000)  # By default: edges × samples, and the range of the samples.
+_PACKING_COST = 10  # Of an edge in an integer program, against one in a matching.
+
+
+def omniscient_bound(instance: BaseInstance, model: Model, request: SampleRequest) -> float | Estimate:
+    if request.exact or is_certain(instance):
+        return exact(instance)
+    episodes = request.episodes
+    if episodes is None:
+        cost = instance.num_edges * (1 if instance.edges.shape[1] == 2 else _PACKING_COST) + 1
+        episodes = int(np.clip(_WORK // cost, *_SAMPLES))
+    return estimate(sampled(instance, coin_keys(request.seed, episodes)))
+
+
+def sampled(instance: BaseInstance, keys: Array) -> Array:
+    """The best packing's weight in each of the realizations that the evaluator gives these keys."""
+    parts = parts_of(instance)
+    return np.array([_best_packing(instance, parts.values(_realize(key, parts.p))) for key in keys])
+
+
+def is_certain(instance: BaseInstance) -> bool:
+    return bool(np.isin(parts_of(instance).p, (0, 1)).all())
+
+
+def exact(instance: BaseInstance) -> float:
+    parts = parts_of(instance)
+    if is_certain(instance):
+        return _best_packing(instance, parts.values(parts.p))
+    if not isinstance(instance, Exchanges):
+        return exact_matching(instance)
+    arcs = np.unique(parts.coin[parts.coin >= 0])
+    if len(arcs) > MAX_EXACT_ARCS:
+        raise TooLargeError(f"the exact omniscient value takes {MAX_EXACT_ARCS} arcs, not {len(arcs)}: drop --exact")
+    total, present = 0.0, np.zeros(len(parts.p))
+    for outcome in product((0.0, 1.0), repeat=len(arcs)):
+        present[arcs] = outcome
+        chance = np.where(present, parts.p, 1 - parts.p)[arcs].prod()
+        total += chance * _best_packing(instance, parts.values(present))
+    return total
+
+
+def exact_matching(instance: BaseInstance) -> float:
+    """For independent edges of any size."""
+    members = np.where(instance.edges < 0, instance.edges[:, :1], instance.edges)
+    parts = components(instance.edges, np.flatnonzero(instance.p * instance.w > 0))
+    largest = max(map(len, parts), default=0)
+    if largest > MAX_EXACT_EDGES:
+        raise TooLargeError(
+            f"the exact omniscient value takes components of {MAX_EXACT_EDGES} edges, not {largest:,}: drop --exact"
+        )
+    total = 0.0
+    for part in parts:
+        touches = (members[part][:, None, :, None] == members[part][None, :, None, :]).any((2, 3))
+        total += _average_over_subsets(touches @ (1 << np.arange(len(part))), instance.p[part], instance.w[part])
+    return total
+
+
+def _best_packing(instance: BaseInstance, values: Array) -> float:
+    return float(values[max_weight_packing(instance.edges, values)].sum())
+
+
+@jit
+def _realize(key: int, p: Array) -> Array:
+    return np.array([1.0 if exists(key, coin, p[coin]) else 0.0 for coin in range(len(p))])
+
+
+@jit
+def _average_over_subsets(near: Array, p: Array, w: Array) -> float:
+    best = np.zeros(1 << len(p))
+    for e in range(len(p)):
+        for rest in range(1 << e):
+            best[rest | 1 << e] = max(best[rest], w[e] + best[rest & ~near[e]])
+    for e in range(len(p) - 1, -1, -1):
+        for rest in range(1 << e):
+            best[rest] += p[e] * (best[rest | 1 << e] - best[rest])
+    return best[0]

@@ -1,0 +1,56 @@
+"""Rows that several models list, and the parts that rows are made of."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from stochmatch_env import BaseInstance, Model
+
+from ..methods.spec import BoundSpec, PolicySpec
+
+CHEN, ADAMCZYK, COSTELLO, BLUM = "Chen et al.", "Adamczyk et al.", "Costello et al.", "Blum et al."
+MAX_LP_EDGES = 50_000
+
+
+def _share_of_edges(limit: int, instance: BaseInstance, model: Model) -> float:
+    return instance.num_edges / limit
+
+
+def quick_up_to(edges: int) -> Callable[[BaseInstance, Model], float]:
+    """A cost that reaches 1 at so many edges."""
+    return partial(_share_of_edges, edges)
+
+
+def _choices_matter(instance: BaseInstance, model: Model) -> bool:
+    return model.spec.choices_matter(instance, model)
+
+
+def _ranking(name: str, function: str, **texts: Any) -> PolicySpec:
+    factory = f"{__package__}.greedy:{function}"
+    return PolicySpec(name, factory, default=True, deterministic=True, suits=_choices_matter, **texts)
+
+
+def omniscient_row(default: bool = False) -> BoundSpec:
+    summary = "The expected best packing when all coins are known"
+    factory = f"{__package__}.omniscient:omniscient_bound"
+    return BoundSpec("omniscient", factory, summary=summary, default=default, deterministic=False)
+
+
+RANDOM = PolicySpec(
+    "random",
+    f"{__package__}.uniform:random_policy",
+    summary="A uniformly random legal edge, while there is one",
+    default=True,
+    suits=_choices_matter,
+)
+GREEDIES = (
+    _ranking(
+        "greedy",
+        "by_probability",
+        summary="By falling p",
+        source=f"{CHEN} §3",
+        guarantee="commit, equal weights: 1/2 of the optimum (Adamczyk 2011; the source proves 1/4)",
+    ),
+    _ranking("greedy-weight", "by_weight", summary="By falling w"),
+    _ranking("greedy-expected", "by_expected_weight", summary="By falling p·w"),
+)

@@ -1,0 +1,52 @@
+"""The one loop that plays episodes: for evaluation, training, validation and reports."""
+
+import operator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any, NamedTuple, TypeAlias
+
+from stochmatch_env import Chance, Game, InputError, Observation, Payoff
+from stochmatch_env.core import wrong_type
+
+from ..methods.policy import Policy
+
+Decide: TypeAlias = Callable[[list[Observation]], Iterable[Sequence[Any]]]
+
+
+class Move(NamedTuple):
+    episode: int
+    observation: Observation  # What the policy saw. The later actions of one plan share it.
+    action: int
+    payoff: Payoff
+
+
+def play(games: Sequence[Game], coins: Sequence[Chance], decide: Decide) -> Iterator[Move]:
+    """Play the games side by side, from their start to their end, and yield each move once it is made.
+
+    `decide` gives each unfinished game's observation a plan: a legal action, and any more to play while still legal.
+    """
+    for game, chance in zip(games, coins, strict=True):
+        game.start(chance)
+    playing = list(range(len(games)))
+    while playing := [episode for episode in playing if not games[episode].over]:
+        observations = [games[episode].observe() for episode in playing]
+        for episode, observation, (first, *rest) in zip(playing, observations, decide(observations), strict=True):
+            game = games[episode]
+            for action in checked(game, first), *rest:
+                if game.mask[action] and not game.over:
+                    yield Move(episode, observation, action, game.step(action, coins[episode]))
+
+
+def one_by_one(policy: Policy) -> Decide:
+    """Asks `policy.act` for each observation."""
+    return lambda observations: [[policy.act(observation)] for observation in observations]
+
+
+def checked(game: Game, action: Any) -> int:
+    """A policy's legal action as an int. It may be any integer scalar, such as NumPy's or torch's."""
+    try:
+        index = operator.index(action)
+    except TypeError:
+        raise wrong_type(f"the policy chose {action!r:.60}, but an action", action, "a whole number") from None
+    if not (0 <= index <= game.stop and game.mask[index]):
+        raise InputError(f"the policy chose {index}, which is not a legal action")
+    return index

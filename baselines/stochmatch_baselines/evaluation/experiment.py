@@ -1,0 +1,134 @@
+"""Policies and bounds on several instances under several seeds."""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from stochmatch_env import BaseInstance, InputError, Model
+from stochmatch_env.core import REWARDS, as_model, unknown, wrong_type
+
+from ..catalogue import find_bound, resolve
+from ..methods.bound import Bound
+from .cells import Cell, Outcome
+from .comparison import Comparison
+from .lineup import Lineup
+from .scores import Score
+from .sweep import sweep
+
+
+@dataclass
+class Experiment:
+    """What `stochmatch evaluate` runs: `add` instances, then `run`.
+
+    Args:
+        model: the process, or its name.
+        policies: names as `make_policy` takes them; by default those that are quick on each instance.
+        also: policies to add to those.
+        bounds: kinds of bound; by default those that are quick. `["none"]` gives none.
+        episodes: for each policy; by default 1000, and fewer on large graphs.
+        seeds: each gives a comparison of its own.
+        exact: enumerate outcomes instead of sampling.
+        reward: what an episode counts, as in `evaluate`.
+
+    Raises:
+        InputError: if the model has no such policy or bound.
+
+    Examples:
+        >>> from stochmatch_env import generate
+        >>> experiment = Experiment(policies=["greedy", "optimal"], bounds=["optimum"], exact=True)
+        >>> experiment.add(generate("path"))
+        >>> (comparison,) = experiment.run()
+        >>> [(row["policy"], round(row["share_of_optimum"], 2)) for row in comparison.rows()]
+        [('greedy', 0.55), ('optimal', 1.0)]
+    """
+
+    model: Model | str = "commit"
+    policies: Sequence[str] | None = None
+    also: Sequence[str] = ()
+    bounds: Sequence[str] | None = None
+    episodes: int | None = None
+    seeds: Sequence[int] = (0,)
+    exact: bool = False
+    reward: str = "expected"
+    _instances: list[tuple[BaseInstance, str | None]] = field(default_factory=list, init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        for name in "policies", "also", "bounds", "seeds":
+            if isinstance(getattr(self, name), str | int):
+                raise wrong_type(name, getattr(self, name), "a list")
+        if self.reward not in REWARDS:
+            raise unknown("reward", self.reward, REWARDS)
+        model = as_model(self.model)
+        for name in [*(self.policies or ()), *self.also]:
+            resolve(name, model.name)
+        for kind in set(self.bounds or ()) - {"none"}:
+            find_bound(kind, model)
+
+    def add(self, instance: BaseInstance, file: str | None = None) -> None:
+        """Add an instance, and the file that it came from. Raises `InputError` if the model cannot play it."""
+        as_model(self.model).spec.game.check(instance)
+        self._instances.append((instance, file))
+
+    def run(
+        self,
+        *,
+        jobs: int = 1,
+        ray: str | None = None,
+        store: str | os.PathLike[str] | None = None,
+        report: Callable[[int, int], None] = lambda done, total: None,
+    ) -> list[Comparison]:
+        """Score everything. A policy or bound that fails is recorded in its comparison, and the rest go on.
+
+        Args:
+            jobs: worker processes on this machine.
+            ray: the address of a running Ray cluster, in place of `jobs`.
+            store: a folder that keeps finished work, for resuming.
+            report: called with the numbers of finished and of all cells.
+
+        Returns:
+            One comparison for each instance and seed, in order.
+
+        Raises:
+            InputError: if no policy could be scored on any instance.
+        """
+        comparisons: list[Comparison] = []
+        cells: list[tuple[Cell, Comparison]] = []
+        for instance, file in self._instances:
+            lineup = Lineup(instance, as_model(self.model))
+            for seed in dict.fromkeys(self.seeds):
+                comparisons.append(Comparison(instance, file, lineup.model, seed))
+                cells += [(cell, comparisons[-1]) for cell in self._cells(lineup, seed)]
+        folder = None if store is None else Path(store)
+        outcomes = sweep([cell for cell, _ in cells], jobs=jobs, ray=ray, store=folder, report=report)
+        for (cell, comparison), outcome in zip(cells, outcomes, strict=True):
+            self._record(cell, outcome, comparison)
+        if not any(each.scores or each.crashed for each in comparisons):
+            causes = [cause for each in comparisons for cause in each.failures()]
+            causes += [note for each in comparisons for note in each.notes]
+            raise InputError([*causes, "no policy applies"][0])
+        return comparisons
+
+    def _cells(self, lineup: Lineup, seed: int) -> Iterator[Cell]:
+        instance, model, episodes = lineup.instance, lineup.model, self.episodes or lineup.episodes()
+        for name in [*(self.policies or lineup.policies(self.exact)), *self.also]:
+            yield Cell(instance, model, "policy", name, episodes, seed, self.exact, self.reward)
+        for kind in self.bounds or lineup.bounds():
+            if kind != "none":
+                sampled = not find_bound(kind, model).is_deterministic(instance)
+                yield Cell(instance, model, "bound", kind, *((episodes, seed, self.exact) if sampled else ()))
+
+    def _record(self, cell: Cell, outcome: Outcome, comparison: Comparison) -> None:
+        where = f"{comparison.label}: {cell.name}"
+        comparison.notes += [f"{where}: {notice}" for notice in outcome.notices]
+        asked_for = cell.name in [*(self.policies or ()), *self.also, *(self.bounds or ())]
+        if isinstance(outcome.result, Score):
+            comparison.scores[cell.name] = outcome.result
+        elif isinstance(outcome.result, Bound):
+            comparison.bounds[cell.name] = outcome.result
+        elif outcome.cause == "size" and not asked_for:
+            comparison.notes.append(f"{where} is left out: {outcome.error}")
+        else:
+            errors = comparison.errors if cell.task == "policy" else comparison.bound_errors
+            errors[cell.name] = outcome.error
+            comparison.crashed |= outcome.cause == "crash"

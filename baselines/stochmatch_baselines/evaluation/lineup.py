@@ -1,0 +1,43 @@
+"""What a table holds when the user names nothing: the default rows that are quick on the instance."""
+
+from collections.abc import Iterable
+from functools import cache
+
+import numpy as np
+
+from stochmatch_env import BaseInstance, Model
+
+from ..catalogue import bound_specs, policy_specs
+from ..methods.spec import MethodSpec
+
+_EDGE_EPISODES, _EPISODES = 30_000, (8, 1000)  # Edges × episodes, and the range of the episodes.
+_PACKED_EDGE_EPISODES, _PACKED_EPISODES = 10_000, (5, 200)  # The same where an episode ends in an integer program.
+
+
+class Lineup:
+    """Rows that share a cost function, as a policy and its bound may, have it computed once."""
+
+    def __init__(self, instance: BaseInstance, model: Model) -> None:
+        self.instance, self.model = instance, model
+        self._cost = cache(lambda function: function(instance, model))
+
+    def is_quick(self, spec: MethodSpec) -> bool:
+        return spec.cost is None or self._cost(spec.cost) <= 1
+
+    def policies(self, exact: bool) -> list[str]:
+        rows = [spec for spec in self._defaults(policy_specs()) if not exact or spec.is_deterministic(self.instance)]
+        return sorted((spec.name for spec in rows), key=lambda name: name == "optimal")
+
+    def bounds(self) -> list[str]:
+        return [spec.name for spec in self._defaults(bound_specs())]
+
+    def episodes(self) -> int:
+        """1000 on small graphs; fewer on larger ones, where each episode costs more and varies less."""
+        if self.instance.edges.shape[1] > 2:
+            return int(np.clip(_PACKED_EDGE_EPISODES // (self.instance.num_edges + 1), *_PACKED_EPISODES))
+        return int(np.clip(_EDGE_EPISODES // (self.instance.num_edges + 1), *_EPISODES))
+
+    def _defaults(self, specs: Iterable[MethodSpec]) -> list[MethodSpec]:
+        listed = (spec for spec in specs if spec.default and self.model.name in spec.models)
+        suited = (spec for spec in listed if spec.suits is None or spec.suits(self.instance, self.model))
+        return list(filter(self.is_quick, suited))

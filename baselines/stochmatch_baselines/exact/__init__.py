@@ -1,1 +1,0 @@
-"""Optimal policies by dynamic programming."""

@@ -1,0 +1,5 @@
+"""One folder for each model: its policies and bounds, listed as rows."""
+
+from . import commit, online, query, rounds
+
+METHODS = {"commit": commit.METHODS, "rounds": rounds.METHODS, "online": online.METHODS, "query": query.METHODS}

@@ -1,0 +1,139 @@
+"""The star bound: each vertex picks a distribution over lists of probes, and both ends of an edge must agree."""
+
+import numpy as np
+from scipy import sparse
+
+from stochmatch_env import BaseInstance, Model
+from stochmatch_env.core import Array, incidence, jit
+from stochmatch_env.packing import Highs
+
+from ....common.lists import solve_sorted
+from .splitting import Split, descend, tightest
+
+_MAX_TABLE = 10_000_000  # A vertex whose degree × patience is larger is treated as unlimited, which stays valid.
+_WORK = 60_000_000  # Edges × descent steps.
+_MAX_POLISHED_EDGES = 600
+
+
+class Stars:
+    """One piece for each vertex."""
+
+    def __init__(self, instance: BaseInstance) -> None:
+        self.start, self.slots = incidence(instance.edges, instance.num_vertices)
+        degree, limit = instance.degree.astype(np.int64), instance.capped_patience.astype(np.int64)
+        self.limit = np.where(degree * limit > _MAX_TABLE, degree, limit)
+        self.p = instance.p[self.slots]
+        self.values = np.zeros(instance.num_vertices)
+        self._table = np.empty(((degree + 1) * (self.limit + 1))[self.limit < degree].max(initial=0))
+        self.restart()
+
+    def restart(self) -> None:
+        """Forget the last sort, which breaks ties, so that a search does not depend on those before it."""
+        self._order = np.arange(len(self.slots))
+
+    def solve(self, shares: Array, reach: Array) -> float:
+        _solve_stars(self.start, self.limit, self.p, shares, self._order, self._table, reach, self.values)
+        return float(self.values.sum())
+
+
+@jit
+def _solve_stars(
+    start: Array, limit: Array, p: Array, shares: Array, order: Array, table: Array, reach: Array, values: Array
+) -> None:
+    worth, chance, found = np.empty(len(p)), np.empty(len(p)), np.empty(len(p))
+    for v in range(len(limit)):
+        first, last = start[v], start[v + 1]
+        if last - first > 64:
+            order[first:last] = first + np.argsort(-shares[first:last], kind="mergesort")
+        for i in range(first + 1, last):  # Insertion sort: the order barely changes between calls.
+            j = i
+            while j > first and shares[order[j - 1]] < shares[order[j]]:
+                order[j - 1], order[j] = order[j], order[j - 1]
+                j -= 1
+        count = 0
+        for i in range(last - first):
+            worth[i], chance[i], found[i] = shares[order[first + i]], p[order[first + i]], 0.0
+            count += worth[i] > 0
+        values[v] = solve_sorted(worth, chance, count, limit[v], table, found)
+        for i in range(last - first):
+            reach[order[first + i]] = found[i]
+
+
+def star_bound(instance: BaseInstance, model: Model) -> float:
+    return star_split(instance, Stars(instance)).value
+
+
+def star_split(instance: BaseInstance, stars: Stars) -> Split:
+    """The best split found: exact to 1e-7 on small graphs, and from descent alone on large ones."""
+    split = descend_stars(instance, stars)
+    return polish(instance, stars, split, 1e-7)[0] if instance.num_edges <= _MAX_POLISHED_EDGES else split
+
+
+def descend_stars(instance: BaseInstance, stars: Stars) -> Split:
+    edges = instance.num_edges
+    count = 200 if edges <= _MAX_POLISHED_EDGES else int(np.clip(_WORK // edges, 40, 1500))
+    return tightest(descend([stars], instance.w, instance.w[stars.slots] / 2, np.geomspace(0.5, 0.001, count)))
+
+
+def polish(instance: BaseInstance, stars: Stars, split: Split, gap: float, rounds: int = 300) -> tuple[Split, float]:
+    """Column generation. Also returns a feasible value of the configuration LP, within `gap` if it converged."""
+    if split.value == 0:
+        return split, 0.0
+    stars.restart()
+    master = _Master(instance, stars)
+    for nearby in descend([stars], instance.w, split.shares, np.full(12, 0.02)):
+        master.add_lists(nearby.reach)
+    feasible = 0.0
+    for _ in range(rounds):
+        feasible, shares = master.solve()
+        if split.value - feasible <= gap * split.value:
+            break
+        added = 0
+        for mix in 1.0, 0.3, 0.05:  # Pricing near the best split so far steadies the duals.
+            trial, reach = mix * shares + (1 - mix) * split.shares, np.zeros(len(shares))
+            value = stars.solve(trial, reach)
+            added += master.add_lists(reach)
+            if value < split.value:
+                split = split._replace(value=value, shares=trial)
+        if not added:
+            break
+    return split, feasible
+
+
+class _Master:
+    """Rows: for each slot, x ≤ what its vertex's lists give; for each vertex, at most one list."""
+
+    def __init__(self, instance: BaseInstance, stars: Stars) -> None:
+        self.stars, self.w, self.seen = stars, instance.w, set[tuple[int, bytes]]()
+        slots, edges = len(stars.slots), instance.num_edges
+        self.gain = instance.p * instance.w
+        self.height = slots + instance.num_vertices
+        self.highs = Highs(np.append(np.zeros(slots), np.ones(instance.num_vertices)))
+        rows = np.argsort(stars.slots, kind="stable")
+        self._add(self.gain / self.gain.max(), 2 * np.arange(edges), rows, np.ones(slots))
+
+    def _add(self, gain: Array, starts: Array, rows: Array, entries: Array) -> None:
+        columns = sparse.csc_array((entries, rows, np.append(starts, len(rows))), shape=(self.height, len(gain)))
+        self.highs.add_columns(gain, columns)
+
+    def add_lists(self, reach: Array) -> int:
+        starts, rows, entries = list[int](), list[int](), list[float]()
+        for v, (first, last) in enumerate(zip(self.stars.start, self.stars.start[1:], strict=False)):
+            own = reach[first:last]
+            if (v, own.tobytes()) not in self.seen:
+                self.seen.add((v, own.tobytes()))
+                used = np.flatnonzero(own > 1e-9)
+                starts.append(len(rows))
+                rows += [*(first + used), len(reach) + v]
+                entries += [*-own[used], 1.0]
+        if starts:
+            self._add(np.zeros(len(starts)), np.array(starts), np.array(rows), np.array(entries))
+        return len(starts)
+
+    def solve(self) -> tuple[float, Array]:
+        """The master's value, and its duals as shares that add up to each edge's weight."""
+        x, prices = self.highs.solve()
+        slots = self.stars.slots
+        prices = prices[: len(slots)].clip(1e-300)
+        shares = prices / np.bincount(slots, prices)[slots] * self.w[slots]
+        return float(self.gain @ x[: len(self.gain)]), shares

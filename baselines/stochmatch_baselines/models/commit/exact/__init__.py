@@ -1,0 +1,1 @@
+"""The optimum by branch and bound."""

@@ -1,0 +1,138 @@
+"""States of a small graph packed into two integers, and the table that remembers their values.
+
+`live` has one bit for each edge. `budget` has a bit field for each vertex whose patience is above 1 and
+below its degree, holding the patience minus 1; other vertices need none.
+"""
+
+from typing import Any
+
+import numpy as np
+from numba import types
+from numba.extending import intrinsic
+
+from stochmatch_env.core import Array, jit_leaf
+
+MAX_EDGES = 62
+SLOTS = 64  # A connected graph of MAX_EDGES edges has fewer vertices than this.
+
+GRAPH = np.dtype(
+    [
+        ("vertices", "i8"),
+        ("sure", "i8"),  # The edges with p = 1.
+        ("packed", "i8"),  # The vertices that have a bit field.
+        *[(name, "f8", SLOTS) for name in ("p", "w")],
+        *[(name, "i8", SLOTS) for name in ("u", "v")],
+        ("near", "i8", SLOTS),  # Each edge and those that touch it.
+        ("weaker", "i8", SLOTS),  # The other edges that touch it and have no greater p·w.
+        ("at", "i8", SLOTS),  # Each vertex's edges.
+        *[(name, "i8", SLOTS) for name in ("limited", "shift", "field")],
+    ],
+    align=True,
+)
+ENTRY = np.dtype([("live", "i8"), ("budget", "i8"), ("value", "f8")])
+
+
+def _bit_operation(emit: Any) -> Any:
+    def typer(context: Any, bits: Any) -> Any:
+        return types.int64(types.int64), lambda context, builder, _, args: emit(context, builder, args[0])
+
+    return intrinsic(typer)
+
+
+count_bits = _bit_operation(lambda context, builder, bits: builder.ctpop(bits))
+lowest_bit = _bit_operation(lambda context, builder, bits: builder.cttz(bits, context.get_constant(types.boolean, 1)))
+
+
+@jit_leaf
+def describe(graph: Any, ends: Array, p: Array, w: Array, patience: Array) -> None:
+    """Fill a zeroed GRAPH record."""
+    graph.vertices = len(patience)
+    for e in range(len(p)):
+        graph.u[e], graph.v[e], graph.p[e], graph.w[e] = ends[e, 0], ends[e, 1], p[e], w[e]
+        graph.at[ends[e, 0]] |= 1 << e
+        graph.at[ends[e, 1]] |= 1 << e
+        graph.sure |= (p[e] == 1) << e
+    for e in range(len(p)):
+        graph.near[e] = graph.at[ends[e, 0]] | graph.at[ends[e, 1]]
+        for f in range(len(p)):
+            graph.weaker[e] |= graph.near[e] & ((f != e and p[f] * w[f] <= p[e] * w[e]) << f)
+    used = 0
+    for v in range(len(patience)):
+        graph.limited[v] = patience[v] < count_bits(graph.at[v])
+        graph.shift[v] = used
+        while graph.limited[v] and graph.field[v] < patience[v] - 1:
+            graph.field[v] = 2 * graph.field[v] + 1
+            graph.packed |= 1 << v
+            used += 1
+
+
+@jit_leaf
+def pack(graph: Any, is_live: Array, patience: Array) -> tuple[int, int]:
+    """The packed state, or (-1, -1) if this graph's fields cannot express it."""
+    live = budget = 0
+    for e in range(len(is_live)):
+        live |= (is_live[e] != 0) << e
+    for v in range(len(patience)):
+        degree = count_bits(live & graph.at[v])
+        left = min(patience[v], degree)
+        if (left - 1 > graph.field[v]) if graph.limited[v] else (left < degree):
+            return -1, -1
+        budget |= (max(left - 1, 0) & graph.field[v]) << graph.shift[v]
+    return live, budget
+
+
+@jit_leaf
+def probes_left(graph: Any, live: int, budget: int, v: int) -> int:
+    return ((budget >> graph.shift[v]) & graph.field[v]) + 1 if graph.limited[v] else count_bits(live & graph.at[v])
+
+
+@jit_leaf
+def cap_budget(graph: Any, live: int, budget: int) -> int:
+    """Cap each patience at the remaining degree, so that equal states get equal keys."""
+    capped, todo = 0, graph.packed
+    while todo:
+        v = lowest_bit(todo)
+        todo &= todo - 1
+        spare = min((budget >> graph.shift[v]) & graph.field[v], count_bits(live & graph.at[v]) - 1)
+        capped |= max(spare, 0) << graph.shift[v]
+    return capped
+
+
+@jit_leaf
+def after_failure(graph: Any, live: int, budget: int, edge: int) -> tuple[int, int]:
+    remaining = live & ~(1 << edge)
+    for v in (graph.u[edge], graph.v[edge]):
+        if probes_left(graph, live, budget, v) == 1:
+            remaining &= ~graph.at[v]
+        elif graph.limited[v]:
+            budget -= 1 << graph.shift[v]
+    return remaining, budget
+
+
+@jit_leaf
+def first_component(graph: Any, live: int) -> int:
+    component = todo = live & -live
+    while todo and component != live:
+        reached = graph.near[lowest_bit(todo)] & live & ~component
+        component |= reached
+        todo = (todo & (todo - 1)) | reached
+    return component
+
+
+@jit_leaf
+def find_slot(table: Array, live: int, budget: int) -> int:
+    """The state's slot, or the empty one where it belongs. The table's length is a power of two."""
+    mixed = np.uint64(live) * np.uint64(0x9E3779B97F4A7C15) + np.uint64(budget) * np.uint64(0xC2B2AE3D27D4EB4F)
+    mixed = (mixed ^ (mixed >> np.uint64(32))) * np.uint64(0x9E3779B97F4A7C15)
+    slot = np.int64(mixed >> np.uint64(32)) & (len(table) - 1)
+    while table[slot].live != 0 and (table[slot].live != live or table[slot].budget != budget):
+        slot = (slot + 1) & (len(table) - 1)
+    return slot  # type: ignore[return-value]
+
+
+@jit_leaf
+def rehash(old: Array, new: Array) -> None:
+    for entry in old:
+        if entry.live != 0:
+            slot = find_slot(new, entry.live, entry.budget)
+            new[slot].live, new[slot].budget, new[slot].value = entry.live, entry.budget, entry.value

@@ -1,0 +1,75 @@
+"""The online model's policies and bounds."""
+
+import numpy as np
+
+from stochmatch_env import BaseInstance, Model
+from stochmatch_env.models.online import market_of
+
+from ...common.rows import ADAMCZYK, GREEDIES, MAX_LP_EDGES, RANDOM, quick_up_to
+from ...methods.spec import BoundSpec, MethodSpec, PolicySpec
+
+_QUICK_WORK = 5_000_000  # 2^items × arrivals × edges
+
+
+def _exact_cost(instance: BaseInstance, model: Model) -> float:
+    market = market_of(instance)
+    return 2.0 ** min(len(np.unique(market.item)), 100) * market.horizon * instance.num_edges / _QUICK_WORK
+
+
+METHODS: tuple[MethodSpec, ...] = (
+    RANDOM,
+    *GREEDIES,
+    PolicySpec(
+        "best-list",
+        f"{__name__}.best_list:BestList",
+        summary="The best list of offers for the present buyer alone",
+        default=True,
+        deterministic=True,
+    ),
+    PolicySpec(
+        "matching",
+        f"{__name__}.matching:OnlineMatching",
+        summary="Offers a type's first arrival her partner in a heaviest matching",
+        source=f"{ADAMCZYK} §4.1",
+        guarantee="(1 − 1/e)·δ × the part of lp on edges with p ≥ δ",
+        default=True,
+        cost=quick_up_to(10_000),
+    ),
+    PolicySpec(
+        "online-lp",
+        f"{__name__}.lp_based:online_lp",
+        summary="LP rounding with clocks, dumping and simulated probes",
+        source=f"{ADAMCZYK} §4",
+        guarantee="0.24 of lp",
+        default=True,
+    ),
+    PolicySpec(
+        "online-main",
+        f"{__name__}.lp_based:online_main",
+        summary="online-lp or matching, at δ = 0.74",
+        source=f"{ADAMCZYK} §4.1",
+        guarantee="0.245 of lp",
+        default=True,
+    ),
+    PolicySpec(
+        "optimal",
+        f"{__name__}.optimal:OnlineOptimal",
+        summary="Exact dynamic programming; tiny markets only",
+        guarantee="the optimum",
+        default=True,
+        deterministic=True,
+        cost=_exact_cost,
+    ),
+    BoundSpec(
+        "lp",
+        f"{__name__}.lp:lp_bound",
+        summary="LP-ONL",
+        source=f"{ADAMCZYK} §4",
+        default=True,
+        cost=quick_up_to(MAX_LP_EDGES),
+    ),
+    BoundSpec("best", f"{__name__}.lp:lp_bound", summary="The same as lp"),
+    BoundSpec(
+        "optimum", f"{__name__}.optimal:optimum", summary="The value of the best policy", default=True, cost=_exact_cost
+    ),
+)

@@ -1,0 +1,27 @@
+"""Offering along a heaviest matching (Adamczyk et al. §4.1)."""
+
+import numpy as np
+
+from stochmatch_env import Instance
+from stochmatch_env.core import Array
+from stochmatch_env.packing import max_weight_matching
+
+from ...common.graphs import gains
+from .first_arrivals import FirstArrivals
+
+
+class OnlineMatching(FirstArrivals):
+    """Offers each copy its partner in a heaviest matching under p·w."""
+
+    def __init__(self, instance: Instance) -> None:
+        super().__init__(instance)
+        # A type needs no more copies than it has neighbours.
+        counts = np.minimum(self.copies, instance.degree)[self.market.buyer]
+        edge = np.repeat(np.arange(instance.num_edges), counts)
+        copy = np.arange(len(edge)) - np.repeat(counts.cumsum() - counts, counts)
+        ends = np.column_stack([self.market.item[edge], self.market.buyer[edge] + copy * instance.num_vertices])
+        chosen = max_weight_matching(ends, gains(instance)[edge])
+        self.partner = {(int(self.market.buyer[edge[i]]), int(copy[i])): edge[i] for i in chosen}
+
+    def offers(self, buyer: int, copy: int) -> Array:
+        return np.array([self.partner[buyer, copy]] if (buyer, copy) in self.partner else [], np.intp)

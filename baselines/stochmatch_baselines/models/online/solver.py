@@ -1,0 +1,66 @@
+"""The optimal policy of the online model: a value for each set of unsold items and number of arrivals left."""
+
+import numpy as np
+
+from stochmatch_env import BaseInstance, TooLargeError
+from stochmatch_env.core import Array, group, jit, run_compiled
+from stochmatch_env.models.online import market_of
+
+from ...common.lists import solve_star
+
+MAX_WORK = 100_000_000  # 2^items × arrivals × edges
+
+
+class OnlineSolver:
+    def __init__(self, instance: BaseInstance) -> None:
+        self.instance, market = instance, market_of(instance)
+        self._items, position = np.unique(market.item, return_inverse=True)
+        if 2 ** len(self._items) * max(market.horizon, 1) * instance.num_edges > MAX_WORK:
+            raise TooLargeError(
+                f"the online solver takes 2^items × arrivals × edges up to {MAX_WORK:,}: use --kind lp instead"
+            )
+        self._bit = 1 << position
+        start, order = group(market.buyer, instance.num_vertices)
+        self._values = np.zeros((market.horizon + 1, 2 ** len(self._items)))
+        share = market.rate / max(market.rate.sum(), 1e-300)
+        run_compiled(
+            _fill,
+            self._values,
+            start,
+            share,
+            instance.capped_patience.astype(np.int64),
+            self._bit[order],
+            instance.p[order],
+            instance.w[order],
+            steps=100 * self._values.size * instance.num_edges,
+        )
+
+    def value(self) -> float:
+        return float(self._values[-1, -1])
+
+    def worth(self, patience: Array, arrivals_left: int) -> Array:
+        """What a sale along each edge adds: its weight, less what the item is worth to later buyers."""
+        unsold, later = (
+            int((patience[self._items] > 0) @ (1 << np.arange(len(self._items)))),
+            self._values[arrivals_left],
+        )
+        return self.instance.w + later[unsold & ~self._bit] - later[unsold]
+
+
+@jit
+def _fill(
+    values: Array, start: Array, share: Array, patience: Array, bit: Array, p: Array, w: Array, cancelled: Array
+) -> None:
+    worth = np.empty(len(p))
+    for left in range(1, len(values)):
+        later = values[left - 1]
+        for unsold in range(len(later)):
+            if cancelled[0]:
+                return
+            for e in range(len(p)):
+                worth[e] = w[e] + later[unsold ^ bit[e]] - later[unsold] if unsold & bit[e] else 0.0
+            values[left, unsold] = later[unsold]
+            for b in range(len(share)):
+                if start[b + 1] > start[b]:
+                    own = slice(start[b], start[b + 1])
+                    values[left, unsold] += share[b] * solve_star(worth[own], p[own], patience[b])[0]

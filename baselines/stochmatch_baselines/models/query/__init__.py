@@ -1,0 +1,38 @@
+"""The query model's policies and bounds."""
+
+from ...common.rows import BLUM, GREEDIES, RANDOM, omniscient_row
+from ...methods.spec import BoundSpec, MethodSpec, PolicySpec
+from .shared import forgets_its_packing
+
+METHODS: tuple[MethodSpec, ...] = (
+    RANDOM,
+    *GREEDIES,
+    PolicySpec(
+        "naive",
+        f"{__name__}.naive:Naive",
+        summary="Each vertex tests R random neighbours",
+        source=f"{BLUM} §3",
+        default=True,
+    ),
+    PolicySpec(
+        "nonadaptive",
+        f"{__name__}.nonadaptive:nonadaptive",
+        summary="Tests R disjoint packings, whatever their outcomes",
+        source=f"{BLUM}, Algorithms 2 and 5, §7",
+        guarantee="equal weights, no budget, large R: nearly 1/2 of omniscient; k-sets (2/k)²/(2/k + 1)",
+        default=True,
+        deterministic=True,
+    ),
+    PolicySpec(
+        "adaptive",
+        f"{__name__}.adaptive:adaptive",
+        summary="Each round tests what would improve the confirmed packing",
+        source=f"{BLUM}, Algorithms 1, 3 and 4",
+        guarantee="equal weights, no budget, large R: nearly all of omniscient; k-sets 2/k",
+        default=True,
+        deterministic=forgets_its_packing,
+    ),
+    BoundSpec("lp", f"{__name__}.lp:lp_bound", summary="A fractional packing with x ≤ p"),
+    BoundSpec("best", f"{__name__}.lp:lp_bound", summary="The same as lp"),
+    omniscient_row(default=True),
+)

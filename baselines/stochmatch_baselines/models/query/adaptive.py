@@ -1,0 +1,94 @@
+"""Testing what would improve the confirmed packing (Blum et al., Algorithms 1, 3 and 4)."""
+
+import math
+
+import numpy as np
+
+from stochmatch_env import BaseInstance, Exchanges, Observation
+from stochmatch_env.core import Array, every, whole, within_patience
+from stochmatch_env.instances import parts_of
+from stochmatch_env.packing import max_weight_packing
+
+from ...common.graphs import components
+from ...common.round_policy import RoundPolicy
+from ...methods.policy import Policy
+from .local_search import Structure, disjoint_structures
+from .shared import MAX_STRUCTURE_SIZE, STRUCTURE_SIZE, favour_likely, member_sets, searches_locally
+
+
+class _Adaptive(RoundPolicy):
+    def state(self, observation: Observation) -> bytes:
+        return observation["revealed"].tobytes() + self.budget(observation).tobytes()
+
+    def budget(self, observation: Observation) -> Array:
+        """Each vertex's tests left at the start of the round."""
+        members, count = observation["edges"][observation["selected"] != 0], self.instance.num_vertices
+        return observation["patience"][:count] + np.bincount(members[members >= 0], minlength=count)
+
+    def status(self, observation: Observation) -> tuple[Array, Array]:
+        """Which edges are confirmed, and which are confirmed or could still be."""
+        revealed = observation["revealed"][: self.instance.num_edges]
+        confirmed, possible = every(revealed > 0), every(revealed >= 0) & (self.instance.p > 0)
+        return confirmed, confirmed | possible & within_patience(self.instance.edges, self.budget(observation))
+
+
+class AugmentingPaths(_Adaptive):
+    """Algorithm 1: test the paths that would improve the best confirmed matching if their edges existed.
+
+    With weights they are the parts of the difference between two packings that gain weight, which suits sets too.
+    """
+
+    def choose(self, observation: Observation) -> Array:
+        edges, w = self.instance.edges, self.instance.w
+        confirmed, possible = self.status(observation)
+        current = max_weight_packing(edges, w * confirmed)
+        hoped = max_weight_packing(edges, favour_likely(w, np.where(confirmed, 1, self.instance.p)) * possible)
+        change = np.where(np.isin(np.arange(len(w)), hoped), w, -w)
+        paths = sorted(components(edges, np.setxor1d(current, hoped)), key=min)
+        return np.array([e for path in paths if math.fsum(change[path]) > 0 for e in path], np.intp)
+
+
+class ExpectedPackings(_Adaptive):
+    """The method of §7 with outcomes: test the best packing of untested exchanges, given the arcs known so far."""
+
+    def choose(self, observation: Observation) -> Array:
+        parts = parts_of(self.instance)
+        revealed = observation["revealed"][: len(parts.coin), : parts.coin.shape[1]]
+        chance = np.append(parts.p, 1.0)
+        chance[parts.coin[revealed != 0]] = revealed[revealed != 0] > 0
+        allowed = (revealed == 0).any(1) & within_patience(self.instance.edges, self.budget(observation))
+        return max_weight_packing(self.instance.edges, parts.values(chance[:-1]) * allowed)
+
+
+class AugmentingStructures(_Adaptive):
+    """Algorithm 4: test disjoint augmenting structures, and apply those that exist whole."""
+
+    deterministic = False  # It remembers its packing.
+
+    def __init__(self, instance: BaseInstance, size: int) -> None:
+        super().__init__(instance)
+        self.sets, self.size = member_sets(instance), size
+        self.reset(np.random.default_rng(0))
+
+    def reset(self, rng: np.random.Generator) -> None:
+        self.packing, self._state = set[int](), b""
+        self._structures: list[Structure] = []
+
+    def state(self, observation: Observation) -> bytes:
+        return observation["rounds_played"].tobytes()
+
+    def choose(self, observation: Observation) -> Array:
+        confirmed, possible = self.status(observation)
+        for added, removed in self._structures:
+            if confirmed[added].all():
+                self.packing = self.packing - removed | set(added)
+        allowed = np.flatnonzero(possible).tolist()
+        self._structures = list(disjoint_structures(self.sets, allowed, self.packing, self.size))
+        return np.array([s for added, _ in self._structures for s in added], np.intp)
+
+
+def adaptive(instance: BaseInstance, size: int = STRUCTURE_SIZE) -> Policy:
+    size = whole("size", size, 1, MAX_STRUCTURE_SIZE)
+    if searches_locally(instance):
+        return AugmentingStructures(instance, size)
+    return ExpectedPackings(instance) if isinstance(instance, Exchanges) else AugmentingPaths(instance)

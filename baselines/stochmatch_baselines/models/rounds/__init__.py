@@ -1,0 +1,72 @@
+"""The rounds model's policies and bounds."""
+
+from stochmatch_env import BaseInstance, Model
+
+from ...common.rows import CHEN, MAX_LP_EDGES, RANDOM, omniscient_row, quick_up_to
+from ...methods.spec import BoundSpec, MethodSpec, PolicySpec
+
+_QUICK_EDGES, _QUICK_EDGES_IN_TWO_ROUNDS = 14, 20
+
+
+def _exact_cost(instance: BaseInstance, model: Model) -> float:
+    excess = instance.num_edges - (_QUICK_EDGES_IN_TWO_ROUNDS if model.rounds <= 2 else _QUICK_EDGES)
+    return 2.0 ** min(excess, 100)
+
+
+METHODS: tuple[MethodSpec, ...] = (
+    RANDOM,
+    PolicySpec(
+        "round-greedy",
+        f"{__name__}.greedy:RoundGreedy",
+        summary="Each round a heaviest matching under p·w",
+        source=f"{CHEN} §4, GREEDY_k",
+        guarantee="equal weights: 1/4 of the optimum with unlimited patience, else 1/(4 + 2·p_max/p_min)",
+        default=True,
+        deterministic=True,
+    ),
+    PolicySpec(
+        "round-buckets",
+        f"{__name__}.greedy:RoundBuckets",
+        summary="round-greedy within one random bucket of probabilities",
+        source=f"{CHEN} §4",
+        guarantee="equal weights: 1/O(log n) of the optimum",
+        default=True,
+    ),
+    PolicySpec(
+        "optimal",
+        f"{__name__}.optimal:RoundOptimal",
+        summary="Tries every matching in every round; tiny graphs only",
+        guarantee="the optimum",
+        default=True,
+        deterministic=True,
+        cost=_exact_cost,
+    ),
+    BoundSpec(
+        "lp",
+        f"{__name__}.lp:lp_bound",
+        summary="LP-BIP with one probe a round at each vertex, and the round's size",
+        default=True,
+        cost=quick_up_to(MAX_LP_EDGES),
+    ),
+    BoundSpec(
+        "blossom",
+        f"{__name__}.relaxations:blossom",
+        summary="The commit model's, with patience capped at the rounds; never above lp",
+    ),
+    BoundSpec(
+        "star",
+        f"{__name__}.relaxations:star",
+        summary="The commit model's, with patience capped at the rounds; never above lp",
+    ),
+    BoundSpec(
+        "best",
+        f"{__name__}.relaxations:best",
+        summary="The commit model's, with patience capped at the rounds; never above lp",
+        default=True,
+        cost=quick_up_to(MAX_LP_EDGES),
+    ),
+    omniscient_row(),
+    BoundSpec(
+        "optimum", f"{__name__}.optimal:optimum", summary="The value of the best policy", default=True, cost=_exact_cost
+    ),
+)

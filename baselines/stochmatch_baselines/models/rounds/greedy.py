@@ -1,0 +1,40 @@
+"""A heaviest matching in each round (Chen et al. §4)."""
+
+import numpy as np
+
+from stochmatch_env import BaseInstance, Observation
+from stochmatch_env.core import Array
+from stochmatch_env.packing import max_weight_matching
+
+from ...common.graphs import gains
+from ...common.round_policy import RoundPolicy
+
+
+class RoundGreedy(RoundPolicy):
+    """GREEDY_k: probe a heaviest matching under p·w, of at most the round's size."""
+
+    def __init__(self, instance: BaseInstance) -> None:
+        super().__init__(instance)
+        self.gain = instance.p * instance.w
+
+    def choose(self, observation: Observation) -> Array:
+        gain = self.gain * observation["live"][: len(self.gain)]
+        return max_weight_matching(self.instance.edges, gain, int(observation["round_size"][0]))
+
+
+class RoundBuckets(RoundGreedy):
+    """GREEDY_k within one random bucket of probabilities (p_max / 2^(i+1), p_max / 2^i], above p_max / n²."""
+
+    deterministic = False
+
+    def __init__(self, instance: BaseInstance) -> None:
+        super().__init__(instance)
+        p = instance.p * (gains(instance) > 0)
+        relative = p / (p.max(initial=0) or 1.0)
+        kept = relative * instance.num_vertices**2 >= 1
+        self.bucket = np.where(kept, np.floor(-np.log2(relative.clip(1e-300))), np.nan)
+        self.buckets = np.unique(self.bucket[kept])
+
+    def reset(self, rng: np.random.Generator) -> None:
+        chosen = rng.choice(self.buckets) if len(self.buckets) else 0
+        self.gain, self._state = self.instance.p * self.instance.w * (self.bucket == chosen), b""

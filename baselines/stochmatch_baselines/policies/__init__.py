@@ -1,1 +1,0 @@
-"""The policy protocol, the registry and the baselines."""

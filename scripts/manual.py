@@ -1,0 +1,64 @@
+"""MkDocs hooks that bring the README and the examples into the site.
+
+Run as a script, it rewrites the manual's tables of policies and bounds from their rows.
+"""
+
+import re
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).parent.parent
+TABLES_PAGE = ROOT / "docs/algorithms.md"
+_OUTSIDE_PAGES = {"README.md": "index.md", "CONTRIBUTING.md": "CONTRIBUTING.md"}
+
+
+def on_files(files: Any, config: Any) -> Any:
+    from mkdocs.structure.files import File
+
+    for source, page in _OUTSIDE_PAGES.items():
+        text = re.sub(r'(\(|src=")docs/', r"\1", (ROOT / source).read_text("utf-8"))
+        files.append(File.generated(config, page, content=text))
+    for path in ROOT / "LICENSE", *(ROOT / "examples").rglob("*.py"), *(ROOT / "examples").rglob("*.toml"):
+        files.append(File.generated(config, path.relative_to(ROOT).as_posix(), abs_src_path=str(path)))
+    return files
+
+
+def on_page_markdown(markdown: str, **_: Any) -> str:
+    """In the site, what lies above docs/ in the repository lies beside the pages."""
+    return markdown.replace("](../", "](")
+
+
+def _table(headings: list[str], rows: Iterable[list[str]]) -> str:
+    return "".join(f"| {' | '.join(cells)} |\n" for cells in (headings, ["---"] * len(headings), *rows))
+
+
+def with_current_tables(page: str) -> str:
+    from stochmatch_baselines import bound_specs, policy_specs
+
+    def cells(spec: Any) -> list[str]:
+        return [f"`{spec.name}`", ", ".join(spec.models), spec.summary, spec.source]
+
+    kinds: dict[tuple[str, ...], list[str]] = {}
+    for spec in bound_specs():
+        kinds.setdefault((spec.name, spec.summary, spec.source), []).extend(spec.models)
+    order = list(dict.fromkeys(name for name, *_ in kinds))
+    bounds = sorted(kinds.items(), key=lambda kind: order.index(kind[0][0]))
+    tables = {
+        "policies": _table(
+            ["Policy", "Models", "What it does", "Source", "Guarantee"],
+            ([*cells(spec), spec.guarantee] for spec in policy_specs()),
+        ),
+        "bounds": _table(
+            ["Kind", "Models", "What it is", "Source"],
+            ([f"`{name}`", ", ".join(models), *texts] for (name, *texts), models in bounds),
+        ),
+    }
+    for name, table in tables.items():
+        before, mark, rest = page.partition(f"<!-- The table of {name} is written by scripts/manual.py. -->\n\n")
+        page = before + mark + table + "\n" + rest.partition("\n\n")[2]
+    return page
+
+
+if __name__ == "__main__":
+    TABLES_PAGE.write_text(with_current_tables(TABLES_PAGE.read_text("utf-8")), "utf-8")

@@ -1,0 +1,28 @@
+"""Help that lists the models, bounds and generators. They are imported only when it is shown."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from typer.core import TyperCommand
+
+
+def _choices() -> dict[str, Iterable[str]]:
+    from stochmatch_baselines import bound_specs
+    from stochmatch_env.core import SPECS
+    from stochmatch_env.generators import GENERATORS
+
+    return {
+        "{models}": SPECS,
+        "{bounds}": dict.fromkeys(spec.name for spec in bound_specs()),
+        "{generators}": GENERATORS,
+    }
+
+
+class ListingCommand(TyperCommand):
+    def format_help(self, ctx: Any, formatter: Any) -> None:
+        for placeholder, names in _choices().items():
+            *others, last = names
+            for parameter in self.params:
+                if text := getattr(parameter, "help", None):
+                    parameter.help = text.replace(placeholder, f"{', '.join(others)} or {last}")  # type: ignore[attr-defined]
+        super().format_help(ctx, formatter)

@@ -1,0 +1,43 @@
+"""Where an episode's luck comes from."""
+
+from typing import Protocol
+
+from .arrays import Array, FloatArray
+from .kernel import exists
+from .randomness import subkey, uniform
+
+_PICK_STREAM = -1  # Coins are numbered from 0.
+
+
+class Chance(Protocol):
+    """Where a game's luck comes from: hidden coins, a history, or an enumeration of every outcome.
+
+    Examples:
+        >>> from stochmatch_env import Model, generate
+        >>> class Lucky:
+        ...     def flip(self, coin, p):
+        ...         return True
+        >>> game = Model().spec.game(generate("path"), Model())
+        >>> game.start(Lucky())
+        >>> game.step(0, Lucky())
+        Payoff(realized=1.0, expected=0.9)
+    """
+
+    def flip(self, coin: int, p: float) -> bool:
+        """Whether a coin comes up. A game asks for each coin at most once."""
+
+    def pick(self, turn: int, cumulative: FloatArray) -> int:
+        """An index drawn from the distribution with these cumulative probabilities."""
+
+
+class Coins:
+    """One hidden realization: every answer is fixed by the key, whoever asks and whenever."""
+
+    def __init__(self, key: int) -> None:
+        self._key = key
+
+    def flip(self, coin: int, p: float) -> bool:
+        return exists(self._key, coin, p)
+
+    def pick(self, turn: int, cumulative: Array) -> int:
+        return int(cumulative.searchsorted(uniform(subkey(self._key, _PICK_STREAM), turn), side="right"))

@@ -1,0 +1,68 @@
+"""The query-commit rule. The single environments, the batched one and the simulator all call it."""
+
+import numpy as np
+
+from .arrays import Array, every
+from .compilation import jit, jit_leaf
+from .randomness import uniform
+
+
+def within_patience(edges: Array, patience: Array) -> Array:
+    """Which edges, of any size, have patience left at each of their vertices. Padding is -1."""
+    return every(np.append(patience > 0, True)[edges])
+
+
+@jit
+def exists(key: int, coin: int, p: float) -> bool:
+    """The hidden coin of an edge in the episode `key`."""
+    return uniform(key, coin) < p
+
+
+@jit
+def pay(p: float, w: float, success: bool) -> tuple[float, float]:
+    """What a probe earns, and what it earns on average."""
+    return w * success, p * w
+
+
+@jit_leaf
+def available(patience: Array, u: int, v: int) -> bool:
+    return (patience[np.uint32(u)] > 0) & (patience[np.uint32(v)] > 0)  # Unsigned indices skip a wraparound check.
+
+
+@jit_leaf
+def settle(patience: Array, u: int, v: int, success: bool) -> None:
+    """A success takes both ends out of the market; a failure costs each one patience."""
+    patience[u] = 0 if success else patience[u] - 1
+    patience[v] = 0 if success else patience[v] - 1
+
+
+@jit_leaf
+def open_edges(edges: Array, patience: Array, live: Array) -> bool:
+    """Mark the edges that may be probed at the start, and say whether there are any. Padding is -1."""
+    for e in range(len(edges)):
+        live[e] = edges[e, 0] >= 0 and available(patience, edges[e, 0], edges[e, 1])
+    return any_left(live, len(edges))
+
+
+@jit_leaf
+def probe(edges: Array, patience: Array, live: Array, edge: int, success: bool) -> bool:
+    """Apply one probe to `patience` and `live`, and say whether any edge is left."""
+    u, v = edges[edge, 0], edges[edge, 1]
+    settle(patience, u, v, success)
+    live[edge] = 0
+    # A vectorised scan for the departed vertices beats adjacency lists, whose every use misses the cache.
+    gone_u = edges.dtype.type(u if patience[u] == 0 else -2)
+    gone_v = edges.dtype.type(v if patience[v] == 0 else -2)
+    ends = edges.reshape(edges.size)
+    for e in range(len(edges)):
+        a, b = ends[np.uint64(2 * e)], ends[np.uint64(2 * e + 1)]
+        live[e] &= (a != gone_u) & (a != gone_v) & (b != gone_u) & (b != gone_v)
+    return any_left(live, len(edges))
+
+
+@jit_leaf
+def any_left(live: Array, count: int) -> bool:
+    for e in range(count - 1, -1, -1):  # noqa: SIM110
+        if live[e]:
+            return True
+    return False

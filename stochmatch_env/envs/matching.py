@@ -1,0 +1,100 @@
+"""Any model as a Gymnasium environment."""
+
+from typing import Any, ClassVar
+
+import gymnasium
+import numpy as np
+
+from ..core import BaseInstance, BoolArray, Coins, Game, Model, Observation, Payoff, coin_key, instance_key, new_game
+from ..rendering.frames import render_game
+from . import conventions
+from .episodes import Replayable, next_keys
+from .masked import masked_error, truncates
+from .sources import Source
+
+_ONLY_ROW = np.zeros(1, np.int64)
+
+
+class MatchingEnv(Replayable, gymnasium.Env[Observation, Any]):
+    """The conventions of every model.
+
+    Args:
+        model: the process, or its name. Its settings may also be among the options.
+        reward: "realized", or "expected" for the same mean with less noise.
+        strict: raise on a masked action instead of ignoring it.
+        render_mode: "ansi" or "rgb_array".
+        source: `instance`, `instances`, or `generator` (a name with its options, or a function of a NumPy
+            generator); `max_vertices` and `max_edges` set the padding.
+    """
+
+    metadata: ClassVar[dict[str, Any]] = {"render_modes": conventions.RENDER_MODES, "render_fps": 2}  # type: ignore[misc]
+
+    def __init__(
+        self,
+        model: Model | str,
+        *,
+        reward: str = "realized",
+        strict: bool = False,
+        render_mode: str | None = None,
+        **source: Any,
+    ) -> None:
+        conventions.check_options(reward, render_mode)
+        model = conventions.take_model(model, source)
+        self.model, self.render_mode = model, render_mode
+        self._source = Source(model.name, **source)
+        self._expected, self._strict = reward == "expected", strict
+        self.observation_space = conventions.observation_space(model, self._source.padding)
+        self.action_space = gymnasium.spaces.Discrete(self._source.padding.edges + 1)
+        self._current: Game | None = None
+        self._invalid = 0
+        self._coins, self._total = Coins(0), 0.0
+
+    @property
+    def instance(self) -> BaseInstance:
+        """The instance of the current episode."""
+        return self._game.instance
+
+    @property
+    def _game(self) -> Game:
+        if self._current is None:
+            raise gymnasium.error.ResetNeeded("call reset() first")
+        return self._current
+
+    def reset(
+        self, *, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[Observation, dict[str, Any]]:
+        """Begin an episode, and return its first observation. There are no reset options."""
+        conventions.refuse_reset_options(options)
+        if seed is not None:
+            self._reseed(seed)
+        key = int(next_keys(self.np_random, _ONLY_ROW)[0])
+        instance = self._source.draw(instance_key(key))
+        if self._current is None or self._current.instance is not instance:
+            self._current = new_game(instance, self.model, self._source.padding)
+        self._coins, self._invalid, self._total = Coins(coin_key(key)), 0, 0.0
+        self._game.start(self._coins)
+        return self._game.observe(), {}
+
+    def step(self, action: Any) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
+        """A masked action changes nothing and sets `info["invalid_action"]`; max(10, 2M) of them truncate."""
+        game = self._game
+        if not (isinstance(action, int | np.integer) and 0 <= action <= game.stop):
+            conventions.check_actions(action, (), game.stop)
+        action = int(action)
+        invalid = not game.mask[action]
+        if invalid and self._strict:
+            raise masked_error(action)
+        self._invalid += invalid
+        payoff = Payoff() if invalid else game.step(action, self._coins)
+        self._total += payoff.realized
+        truncated = truncates(self._invalid, game.stop, game.over)
+        reward = payoff.expected if self._expected else payoff.realized
+        return game.observe(), reward, game.over, truncated, {"invalid_action": invalid}
+
+    def action_masks(self) -> BoolArray:
+        """Which actions are legal, as sb3-contrib asks for it."""
+        return self._game.mask.astype(bool)
+
+    def render(self) -> Any:
+        """Text for "ansi", or a 560 × 640 × 3 array of uint8 for "rgb_array"."""
+        return render_game(self._game, self._total, self.render_mode)

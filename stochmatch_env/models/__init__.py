@@ -1,0 +1,5 @@
+"""One folder for each model: its options, state, rules, drawing and environment."""
+
+from . import commit, online, query, rounds
+
+MODELS = (commit.SPEC, rounds.SPEC, online.SPEC, query.SPEC)

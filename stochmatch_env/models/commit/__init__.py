@@ -1,0 +1,20 @@
+"""The commit model: probe one edge at a time, and keep it if it exists."""
+
+from ...core import ModelSpec
+from .game import CommitGame
+from .history import History, replay_history
+from .shortcuts import after_probes, play_orders
+
+__all__ = ["SPEC", "History", "replay_history"]
+
+SPEC = ModelSpec(
+    "commit",
+    "StochMatch-v0",
+    CommitGame,
+    env=f"{__name__}.env:StochMatchEnv",
+    vector_env="stochmatch_env.envs.vector:StochMatchVectorEnv",
+    rows=f"{__name__}.rows:CommitRows",
+    stop_is_final=True,
+    play_orders=play_orders,
+    after_probes=after_probes,
+)

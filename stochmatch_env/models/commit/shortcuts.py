@@ -1,0 +1,47 @@
+"""The commit rule applied to many episodes at once, without a `Game` for each."""
+
+import numpy as np
+
+from ...core import Array, BaseInstance, Observation, jit, kernel
+
+
+def play_orders(instance: BaseInstance, orders: Array, keys: Array, returns: Array) -> int:
+    """For each key of coins, probe the edges of its order that are still legal. Returns the number of probes.
+
+    One order may serve all. `returns` receives each episode's realized and expected reward.
+    """
+    return _run_orders(instance.edges, instance.p, instance.w, instance.capped_patience, orders, keys, returns)
+
+
+def after_probes(batch: Observation, actions: Array, success: bool) -> Observation:
+    """The observations after each row's probe has this outcome. The last action changes nothing."""
+    patience, mask = batch["patience"].astype(np.int32), batch["action_mask"].astype(np.int8)
+    _probe_each(batch["edges"].astype(np.int32), patience, mask, actions, success)
+    return batch | {"patience": patience, "action_mask": mask}
+
+
+@jit
+def _run_orders(edges: Array, p: Array, w: Array, capped: Array, orders: Array, keys: Array, returns: Array) -> int:
+    patience, probed_in = capped.copy(), np.full(len(p), -1)
+    probes = 0
+    for episode in range(len(keys)):
+        for v in range(len(capped)):
+            patience[v] = capped[v]
+        order, realized, expected = orders[episode % len(orders)], 0.0, 0.0
+        for e in order:
+            if e >= 0 and kernel.available(patience, edges[e, 0], edges[e, 1]) and probed_in[e] != episode:
+                probed_in[e] = episode
+                success = kernel.exists(keys[episode], e, p[e])
+                kernel.settle(patience, edges[e, 0], edges[e, 1], success)
+                earned, on_average = kernel.pay(p[e], w[e], success)
+                realized, expected = realized + earned, expected + on_average
+                probes += 1
+        returns[episode, 0], returns[episode, 1] = realized, expected
+    return probes
+
+
+@jit
+def _probe_each(edges: Array, patience: Array, mask: Array, actions: Array, success: bool) -> None:
+    for row in range(len(actions)):
+        if actions[row] < edges.shape[1]:
+            kernel.probe(edges[row], patience[row], mask[row], actions[row], success)

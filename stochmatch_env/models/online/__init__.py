@@ -1,0 +1,17 @@
+"""The online model (Adamczyk et al. §4): buyers arrive one by one and are offered items."""
+
+from ...core import ModelSpec
+from .game import OnlineGame
+from .market import market_of
+from .view import view
+
+__all__ = ["SPEC", "market_of"]
+
+SPEC = ModelSpec(
+    "online",
+    "StochMatchOnline-v0",
+    OnlineGame,
+    generator="market",
+    env=f"{__name__}.env:StochMatchOnlineEnv",
+    view=view,
+)

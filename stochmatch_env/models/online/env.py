@@ -1,0 +1,47 @@
+"""The online model's Gymnasium environment."""
+
+from typing import Any
+
+from ...core import Model
+from ...envs.matching import MatchingEnv
+
+
+class StochMatchOnlineEnv(MatchingEnv):
+    """`StochMatchOnline-v0`: buyers of known types arrive independently, with fresh coins (Adamczyk et al. §4).
+
+    N and M are the padded numbers of vertices and edges.
+
+    | Observation | Shape and dtype | Meaning |
+    |---|---|---|
+    | `edges` | M × 2, int16 or int32 | Vertex indices; −1 is padding |
+    | `p`, `w` | M, float32 | Prior probability and weight |
+    | `patience` | N, int32 | A type's patience on arrival; for an item, 1 until sold |
+    | `action_mask` | M + 1, int8 | 1 where legal |
+    | `rate` | N, float32 | Each type's expected arrivals |
+    | `buyer` | N, int8 | 1 for the present buyer's type |
+    | `offers_left`, `arrivals_left` | 1, int32 | Her patience; the arrivals after her |
+
+    | Step | |
+    |---|---|
+    | Action | i offers edge i's item to the present buyer; M dismisses her |
+    | Reward | The edge's weight on a sale |
+    | End | After the last buyer, or when nothing can be sold |
+
+    Args:
+        **options: `instance`, `instances`, or `generator` and its options; `max_vertices` and `max_edges`; `reward`
+            ("realized" or "expected"); `strict`, to raise on a masked action; and `render_mode`.
+
+    Raises:
+        InputError: for an unknown option, or an instance that the model cannot play or that does not fit.
+
+    Examples:
+        >>> from stochmatch_env import Instance
+        >>> env = StochMatchOnlineEnv(instance=Instance([(0, 1)], p=1, w=5, rates=[2, None]))
+        >>> env.reset(seed=0)[0]["arrivals_left"].tolist()
+        [1]
+        >>> env.step(0)[1:3]
+        (5.0, True)
+    """
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(Model("online"), **options)

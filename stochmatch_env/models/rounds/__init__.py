@@ -1,0 +1,14 @@
+"""The rounds model (Chen et al. §4): each round probes a matching at once."""
+
+from ...core import ModelSpec
+from .game import RoundsGame
+from .view import view
+
+SPEC = ModelSpec(
+    "rounds",
+    "StochMatchRounds-v0",
+    RoundsGame,
+    options=("rounds", "round_size"),
+    env=f"{__name__}.env:StochMatchRoundsEnv",
+    view=view,
+)

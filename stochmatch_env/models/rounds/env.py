@@ -1,0 +1,48 @@
+"""The rounds model's Gymnasium environment."""
+
+from typing import Any
+
+from ...core import DEFAULT_ROUNDS, Model
+from ...envs.matching import MatchingEnv
+
+
+class StochMatchRoundsEnv(MatchingEnv):
+    """`StochMatchRounds-v0`: each round probes a whole matching at once (Chen et al. §4).
+
+    N and M are the padded numbers of vertices and edges.
+
+    | Observation | Shape and dtype | Meaning |
+    |---|---|---|
+    | `edges` | M × 2, int16 or int32 | Vertex indices; −1 is padding |
+    | `p`, `w` | M, float32 | Prior probability and weight |
+    | `patience` | N, int32 | The failures that a vertex still tolerates; 0 once matched |
+    | `action_mask` | M + 1, int8 | 1 where legal |
+    | `selected` | M, int8 | The edges of this round |
+    | `rounds_left`, `rounds_played`, `round_size` | 1, int32 | |
+    | `live` | M, int8 | Edges that could be probed, in this round or later |
+
+    | Step | |
+    |---|---|
+    | Action | i adds edge i to the round; M ends the round |
+    | Reward | At the end of a round, the weight of its successes |
+    | End | After the last round, or when nothing is left to probe |
+
+    Args:
+        rounds: the number of rounds.
+        round_size: the most edges in one round; None is unlimited.
+        **options: `instance`, `instances`, or `generator` and its options; `max_vertices` and `max_edges`; `reward`
+            ("realized" or "expected"); `strict`, to raise on a masked action; and `render_mode`.
+
+    Raises:
+        InputError: for an unknown option, or an instance that the model cannot play or that does not fit.
+
+    Examples:
+        >>> from stochmatch_env import Instance
+        >>> env = StochMatchRoundsEnv(instance=Instance([(0, 1), (2, 3)], p=1), rounds=1)
+        >>> _ = env.reset(seed=0)
+        >>> [env.step(action)[1] for action in (0, 1, 2)]
+        [0.0, 0.0, 2.0]
+    """
+
+    def __init__(self, *, rounds: int = DEFAULT_ROUNDS, round_size: int | None = None, **options: Any) -> None:
+        super().__init__(Model("rounds", rounds, round_size), **options)

@@ -1,1 +1,0 @@
-"""The dynamics of the four models, apart from any API or drawing."""
