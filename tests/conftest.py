@@ -19,6 +19,7 @@ settings.load_profile("seeded")
 def cli(capsys, tmp_path, monkeypatch):
     """Runs the command in this process, from an empty folder."""
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("stochmatch_cli.output.terminal.QUIET_SECONDS", 3600)  # Progress depends on the clock.
 
     def run(*words, status=0):
         capsys.readouterr()

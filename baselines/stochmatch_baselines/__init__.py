@@ -7,6 +7,7 @@ from stochmatch_env.core import keep_importable
 from .advice import Advice, Probe, advise
 from .catalogue import bound, bound_specs, make_policy, policy_specs, register_method
 from .common.greedy import then_greedy
+from .evaluation.certificate import Certificate
 from .evaluation.comparison import Comparison
 from .evaluation.experiment import Experiment
 from .evaluation.scores import Score, evaluate, paired_difference
@@ -23,6 +24,7 @@ __all__ = [
     "Advice",
     "Bound",
     "BoundSpec",
+    "Certificate",
     "Comparison",
     "Estimate",
     "ExactSolver",

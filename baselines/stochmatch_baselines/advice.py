@@ -1,5 +1,6 @@
 """The best next probes for someone running a real process."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,14 +10,16 @@ from stochmatch_env.core import Array, Coins, new_game, whole
 from stochmatch_env.instances import as_graph
 from stochmatch_env.models.commit import History, replay_history
 
-from .catalogue import bound, make_policy, resolve
+from .catalogue import bound, find_bound, make_policy, resolve
 from .common.graphs import components
+from .evaluation.certificate import Certificate, certify
 from .evaluation.lineup import Lineup
 from .evaluation.scores import evaluate
 from .methods.policy import Policy
 
 _MAX_STATES = 1_000_000
 _MAX_EXACT_EDGES = 40  # In one component; past this the budget would nearly always run out.
+_TRIAL_PRECISION = 0.01
 _FALLBACKS = "greedy-expected", "greedy-weight", "greedy", "lp-order", "matching+greedy"
 
 
@@ -55,6 +58,7 @@ class Advice:
         expected_final: that, plus what following `method` earns on average.
         half_width: of that figure's 95% interval; 0 if exact.
         remaining_bound: no policy earns more than this from here on, on average.
+        certificate: how much any policy could add to `method`, as a share of what is still to be earned.
 
     Examples:
         >>> from stochmatch_env import generate
@@ -69,6 +73,7 @@ class Advice:
     expected_final: float
     half_width: float
     remaining_bound: float
+    certificate: Certificate | None = None
 
 
 def advise(
@@ -79,6 +84,7 @@ def advise(
     episodes: int | None = None,
     seed: int = 0,
     encoding: str | None = None,
+    report: Callable[[int, int, str], None] = lambda done, total, running: None,
 ) -> Advice:
     """The best next probes in the commit model, given the outcomes so far.
 
@@ -88,12 +94,13 @@ def advise(
         instance: the graph before any probe.
         history: the path of a table with columns u, v and outcome; or (u, v, success) triples.
         top: how many probes to list.
-        episodes: for the expected value, if it is sampled.
+        episodes: for the expected value, if it is sampled; by default enough for ±0.2%.
         seed: for those episodes.
         encoding: of the table, if it is not Unicode or Windows-1252.
+        report: called with the numbers of finished and of all steps, and what is running.
 
     Returns:
-        The probes, the expected final value and a bound on what remains.
+        The probes, the expected final value a bound on what remains, and the certificate.
 
     Raises:
         InputError: if the history breaks the rules, with its line.
@@ -118,11 +125,19 @@ def advise(
 
     if (values := _exact_values(rest)) is not None:
         best = float(values.max())
-        return Advice("exact", probes(values[:-1], earned + values), earned, earned + best, 0.0, best)
-    episodes = Lineup(rest, Model()).episodes() if episodes is None else episodes
-    method, policy, scores = _best_available(rest, episodes, seed)
+        certificate = Certificate("this advice", "optimum", 0.0, 1.0)
+        return Advice("exact", probes(values[:-1], earned + values), earned, earned + best, 0.0, best, certificate)
+    lineup = Lineup(rest, Model())
+    method, policy, scores = _best_available(lineup, seed)
+    report(0, 3, method)
     score = evaluate(rest, policy, episodes=episodes, seed=seed)
-    return Advice(method, probes(scores), earned, earned + score.mean, score.half_width, bound(rest, "best").value)
+    bounds = {}
+    for done, kind in enumerate(("best", "hindsight"), 1):
+        if lineup.is_quick(find_bound(kind, lineup.model)):
+            report(done, 3, kind)
+            bounds[kind] = bound(rest, kind, seed=seed)
+    expected = earned + score.mean, score.half_width
+    return Advice(method, probes(scores), earned, *expected, bounds["best"].value, certify({method: score}, bounds))
 
 
 def _exact_values(instance: Instance) -> Array | None:
@@ -136,9 +151,9 @@ def _exact_values(instance: Instance) -> Array | None:
         return None
 
 
-def _best_available(instance: Instance, episodes: int, seed: int) -> tuple[str, Policy, Array]:
+def _best_available(lineup: Lineup, seed: int) -> tuple[str, Policy, Array]:
     """The agent if it is installed, else the baseline that does best on a seed of its own; and its edge scores."""
-    lineup = Lineup(instance, Model())
+    instance = lineup.instance
     quick = [name for name in ("agent", *_FALLBACKS) if lineup.is_quick(resolve(name, lineup.model.name)[0])]
     if "agent" in quick:
         try:
@@ -150,6 +165,8 @@ def _best_available(instance: Instance, episodes: int, seed: int) -> tuple[str, 
             pass
     names = [name for name in quick if name in _FALLBACKS]
     policies = {name: make_policy(name, instance) for name in names}
-    name = max(names, key=lambda name: evaluate(instance, policies[name], episodes=10 * episodes, seed=seed + 1).mean)
+    name = max(
+        names, key=lambda name: evaluate(instance, policies[name], precision=_TRIAL_PRECISION, seed=seed + 1).mean
+    )
     order = policies[name].orders(np.zeros(1, np.int64))[0]  # type: ignore[attr-defined]
     return name, policies[name], -np.unique(order, return_index=True)[1]

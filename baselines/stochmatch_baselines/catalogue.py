@@ -185,13 +185,14 @@ def bound(
 
     `lp` and `blossom` solve the programs of Adamczyk et al., *Improved Approximation Algorithms for Stochastic
     Matching*, §2 to §4. `star` and `best` take time about linear in the edges, `omniscient` a packing for each
-    sample, and `optimum` time exponential in the largest component.
+    sample, and `optimum` time exponential in the largest component. `hindsight` follows Brown, Smith and Sun,
+    *Information Relaxations and Duality in Stochastic Dynamic Programs*, within about 15 s.
 
     Args:
         instance: the graph, market or set system.
         kind: one that `bound_specs` lists for the model.
         model: the process, or its name.
-        exact: enumerate a sampled kind instead.
+        exact: enumerate `omniscient` instead of sampling it.
         episodes: the samples of a sampled kind; by default as many as are quick.
         seed: where those samples come from.
 

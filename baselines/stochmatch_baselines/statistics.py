@@ -7,6 +7,9 @@ import numpy as np
 from stochmatch_env.core import Array, Purpose, draw_keys, stream, whole
 
 MAX_EPISODES = 100_000_000
+TAIL = 0.025  # On each side of a 95% interval.
+_FOLDS = 8
+_PRIOR_SPREAD = 0.3  # How far a coefficient is expected to lie from its prior.
 
 
 class Estimate(NamedTuple):
@@ -28,14 +31,60 @@ class Estimate(NamedTuple):
     half_width: float
 
 
-def coin_keys(seed: int, episodes: int) -> Array:
-    """One key for each episode's coins. They do not depend on the policy, so differences are paired."""
-    return draw_keys(stream(seed, Purpose.EVALUATION), whole("episodes", episodes, 2, MAX_EPISODES))
+def coin_keys(seed: int, episodes: int, purpose: Purpose = Purpose.EVALUATION) -> Array:
+    """One key for each episode's coins. Neither the policy nor their number changes them, so scores are paired."""
+    return draw_keys(stream(seed, purpose), whole("episodes", episodes, 2, MAX_EPISODES))
+
+
+def quantile(samples: float, tail: float = TAIL) -> float:
+    """The standard errors that the mean of so many samples exceeds with chance `tail`, by Student's distribution."""
+    from scipy.special import stdtrit
+
+    return float(stdtrit(samples - 1, 1 - tail))
 
 
 def estimate(samples: Array) -> Estimate:
     """The mean, with Student's interval."""
-    from scipy.special import stdtrit
-
     stderr = float(np.std(samples - samples[0], ddof=1) / np.sqrt(len(samples)))
-    return Estimate(float(samples.mean()), stderr, stderr * float(stdtrit(len(samples) - 1, 0.975)))
+    return Estimate(float(samples.mean()), stderr, stderr * quantile(len(samples)))
+
+
+def paired_estimate(first: Array, second: Array) -> Estimate:
+    """The difference of two means whose samples are paired as far as the shorter goes."""
+    common = min(len(first), len(second))
+    paired = first[:common] * (common / len(first)) - second[:common] * (common / len(second))
+    longer = max(first, second, key=len)
+    variances = np.array(
+        [estimate(paired).stderr ** 2, np.var(longer, ddof=1) * (len(longer) - common) / len(longer) ** 2]
+    )
+    stderr = float(np.sqrt(variances.sum()))
+    if stderr == 0:
+        return Estimate(float(first.mean() - second.mean()), 0.0, 0.0)
+    freedom = 1 / ((variances / variances.sum()) ** 2 / [common - 1, len(longer) - 1]).sum()  # Satterthwaite.
+    return Estimate(float(first.mean() - second.mean()), stderr, stderr * quantile(freedom + 1))
+
+
+def without_controls(values: Array, controls: Array, prior: Array) -> Array:
+    """`values` less the best combination of `controls`, whose columns have mean 0.
+
+    Each sample's coefficients are fitted on other samples alone, so the mean is unchanged. They are drawn
+    towards `prior`, which is all that a few samples, or a control that never varies, can go by.
+    """
+    rest = values - controls @ prior
+    fold, result = np.arange(len(values)) % _FOLDS, rest.copy()
+    for own in (fold == number for number in range(min(_FOLDS, len(values)))):
+        x, y = controls[~own], rest[~own]
+        if len(y) > controls.shape[1] + 1 and y.std() > 0:
+            x, y = (x - x.mean(0)) / y.std(), (y - y.mean()) / y.std()
+            penalty = np.eye(len(prior)) / _PRIOR_SPREAD**2
+            result[own] -= controls[own] @ np.linalg.lstsq(x.T @ x + penalty, x.T @ y)[0]
+    return result
+
+
+def stratified_coins(p: Array, count: int, rng: np.random.Generator) -> Array:
+    """(count, coins): realizations in which each coin comes up as nearly p·count times as it can.
+
+    Each row is a fair realization, but the rows depend on one another: only a whole block's mean is one sample.
+    """
+    strata = rng.permuted(np.tile(np.arange(count), (len(p), 1)), axis=1).T
+    return np.ascontiguousarray((strata + rng.random(len(p))) / count < p)

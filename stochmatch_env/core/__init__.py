@@ -53,12 +53,16 @@ from .randomness import (
 )
 from .round_based import RoundBasedGame, round_context
 from .text import from_cell, printable, to_cell
+from .trace import FLIP, MOVE, PICK, Recorder, Trace, note_flip
 from .view import View
 
 __all__ = [
     "DEFAULT_ROUNDS",
+    "FLIP",
     "MAX_WEIGHT",
+    "MOVE",
     "PACKAGES",
+    "PICK",
     "REWARDS",
     "SPECS",
     "Array",
@@ -80,10 +84,12 @@ __all__ = [
     "Padding",
     "Payoff",
     "Purpose",
+    "Recorder",
     "RoundBasedGame",
     "Snapshot",
     "StochMatchError",
     "TooLargeError",
+    "Trace",
     "View",
     "as_generator",
     "as_instance",
@@ -115,6 +121,7 @@ __all__ = [
     "models_with",
     "new_game",
     "next_episode_key",
+    "note_flip",
     "notify",
     "printable",
     "require_extra",

@@ -4,6 +4,7 @@ import dataclasses
 from collections.abc import Callable
 from dataclasses import dataclass
 from importlib.metadata import entry_points
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -57,7 +58,7 @@ class ModelSpec:
     rows: str | None = None
     view: Callable[[Observation], View] = plain_view
     stop_is_final: bool = False
-    play_orders: Callable[..., int] | None = None
+    play_orders: Callable[..., Any] | None = None
     after_probes: Callable[[Observation, NDArray[np.int64], bool], Observation] | None = None
     choices_matter: Callable[[BaseInstance, "Model"], bool] = lambda instance, model: True
 

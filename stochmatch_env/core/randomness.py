@@ -24,6 +24,8 @@ class Purpose(IntEnum):
     VALIDATION = 4
     PLANNING = 5
     BENCHMARK_INSTANCES = 6
+    PILOT = 7
+    BOUND = 8
 
 
 def stream(seed: int, purpose: Purpose, *path: int) -> np.random.Generator:

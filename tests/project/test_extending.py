@@ -8,8 +8,8 @@ from gymnasium.utils.env_checker import check_env
 from helpers import assert_mean, play
 from stochmatch_agents import TrainSettings, train
 from stochmatch_baselines import (
+    Bound,
     BoundSpec,
-    Estimate,
     Experiment,
     Policy,
     PolicySpec,
@@ -64,7 +64,7 @@ def all_that_exist(instance, model, request):
     coins = np.random.default_rng(request.seed).random((request.episodes, instance.num_edges))
     totals = (coins < instance.p) @ instance.w
     stderr = totals.std() / len(totals) ** 0.5
-    return Estimate(totals.mean(), stderr, 2 * stderr)
+    return Bound("", totals.mean(), False, stderr, 2 * stderr, len(totals))
 
 
 SPEC = ModelSpec("tickets", "Tickets-v0", Tickets, options=("rounds",))

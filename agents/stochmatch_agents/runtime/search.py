@@ -21,6 +21,7 @@ class SearchAgent(Agent):
     def __init__(self, instance: BaseInstance, scorer: Scorer, exact: int, top: int) -> None:
         super().__init__(instance, scorer)
         self.exact, self.top = whole("exact", exact, 0, 62), whole("top", top, 1)
+        self._work *= 1 + 2 * self.top
         self.solver, self.gain = ExactSolver(instance, max_states=_MAX_STATES), instance.p * instance.w
 
     def _plan_distinct(self, batch: Observation) -> list[list[int]]:

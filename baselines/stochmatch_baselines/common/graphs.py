@@ -61,3 +61,11 @@ def relabel(ends: Array) -> tuple[Array, Array]:
     """The vertices that these edges touch, and the edges in terms of positions among them."""
     vertices, local = np.unique(ends, return_inverse=True)
     return vertices, local.reshape(ends.shape)
+
+
+def other_slots(edge: Array) -> Array:
+    """Given the edge in each slot, where every edge has two: the other slot of the same edge."""
+    pairs = np.argsort(edge, kind="stable").reshape(-1, 2)
+    other = np.empty(len(edge), np.int64)
+    other[pairs] = pairs[:, ::-1]
+    return other

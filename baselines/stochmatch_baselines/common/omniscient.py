@@ -9,9 +9,10 @@ from stochmatch_env.core import Array, exists, jit
 from stochmatch_env.instances import parts_of
 from stochmatch_env.packing import max_weight_packing
 
-from ..methods.bound import SampleRequest
-from ..statistics import Estimate, coin_keys, estimate
+from ..methods.bound import Bound, SampleRequest
+from ..statistics import coin_keys
 from .graphs import components
+from .rare import sampled_bound
 
 MAX_EXACT_EDGES = 25  # In one component; the table takes 8 bytes for each subset.
 MAX_EXACT_ARCS = 12
@@ -19,20 +20,20 @@ _WORK, _SAMPLES = 500_000, (10, 1000)  # By default: edges × samples, and the r
 _PACKING_COST = 10  # Of an edge in an integer program, against one in a matching.
 
 
-def omniscient_bound(instance: BaseInstance, model: Model, request: SampleRequest) -> float | Estimate:
+def omniscient_bound(instance: BaseInstance, model: Model, request: SampleRequest) -> float | Bound:
     if request.exact or is_certain(instance):
         return exact(instance)
     episodes = request.episodes
     if episodes is None:
         cost = instance.num_edges * (1 if instance.edges.shape[1] == 2 else _PACKING_COST) + 1
         episodes = int(np.clip(_WORK // cost, *_SAMPLES))
-    return estimate(sampled(instance, coin_keys(request.seed, episodes)))
+    return sampled_bound(instance, sampled(instance, coin_keys(request.seed, episodes)), episodes, pays_weights=True)
 
 
 def sampled(instance: BaseInstance, keys: Array) -> Array:
     """The best packing's weight in each of the realizations that the evaluator gives these keys."""
     parts = parts_of(instance)
-    return np.array([_best_packing(instance, parts.values(_realize(key, parts.p))) for key in keys])
+    return np.array([best_packing(instance, parts.values(_realize(key, parts.p))) for key in keys])
 
 
 def is_certain(instance: BaseInstance) -> bool:
@@ -42,7 +43,7 @@ def is_certain(instance: BaseInstance) -> bool:
 def exact(instance: BaseInstance) -> float:
     parts = parts_of(instance)
     if is_certain(instance):
-        return _best_packing(instance, parts.values(parts.p))
+        return best_packing(instance, parts.values(parts.p))
     if not isinstance(instance, Exchanges):
         return exact_matching(instance)
     arcs = np.unique(parts.coin[parts.coin >= 0])
@@ -52,7 +53,7 @@ def exact(instance: BaseInstance) -> float:
     for outcome in product((0.0, 1.0), repeat=len(arcs)):
         present[arcs] = outcome
         chance = np.where(present, parts.p, 1 - parts.p)[arcs].prod()
-        total += chance * _best_packing(instance, parts.values(present))
+        total += chance * best_packing(instance, parts.values(present))
     return total
 
 
@@ -72,7 +73,7 @@ def exact_matching(instance: BaseInstance) -> float:
     return total
 
 
-def _best_packing(instance: BaseInstance, values: Array) -> float:
+def best_packing(instance: BaseInstance, values: Array) -> float:
     return float(values[max_weight_packing(instance.edges, values)].sum())
 
 

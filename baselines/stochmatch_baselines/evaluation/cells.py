@@ -32,7 +32,8 @@ class Cell:
     episodes: int | None = None
     seed: int = 0
     exact: bool = False
-    reward: str = "expected"
+    reward: str = "steady"
+    precision: float | None = None
 
     def key(self) -> str:
         """Changes with all that the result depends on: the instance, the settings, the code and any weights."""
@@ -71,7 +72,9 @@ def run_cell(cell: Cell) -> Outcome:
             if cell.task == "bound":
                 result = bound(cell.instance, cell.name, exact=cell.exact, **settings)
             else:
-                result = evaluate(cell.instance, cell.name, exact=cell.exact, reward=cell.reward, **settings)
+                result = evaluate(
+                    cell.instance, cell.name, exact=cell.exact, reward=cell.reward, precision=cell.precision, **settings
+                )
         except StochMatchError as error:
             return Outcome(error=str(error), cause="size" if isinstance(error, TooLargeError) else "input")
         except Exception as error:

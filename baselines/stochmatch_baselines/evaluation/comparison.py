@@ -1,11 +1,13 @@
 """Policies and bounds on one instance under one seed: the unit that tables, files and pages show."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Any
 
 from stochmatch_env import BaseInstance, Model
 
 from ..methods.bound import Bound
+from .certificate import Certificate, certify
 from .scores import Score, paired_difference
 
 
@@ -31,8 +33,8 @@ class Comparison:
         >>> experiment = Experiment(policies=["greedy", "matching"], bounds=["optimum"], exact=True)
         >>> experiment.add(generate("path"))
         >>> (comparison,) = experiment.run()
-        >>> comparison.leader, f"{comparison.headroom():.1%}"
-        ('matching', '0.6%')
+        >>> print(comparison.certificate())
+        No policy earns more than 0.56% above matching.
     """
 
     instance: BaseInstance
@@ -63,7 +65,7 @@ class Comparison:
     def rows(self) -> list[dict[str, Any]]:
         """One flat dictionary for each policy, as `stochmatch evaluate --json` prints them."""
         head = {"instance": self.instance.name, "file": self.file, "seed": self.seed}
-        rows = []
+        rows, certificate = [], self.certificate()
         for name, score in self.scores.items():
             gap = paired_difference(score, self.scores[self.leader])
             row = head | {"policy": name, "mean": score.mean, "stderr": score.stderr}
@@ -75,18 +77,24 @@ class Comparison:
             }
             row |= {"versus": self.leader, "difference": gap.mean, "difference_half_width": gap.half_width}
             for kind, bound in self.bounds.items():
-                row |= {kind: bound.value, f"share_of_{kind}": score.mean / bound.value if bound.value else None}
+                share, half_width = self.share(name, kind) or (None, None)
+                row |= {kind: bound.value, f"share_of_{kind}": share, f"share_of_{kind}_half_width": half_width}
                 row |= {} if bound.proven else {f"{kind}_stderr": bound.stderr}
+            if certificate and certificate.policy == name:
+                row |= {"headroom": certificate.headroom, "confidence": certificate.confidence}
             rows.append(row)
         return rows + [
             head | {"policy": name, "mean": None, "stderr": None, "error": e} for name, e in self.errors.items()
         ]
 
-    def headroom(self) -> float | None:
-        """The most that any policy adds to the leader, as a share of the low end of its interval; None if unknown."""
-        proofs = [bound.value for bound in self.bounds.values() if bound.proven]
-        if not (proofs and self.scores):
+    def share(self, policy: str, kind: str) -> tuple[float, float] | None:
+        """A policy's share of a bound, and the half-width of that share's 95% interval; None if the bound is 0."""
+        score, bound = self.scores[policy], self.bounds[kind]
+        if not bound.value:
             return None
-        score = self.scores[self.leader]
-        low = score.mean - score.half_width
-        return max(min(proofs) / low - 1, 0) if 0 < low <= min(proofs) * (1 + 1e-9) else None
+        share = score.mean / bound.value
+        return share, math.hypot(score.half_width, share * bound.half_width) / bound.value
+
+    def certificate(self) -> Certificate | None:
+        """The most that any policy could add to the best one here; None if that cannot be said."""
+        return certify(self.scores, self.bounds)

@@ -61,7 +61,7 @@ def replay(game: Game, snapshot: Snapshot, action: int, chance: Chance) -> Payof
     return game.step(checked(game, action), chance)
 
 
-def enumerate_policy(instance: BaseInstance, policy: Policy, model: Model) -> Enumerated:
+def enumerate_policy(instance: BaseInstance, policy: Policy, model: Model, budget: int = MAX_OUTCOMES) -> Enumerated:
     if not getattr(policy, "deterministic", False):
         raise InputError("--exact needs a policy whose action follows from the observation alone; this one's does not")
     if instance.num_edges > MAX_EDGES:
@@ -74,8 +74,8 @@ def enumerate_policy(instance: BaseInstance, policy: Policy, model: Model) -> En
     def arrive(probability: float) -> None:
         nonlocal seen
         seen += 1
-        if seen > MAX_OUTCOMES:
-            raise TooLargeError(f"--exact passed its budget of {MAX_OUTCOMES:,} outcomes: sample instead")
+        if seen > budget:
+            raise TooLargeError(f"--exact passed its budget of {budget:,} outcomes: sample instead")
         if not game.over:
             key = b"".join(array.tobytes() for array in game.state.values())
             earlier, snapshot = level.get(key) or (0.0, game.snapshot())

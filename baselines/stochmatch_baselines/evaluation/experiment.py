@@ -6,14 +6,16 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from stochmatch_env import BaseInstance, InputError, Model
-from stochmatch_env.core import REWARDS, as_model, unknown, wrong_type
+from stochmatch_env.core import as_model, unknown, wrong_type
 
 from ..catalogue import find_bound, resolve
 from ..methods.bound import Bound
+from .budget import check_precision
 from .cells import Cell, Outcome
 from .comparison import Comparison
 from .lineup import Lineup
 from .scores import Score
+from .steady import SCORED_REWARDS
 from .sweep import sweep
 
 
@@ -26,10 +28,11 @@ class Experiment:
         policies: names as `make_policy` takes them; by default those that are quick on each instance.
         also: policies to add to those.
         bounds: kinds of bound; by default those that are quick. `["none"]` gives none.
-        episodes: for each policy; by default 1000, and fewer on large graphs.
+        episodes: for each policy; by default what `precision` needs.
         seeds: each gives a comparison of its own.
         exact: enumerate outcomes instead of sampling.
         reward: what an episode counts, as in `evaluate`.
+        precision: the wanted half-width as a share of the mean; by default 0.002. Cheap values are exact.
 
     Raises:
         InputError: if the model has no such policy or bound.
@@ -50,15 +53,17 @@ class Experiment:
     episodes: int | None = None
     seeds: Sequence[int] = (0,)
     exact: bool = False
-    reward: str = "expected"
+    reward: str = "steady"
+    precision: float | None = None
     _instances: list[tuple[BaseInstance, str | None]] = field(default_factory=list, init=False, repr=False)
 
     def __post_init__(self) -> None:
         for name in "policies", "also", "bounds", "seeds":
             if isinstance(getattr(self, name), str | int):
                 raise wrong_type(name, getattr(self, name), "a list")
-        if self.reward not in REWARDS:
-            raise unknown("reward", self.reward, REWARDS)
+        if self.reward not in SCORED_REWARDS:
+            raise unknown("reward", self.reward, SCORED_REWARDS)
+        check_precision(self.precision, self.episodes)
         model = as_model(self.model)
         for name in [*(self.policies or ()), *self.also]:
             resolve(name, model.name)
@@ -76,7 +81,7 @@ class Experiment:
         jobs: int = 1,
         ray: str | None = None,
         store: str | os.PathLike[str] | None = None,
-        report: Callable[[int, int], None] = lambda done, total: None,
+        report: Callable[[int, int, str], None] = lambda done, total, running: None,
     ) -> list[Comparison]:
         """Score everything. A policy or bound that fails is recorded in its comparison, and the rest go on.
 
@@ -84,7 +89,7 @@ class Experiment:
             jobs: worker processes on this machine.
             ray: the address of a running Ray cluster, in place of `jobs`.
             store: a folder that keeps finished work, for resuming.
-            report: called with the numbers of finished and of all cells.
+            report: called with the numbers of finished and of all cells, and what is running.
 
         Returns:
             One comparison for each instance and seed, in order.
@@ -110,9 +115,10 @@ class Experiment:
         return comparisons
 
     def _cells(self, lineup: Lineup, seed: int) -> Iterator[Cell]:
-        instance, model, episodes = lineup.instance, lineup.model, self.episodes or lineup.episodes()
+        instance, model, episodes = lineup.instance, lineup.model, self.episodes
+        precision = None if episodes else check_precision(self.precision, None)
         for name in [*(self.policies or lineup.policies(self.exact)), *self.also]:
-            yield Cell(instance, model, "policy", name, episodes, seed, self.exact, self.reward)
+            yield Cell(instance, model, "policy", name, episodes, seed, self.exact, self.reward, precision)
         for kind in self.bounds or lineup.bounds():
             if kind != "none":
                 sampled = not find_bound(kind, model).is_deterministic(instance)

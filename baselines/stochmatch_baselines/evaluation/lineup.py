@@ -3,15 +3,10 @@
 from collections.abc import Iterable
 from functools import cache
 
-import numpy as np
-
 from stochmatch_env import BaseInstance, Model
 
 from ..catalogue import bound_specs, policy_specs
 from ..methods.spec import MethodSpec
-
-_EDGE_EPISODES, _EPISODES = 30_000, (8, 1000)  # Edges × episodes, and the range of the episodes.
-_PACKED_EDGE_EPISODES, _PACKED_EPISODES = 10_000, (5, 200)  # The same where an episode ends in an integer program.
 
 
 class Lineup:
@@ -30,12 +25,6 @@ class Lineup:
 
     def bounds(self) -> list[str]:
         return [spec.name for spec in self._defaults(bound_specs())]
-
-    def episodes(self) -> int:
-        """1000 on small graphs; fewer on larger ones, where each episode costs more and varies less."""
-        if self.instance.edges.shape[1] > 2:
-            return int(np.clip(_PACKED_EDGE_EPISODES // (self.instance.num_edges + 1), *_PACKED_EPISODES))
-        return int(np.clip(_EDGE_EPISODES // (self.instance.num_edges + 1), *_EPISODES))
 
     def _defaults(self, specs: Iterable[MethodSpec]) -> list[MethodSpec]:
         listed = (spec for spec in specs if spec.default and self.model.name in spec.models)

@@ -1,18 +1,26 @@
 """Scoring one policy on one instance, and comparing two scores."""
 
 import os
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from stochmatch_env import BaseInstance, InputError, Model
-from stochmatch_env.core import REWARDS, FloatArray, Purpose, as_model, stream, unknown, wrong_type
+from stochmatch_env import BaseInstance, InputError, Model, TooLargeError
+from stochmatch_env.core import FloatArray, Purpose, as_model, notify, stream, unknown, wrong_type
 
 from ..catalogue import make_policy
+from ..common.rare import NO_SPREAD, if_one_differed, unseen_effect
 from ..methods.policy import Policy, as_policy
-from ..statistics import Estimate, coin_keys, estimate
+from ..statistics import Estimate, coin_keys, estimate, paired_estimate, quantile
+from .budget import DEFAULT_PRECISION, check_precision, episodes_for
 from .enumeration import enumerate_policy
 from .simulator import simulate
+from .steady import SCORED_REWARDS, Counter
+
+_PLAIN_EPISODES = 1000
+_CHEAP_EDGES, _CHEAP_OUTCOMES = 32, 4000  # Where enumeration is tried unasked, and how far.
+_EPISODES_FOR_PROBES = 32  # Beside a value that the policy knows.
 
 
 @dataclass(frozen=True)
@@ -54,10 +62,11 @@ def evaluate(
     policy: str | os.PathLike[str] | Policy,
     *,
     model: Model | str = "commit",
-    episodes: int = 1000,
+    episodes: int | None = None,
     seed: int = 0,
     exact: bool = False,
-    reward: str = "expected",
+    reward: str = "steady",
+    precision: float | None = None,
 ) -> Score:
     """Score a policy. Every policy meets the same realizations under the same seed.
 
@@ -67,11 +76,14 @@ def evaluate(
         instance: what is played.
         policy: a `Policy`, or a name or checkpoint as `make_policy` takes them.
         model: the process, or its name.
-        episodes: how many to sample.
+        episodes: sample just so many. Without this or `precision`, "steady" samples to a precision of 0.002, and the
+            other rewards play 1000.
         seed: for the coins and for the policy's own randomness.
         exact: follow every outcome of a deterministic policy instead.
-        reward: "expected" counts p·w for every probe made, which has the mean of the "realized" reward and
-            usually less noise. Where nearly every vertex ends up matched, "realized" is the steadier one.
+        reward: what an episode counts; all have the same mean. "realized" is the weight matched, "expected" is p·w
+            for every probe made, and "steady" is that less the luck of the coins, which leaves far less noise.
+        precision: the wanted half-width as a share of the mean, within a fixed budget of work. If it is given, a
+            value that is cheap to find exactly is not sampled.
 
     Returns:
         The mean, with its interval and each episode's return.
@@ -86,17 +98,54 @@ def evaluate(
         1.81
     """
     model = as_model(model)
-    if reward not in REWARDS:
-        raise unknown("reward", reward, REWARDS)
+    if reward not in SCORED_REWARDS:
+        raise unknown("reward", reward, SCORED_REWARDS)
+    wanted = check_precision(precision, episodes)
     model.spec.game.check(instance)
     policy = make_policy(policy, instance, model=model) if isinstance(policy, str | os.PathLike) else as_policy(policy)
     if exact:
-        value, probes, seconds = enumerate_policy(instance, policy, model)
-        return Score(value, 0.0, 0.0, probes, seconds, seed, np.zeros(0))
-    tally = simulate(instance, policy, model, coin_keys(seed, episodes), stream(seed, Purpose.POLICY))
+        return _exact(*enumerate_policy(instance, policy, model), seed)
+    if precision is not None and (score := _cheaply_exact(instance, policy, model, seed)):
+        return score
+    counter, out_of_budget = Counter(instance, policy, model, reward), False
+    if episodes is None and precision is None and reward != "steady":
+        episodes = _PLAIN_EPISODES
+    elif episodes is None:
+        episodes, out_of_budget = episodes_for(instance, policy, model, counter, wanted, seed)
+    score = _sampled(instance, policy, model, counter, episodes, seed)
+    if precision is not None and out_of_budget and score.half_width > wanted * score.mean > 0:
+        reached = score.half_width / score.mean
+        notify(f"the budget of work ended at {episodes:,} episodes and ±{reached:.2%}: set --episodes for more")
+    return score
+
+
+def _exact(value: float, probes: float, seconds: float, seed: int) -> Score:
+    return Score(value, 0.0, 0.0, probes, seconds, seed, np.zeros(0))
+
+
+def _cheaply_exact(instance: BaseInstance, policy: Policy, model: Model, seed: int) -> Score | None:
+    if getattr(policy, "deterministic", False) and instance.num_edges <= _CHEAP_EDGES and instance.edges.shape[1] == 2:
+        with suppress(TooLargeError):
+            return _exact(*enumerate_policy(instance, policy, model, _CHEAP_OUTCOMES), seed)
+    if isinstance(policy, Policy) and (value := policy._known_value(instance, model)) is not None:
+        tally = simulate(instance, policy, model, coin_keys(seed, _EPISODES_FOR_PROBES), stream(seed, Purpose.POLICY))
+        return _exact(value, tally.probes.sum() / _EPISODES_FOR_PROBES, tally.seconds / max(tally.decisions, 1), seed)
+    return None
+
+
+def _sampled(instance: BaseInstance, policy: Policy, model: Model, counter: Counter, episodes: int, seed: int) -> Score:
+    tally = simulate(instance, policy, model, coin_keys(seed, episodes), stream(seed, Purpose.POLICY), counter.lucks)
+    returns = counter.returns(tally)
+    mean, stderr, half_width = estimate(returns)
+    own_weight = counter.reward == "realized" or model.has_rounds  # A test pays nothing by itself.
+    unseen = unseen_effect(instance, tally.probes, episodes, mean, own_weight=own_weight)
+    if unseen > max(half_width, DEFAULT_PRECISION * mean):
+        effect = f"could move the mean by {unseen:.2g}, which the interval allows for"
+        notify(f"rare events that {episodes:,} episodes may have missed {effect}")
+    if half_width <= NO_SPREAD * abs(mean):
+        unseen += if_one_differed(instance, episodes)
     seconds = tally.seconds / max(tally.decisions, 1)
-    returns = tally.returns[:, REWARDS.index(reward)].copy()
-    return Score(*estimate(returns), tally.probes / episodes, seconds, seed, returns)
+    return Score(mean, stderr, half_width + unseen, float(tally.probes.sum() / episodes), seconds, seed, returns)
 
 
 def paired_difference(first: Score, second: Score) -> Estimate:
@@ -104,13 +153,13 @@ def paired_difference(first: Score, second: Score) -> Estimate:
 
     Args:
         first: a score.
-        second: a score on the same instance, with the same seed and episodes.
+        second: a score on the same instance, with the same seed. It may have other episodes, or be exact.
 
     Returns:
         `first` minus `second`.
 
     Raises:
-        InputError: if their seeds or episodes differ.
+        InputError: if both are sampled and their seeds differ.
 
     Examples:
         >>> from stochmatch_env import generate
@@ -121,6 +170,11 @@ def paired_difference(first: Score, second: Score) -> Estimate:
     for score in first, second:
         if not isinstance(score, Score):
             raise wrong_type("each score", score, "a Score, as evaluate returns")
-    if (first.seed, first.episodes) != (second.seed, second.episodes):
-        raise InputError("paired scores need the same seed and the same number of episodes")
-    return estimate(first.returns - second.returns) if first.episodes else Estimate(first.mean - second.mean, 0.0, 0.0)
+    if not (first.episodes and second.episodes):
+        return Estimate(first.mean - second.mean, first.stderr + second.stderr, first.half_width + second.half_width)
+    if first.seed != second.seed:
+        raise InputError("paired scores need the same seed")
+    mean, stderr, half_width = paired_estimate(first.returns, second.returns)
+    if first is not second:
+        half_width += sum(each.half_width - each.stderr * quantile(each.episodes) for each in (first, second))
+    return Estimate(mean, stderr, max(half_width, 0.0))

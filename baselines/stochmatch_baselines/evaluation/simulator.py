@@ -1,15 +1,16 @@
 """Plays whole episodes: compiled for policies that fix an order, side by side for those that batch."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
 import numpy as np
 
-from stochmatch_env import BaseInstance, Game, Model
-from stochmatch_env.core import Array, Coins, draw_keys, new_game
+from stochmatch_env import BaseInstance, Chance, Game, Model
+from stochmatch_env.core import MOVE, Array, Coins, Recorder, Trace, draw_keys, new_game
 
+from ..methods.luck import Luck
 from ..methods.policy import BatchPolicy, OrderPolicy, Policy
 from .episodes import Decide, one_by_one, play
 
@@ -22,7 +23,8 @@ T = TypeVar("T")
 @dataclass
 class Tally:
     returns: Array  # For each episode, the sums of its realized and its expected rewards.
-    probes: int = 0
+    luck: Array  # For each episode, the terms of each `Luck`.
+    probes: Array  # For each edge, how often it was played.
     decisions: int = 0
     seconds: float = 0.0  # Spent in the policy.
 
@@ -36,48 +38,79 @@ class Tally:
         return run
 
 
-def simulate(instance: BaseInstance, policy: Policy, model: Model, keys: Array, rng: np.random.Generator) -> Tally:
+def simulate(
+    instance: BaseInstance,
+    policy: Policy,
+    model: Model,
+    keys: Array,
+    rng: np.random.Generator,
+    lucks: Sequence[Luck] = (),
+) -> Tally:
     """One episode for each key of coins; `rng` is the policy's own."""
-    tally = Tally(np.zeros((len(keys), 2)))
-    if isinstance(policy, OrderPolicy) and model.spec.play_orders:
-        _play_compiled(instance, policy, model.spec.play_orders, keys, rng, tally)
-    elif isinstance(policy, BatchPolicy):
-        for block in _blocks(instance, len(keys), _EPISODES_AT_ONCE):
-            games = [new_game(instance, model) for _ in keys[block]]
-            _play_block(games, keys[block], policy.plan, tally, block.start)
-    else:
-        game, decide, reset = new_game(instance, model), one_by_one(policy), tally.timed(policy.reset)
-        for episode in range(len(keys)):
-            reset(rng)
-            _play_block([game], keys[episode : episode + 1], decide, tally, episode)
+    terms = sum(luck.terms for luck in lucks)
+    tally = Tally(np.zeros((len(keys), 2)), np.zeros((len(keys), terms)), np.zeros(instance.num_edges, np.int64))
+    compiled = is_compiled(policy, model)
+    size = min(_EDGES_AT_ONCE // (instance.num_edges + 1) or 1, _ORDERS_AT_ONCE if compiled else _EPISODES_AT_ONCE)
+    for block in (slice(start, start + size) for start in range(0, len(keys), size)):
+        if compiled:
+            trace = _play_compiled(instance, policy, model, keys[block], rng, tally, tally.returns[block])
+        else:
+            coins = [Coins(key) for key in keys[block].tolist()]
+            trace = play_recorded(instance, policy, model, coins, rng, tally, tally.returns[block])
+        if lucks:
+            tally.luck[block] = np.hstack([luck.of(trace) for luck in lucks])
     return tally
 
 
-def _blocks(instance: BaseInstance, episodes: int, most: int) -> Iterator[slice]:
-    size = int(np.clip(_EDGES_AT_ONCE // (instance.num_edges + 1), 1, most))
-    return (slice(start, start + size) for start in range(0, episodes, size))
+def is_compiled(policy: Policy, model: Model) -> bool:
+    return isinstance(policy, OrderPolicy) and model.spec.play_orders is not None
 
 
-def _play_block(games: list[Game], keys: Array, decide: Decide, tally: Tally, first: int) -> None:
-    for move in play(games, [Coins(key) for key in keys.tolist()], tally.timed(decide)):
-        tally.decisions += 1
-        tally.returns[first + move.episode] += move.payoff
-    tally.probes += sum(game.probes for game in games)
+def play_recorded(
+    instance: BaseInstance,
+    policy: Policy,
+    model: Model,
+    coins: Sequence[Chance],
+    rng: np.random.Generator,
+    tally: Tally,
+    returns: Array,
+) -> Trace:
+    """Play an episode for each source of chance: side by side if the policy batches, else one after another."""
+    recorders = [Recorder(chance) for chance in coins]
+
+    def run(games: list[Game], first: int, decide: Decide) -> None:
+        for move in play(games, recorders[first : first + len(games)], tally.timed(decide)):
+            returns[first + move.episode] += move.payoff
+            recorders[first + move.episode].events.append((MOVE, move.action, 0))
+
+    if isinstance(policy, BatchPolicy):
+        run([new_game(instance, model) for _ in coins], 0, policy.plan)
+    else:
+        game, reset = new_game(instance, model), tally.timed(policy.reset)
+        for episode in range(len(coins)):
+            reset(rng)
+            run([game], episode, one_by_one(policy))
+    trace = Trace.of([recorder.events for recorder in recorders])
+    actions = trace.events[trace.events[:, 0] == MOVE, 1]
+    tally.decisions += len(actions)
+    tally.probes += np.bincount(actions, minlength=instance.num_edges + 1)[:-1]
+    return trace
 
 
 def _play_compiled(
     instance: BaseInstance,
-    policy: OrderPolicy,
-    play_orders: Callable[..., int],
+    policy: Any,
+    model: Model,
     keys: Array,
     rng: np.random.Generator,
     tally: Tally,
-) -> None:
-    play_orders(
-        instance, policy.orders(keys[:0]), keys[:0], tally.returns[:0]
-    )  # Loads the code before the clock starts.
+    returns: Array,
+) -> Trace:
+    play_orders: Any = model.spec.play_orders
+    play_orders(instance, policy.orders(keys[:0]), keys[:0], returns[:0])  # Loads the code before the clock starts.
     started = time.perf_counter()
-    for block in _blocks(instance, len(keys), _ORDERS_AT_ONCE):
-        orders = policy.orders(draw_keys(rng, len(keys[block])))
-        tally.probes += play_orders(instance, orders, keys[block], tally.returns[block])
-    tally.decisions, tally.seconds = tally.probes, time.perf_counter() - started
+    trace = play_orders(instance, policy.orders(draw_keys(rng, len(keys))), keys, returns)
+    tally.seconds += time.perf_counter() - started
+    tally.decisions += len(trace.events)
+    tally.probes += np.bincount(trace.events[:, 1], minlength=instance.num_edges)
+    return trace

@@ -14,6 +14,7 @@ class Bound:
         proven: false if it is sampled.
         stderr: the samples' standard error.
         half_width: of their 95% interval.
+        samples: how many independent ones there were.
 
     Examples:
         >>> from stochmatch_baselines import bound
@@ -27,6 +28,7 @@ class Bound:
     proven: bool = True
     stderr: float = 0.0
     half_width: float = 0.0
+    samples: int = 0
 
 
 class SampleRequest(NamedTuple):

@@ -6,8 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from stochmatch_env import InputError, Observation
-from stochmatch_env.core import Array, draw_key, wrong_type
+from stochmatch_env import BaseInstance, InputError, Model, Observation
+from stochmatch_env.core import Array, draw_key, kernel, wrong_type
+
+from .luck import Luck
 
 
 class OutsideModelError(InputError):
@@ -52,6 +54,11 @@ class Policy(ABC):
     """
 
     deterministic = False
+    _work = 0.0  # What a slow policy's decision costs, in the units of `evaluation.budget`.
+
+    def _known_value(self, instance: BaseInstance, model: Model) -> float | None:
+        """The policy's exact value, if it has that at hand."""
+        return None
 
     def reset(self, rng: np.random.Generator) -> None:  # noqa: B027
         """Begin an episode. All of the episode's randomness must come from `rng`."""
@@ -93,6 +100,13 @@ class FixedOrder(OrderPolicy):
     def reset(self, rng: np.random.Generator) -> None:
         """Nothing is random."""
 
+    def _known_value(self, instance: BaseInstance, model: Model) -> float | None:
+        """Edges that do not touch are all probed, whatever happens."""
+        edges = self._row[0][kernel.within_patience(instance.edges[self._row[0]], instance.patience)]
+        if model.spec.play_orders and len(np.unique(instance.edges[edges])) == 2 * len(edges):
+            return float(instance.p[edges] @ instance.w[edges])
+        return None
+
 
 class BatchPolicy(Policy):
     """Decides for many episodes at once, which the evaluator uses."""
@@ -103,6 +117,10 @@ class BatchPolicy(Policy):
     @abstractmethod
     def plan(self, observations: Sequence[Observation]) -> list[list[int]]:
         """For each observation, actions to play in turn if still legal. One each, up to 100 edges."""
+
+    def luck(self) -> list[Luck]:
+        """Its own measure of luck, if it knows what states are worth to it."""
+        return []
 
     def reset(self, rng: np.random.Generator) -> None:
         self._queue = ()

@@ -1,5 +1,6 @@
 """The rows that announce policies and bounds. Tables, help and the manual all follow from them."""
 
+import dataclasses
 import inspect
 import pkgutil
 import re
@@ -10,7 +11,6 @@ from typing import Any
 from stochmatch_env import BaseInstance, Model
 from stochmatch_env.core import file_digest, source_digest, unknown
 
-from ..statistics import Estimate
 from .bound import Bound, SampleRequest
 from .policy import Policy
 
@@ -103,7 +103,7 @@ class BoundSpec(MethodSpec):
     """A kind of bound, with the arguments of `MethodSpec`. Publish one in the entry-point group `stochmatch.bounds`.
 
     Its factory is called with the instance and the `Model`, and returns a proven value. With `deterministic=False`
-    it also gets a `SampleRequest`, and returns an `Estimate` if it sampled.
+    it also gets a `SampleRequest`, and returns a `Bound` if it sampled.
 
     Examples:
         >>> from stochmatch_baselines import SampleRequest
@@ -118,6 +118,6 @@ class BoundSpec(MethodSpec):
     def compute(self, instance: BaseInstance, model: Model, request: SampleRequest) -> Bound:
         """The bound on an instance."""
         result = self._load()(instance, model, *[request] * (not self.is_deterministic(instance)))
-        if isinstance(result, Estimate):
-            return Bound(self.name, result.mean, False, result.stderr, result.half_width)
+        if isinstance(result, Bound):
+            return dataclasses.replace(result, kind=self.name)
         return Bound(self.name, float(result))

@@ -2,4 +2,9 @@
 
 from . import commit, online, query, rounds
 
-METHODS = {"commit": commit.METHODS, "rounds": rounds.METHODS, "online": online.METHODS, "query": query.METHODS}
+FOLDERS = {"commit": commit, "rounds": rounds, "online": online, "query": query}
+
+METHODS = {name: folder.METHODS for name, folder in FOLDERS.items()}
+
+# Each model's `Luck`, as "module:Class". A model without one is scored by its expected rewards.
+LUCK = {name: folder.LUCK for name, folder in FOLDERS.items()}

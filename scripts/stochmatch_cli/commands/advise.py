@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from ..flags import Seed, Shared, with_shared_flags
-from ..output.terminal import margin, number, print_json, print_table
+from ..output.terminal import margin, number, print_json, print_table, progress_bar
 
 
 @with_shared_flags
@@ -26,7 +26,10 @@ def run(
     if shared.chosen_model().name != "commit":
         raise InputError("advice is for the commit model")
     instance: Any = shared.load(pool)
-    advice = advise(instance, history or (), top=top, episodes=episodes, seed=seed, encoding=shared.encoding)
+    with progress_bar("advising") as update:
+        advice = advise(
+            instance, history or (), top=top, episodes=episodes, seed=seed, encoding=shared.encoding, report=update
+        )
     if shared.json:
         print_json([{"instance": instance.name} | asdict(advice)])
         return
@@ -43,5 +46,9 @@ def run(
     rows = [[q.u, q.v, f"{q.p:.4g}", f"{q.w:.6g}", number(q.value or 0)][: len(headings)] for q in advice.probes]
     method = {"exact": "the exact solver", "agent": "the agent"}.get(advice.method, f"the baseline {advice.method}")
     print_table(
-        headings, rows, title=f"{instance.name}: best next probes, from {method}", footer=summary, text_columns=2
+        headings,
+        rows,
+        title=f"{instance.name}: best next probes, from {method}",
+        footer=[summary, str(advice.certificate or "")],
+        text_columns=2,
     )

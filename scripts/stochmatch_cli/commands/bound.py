@@ -14,7 +14,7 @@ def run(
     shared: Shared,
     files: Files,
     kind: Annotated[list[str] | None, Option(help="{bounds}. Repeatable.  [default: best]")] = None,
-    exact: Annotated[bool, Option("--exact", help="Enumerate a sampled kind instead.")] = False,
+    exact: Annotated[bool, Option("--exact", help="Enumerate omniscient instead of sampling it.")] = False,
     episodes: Annotated[int | None, Option(help="Samples for a sampled kind.", min=2)] = None,
     seed: Seed = 0,
 ) -> None:
@@ -26,8 +26,8 @@ def run(
     rows: list[Row] = []
     with progress_bar("bounding") as update:
         for done, (path, instance) in enumerate(zip(files, instances, strict=True)):
-            update(done, len(files))
             for name in kind or ["best"]:
+                update(done, len(files), f"{instance.name}: {name}")
                 try:
                     result = bound(instance, name, model=model, exact=exact, episodes=episodes, seed=seed)
                 except InputError as error:

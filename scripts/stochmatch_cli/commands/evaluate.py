@@ -21,10 +21,13 @@ def run(
         list[str] | None, Option("--with", help="A policy to add to the default table. Repeatable.")
     ] = None,
     bound: Annotated[list[str] | None, Option(help="A kind of bound to compare with, or none. Repeatable.")] = None,
-    episodes: Annotated[int | None, Option(help="[default: 1000, fewer on large graphs]", min=2)] = None,
+    episodes: Annotated[int | None, Option(help="Sample just so many episodes for each policy.", min=2)] = None,
+    precision: Annotated[
+        float | None, Option(help="The wanted half-width as a share of the mean.  [default: 0.002]")
+    ] = None,
     seed: Annotated[list[int] | None, Option(help="Repeatable.  [default: 0]", min=0)] = None,
     exact: Annotated[bool, Option("--exact", help="Enumerate outcomes: deterministic policies, tiny graphs.")] = False,
-    reward: Annotated[str, Option(help="What an episode counts: expected (p·w) or realized.")] = "expected",
+    reward: Annotated[str, Option(help="What an episode counts: steady, expected (p·w) or realized.")] = "steady",
     generator: Annotated[str | None, Option(help="Generate the graph with this generator.")] = None,
     settings: Settings = None,
     out: Annotated[Path | None, Option(help="Write the results to a .csv or .json file.")] = None,
@@ -46,7 +49,7 @@ def run(
     from ..output.results_file import write_results
 
     model = shared.chosen_model()
-    experiment = Experiment(model, policy, also or [], bound, episodes, seed or [0], exact, reward)
+    experiment = Experiment(model, policy, also or [], bound, episodes, seed or [0], exact, reward, precision)
     for path, kind in (out, RESULTS), (report, REPORT):
         if path is not None:
             check_destination(path, kind, [*(files or []), shared.vertices])
@@ -70,12 +73,12 @@ def run(
         print_json(rows)
     else:
         for each in comparisons:
-            print_table(*tables.table(each), title=tables.title(each), footer=" ".join(tables.conclusions(each)))
+            print_table(*tables.table(each), title=tables.title(each), footer=tables.conclusions(each))
     used = {
         name: str(value) if isinstance(value, Path) else value for name, value in vars(shared).items() if name != "json"
     }
     used |= {"rounds": model.rounds if model.has_rounds else None, "generator": generator, "set": settings}
-    used |= {"episodes": episodes, "seeds": experiment.seeds, "exact": exact, "reward": reward}
+    used |= {"episodes": episodes, "seeds": experiment.seeds, "exact": exact, "reward": reward, "precision": precision}
     if out is not None:
         write_results(out, rows, used)
     if report is not None:

@@ -66,7 +66,7 @@ def run(
     changes: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
     chosen = dataclasses.replace(base, model=shared.chosen_model(), options=options, **changes)
     try:
-        with progress_bar("preparing", log=True) as update:
+        with progress_bar("preparing") as update:
             curve = train(out, chosen, instances, resume=resume, device=device, report=update, origin=origin)
     except KeyboardInterrupt:
         say(f"interrupted: to go on, run stochmatch train --resume --out {shlex.quote(str(out))}")
@@ -79,4 +79,4 @@ def run(
     path = shlex.quote(str(out) if len(out.parts) > 1 else f"./{out}")
     command = f"stochmatch evaluate{f' --model {chosen.model.name}' * (chosen.model != Model())} --with {path}"
     footer = f"Kept iteration {best['iteration']}. To see it in the table: {command}"
-    print_table(("stage", "iteration", "seconds", "validation /lp"), rows, footer=footer)
+    print_table(("stage", "iteration", "seconds", "validation /lp"), rows, footer=[footer])

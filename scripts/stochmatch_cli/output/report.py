@@ -86,6 +86,8 @@ def _section(comparison: Comparison) -> str:
         parts.append(f"<p>Graphs of more than {MAX_DRAWN:,} vertices or edges are not drawn.</p>")
     elif scores:
         parts.append(_player(comparison))
+    if certificate := comparison.certificate():
+        parts.append(f"<p><strong>{text(certificate)}</strong></p>")
     return f"<section>{''.join(parts)}</section>"
 
 

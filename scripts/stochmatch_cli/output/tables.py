@@ -1,25 +1,36 @@
 """A comparison in words and cells, for the terminal and the report."""
 
+import math
+
 from stochmatch_baselines import Comparison
 
 from .terminal import duration, margin, number
 
 
 def title(comparison: Comparison) -> str:
-    instance, episodes = comparison.instance, max((score.episodes for score in comparison.scores.values()), default=0)
-    model = f"{comparison.model.name} model" + f", {comparison.model.rounds} rounds" * comparison.model.has_rounds
-    method = f"{episodes:,} episodes, seed {comparison.seed}" if episodes else "exact"
-    return f"{instance.name}: {instance.num_vertices:,} vertices, {instance.num_edges:,} edges; {model}; {method}"
+    instance, model = comparison.instance, comparison.model
+    setting = f"{model.name} model" + f", {model.rounds} rounds" * model.has_rounds
+    method = f"seed {comparison.seed}" if any(score.episodes for score in comparison.scores.values()) else "exact"
+    return f"{instance.name}: {instance.num_vertices:,} vertices, {instance.num_edges:,} edges; {setting}; {method}"
+
+
+def _share(comparison: Comparison, policy: str, kind: str) -> str:
+    """The margin is rounded up, so that only an exact share has none."""
+    if (found := comparison.share(policy, kind)) is None:
+        return "-"
+    share, half_width = found
+    return f"{share:.3f}" + (f"±{math.ceil(1000 * half_width) / 1000:.3f}".replace("±0.", "±.") if half_width else "")
 
 
 def table(comparison: Comparison) -> tuple[list[str], list[list[str]]]:
-    headings = ["policy", "mean", "±95%", *(f"/{kind}" for kind in comparison.bounds), "probes", "decision"]
+    headings = ["policy", "mean", "±95%", *(f"/{kind}" for kind in comparison.bounds), "episodes", "probes", "decision"]
     rows = [
         [
             name,
             number(score.mean),
             margin(score.half_width) if score.episodes else "exact",
-            *(f"{score.mean / bound.value:.3f}" if bound.value else "-" for bound in comparison.bounds.values()),
+            *(_share(comparison, name, kind) for kind in comparison.bounds),
+            f"{score.episodes:,}" if score.episodes else "",
             f"{score.probes:,.1f}",
             duration(score.seconds_per_decision),
         ]
@@ -29,13 +40,11 @@ def table(comparison: Comparison) -> tuple[list[str], list[list[str]]]:
 
 
 def conclusions(comparison: Comparison) -> list[str]:
-    """The bounds' values, and how much is provably left to gain."""
+    """The bounds' values, and then the certificate."""
     lines = []
-    for label, proven in ("Upper bounds", True), ("Sampled benchmark", False):
+    for label, proven in ("Proven bounds", True), ("Sampled bounds (95%)", False):
         chosen = [bound for bound in comparison.bounds.values() if bound.proven == proven]
         values = (f"{b.kind} {number(b.value)}" + ("" if proven else f" ± {margin(b.half_width)}") for b in chosen)
         lines += [f"{label}: {', '.join(values)}."] if chosen else []
-    if "optimal" not in comparison.scores and (headroom := comparison.headroom()) is not None:
-        confidence = ", at the low end of its interval" * bool(comparison.scores[comparison.leader].episodes)
-        lines.append(f"No policy adds more than {headroom:.1%} to {comparison.leader}{confidence}.")
-    return lines
+    certificate = comparison.certificate()
+    return [*lines, str(certificate)] if certificate else lines

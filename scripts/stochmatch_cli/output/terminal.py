@@ -2,11 +2,14 @@
 
 import json
 import sys
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 Row = dict[str, Any]
+QUIET_SECONDS = 2.0
+_WIDEST = 160
 
 
 def say(message: str) -> None:
@@ -34,7 +37,12 @@ def duration(seconds: float) -> str:
 
 
 def print_table(
-    headings: Sequence[str], rows: Sequence[Sequence[Any]], *, title: str = "", footer: str = "", text_columns: int = 1
+    headings: Sequence[str],
+    rows: Sequence[Sequence[Any]],
+    *,
+    title: str = "",
+    footer: Sequence[str] = (),
+    text_columns: int = 1,
 ) -> None:
     """The first `text_columns` are left-aligned and may wrap. No cell is read as markup or cut short."""
     from rich import box
@@ -50,28 +58,52 @@ def print_table(
         table.add_column(Text(heading), justify="left" if is_text else "right", overflow="fold", no_wrap=not is_text)
     for row in rows:
         table.add_row(*(Text(printable(str(cell))) for cell in row))
-    console = Console(width=None if sys.stdout.isatty() else 160)
+    console = Console(width=None if sys.stdout.isatty() else _WIDEST)
+    needed = console.measure(table, options=console.options.update_width(_WIDEST)).maximum
+    console.width = max(console.width, min(needed, _WIDEST))
     if title:
         console.print(Text(printable(title), style="bold"), soft_wrap=True)
     console.print(table)
-    console.print(Text(f"{printable(footer)}\n" if footer else ""), soft_wrap=True)
+    console.print(Text("".join(f"{printable(line)}\n" for line in footer)), soft_wrap=True)
 
 
 @contextmanager
-def progress_bar(description: str, *, log: bool = False) -> Iterator[Callable[..., None]]:
-    """Yields update(done, total, status). Without a terminal it prints a line now and then if `log` is set."""
+def _progress_lines(description: str) -> Iterator[Callable[..., None]]:
+    """Names whatever is running every few seconds, if that has changed. Quick work prints nothing."""
+    latest, finished = [f"0/? {description}"], threading.Event()
+
+    def update(done: int, total: int, status: str = description) -> None:
+        latest[0] = f"{done}/{total} {status}"
+
+    def print_changes() -> None:
+        printed = latest[0]
+        while not finished.wait(QUIET_SECONDS):
+            if latest[0] != printed:
+                say(printed := latest[0])
+
+    threading.Thread(target=print_changes, daemon=True).start()
+    try:
+        yield update
+    finally:
+        finished.set()
+
+
+@contextmanager
+def progress_bar(description: str) -> Iterator[Callable[..., None]]:
+    """Yields update(done, total, status). Without a terminal it prints lines instead of a bar."""
     if not sys.stderr.isatty():
-
-        def print_line(done: int, total: int, status: str = description) -> None:
-            if log and (done == total or done % max(total // 20, 1) == 0):
-                say(f"{done}/{total} {status}")
-
-        yield print_line
+        with _progress_lines(description) as update:
+            yield update
         return
     from rich.console import Console
+    from rich.markup import escape
     from rich.progress import MofNCompleteColumn, Progress
+
+    from stochmatch_env.core import printable
 
     columns = *Progress.get_default_columns(), MofNCompleteColumn()
     with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
         task = bar.add_task(description, total=None)
-        yield lambda done, total, status=description: bar.update(task, completed=done, total=total, description=status)
+        yield lambda done, total, status=description: bar.update(
+            task, completed=done, total=total, description=escape(printable(status))
+        )

@@ -2,15 +2,18 @@
 
 import numpy as np
 
-from ...core import Array, BaseInstance, Observation, jit, kernel
+from ...core import Array, BaseInstance, Observation, Trace, jit, kernel, note_flip
 
 
-def play_orders(instance: BaseInstance, orders: Array, keys: Array, returns: Array) -> int:
-    """For each key of coins, probe the edges of its order that are still legal. Returns the number of probes.
+def play_orders(instance: BaseInstance, orders: Array, keys: Array, returns: Array) -> Trace:
+    """For each key of coins, probe the edges of its order that are still legal. Returns the flips alone.
 
     One order may serve all. `returns` receives each episode's realized and expected reward.
     """
-    return _run_orders(instance.edges, instance.p, instance.w, instance.capped_patience, orders, keys, returns)
+    most = min(instance.num_edges, int(instance.capped_patience.sum()) // 2)
+    start, events = np.zeros(len(keys) + 1, np.int64), np.empty((most * len(keys), 3), np.int64)
+    _run_orders(instance.edges, instance.p, instance.w, instance.capped_patience, orders, keys, returns, start, events)
+    return Trace(start, events[: start[-1]])
 
 
 def after_probes(batch: Observation, actions: Array, success: bool) -> Observation:
@@ -21,7 +24,17 @@ def after_probes(batch: Observation, actions: Array, success: bool) -> Observati
 
 
 @jit
-def _run_orders(edges: Array, p: Array, w: Array, capped: Array, orders: Array, keys: Array, returns: Array) -> int:
+def _run_orders(
+    edges: Array,
+    p: Array,
+    w: Array,
+    capped: Array,
+    orders: Array,
+    keys: Array,
+    returns: Array,
+    start: Array,
+    events: Array,
+) -> None:
     patience, probed_in = capped.copy(), np.full(len(p), -1)
     probes = 0
     for episode in range(len(keys)):
@@ -35,9 +48,10 @@ def _run_orders(edges: Array, p: Array, w: Array, capped: Array, orders: Array, 
                 kernel.settle(patience, edges[e, 0], edges[e, 1], success)
                 earned, on_average = kernel.pay(p[e], w[e], success)
                 realized, expected = realized + earned, expected + on_average
+                note_flip(events, probes, e, success)
                 probes += 1
         returns[episode, 0], returns[episode, 1] = realized, expected
-    return probes
+        start[episode + 1] = probes
 
 
 @jit

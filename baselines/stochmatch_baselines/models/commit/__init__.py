@@ -27,6 +27,11 @@ def _exact_cost(instance: BaseInstance, model: Model) -> float:
     return cost
 
 
+def _beyond_the_optimum(instance: BaseInstance, model: Model) -> bool:
+    return _exact_cost(instance, model) > 1
+
+
+LUCK = f"{__name__}.luck:StarLuck"
 METHODS: tuple[MethodSpec, ...] = (
     RANDOM,
     *GREEDIES,
@@ -132,6 +137,16 @@ METHODS: tuple[MethodSpec, ...] = (
         f"{__name__}.bounds.best:best_bound",
         summary="Stars, odd sets and exactly solved clusters in one split",
         default=True,
+    ),
+    BoundSpec(
+        "hindsight",
+        f"{__name__}.hindsight.bound:hindsight_bound",
+        summary="The mean best value when all coins are known, but knowing them is charged for; sampled",
+        source="Brown, Smith and Sun",
+        default=True,
+        deterministic=False,
+        cost=quick_up_to(10_000),
+        suits=_beyond_the_optimum,
     ),
     omniscient_row(),
     BoundSpec(

@@ -16,6 +16,7 @@ def _exact_cost(instance: BaseInstance, model: Model) -> float:
     return 2.0 ** min(len(np.unique(market.item)), 100) * market.horizon * instance.num_edges / _QUICK_WORK
 
 
+LUCK = f"{__name__}.luck:MarketLuck"
 METHODS: tuple[MethodSpec, ...] = (
     RANDOM,
     *GREEDIES,
@@ -23,6 +24,13 @@ METHODS: tuple[MethodSpec, ...] = (
         "best-list",
         f"{__name__}.best_list:BestList",
         summary="The best list of offers for the present buyer alone",
+        default=True,
+        deterministic=True,
+    ),
+    PolicySpec(
+        "priced",
+        f"{__name__}.priced:Priced",
+        summary="The best list once each item is charged its price in the time-indexed LP",
         default=True,
         deterministic=True,
     ),
@@ -68,7 +76,9 @@ METHODS: tuple[MethodSpec, ...] = (
         default=True,
         cost=quick_up_to(MAX_LP_EDGES),
     ),
-    BoundSpec("best", f"{__name__}.lp:lp_bound", summary="The same as lp"),
+    BoundSpec(
+        "best", f"{__name__}.prices:best_bound", summary="LP-ONL indexed by time, over lists of offers", default=True
+    ),
     BoundSpec(
         "optimum", f"{__name__}.optimal:optimum", summary="The value of the best policy", default=True, cost=_exact_cost
     ),

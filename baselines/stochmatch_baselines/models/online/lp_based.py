@@ -12,6 +12,7 @@ from .first_arrivals import FirstArrivals
 from .lp import online_program
 from .matching import OnlineMatching
 
+_SAMPLE_WORK = 80.0
 _RARE = 0.01  # The appendix's ε: edges with x below ε / n are not dumped.
 
 
@@ -22,6 +23,7 @@ class OnlineRounding(FirstArrivals):
         super().__init__(instance)
         self.x, self.target = x / self.market.rate[self.market.buyer].clip(1e-300), target
         self.samples = whole("samples", samples, 1)
+        self._work = _SAMPLE_WORK * self.samples
         start, order = group(self.market.buyer, instance.num_vertices)
         self.edges = np.split(order, start[1:-1])
         self.lists = [RoundedOrder(instance.edges[own], self.x[own], instance.p[own]) for own in self.edges]

@@ -14,6 +14,9 @@ class OnlineOptimal(BestList):
         super().__init__(instance)
         self.solver = OnlineSolver(instance)
 
+    def _known_value(self, instance: BaseInstance, model: Model) -> float | None:
+        return self.solver.value() if instance == self.solver.instance and model.name == "online" else None
+
     def worth(self, observation: Observation) -> Array:
         return self.solver.worth(observation["patience"], int(observation["arrivals_left"][0]))
 

@@ -3,10 +3,10 @@
 import numpy as np
 
 from stochmatch_env import BaseInstance, TooLargeError
-from stochmatch_env.core import Array, group, jit, run_compiled
+from stochmatch_env.core import Array, jit, run_compiled
 from stochmatch_env.models.online import market_of
 
-from ...common.lists import solve_star
+from .buyers import Buyers, best_lists, buyers_of
 
 MAX_WORK = 100_000_000  # 2^items × arrivals × edges
 
@@ -20,20 +20,9 @@ class OnlineSolver:
                 f"the online solver takes 2^items × arrivals × edges up to {MAX_WORK:,}: use --kind lp instead"
             )
         self._bit = 1 << position
-        start, order = group(market.buyer, instance.num_vertices)
         self._values = np.zeros((market.horizon + 1, 2 ** len(self._items)))
-        share = market.rate / max(market.rate.sum(), 1e-300)
-        run_compiled(
-            _fill,
-            self._values,
-            start,
-            share,
-            instance.capped_patience.astype(np.int64),
-            self._bit[order],
-            instance.p[order],
-            instance.w[order],
-            steps=100 * self._values.size * instance.num_edges,
-        )
+        buyers, steps = buyers_of(instance), 100 * self._values.size * instance.num_edges
+        run_compiled(_fill, self._values, buyers, self._bit[buyers.edge], steps=steps)
 
     def value(self) -> float:
         return float(self._values[-1, -1])
@@ -48,19 +37,14 @@ class OnlineSolver:
 
 
 @jit
-def _fill(
-    values: Array, start: Array, share: Array, patience: Array, bit: Array, p: Array, w: Array, cancelled: Array
-) -> None:
-    worth = np.empty(len(p))
+def _fill(values: Array, buyers: Buyers, bit: Array, cancelled: Array) -> None:
+    worth, reach, lists = np.empty(len(bit)), np.empty(len(bit)), np.empty(len(buyers.chance))
     for left in range(1, len(values)):
         later = values[left - 1]
         for unsold in range(len(later)):
             if cancelled[0]:
                 return
-            for e in range(len(p)):
-                worth[e] = w[e] + later[unsold ^ bit[e]] - later[unsold] if unsold & bit[e] else 0.0
-            values[left, unsold] = later[unsold]
-            for b in range(len(share)):
-                if start[b + 1] > start[b]:
-                    own = slice(start[b], start[b + 1])
-                    values[left, unsold] += share[b] * solve_star(worth[own], p[own], patience[b])[0]
+            for e in range(len(bit)):
+                worth[e] = buyers.w[e] + later[unsold ^ bit[e]] - later[unsold] if unsold & bit[e] else 0.0
+            best_lists(buyers, worth, lists, reach)
+            values[left, unsold] = later[unsold] + (lists * buyers.chance).sum()

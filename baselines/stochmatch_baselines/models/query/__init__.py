@@ -1,9 +1,10 @@
 """The query model's policies and bounds."""
 
-from ...common.rows import BLUM, GREEDIES, RANDOM, omniscient_row
+from ...common.rows import BLUM, GREEDIES, MAX_LP_EDGES, RANDOM, omniscient_row, quick_up_to
 from ...methods.spec import BoundSpec, MethodSpec, PolicySpec
 from .shared import forgets_its_packing
 
+LUCK = f"{__name__}.luck:QueryLuck"
 METHODS: tuple[MethodSpec, ...] = (
     RANDOM,
     *GREEDIES,
@@ -33,6 +34,12 @@ METHODS: tuple[MethodSpec, ...] = (
         deterministic=forgets_its_packing,
     ),
     BoundSpec("lp", f"{__name__}.lp:lp_bound", summary="A fractional packing with x ≤ p"),
-    BoundSpec("best", f"{__name__}.lp:lp_bound", summary="The same as lp"),
+    BoundSpec(
+        "best",
+        f"{__name__}.budgets:best_bound",
+        summary="The least of lp, and an LP and stars within the budgets of tests",
+        default=True,
+        cost=quick_up_to(MAX_LP_EDGES),
+    ),
     omniscient_row(default=True),
 )

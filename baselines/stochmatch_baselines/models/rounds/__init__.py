@@ -13,6 +13,11 @@ def _exact_cost(instance: BaseInstance, model: Model) -> float:
     return 2.0 ** min(excess, 100)
 
 
+def _beyond_the_optimum(instance: BaseInstance, model: Model) -> bool:
+    return _exact_cost(instance, model) > 1
+
+
+LUCK = f"{__name__}.luck:RoundLuck"
 METHODS: tuple[MethodSpec, ...] = (
     RANDOM,
     PolicySpec(
@@ -61,9 +66,19 @@ METHODS: tuple[MethodSpec, ...] = (
     BoundSpec(
         "best",
         f"{__name__}.relaxations:best",
-        summary="The commit model's, with patience capped at the rounds; never above lp",
+        summary="The least of lp, the commit model's best, and a split with shares for each edge and round",
         default=True,
         cost=quick_up_to(MAX_LP_EDGES),
+    ),
+    BoundSpec(
+        "hindsight",
+        f"{__name__}.relaxations:hindsight",
+        summary="The commit model's, with patience capped at the rounds; sampled",
+        source="Brown, Smith and Sun",
+        default=True,
+        deterministic=False,
+        cost=quick_up_to(10_000),
+        suits=_beyond_the_optimum,
     ),
     omniscient_row(),
     BoundSpec(

@@ -14,6 +14,13 @@ class RoundOptimal(RoundPolicy):
         super().__init__(instance)
         self.solver = RoundsSolver(instance)
 
+    def _known_value(self, instance: BaseInstance, model: Model) -> float | None:
+        return (
+            self.solver.value(model.rounds, model.round_size)
+            if instance == self.solver.instance and model.name == "rounds"
+            else None
+        )
+
     def choose(self, observation: Observation) -> Array:
         live, patience = observation["live"][: self.instance.num_edges], observation["patience"]
         limits = int(observation["rounds_left"][0]), int(observation["round_size"][0])

@@ -23,9 +23,14 @@ class Stars:
         degree, limit = instance.degree.astype(np.int64), instance.capped_patience.astype(np.int64)
         self.limit = np.where(degree * limit > _MAX_TABLE, degree, limit)
         self.p = instance.p[self.slots]
+        self._even = (instance.w / (instance.edges >= 0).sum(1))[self.slots]
         self.values = np.zeros(instance.num_vertices)
         self._table = np.empty(((degree + 1) * (self.limit + 1))[self.limit < degree].max(initial=0))
         self.restart()
+
+    def even_shares(self) -> Array:
+        """Each edge's weight in equal parts among its vertices."""
+        return self._even.copy()
 
     def restart(self) -> None:
         """Forget the last sort, which breaks ties, so that a search does not depend on those before it."""
@@ -72,7 +77,7 @@ def star_split(instance: BaseInstance, stars: Stars) -> Split:
 def descend_stars(instance: BaseInstance, stars: Stars) -> Split:
     edges = instance.num_edges
     count = 200 if edges <= _MAX_POLISHED_EDGES else int(np.clip(_WORK // edges, 40, 1500))
-    return tightest(descend([stars], instance.w, instance.w[stars.slots] / 2, np.geomspace(0.5, 0.001, count)))
+    return tightest(descend([stars], instance.w, stars.even_shares(), np.geomspace(0.5, 0.001, count)))
 
 
 def polish(instance: BaseInstance, stars: Stars, split: Split, gap: float, rounds: int = 300) -> tuple[Split, float]:

@@ -16,6 +16,9 @@ class Optimal(Policy):
         self.solver.value()
         self._actions: dict[bytes, int] = {}
 
+    def _known_value(self, instance: BaseInstance, model: Model) -> float | None:
+        return self.solver.value() if instance == self.solver.instance and model.name == "commit" else None
+
     def act(self, observation: Observation) -> int:
         key = observation["action_mask"].tobytes() + observation["patience"].tobytes()
         if key not in self._actions:

@@ -14,6 +14,7 @@ from .matching_frequency import matching_frequency
 from .ordering import draw_order
 
 ALPHA = 0.255
+_SAMPLE_WORK, _EDGES_PER_ESTIMATE = 10.0, 400  # For an edge in a sample. On more edges an estimate serves more probes.
 
 
 class Sampling(Policy):
@@ -25,6 +26,7 @@ class Sampling(Policy):
         if len(np.unique(instance.w)) > 1 or (instance.patience < instance.degree).any():
             notify("sampling ignores weights and patience; its guarantee needs equal weights and unlimited patience")
         self._start, self._incident = incidence(instance.edges, instance.num_vertices)
+        self._work = _SAMPLE_WORK * self.samples * min(instance.num_edges, _EDGES_PER_ESTIMATE)
         self._live = np.zeros(instance.num_edges, bool)
         self._probes: Iterator[int] = iter(())
 

@@ -1,0 +1,64 @@
+"""How many episodes a policy gets: what its precision needs, within a budget of work.
+
+Work is counted, never timed, so a seed gives the same episodes on every machine. A unit is about a nanosecond
+of one core. The pilot's episodes are not scored, since a number chosen from them would bias their mean.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from stochmatch_env import BaseInstance, InputError, Model
+from stochmatch_env.core import Purpose, fraction, stream
+
+from ..methods.luck import Luck
+from ..methods.policy import Policy
+from ..statistics import coin_keys, estimate
+from .simulator import Tally, is_compiled, simulate
+from .steady import Counter
+
+DEFAULT_PRECISION = 0.002
+_BUDGET_PER_EDGE, _BUDGETS = 2e7, (4e9, 4e10)  # For one policy, and its range.
+FEWEST_EPISODES = 8
+
+_DECISION_WORK, _EDGE_WORK = 20_000, 5  # Of a decision made in Python, and for each edge that it sees.
+_COMPILED_EDGE_WORK = 20
+_PILOT, _PILOT_WORK = (24, 2000), 100_000_000  # The range of its episodes, and what it spends on more than the least.
+_MARGIN = 1.2  # On the number of episodes, for the pilot's own noise.
+_MOST_EPISODES = 2_000_000
+
+
+def check_precision(precision: Any, episodes: int | None) -> float:
+    """The precision to aim for."""
+    if precision is None:
+        return DEFAULT_PRECISION
+    if episodes is not None:
+        raise InputError("give episodes or precision, not both")
+    if fraction("precision", precision) == 0:
+        raise InputError("precision must be above 0: for no error at all, evaluate exactly")
+    return float(precision)
+
+
+def episodes_for(
+    instance: BaseInstance, policy: Policy, model: Model, counter: Counter, precision: float, seed: int
+) -> tuple[int, bool]:
+    """The number of episodes, and whether the budget rather than the precision set it."""
+
+    def pilot(episodes: int, lucks: Sequence[Luck] = ()) -> Tally:
+        keys, rng = coin_keys(seed, episodes, Purpose.PILOT), stream(seed, Purpose.PILOT, 1)
+        return simulate(instance, policy, model, keys, rng, lucks)
+
+    if is_compiled(policy, model):
+        work = counter.work + _COMPILED_EDGE_WORK * (instance.num_edges + 1)
+    else:
+        each = _DECISION_WORK + _EDGE_WORK * instance.num_edges + getattr(policy, "_work", 0)
+        work = counter.work + each * max(pilot(2).decisions / 2, 1)
+    budget = np.clip(_BUDGET_PER_EDGE * instance.num_edges, *_BUDGETS)
+    affordable = min(int(budget // work), _MOST_EPISODES)
+    trial = int(np.clip(_PILOT_WORK // work, *_PILOT))
+    if affordable <= 2 * trial:
+        return max(affordable, FEWEST_EPISODES), True
+    mean, _, half_width = estimate(counter.returns(pilot(trial, counter.lucks)))
+    needed = _MARGIN * trial * (half_width / (precision * abs(mean))) ** 2 if mean else 0
+    return int(np.clip(needed, trial, affordable - trial)), needed > affordable - trial

@@ -1,0 +1,35 @@
+"""What an episode counts. `steady` is its expected reward, less the luck that can be explained."""
+
+import pkgutil
+
+import numpy as np
+
+from stochmatch_env import BaseInstance, Model
+from stochmatch_env.core import REWARDS, Array
+
+from ..methods.luck import Luck
+from ..methods.policy import BatchPolicy, Policy
+from ..models import LUCK
+from ..statistics import without_controls
+from .simulator import Tally
+
+SCORED_REWARDS = ("steady", *REWARDS)
+
+
+class Counter:
+    """Turns a policy's episodes into returns that all have the mean of the realized reward."""
+
+    def __init__(self, instance: BaseInstance, policy: Policy, model: Model, reward: str) -> None:
+        self.reward = reward
+        models_luck = [pkgutil.resolve_name(LUCK[model.name])(instance, model)] if model.name in LUCK else []
+        own_luck = policy.luck() if isinstance(policy, BatchPolicy) else []
+        self.lucks: list[Luck] = models_luck + own_luck if reward == "steady" else []
+        self.work = sum(luck.work for luck in self.lucks or models_luck)
+
+    def returns(self, tally: Tally) -> Array:
+        realized, expected = tally.returns.T
+        if self.reward != "steady":
+            return (realized if self.reward == "realized" else expected).copy()
+        # Until the sample says otherwise, the last V is trusted: the policy's own, if it has one.
+        prior = [0.0] + [float(luck is self.lucks[-1]) for luck in self.lucks for _ in range(luck.terms)]
+        return without_controls(expected, np.column_stack([realized - expected, tally.luck]), np.array(prior))

@@ -1,0 +1,109 @@
+"""Fitting the penalties, and then scoring fresh realizations under them, within a fixed budget of work."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from stochmatch_env import BaseInstance, Instance, Model, TooLargeError
+from stochmatch_env.core import Array, Purpose, stream, whole
+from stochmatch_env.instances import as_graph
+
+from ....common.graphs import gains
+from ....common.omniscient import best_packing
+from ....common.rare import sampled_bound, unseen_effect
+from ....methods.bound import Bound, SampleRequest
+from ....statistics import MAX_EPISODES, stratified_coins
+from .penalties import BATCH, INNER_STEPS, first_guess, fit, solve
+
+MAX_EDGES = 200_000
+_BLOCK = 32  # Realizations that are stratified together, and so count as one sample.
+_BLOCKS = 8, 2000
+_PILOT_BLOCKS = 4
+_STDERR = 0.0003  # Wanted, as a share of the value.
+_FINAL_STEPS = np.geomspace(0.15, 0.002, 120)
+_FIT_STEPS = 50, 1500
+_OUT_OF_THE_RACE = 1.03  # Times the other's value, after one block.
+
+# Work is counted in units of about a nanosecond.
+_FIT_WORK, _SCORING_WORK = 9e9, 5e9
+_MOVE_WORK, _SLOT_WORK = 1.5, 7.0  # In one step of the inner descent.
+_MATCHING_WORK, _SEARCH_WORK = 200_000.0, 25.0  # For a call, and for a vertex times a vertex or edge.
+
+
+class _Relaxation(NamedTuple):
+    """One choice of penalties."""
+
+    values: Callable[[Array], Array]  # Of each row of coins.
+    work: float  # For one row.
+    pays_weights: bool  # Whether a success counts its own weight.
+
+
+def hindsight_bound(instance: BaseInstance, model: Model, request: SampleRequest) -> Bound:
+    """The fitted penalties or the omniscient value, whichever a pilot finds lower. Only later samples are scored."""
+    if instance.num_edges > MAX_EDGES:
+        raise TooLargeError(f"hindsight takes {MAX_EDGES:,} edges, not {instance.num_edges:,}: use --kind best")
+    instance = _useful_part(as_graph(instance))
+    if instance.num_edges == 0:
+        return Bound("hindsight", 0.0, False)
+    planning = stream(request.seed, Purpose.PLANNING)
+    candidates = _omniscient(instance), _fitted(instance, planning)
+    relaxation, pilot = _choose(instance, candidates, planning)
+    if request.episodes is None:
+        needed = (pilot.std(ddof=1) / (_STDERR * pilot.mean())) ** 2 if pilot.any() else 0
+        blocks = int(np.clip(min(2 * needed, _SCORING_WORK / (_BLOCK * relaxation.work)), *_BLOCKS))
+    else:
+        blocks = max(math.ceil(whole("episodes", request.episodes, 2, MAX_EPISODES) / _BLOCK), _BLOCKS[0])
+    rng = stream(request.seed, Purpose.BOUND)
+    means = np.array([relaxation.values(stratified_coins(instance.p, _BLOCK, rng)).mean() for _ in range(blocks)])
+    return sampled_bound(instance, means, _BLOCK * blocks, pays_weights=relaxation.pays_weights)
+
+
+def _useful_part(instance: Instance) -> Instance:
+    """No policy gains by probing an edge that cannot pay."""
+    kept = gains(instance) > 0
+    return instance.replace(edges=instance.edges[kept], p=instance.p[kept], w=instance.w[kept])
+
+
+def _omniscient(instance: BaseInstance) -> _Relaxation:
+    """The penalty −w pays each probe what it really earns. A matching then solves the realization exactly."""
+
+    def values(coins: Array) -> Array:
+        return np.array([best_packing(instance, instance.w * row) for row in coins])
+
+    vertices = np.count_nonzero(instance.degree)
+    return _Relaxation(values, _MATCHING_WORK + _SEARCH_WORK * vertices * (vertices + instance.p.sum()), True)
+
+
+def _fitted(instance: BaseInstance, rng: np.random.Generator) -> _Relaxation:
+    problem, c = first_guess(instance)
+    reachable = ((1 - instance.p.mean()) ** problem.machines.failures).sum()
+    step_work = _MOVE_WORK * reachable + _SLOT_WORK * 2 * instance.num_edges
+    c = fit(problem, c, int(np.clip(_FIT_WORK / (BATCH * len(INNER_STEPS) * step_work), *_FIT_STEPS)), rng)
+    return _Relaxation(lambda coins: solve(problem, c, coins, _FINAL_STEPS), len(_FINAL_STEPS) * step_work, False)
+
+
+def _choose(
+    instance: BaseInstance, candidates: Sequence[_Relaxation], rng: np.random.Generator
+) -> tuple[_Relaxation, Array]:
+    """The one whose interval would end lowest, with its pilot's block means. All meet the same coins."""
+    racing: dict[_Relaxation, list[float]] = {candidate: [] for candidate in candidates}
+    rare = {}
+    for candidate in candidates:
+        count = _BLOCKS[0] * _BLOCK
+        rare[candidate] = unseen_effect(
+            instance, np.full(instance.num_edges, count), count, 0, own_weight=candidate.pays_weights
+        )
+
+    def upper_end(candidate: _Relaxation) -> float:
+        return float(np.mean(racing[candidate]) + rare[candidate])
+
+    for _ in range(_PILOT_BLOCKS):
+        coins = stratified_coins(instance.p, _BLOCK, rng)
+        for candidate, means in racing.items():
+            means.append(candidate.values(coins).mean())
+        least = min(map(upper_end, racing))
+        racing = {each: means for each, means in racing.items() if upper_end(each) <= _OUT_OF_THE_RACE * least}
+    best = min(racing, key=upper_end)
+    return best, np.array(racing[best])

@@ -1,0 +1,112 @@
+"""What each vertex remembers of its failures: the states and moves on which the penalties c depend.
+
+A *slot* is one end of an edge. A *move* probes a slot in a state, and names the state that its failure leads to.
+Moves are sorted by vertex and then by state, and lead only to later states.
+
+A state holds the number of failures, and which of the vertex's *key* edges are among them. A vertex has as many key
+edges as it can afford, at best all. A path may repeat any other edge. Where even the number is too costly to keep,
+or tells nothing, the vertex is *free*: it has one state, and ignores its patience. All this only adds to what a
+real policy can do, so the bound stays valid.
+"""
+
+import math
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from stochmatch_env.core import Array
+
+from ....common.graphs import other_slots
+from ..bounds.star import Stars
+
+GONE = 0  # The state of any vertex that is matched or out of patience.
+_MOST_MOVES = 6_000_000
+_VERTEX_MOVES = 1100
+_MOST_KEYS = 60  # They are bits of an integer.
+
+
+class Machines(NamedTuple):
+    first_move: Array  # Of each vertex, and one past the last.
+    first_state: Array
+    free: Array
+    failed_keys: Array  # Of each state: a bit for each rank.
+    source: Array  # Of each move.
+    slot: Array
+    target: Array
+    failures: Array  # Of each move: how many come before it.
+    edge: Array  # Of each slot.
+    mate: Array  # Of each slot: the other end's.
+    rank: Array  # Of each slot, at its vertex. The key edges come first.
+    repeats: Array  # Of each slot: whether a path can use it twice.
+
+
+def _count_moves(degree: int, limit: int, keys: int) -> int:
+    """A state with `size` failed keys may have any number of failures that the other edges can make up."""
+    sizes = range(min(keys + 1, limit))
+    return sum(math.comb(keys, size) * min(limit - size, degree - keys + 1) * (degree - size) for size in sizes)
+
+
+@cache
+def _affordable_keys(degree: int, limit: int, room: int) -> int | None:
+    """None for a free vertex."""
+    if limit <= 1:
+        return 0
+    if degree * limit > max(room, _VERTEX_MOVES * 3):
+        return None
+    fitting = [keys for keys in range(min(degree, _MOST_KEYS) + 1) if _count_moves(degree, limit, keys) <= room]
+    return None if limit == degree and degree not in fitting else max(fitting, default=0)
+
+
+@cache
+def _machine(degree: int, limit: int, keys: int) -> tuple[Array, Array]:
+    """Each state's failed keys; and rows of (source, rank, target, failures), with -1 for gone."""
+    states, moves = [(0, 0)], []
+    number = {states[0]: 0}
+    for source, (failures, failed) in enumerate(states if limit else ()):  # It grows as states are found.
+        others_left = degree - keys > failures - failed.bit_count()
+        for rank in range(degree if others_left else keys):
+            if rank < keys and failed >> rank & 1:
+                continue
+            target = failures + 1, failed | (1 << rank if rank < keys else 0)
+            if failures + 1 < limit and target not in number:
+                number[target] = len(states)
+                states.append(target)
+            moves.append((source, rank, number.get(target, -1), failures))
+    return np.array([failed for _, failed in states]), np.array(moves, np.int64).reshape(-1, 4)
+
+
+def build_machines(stars: Stars, limit: Array, importance: Array) -> Machines:
+    """`limit` is each vertex's patience, capped at its degree. The slots of greatest `importance` are the keys."""
+    degree, slots = np.diff(stars.start), len(stars.slots)
+    ranked = np.lexsort((-importance, np.repeat(np.arange(len(degree)), degree)))
+    rank = np.argsort(ranked) - stars.start[:-1].repeat(degree)
+    blocks, failed_keys = [np.zeros((0, 4), np.int64)], [np.zeros(1, np.int64)]
+    first_state, free, keys_of = [GONE + 1], np.zeros(len(degree), bool), degree.copy()
+    for v, (d, t) in enumerate(zip(degree.tolist(), limit.tolist(), strict=True)):
+        keys = _affordable_keys(d, t, min(_VERTEX_MOVES, _MOST_MOVES * d // max(slots, 1)))
+        free[v] = keys is None
+        if keys is not None and t > 1:
+            keys_of[v] = keys
+        failed, local = _machine(d, 1, 0) if keys is None else _machine(d, t, keys)
+        moves = local + np.array([first_state[-1], stars.start[v], first_state[-1], 0])
+        moves[:, 1] = ranked[moves[:, 1]]
+        moves[local[:, 2] < 0, 2] = GONE
+        blocks.append(moves)
+        failed_keys.append(failed)
+        first_state.append(first_state[-1] + len(failed))
+    source, slot, target, failures = np.concatenate(blocks).T.astype(np.int32, order="C")
+    return Machines(
+        np.cumsum([len(block) for block in blocks]),
+        np.array(first_state),
+        free,
+        np.concatenate(failed_keys),
+        source,
+        slot,
+        target,
+        failures,
+        stars.slots,
+        other_slots(stars.slots),
+        rank,
+        rank >= keys_of.repeat(degree),
+    )

@@ -1,0 +1,101 @@
+"""Choosing the penalties c. Any choice gives a bound, so nothing here needs to converge.
+
+They start from the star bound's own: a failure's c is minus what the vertex's star is then worth, which makes the
+vertex earn its star's value under every realization. Stochastic gradient then lowers the mean from there.
+"""
+
+import numpy as np
+
+from stochmatch_env import BaseInstance
+from stochmatch_env.core import Array, jit, run_compiled
+
+from ....common.lists import solve_star
+from ....common.rare import RARE
+from ....statistics import stratified_coins
+from ..bounds.star import Stars, descend_stars
+from .machines import GONE, Machines, build_machines
+from .relaxed import Problem, solve_each
+
+BATCH = 8
+INNER_STEPS = np.geomspace(0.15, 0.01, 25)
+_RATE, _RATE_STEPS = 0.004, 1000  # In units of an edge's step, for a fit of so many steps. A shorter fit goes faster.
+_AVERAGED = 8  # The result is a mean over about the last eighth of the steps.
+_DECAYS = 0.9, 0.99  # Adam's.
+
+
+def first_guess(instance: BaseInstance) -> tuple[Problem, Array]:
+    stars = Stars(instance)
+    shares = descend_stars(instance, stars).shares
+    machines = build_machines(stars, instance.capped_patience, stars.p * shares)
+    after = _values_after_failure(machines, stars.start, instance.capped_patience, stars.p, shares)
+    stars.solve(shares, np.zeros(len(shares)))
+    beside = stars.values[instance.edges].mean(1)
+    unit = np.minimum(instance.w, instance.p * instance.w + (1 - instance.p) * beside)
+    return Problem(
+        machines, instance.p, np.stack([instance.p * instance.w, unit]), np.tile(stars.p * shares, (2, 1))
+    ), -after
+
+
+@jit
+def _values_after_failure(machines: Machines, start: Array, limit: Array, p: Array, shares: Array) -> Array:
+    """For each move, the value of the vertex's best list in the state that its failure leads to."""
+    value, after = np.full(machines.first_state[-1], np.nan), np.zeros(len(machines.slot))
+    value[GONE] = 0.0
+    for v in range(len(limit)):
+        own = slice(start[v], start[v + 1])
+        if machines.free[v]:
+            after[machines.first_move[v] : machines.first_move[v + 1]] = solve_star(shares[own], p[own], limit[v])[0]
+            continue
+        for move in range(machines.first_move[v], machines.first_move[v + 1]):
+            target = machines.target[move]
+            if np.isnan(value[target]):
+                unprobed = 1 - (machines.failed_keys[target] >> np.minimum(machines.rank[own], 63) & 1)
+                value[target] = solve_star(shares[own] * unprobed, p[own], limit[v] - machines.failures[move] - 1)[0]
+            after[move] = value[target]
+    return after
+
+
+def fit(problem: Problem, start: Array, steps: int, rng: np.random.Generator) -> Array:
+    """Adam on a sum of four tables: by slot, by slot and number of failures, by state, and by move.
+
+    Sharing lets a move that is seldom taken learn from those that are like it.
+    """
+    machines = problem.machines
+    by_failures = machines.failures.astype(np.int64) * len(machines.edge) + machines.slot
+    tables = [np.unique(key, return_inverse=True)[1] for key in (machines.slot, by_failures, machines.source)]
+    tables.append(np.arange(len(start)))
+    offsets = np.cumsum([0, *(table.max(initial=-1) + 1 for table in tables)])
+    entries = np.column_stack(tables) + offsets[:-1]
+    edge = machines.edge[machines.slot]
+    # A coin that is nearly certain seldom shows its other side, so the samples would mislead its penalty.
+    scale = problem.unit[1, edge] * (np.minimum(problem.p, 1 - problem.p) > RARE)[edge]
+    c, average, moments = start.copy(), start.copy(), np.zeros((2, offsets[-1]))
+    rate = _RATE * (_RATE_STEPS / max(steps, 1)) ** 0.5
+    for step in range(steps):
+        slope = np.zeros(len(c))
+        solve(problem, c, stratified_coins(problem.p, BATCH, rng), INNER_STEPS, slope)
+        _adam(entries, scale, slope, moments, step + 1, rate * (1 - step / steps), c)
+        average += (c - average) * min(1, _AVERAGED / (step + 1))
+    return average
+
+
+def solve(problem: Problem, c: Array, coins: Array, steps: Array, slope: Array | None = None) -> Array:
+    slope = np.zeros(0) if slope is None else slope
+    return run_compiled(solve_each, problem, c, coins, steps, slope, steps=len(c) * len(coins) * len(steps))
+
+
+@jit
+def _adam(entries: Array, scale: Array, slope: Array, moments: Array, count: int, rate: float, c: Array) -> None:
+    gradient = np.zeros(moments.shape[1])
+    for move in range(len(c)):
+        for table in range(entries.shape[1] if slope[move] else 0):
+            gradient[entries[move, table]] += slope[move] * scale[move]
+    first_bias, second_bias = 1 - _DECAYS[0] ** count, 1 - _DECAYS[1] ** count
+    for entry, value in enumerate(gradient):
+        moments[0, entry] += (1 - _DECAYS[0]) * (value - moments[0, entry])
+        moments[1, entry] += (1 - _DECAYS[1]) * (value * value - moments[1, entry])
+        spread = np.sqrt(moments[1, entry] / second_bias)
+        gradient[entry] = moments[0, entry] / first_bias / spread if spread else 0.0
+    for move in range(len(c)):
+        for table in range(entries.shape[1]):
+            c[move] -= rate * scale[move] * gradient[entries[move, table]]

@@ -1,0 +1,13 @@
+"""Luck in rounds: the commit model's stars, whose lists are cut to the rounds that remain."""
+
+from stochmatch_env import BaseInstance, Model
+
+from ..commit.luck import StarLuck
+
+_ROUND_WORK, _EDGE_WORK = 100_000.0, 5000.0  # Of a matching.
+
+
+class RoundLuck(StarLuck):
+    def __init__(self, instance: BaseInstance, model: Model) -> None:
+        super().__init__(instance, model)
+        self.work += min(model.rounds, instance.num_edges) * (_ROUND_WORK + _EDGE_WORK * instance.num_edges)
