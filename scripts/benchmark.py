@@ -12,6 +12,7 @@ SECTIONS = {
     "bounds": bounds.measure,
     "agent": agent.measure,
     "muon": muon.measure,
+    "tables": command.tables,
     "growth": command.growth,
     "sweeps": command.sweeps,
     "startup": command.startup,

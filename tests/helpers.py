@@ -1,6 +1,9 @@
-"""Independent references and shared strategies. The brute-force solvers use none of the product's rules."""
+"""Independent references and shared strategies. The brute-force solvers use none of the product's rules.
 
-from functools import cache
+`expectimax` is the exception: it searches whatever rules an environment has.
+"""
+
+from functools import cache, partial
 from itertools import combinations, product
 from math import prod
 from pathlib import Path
@@ -8,7 +11,9 @@ from pathlib import Path
 import numpy as np
 from hypothesis import strategies as st
 
+from stochmatch_baselines.evaluation.enumeration import outcomes, replay
 from stochmatch_env import Instance
+from stochmatch_env.core import new_game
 from stochmatch_env.models import MODELS
 
 ENV_IDS = {spec.name: spec.env_id for spec in MODELS}
@@ -103,3 +108,25 @@ def assert_mean(samples, expected):
     samples = np.asarray(samples, float)
     slack = 4.5 * samples.std(0) / np.sqrt(len(samples)) + 1e-9
     assert (np.abs(samples.mean(0) - expected) <= slack).all(), (samples.mean(0), expected, slack)
+
+
+def expectimax(instance, model):
+    """The optimum of whatever the environment's rules are, by trying every action."""
+    game, snapshots = new_game(instance, model), {}
+
+    def here():
+        if game.over:
+            return 0.0
+        key = b"".join(array.tobytes() for array in game.state.values())
+        snapshots[key] = game.snapshot()
+        return value(key)
+
+    @cache
+    def value(key):
+        legal = np.flatnonzero(snapshots[key][0]["action_mask"]).tolist()
+        return max(
+            sum(p * (pay.expected + here()) for p, pay in outcomes(partial(replay, game, snapshots[key], a)))
+            for a in legal
+        )
+
+    return sum(p * here() for p, _ in outcomes(game.start))

@@ -1,5 +1,6 @@
 """The realizations that all policies share, and the statistics of a sample."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -49,6 +50,16 @@ def estimate(samples: Array) -> Estimate:
     return Estimate(float(samples.mean()), stderr, stderr * quantile(len(samples)))
 
 
+def skew_margin(samples: Array) -> float:
+    """What Student's interval lacks on one side when the samples are skewed, by the first Edgeworth term."""
+    centred = samples - samples.mean()
+    spread = float(centred.std())
+    if spread == 0:
+        return 0.0
+    skewness = abs(float(np.mean((centred / spread) ** 3)))
+    return spread * skewness * (2 * quantile(math.inf) ** 2 + 1) / (6 * len(samples))
+
+
 def paired_estimate(first: Array, second: Array) -> Estimate:
     """The difference of two means whose samples are paired as far as the shorter goes."""
     common = min(len(first), len(second))
@@ -61,7 +72,7 @@ def paired_estimate(first: Array, second: Array) -> Estimate:
     if stderr == 0:
         return Estimate(float(first.mean() - second.mean()), 0.0, 0.0)
     freedom = 1 / ((variances / variances.sum()) ** 2 / [common - 1, len(longer) - 1]).sum()  # Satterthwaite.
-    return Estimate(float(first.mean() - second.mean()), stderr, stderr * quantile(freedom + 1))
+    return Estimate(float(first.mean() - second.mean()), stderr, stderr * quantile(freedom + 1) + skew_margin(paired))
 
 
 def without_controls(values: Array, controls: Array, prior: Array) -> Array:

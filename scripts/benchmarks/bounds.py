@@ -15,7 +15,7 @@ def measure() -> Rows:
         for family, vertices in ("weighted", 1000), ("unweighted", 1000), ("weighted", 10_000):
             instance = generate(family, seed=0, vertices=vertices, edges=3 * vertices)
             save(instance, path := Path(folder, "graph.json"))
-            for kind in "lp", "star", "best":
+            for kind in ("lp", "star", "best", "hindsight")[: 4 if vertices == 1000 else 3]:
                 run, note = run_command("bound", path, "--kind", kind, "--json"), ""
                 if kind == "star" and vertices == 1000:
                     stars = Stars(instance)

@@ -1,7 +1,10 @@
 """The command as a whole: growth with the input, parallel sweeps, and start-up."""
 
+import os
 import tempfile
 from pathlib import Path
+
+from stochmatch_env.core import SPECS
 
 from .timing import Rows, run_command
 
@@ -19,13 +22,43 @@ def growth() -> Rows:
             )
 
 
+def tables() -> Rows:
+    """The default table with its certificate. STOCHMATCH_POOL may name a kidney pool to use for a generated one."""
+    yield "`evaluate`", "Time", "Memory", "Leader's interval", "Left to gain"
+    with tempfile.TemporaryDirectory() as folder:
+        pool = os.environ.get("STOCHMATCH_POOL") or f"{folder}/pool.json"
+        run_command("generate", "saidman", "--set", "pairs=256", "--out", f"{folder}/pool.json")
+        size = "--set vertices=50 --set edges=150"
+        cases = {f"150 edges, {model}": f"{size} --model {model}".split() for model in SPECS}
+        cases["150 edges, unlimited patience"] = f"{size} --generator patient".split()
+        for flags in "--failure-rate 0.3 --patience 3", "--failure-rate 0.7":
+            cases[f"Pool, `{flags}`"] = [pool, *flags.split()]
+        for label, words in cases.items():
+            run = run_command("evaluate", *words, "--json")
+            (row,) = (row for row in run.rows if "headroom" in row)
+            interval = f"±{row['ci_high'] / row['mean'] - 1:.2%} (`{row['policy']}`)"
+            yield label, f"{run.seconds:.0f} s", f"{run.megabytes:.0f} MB", interval, f"{row['headroom']:.1%}"
+
+
 def sweeps() -> Rows:
     yield "`--jobs`", "Time", "Same results"
     with tempfile.TemporaryDirectory() as folder:
         run_command(
             "generate", "--set", "vertices=50", "--set", "edges=150", "--count", 8, "--out", Path(folder, "g.json")
         )
-        words = "evaluate", *sorted(Path(folder).iterdir()), "--episodes", 10, "--seed", 0, "--seed", 1, "--json"
+        words = (
+            "evaluate",
+            *sorted(Path(folder).iterdir()),
+            "--episodes",
+            10,
+            "--bound",
+            "best",
+            "--seed",
+            0,
+            "--seed",
+            1,
+            "--json",
+        )
         runs = [run_command(*words, "--jobs", jobs) for jobs in (1, 2)]
     for jobs, run in enumerate(runs, 1):
         same = [row["mean"] for row in run.rows] == [row["mean"] for row in runs[0].rows]

@@ -77,5 +77,7 @@ def rows() -> Iterator[tuple[str, str, str]]:
     everything = bound(trap, "omniscient", episodes=episodes).value
     ours = make_policy("nonadaptive", trap)
     for ties, published, policy in ("the proof's", "5/6 = 0.833", _unlucky_ties(trap, size)), ("our", "", ours):
-        mean, _, half_width = estimate(evaluate(trap, policy, model=model, episodes=episodes).returns / everything)
+        mean, _, half_width = estimate(
+            evaluate(trap, policy, model=model, episodes=episodes, reward="expected").returns / everything
+        )
         yield f"Blum, Theorem 5.2, t = {size}, R = 12, {ties} ties", published, with_margin(mean, half_width)

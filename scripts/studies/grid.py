@@ -13,13 +13,12 @@ from stochmatch_baselines.evaluation.sweep import sweep
 from stochmatch_env import BaseInstance, Model, generate
 from stochmatch_env.core import Purpose, stream
 
-FAMILIES = ("weighted", "unweighted", "bipartite", "unlikely", "heavy", "sure", "patient")
 COMMIT = Model()
 
 
 class Share(NamedTuple):
     mean: float
-    half_width: float  # Of the 95% interval over episodes; the graphs count as fixed.
+    half_width: float  # Of the 95% interval over episodes and samples; the graphs count as fixed.
     seconds_per_decision: float
 
 
@@ -28,9 +27,16 @@ def unseen(generator: str, count: int, **options: Any) -> list[BaseInstance]:
     return [generate(generator, seed=rng, **options) for _ in range(count)]
 
 
-def policy_cells(graphs: Sequence[BaseInstance], name: str, episodes: int | None, model: Model = COMMIT) -> list[Cell]:
-    """Each graph has its own seed. Without `episodes` the evaluation is exact."""
-    return [Cell(graph, model, "policy", name, episodes or 2, seed, not episodes) for seed, graph in enumerate(graphs)]
+def policy_cells(
+    graphs: Sequence[BaseInstance],
+    name: str,
+    episodes: int | None = None,
+    model: Model = COMMIT,
+    precision: float = 0.002,
+) -> list[Cell]:
+    """Each graph has its own seed. Without `episodes`, a score is exact where that is cheap, or else to `precision`."""
+    wanted = None if episodes else precision
+    return [Cell(graph, model, "policy", name, episodes, seed, precision=wanted) for seed, graph in enumerate(graphs)]
 
 
 def bound_cells(
@@ -50,8 +56,16 @@ def run_groups(groups: dict[Any, list[Cell]], arguments: Namespace) -> dict[Any,
     return {key: group for key, group in results.items() if all(group)}
 
 
+def tightest(*kinds: Sequence[Bound]) -> list[Bound]:
+    """For each graph, the bound whose interval ends lowest."""
+    return [min(bounds, key=lambda bound: bound.value + bound.half_width) for bounds in zip(*kinds, strict=True)]
+
+
 def share(scores: Sequence[Score], references: Sequence[Bound]) -> Share:
     values = np.array([reference.value for reference in references])
-    half_width = np.linalg.norm([score.half_width for score in scores] / values) / len(scores)
+    shares = [score.mean for score in scores] / values
+    margins = (
+        np.hypot([score.half_width for score in scores], shares * [each.half_width for each in references]) / values
+    )
     seconds = np.median([score.seconds_per_decision for score in scores])
-    return Share(float(np.mean([score.mean for score in scores] / values)), float(half_width), float(seconds))
+    return Share(float(shares.mean()), float(np.linalg.norm(margins) / len(scores)), float(seconds))

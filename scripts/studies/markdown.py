@@ -10,4 +10,4 @@ def print_table(title: str, headings: Sequence[str], rows: Iterable[Sequence[obj
 
 
 def with_margin(mean: float, half_width: float, digits: int = 3, sign: str = "") -> str:
-    return f"{mean:{sign}.{digits}f}" + (f" ± {half_width:.{digits}f}" if half_width > 1e-12 else "")
+    return f"{mean:{sign}.{digits}f}" + (f" ± {max(half_width, 10**-digits):.{digits}f}" if half_width > 1e-12 else "")

@@ -3,32 +3,33 @@
 from argparse import Namespace
 from typing import Any
 
+import numpy as np
 from joblib import Parallel, delayed
 
 from stochmatch_agents import TrainSettings, train
 from stochmatch_baselines import policy_specs
 from stochmatch_env import Model
-from stochmatch_env.core import model_spec
 
-from .grid import bound_cells, policy_cells, run_groups, share, unseen
+from .grid import bound_cells, policy_cells, run_groups, share, tightest, unseen
 from .markdown import print_table, with_margin
 
-YARDSTICKS = {"rounds": "best", "online": "optimum", "query": "omniscient"}
-_GRAPHS, _EPISODES = 20, 200
+BOUNDS = {"rounds": ("best", "hindsight"), "online": ("best", "optimum"), "query": ("best", "omniscient")}
+_GRAPHS, _EPISODES, _AGENT_EPISODES = 10, 1000, 2000
 
 
 def run(arguments: Namespace) -> None:
-    runs = (delayed(train)(arguments.work / name, TrainSettings(Model(name)), resume=True) for name in YARDSTICKS)
+    runs = (delayed(train)(arguments.work / name, TrainSettings(Model(name)), resume=True) for name in BOUNDS)
     Parallel(arguments.jobs)(runs)
-    for name, yardstick in YARDSTICKS.items():
-        model, graphs = Model(name), unseen(model_spec(name).generator, _GRAPHS)
-        policies = {
-            f"`{s.name}`": s.name for s in policy_specs() if name in s.models and s.name not in ("agent", "optimal")
-        }
-        policies["Trained agent"] = str(arguments.work / name)
-        groups: dict[str, Any] = {
-            label: policy_cells(graphs, policy, _EPISODES, model) for label, policy in policies.items()
-        }
-        results = run_groups(groups | {yardstick: bound_cells(graphs, yardstick, model, _EPISODES)}, arguments)
-        rows = [(label, with_margin(*share(results[label], results[yardstick])[:2])) for label in policies]
-        print_table(name, ["Policy", f"Share of `{yardstick}`"], rows)
+    for name, kinds in BOUNDS.items():
+        model = Model(name)
+        graphs = unseen(model.spec.generator, _GRAPHS)
+        names = [spec.name for spec in policy_specs() if name in spec.models and spec.name not in ("agent", "optimal")]
+        groups: dict[str, Any] = {f"`{policy}`": policy_cells(graphs, policy, _EPISODES, model) for policy in names}
+        groups["Trained agent"] = policy_cells(graphs, str(arguments.work / name), _AGENT_EPISODES, model)
+        results = run_groups(groups | {kind: bound_cells(graphs, kind, model) for kind in ("lp", *kinds)}, arguments)
+        yardstick = tightest(*(results[kind] for kind in kinds))
+        rows = [(label, with_margin(*share(results[label], yardstick)[:2])) for label in groups]
+        for kind in "lp", "best":
+            ratios = [each.value / least.value for each, least in zip(results[kind], yardstick, strict=True)]
+            rows.append((f"bound `{kind}`", f"{np.mean(ratios):.3f}"))
+        print_table(name, ["Policy", "Share"], rows)

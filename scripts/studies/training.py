@@ -35,12 +35,12 @@ def run(arguments: Namespace) -> None:
         for (method, seed), folder in folders.items()
     )
     curves = dict(zip(folders, Parallel(arguments.jobs)(runs), strict=True))
-    tiny, medium = unseen("weighted", 40), unseen("weighted", 10, vertices=50, edges=150)
-    groups: dict[Any, Any] = {"optimum": bound_cells(tiny, "optimum"), "best": bound_cells(medium, "best")}
+    tiny, medium = unseen("weighted", 40), unseen("weighted", 5, vertices=50, edges=150)
+    groups: dict[Any, Any] = {"optimum": bound_cells(tiny, "optimum"), "hindsight": bound_cells(medium, "hindsight")}
     for name in *map(str, folders.values()), "greedy-expected", "lp-order":
         groups[name, "optimum"] = policy_cells(tiny, name, None)
         if "stock" not in Path(name).name:
-            groups[name, "best"] = policy_cells(medium, name, 40)
+            groups[name, "hindsight"] = policy_cells(medium, name, 40 if name.startswith(str(arguments.work)) else None)
     results = run_groups(groups, arguments)
 
     def cell(names: list[str], yardstick: str) -> str:
@@ -50,15 +50,18 @@ def run(arguments: Namespace) -> None:
         return with_margin(*estimate(np.array([each.mean for each in shares]))[::2], 4)
 
     rows = [
-        [f"`{name}`", "", cell([name], "optimum"), cell([name], "best")] for name in ("greedy-expected", "lp-order")
+        [f"`{name}`", "", cell([name], "optimum"), cell([name], "hindsight")]
+        for name in ("greedy-expected", "lp-order")
     ]
     for method in METHODS:
         names, seconds = (
             [str(folders[method, s]) for s in SEEDS],
             np.mean([curves[method, s][-1]["seconds"] for s in SEEDS]),
         )
-        rows.append([method, f"{seconds:.0f} s", cell(names, "optimum"), cell(names, "best")])
-    print_table("Ways to train", ["Method", "Training", "Tiny: share of `optimum`", "Medium: share of `best`"], rows)
+        rows.append([method, f"{seconds:.0f} s", cell(names, "optimum"), cell(names, "hindsight")])
+    print_table(
+        "Ways to train", ["Method", "Training", "Tiny: share of `optimum`", "Medium: share of `hindsight`"], rows
+    )
     _plot(curves, arguments.figures / "learning.png")
 
 

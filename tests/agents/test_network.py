@@ -84,7 +84,7 @@ def test_removing_luck_keeps_the_mean_and_cuts_the_noise():
         [Coins(key) for key in range(400)],
     )
     assert_mean(steady, evaluate(instance, "agent", exact=True).mean)
-    assert steady.std() < evaluate(instance, "agent", episodes=400).returns.std() / 3
+    assert steady.std() < evaluate(instance, "agent", episodes=400, reward="expected").returns.std() / 3
 
 
 @pytest.mark.parametrize("model", ENV_IDS)

@@ -126,7 +126,7 @@ def test_the_star_separates_policies_from_omniscience():
 def test_testing_everything_is_omniscient_on_the_same_realizations():
     instance = generate("patient", seed=0)
     assert (
-        evaluate(instance, "greedy", model="query", episodes=50).mean
+        evaluate(instance, "greedy", model="query", episodes=50, reward="expected").mean
         == bound(instance, "omniscient", episodes=50).value
     )
 

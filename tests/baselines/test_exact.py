@@ -1,16 +1,12 @@
-from functools import cache, partial
-
 import gymnasium
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from helpers import brute_action_values, brute_optimum, graphs
+from helpers import brute_action_values, brute_optimum, expectimax, graphs
 from stochmatch_baselines import ExactSolver, bound, evaluate
-from stochmatch_baselines.evaluation.enumeration import outcomes, replay
 from stochmatch_env import Instance, Model, TooLargeError, generate
-from stochmatch_env.core import new_game
 
 
 @given(graphs(7, 10))
@@ -58,28 +54,6 @@ def test_the_limits_apply_to_each_component():
         ExactSolver(generate("star", leaves=63)).value()
     with pytest.raises(TooLargeError, match=r"100 states.*bound"):
         ExactSolver(generate(seed=0, vertices=12, edges=26), max_states=100).value()
-
-
-def expectimax(instance, model):
-    """The optimum of whatever the environment's rules are, by trying every action."""
-    game, snapshots = new_game(instance, model), {}
-
-    def here():
-        if game.over:
-            return 0.0
-        key = b"".join(array.tobytes() for array in game.state.values())
-        snapshots[key] = game.snapshot()
-        return value(key)
-
-    @cache
-    def value(key):
-        legal = np.flatnonzero(snapshots[key][0]["action_mask"]).tolist()
-        return max(
-            sum(p * (pay.expected + here()) for p, pay in outcomes(partial(replay, game, snapshots[key], a)))
-            for a in legal
-        )
-
-    return sum(p * here() for p, _ in outcomes(game.start))
 
 
 @given(graphs(5, 5), st.integers(0, 3), st.sampled_from([None, 1, 2]))

@@ -21,7 +21,7 @@ def test_a_capped_round_is_the_best_matching_of_that_size_not_the_top_of_the_bes
 
 def test_buckets_are_chosen_uniformly_and_tiny_probabilities_dropped():
     instance = Instance([(0, 1), (2, 3), (4, 5), (6, 7)], [0.8, 0.5, 0.4, 0.001])
-    returns = evaluate(instance, "round-buckets", model="rounds", episodes=400).returns
+    returns = evaluate(instance, "round-buckets", model="rounds", episodes=400, reward="expected").returns
     assert set(returns.round(9)) == {1.3, 0.4}
     assert_mean(returns, 0.85)
 
@@ -71,7 +71,7 @@ def test_adaptive_tests_one_edge_a_vertex_a_round_and_reaches_omniscience():
         for tests in rounds_played(env, make_policy("adaptive", instance))
     )
     assert (
-        evaluate(instance, "adaptive", model=model, episodes=30).mean
+        evaluate(instance, "adaptive", model=model, episodes=30, reward="expected").mean
         == bound(instance, "omniscient", episodes=30).value
     )
 

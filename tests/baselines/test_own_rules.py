@@ -217,8 +217,10 @@ def test_weights_count_on_sets_as_on_graphs(name):
 
 def test_adaptive_reaches_omniscience_on_weighted_sets():
     sets = generate("sets", seed=0, vertices=9, edges=14, w=(0.1, 5))
-    everything = evaluate(sets, "greedy", model="query", episodes=15).returns
-    assert evaluate(sets, "adaptive", model=Model("query", 14), episodes=15).returns == pytest.approx(everything)
+    everything = evaluate(sets, "greedy", model="query", episodes=15, reward="expected").returns
+    assert evaluate(
+        sets, "adaptive", model=Model("query", 14), episodes=15, reward="expected"
+    ).returns == pytest.approx(everything)
 
 
 def test_sampling_draws_its_estimates_afresh_in_each_episode():

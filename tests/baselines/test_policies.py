@@ -97,7 +97,9 @@ def test_continuing_greedily_never_loses_an_episode(name):
         "unlikely", seed=0, vertices=12, edges=40, p=0.3 if name == "lp-main" else 0.8, w=1, patience=None
     )
     name += ":alpha=1" * (name == "sampling")
-    alone, continued = (evaluate(instance, policy, episodes=60) for policy in (name, f"{name}+greedy"))
+    alone, continued = (
+        evaluate(instance, policy, episodes=60, reward="expected") for policy in (name, f"{name}+greedy")
+    )
     assert (continued.returns >= alone.returns).all() and continued.mean > alone.mean
 
 

@@ -1,12 +1,17 @@
 import csv
 import json
+import re
 import shutil
 import subprocess
 import sys
+import threading
 
 import pytest
 
 from helpers import ROOT
+from stochmatch_baselines import evaluate
+from stochmatch_baselines.evaluation import cells
+from stochmatch_cli.output import terminal
 from stochmatch_env import Instance, generate, load, save
 
 EDGES = "u,v,p\n007,=1+1,0.9\n=1+1,[bold]c\x1b[2J,1\n[bold]c\x1b[2J,d,0.9\n"
@@ -201,3 +206,35 @@ def test_resume_needs_no_flag_again(cli, monkeypatch, tmp_path, words):
     shutil.rmtree("start")
     assert "seed was" in cli("train", "--resume", "--seed", 1, status=2).err
     assert cli("train", "--resume", "--json").rows[-1]["iteration"] == 2
+
+
+def test_evaluate_advise_and_the_report_end_with_the_certificate(cli, tmp_path):
+    cli("generate", "--set", "vertices=22", "--set", "edges=44", "--out", "a.json")
+    pattern = r"With 95% confidence, no policy earns more than \d\.\d+% above agent\."
+    out = cli(
+        "evaluate", "a.json", "--policy", "greedy", "--policy", "agent", "--report", "r.html", "--out", "r.json"
+    ).out
+    assert re.fullmatch(pattern, out.strip().splitlines()[-1]) and re.search(
+        r"/hindsight.*0\.9\d\d±\.00\d", out, re.DOTALL
+    )
+    assert re.search(f"{pattern}</strong></p></section>", (tmp_path / "r.html").read_text())
+    greedy, agent = json.loads((tmp_path / "r.json").read_text())["results"]
+    assert (
+        0 < agent["headroom"] < 0.05
+        and greedy["episodes"] != agent["episodes"]
+        and greedy["share_of_best_half_width"] > 0
+    )
+    assert re.fullmatch(pattern, cli("advise", "a.json").out.strip().splitlines()[-1])
+
+
+def test_piped_progress_names_what_is_running(cli, monkeypatch):
+    said = threading.Event()
+
+    def wait_until_named(*arguments, **options):
+        assert said.wait(60)
+        return evaluate(*arguments, **options)
+
+    monkeypatch.setattr(terminal, "QUIET_SECONDS", 0.01)
+    monkeypatch.setattr(terminal, "say", lambda line: line == "0/1 k4: greedy" and said.set())
+    monkeypatch.setattr(cells, "evaluate", wait_until_named)
+    cli("evaluate", "--generator", "k4", "--policy", "greedy", "--bound", "none")

@@ -61,7 +61,7 @@ def top_gains(instance, model):
 
 
 def all_that_exist(instance, model, request):
-    coins = np.random.default_rng(request.seed).random((request.episodes, instance.num_edges))
+    coins = np.random.default_rng(request.seed).random((request.episodes or 1000, instance.num_edges))
     totals = (coins < instance.p) @ instance.w
     stderr = totals.std() / len(totals) ** 0.5
     return Bound("", totals.mean(), False, stderr, 2 * stderr, len(totals))

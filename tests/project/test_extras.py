@@ -8,12 +8,15 @@ WITHOUT_EXTRAS = """
 import sys
 sys.modules.update(dict.fromkeys(["torch", "stable_baselines3", "sb3_contrib", "matplotlib", "ray"]))
 from stochmatch_cli import main
+from stochmatch_cli.output import terminal
+terminal.QUIET_SECONDS = 3600
 main(sys.argv[1:])
 """
 
 
 @pytest.mark.parametrize(
-    ("words", "extra"), [("train", "agents"), ("evaluate --policy agent", "agents"), ("evaluate --ray x:1", "cluster")]
+    ("words", "extra"),
+    [("train", "agents"), ("evaluate --policy agent --bound none", "agents"), ("evaluate --ray x:1", "cluster")],
 )
 def test_a_missing_extra_gives_one_line(tmp_path, words, extra):
     done = subprocess.run(

@@ -14,8 +14,7 @@ from .scorer import Scorer, stack
 STRIDE = 100
 _MAX_VALUED_EDGES = 700  # Past this, valuing both outcomes of a probe costs more than the episodes that it saves.
 _MAX_REMEMBERED_VALUES = 100_000
-_PASS_WORK, _EDGE_WORK = 30_000, 2500  # Of a pass in a batch, and for each edge of the graph.
-_SHARED_EDGES = 5  # Times the stride: where passes are shared, a decision costs as much as on so many edges.
+_EDGE_WORK = 9000  # For a live edge in a pass of the shipped network.
 
 
 class Agent(BatchPolicy):
@@ -26,20 +25,20 @@ class Agent(BatchPolicy):
     """
 
     def __init__(self, instance: BaseInstance, scorer: Scorer, stride: int | None = STRIDE) -> None:
-        self.instance, self.scorer = instance, scorer
+        self.instance, self.scorer, self.model = instance, scorer, scorer.model
         probes_directly = model_spec(scorer.model).after_probes is not None
         self.stride = whole("stride", stride, 1) if stride is not None and probes_directly else None
         self.deterministic = self.stride is None or instance.num_edges < 2 * self.stride
-        edges = instance.num_edges
-        self._work = _PASS_WORK + _EDGE_WORK * min(edges, _SHARED_EDGES * (self.stride or edges))
-        self._valued = probes_directly and edges <= _MAX_VALUED_EDGES
+        self._valued = probes_directly and instance.num_edges <= _MAX_VALUED_EDGES
         self._values: dict[bytes, float] = {}
 
+    def score(self, batch: Observation) -> tuple[Array, Array]:
+        """The agent is itself a `Scorer`: its own, with the work counted."""
+        self._work += _EDGE_WORK * np.count_nonzero(batch["action_mask"])
+        return self.scorer.score(batch)
+
     def luck(self) -> list[Luck]:
-        edges = self.instance.num_edges
-        probes = min(edges, self.instance.num_vertices)
-        work = probes * (_PASS_WORK + _EDGE_WORK * edges)
-        return [ValueLuck(self.instance, self.scorer, self._values, work)] if self._valued else []
+        return [ValueLuck(self.instance, self, self._values)] if self._valued else []
 
     def scores(self, observation: Observation) -> Array:
         """The network's preference for each action."""
@@ -53,7 +52,7 @@ class Agent(BatchPolicy):
         return [plans[key] for key in keys]
 
     def _plan_distinct(self, batch: Observation) -> list[list[int]]:
-        logits, values = self.scorer.score(batch)
+        logits, values = self.score(batch)
         if self._valued and len(self._values) < _MAX_REMEMBERED_VALUES:
             self._values.update(zip(state_keys(batch), values.tolist(), strict=True))
         return [self._spread(scores, mask) for scores, mask in zip(logits, batch["action_mask"], strict=True)]

@@ -12,8 +12,8 @@ from .scorer import Scorer, stack
 class ValueLuck(Luck):
     """Asks for the value after both outcomes of every probe. `known` has those that the agent met as it played."""
 
-    def __init__(self, instance: BaseInstance, scorer: Scorer, known: dict[bytes, float], work: float) -> None:
-        self.instance, self.scorer, self.known, self.work = instance, scorer, known, work
+    def __init__(self, instance: BaseInstance, scorer: Scorer, known: dict[bytes, float]) -> None:
+        self.instance, self.scorer, self.known = instance, scorer, known
         game = new_game(instance, Model(scorer.model))
         game.start(Coins(0))
         self._first, self._after = game.observe(), game.model.spec.after_probes

@@ -21,7 +21,6 @@ class SearchAgent(Agent):
     def __init__(self, instance: BaseInstance, scorer: Scorer, exact: int, top: int) -> None:
         super().__init__(instance, scorer)
         self.exact, self.top = whole("exact", exact, 0, 62), whole("top", top, 1)
-        self._work *= 1 + 2 * self.top
         self.solver, self.gain = ExactSolver(instance, max_states=_MAX_STATES), instance.p * instance.w
 
     def _plan_distinct(self, batch: Observation) -> list[list[int]]:
@@ -44,7 +43,7 @@ class SearchAgent(Agent):
             return []
 
     def _look_ahead(self, batch: Observation) -> list[list[int]]:
-        logits = self.scorer.score(batch)[0]
+        logits = self.score(batch)[0]
         plans = [self._spread(scores, mask) for scores, mask in zip(logits, batch["action_mask"], strict=True)]
         # Where a pass serves several probes, there are so many good ones that choosing among them gains nothing.
         rows = np.flatnonzero([len(plan) == 1 for plan in plans])
@@ -52,9 +51,7 @@ class SearchAgent(Agent):
             choices = np.argsort(-logits[rows, :-1], axis=1, kind="stable")[:, : self.top]
             choices = np.where(logits[rows[:, None], choices] > logits[rows, -1:], choices, choices[:, :1])
             repeated = {name: array[rows].repeat(choices.shape[1], 0) for name, array in batch.items()}
-            success, failure = (
-                v.reshape(choices.shape) for v in outcome_values(self.scorer, repeated, choices.ravel())
-            )
+            success, failure = (v.reshape(choices.shape) for v in outcome_values(self, repeated, choices.ravel()))
             live = batch["action_mask"][rows, : len(self.gain)]
             unit, p = (live @ self.gain / live.sum(1))[:, None], self.instance.p[choices]
             worth = (

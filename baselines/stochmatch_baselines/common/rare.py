@@ -10,7 +10,7 @@ from stochmatch_env import BaseInstance
 from stochmatch_env.core import Array
 
 from ..methods.bound import Bound
-from ..statistics import estimate
+from ..statistics import estimate, skew_margin
 from .graphs import gains
 
 MISSABLE = 3.0
@@ -51,8 +51,8 @@ def sampled_bound(instance: BaseInstance, samples: Array, realizations: int, *, 
     draws = np.full(instance.num_edges, realizations)
     unseen = unseen_effect(instance, draws, realizations, mean, own_weight=pays_weights)
     if half_width <= NO_SPREAD * mean and not np.isin(instance.p, (0, 1)).all():
-        unseen += if_one_differed(instance, realizations)
-    return Bound("", mean, False, stderr, half_width + unseen, len(samples))
+        unseen = max(unseen, if_one_differed(instance, realizations))
+    return Bound("", mean, False, stderr, half_width + skew_margin(samples) + unseen, len(samples))
 
 
 def if_one_differed(instance: BaseInstance, samples: int) -> float:

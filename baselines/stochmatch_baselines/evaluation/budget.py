@@ -4,7 +4,6 @@ Work is counted, never timed, so a seed gives the same episodes on every machine
 of one core. The pilot's episodes are not scored, since a number chosen from them would bias their mean.
 """
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -12,14 +11,14 @@ import numpy as np
 from stochmatch_env import BaseInstance, InputError, Model
 from stochmatch_env.core import Purpose, fraction, stream
 
-from ..methods.luck import Luck
-from ..methods.policy import Policy
+from ..methods.policy import BatchPolicy, Policy
 from ..statistics import coin_keys, estimate
 from .simulator import Tally, is_compiled, simulate
 from .steady import Counter
 
 DEFAULT_PRECISION = 0.002
 _BUDGET_PER_EDGE, _BUDGETS = 2e7, (4e9, 4e10)  # For one policy, and its range.
+_AGENTS_SHARE = 4  # An agent gets this many times as much, within that range: the certificate usually rests on it.
 FEWEST_EPISODES = 8
 
 _DECISION_WORK, _EDGE_WORK = 20_000, 5  # Of a decision made in Python, and for each edge that it sees.
@@ -45,20 +44,23 @@ def episodes_for(
 ) -> tuple[int, bool]:
     """The number of episodes, and whether the budget rather than the precision set it."""
 
-    def pilot(episodes: int, lucks: Sequence[Luck] = ()) -> Tally:
+    def pilot(episodes: int) -> Tally:
         keys, rng = coin_keys(seed, episodes, Purpose.PILOT), stream(seed, Purpose.PILOT, 1)
-        return simulate(instance, policy, model, keys, rng, lucks)
+        return simulate(instance, policy, model, keys, rng, counter.lucks)
 
     if is_compiled(policy, model):
         work = counter.work + _COMPILED_EDGE_WORK * (instance.num_edges + 1)
     else:
-        each = _DECISION_WORK + _EDGE_WORK * instance.num_edges + getattr(policy, "_work", 0)
-        work = counter.work + each * max(pilot(2).decisions / 2, 1)
-    budget = np.clip(_BUDGET_PER_EDGE * instance.num_edges, *_BUDGETS)
+        before = getattr(policy, "_work", 0)
+        decisions = max(pilot(2).decisions, 1)
+        spent = decisions * (_DECISION_WORK + _EDGE_WORK * instance.num_edges) + getattr(policy, "_work", 0) - before
+        work = counter.work + spent / 2
+    share = _AGENTS_SHARE if isinstance(policy, BatchPolicy) else 1
+    budget = min(share * max(_BUDGET_PER_EDGE * instance.num_edges, _BUDGETS[0]), _BUDGETS[1])
     affordable = min(int(budget // work), _MOST_EPISODES)
     trial = int(np.clip(_PILOT_WORK // work, *_PILOT))
     if affordable <= 2 * trial:
         return max(affordable, FEWEST_EPISODES), True
-    mean, _, half_width = estimate(counter.returns(pilot(trial, counter.lucks)))
+    mean, _, half_width = estimate(counter.returns(pilot(trial)))
     needed = _MARGIN * trial * (half_width / (precision * abs(mean))) ** 2 if mean else 0
     return int(np.clip(needed, trial, affordable - trial)), needed > affordable - trial

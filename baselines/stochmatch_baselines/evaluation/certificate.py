@@ -8,8 +8,6 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-import numpy as np
-
 from ..methods.bound import Bound
 from ..statistics import quantile
 from .scores import Score

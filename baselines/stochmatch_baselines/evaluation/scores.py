@@ -12,7 +12,7 @@ from stochmatch_env.core import FloatArray, Purpose, as_model, notify, stream, u
 from ..catalogue import make_policy
 from ..common.rare import NO_SPREAD, if_one_differed, unseen_effect
 from ..methods.policy import Policy, as_policy
-from ..statistics import Estimate, coin_keys, estimate, paired_estimate, quantile
+from ..statistics import Estimate, coin_keys, estimate, paired_estimate, skew_margin
 from .budget import DEFAULT_PRECISION, check_precision, episodes_for
 from .enumeration import enumerate_policy
 from .simulator import simulate
@@ -35,6 +35,7 @@ class Score:
         seconds_per_decision: the time spent in the policy.
         seed: of the episodes.
         returns: of each episode.
+        unseen: the part of `half_width` that allows for events which the episodes may have missed.
 
     Examples:
         >>> from stochmatch_env import generate
@@ -50,6 +51,7 @@ class Score:
     seconds_per_decision: float
     seed: int
     returns: FloatArray = field(repr=False, compare=False)
+    unseen: float = 0.0
 
     @property
     def episodes(self) -> int:
@@ -143,9 +145,10 @@ def _sampled(instance: BaseInstance, policy: Policy, model: Model, counter: Coun
         effect = f"could move the mean by {unseen:.2g}, which the interval allows for"
         notify(f"rare events that {episodes:,} episodes may have missed {effect}")
     if half_width <= NO_SPREAD * abs(mean):
-        unseen += if_one_differed(instance, episodes)
+        unseen = max(unseen, if_one_differed(instance, episodes))
     seconds = tally.seconds / max(tally.decisions, 1)
-    return Score(mean, stderr, half_width + unseen, float(tally.probes.sum() / episodes), seconds, seed, returns)
+    half_width += skew_margin(returns) + unseen
+    return Score(mean, stderr, half_width, float(tally.probes.sum() / episodes), seconds, seed, returns, unseen)
 
 
 def paired_difference(first: Score, second: Score) -> Estimate:
@@ -175,6 +178,4 @@ def paired_difference(first: Score, second: Score) -> Estimate:
     if first.seed != second.seed:
         raise InputError("paired scores need the same seed")
     mean, stderr, half_width = paired_estimate(first.returns, second.returns)
-    if first is not second:
-        half_width += sum(each.half_width - each.stderr * quantile(each.episodes) for each in (first, second))
-    return Estimate(mean, stderr, max(half_width, 0.0))
+    return Estimate(mean, stderr, 0.0 if first is second else half_width + first.unseen + second.unseen)

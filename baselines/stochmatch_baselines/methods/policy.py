@@ -54,7 +54,7 @@ class Policy(ABC):
     """
 
     deterministic = False
-    _work = 0.0  # What a slow policy's decision costs, in the units of `evaluation.budget`.
+    _work = 0.0  # What a slow policy has spent so far, in the units of `evaluation.budget`.
 
     def _known_value(self, instance: BaseInstance, model: Model) -> float | None:
         """The policy's exact value, if it has that at hand."""

@@ -70,13 +70,13 @@ def print_table(
 @contextmanager
 def _progress_lines(description: str) -> Iterator[Callable[..., None]]:
     """Names whatever is running every few seconds, if that has changed. Quick work prints nothing."""
-    latest, finished = [f"0/? {description}"], threading.Event()
+    latest, finished = [""], threading.Event()
 
     def update(done: int, total: int, status: str = description) -> None:
         latest[0] = f"{done}/{total} {status}"
 
     def print_changes() -> None:
-        printed = latest[0]
+        printed = ""
         while not finished.wait(QUIET_SECONDS):
             if latest[0] != printed:
                 say(printed := latest[0])

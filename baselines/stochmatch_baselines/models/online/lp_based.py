@@ -12,7 +12,7 @@ from .first_arrivals import FirstArrivals
 from .lp import online_program
 from .matching import OnlineMatching
 
-_SAMPLE_WORK = 80.0
+_SAMPLE_WORK = 150  # For one sampled list.
 _RARE = 0.01  # The appendix's ε: edges with x below ε / n are not dumped.
 
 
@@ -23,7 +23,6 @@ class OnlineRounding(FirstArrivals):
         super().__init__(instance)
         self.x, self.target = x / self.market.rate[self.market.buyer].clip(1e-300), target
         self.samples = whole("samples", samples, 1)
-        self._work = _SAMPLE_WORK * self.samples
         start, order = group(self.market.buyer, instance.num_vertices)
         self.edges = np.split(order, start[1:-1])
         self.lists = [RoundedOrder(instance.edges[own], self.x[own], instance.p[own]) for own in self.edges]
@@ -40,6 +39,7 @@ class OnlineRounding(FirstArrivals):
         if buyer not in self._kept:
             own = self.edges[buyer]
             samples = self.samples if np.count_nonzero(self.x[own]) > 1 else 1  # A lone edge is never blocked.
+            self._work += _SAMPLE_WORK * samples
             unblocked = _unblocked(self.lists[buyer].orders(draw_keys(self.rng, samples)), self.instance.p[own])
             rare = self.x[own] < _RARE / max(self.market.horizon, 1)
             self._kept[buyer] = np.where(rare, 1.0, (self.target[own] / unblocked.clip(0.5)).clip(0.5, 1))

@@ -20,6 +20,7 @@ from .penalties import BATCH, INNER_STEPS, first_guess, fit, solve
 MAX_EDGES = 200_000
 _BLOCK = 32  # Realizations that are stratified together, and so count as one sample.
 _BLOCKS = 8, 2000
+_SAFE_BLOCKS = 48  # Taken where affordable, since a short pilot can understate the noise.
 _PILOT_BLOCKS = 4
 _STDERR = 0.0003  # Wanted, as a share of the value.
 _FINAL_STEPS = np.geomspace(0.15, 0.002, 120)
@@ -52,7 +53,7 @@ def hindsight_bound(instance: BaseInstance, model: Model, request: SampleRequest
     relaxation, pilot = _choose(instance, candidates, planning)
     if request.episodes is None:
         needed = (pilot.std(ddof=1) / (_STDERR * pilot.mean())) ** 2 if pilot.any() else 0
-        blocks = int(np.clip(min(2 * needed, _SCORING_WORK / (_BLOCK * relaxation.work)), *_BLOCKS))
+        blocks = int(np.clip(min(max(2 * needed, _SAFE_BLOCKS), _SCORING_WORK / (_BLOCK * relaxation.work)), *_BLOCKS))
     else:
         blocks = max(math.ceil(whole("episodes", request.episodes, 2, MAX_EPISODES) / _BLOCK), _BLOCKS[0])
     rng = stream(request.seed, Purpose.BOUND)

@@ -11,7 +11,6 @@ real policy can do, so the bound stays valid.
 
 import math
 from functools import cache
-from typing import NamedTuple
 
 import numpy as np
 
@@ -19,26 +18,11 @@ from stochmatch_env.core import Array
 
 from ....common.graphs import other_slots
 from ..bounds.star import Stars
+from .relaxed import GONE, Machines
 
-GONE = 0  # The state of any vertex that is matched or out of patience.
 _MOST_MOVES = 6_000_000
 _VERTEX_MOVES = 1100
 _MOST_KEYS = 60  # They are bits of an integer.
-
-
-class Machines(NamedTuple):
-    first_move: Array  # Of each vertex, and one past the last.
-    first_state: Array
-    free: Array
-    failed_keys: Array  # Of each state: a bit for each rank.
-    source: Array  # Of each move.
-    slot: Array
-    target: Array
-    failures: Array  # Of each move: how many come before it.
-    edge: Array  # Of each slot.
-    mate: Array  # Of each slot: the other end's.
-    rank: Array  # Of each slot, at its vertex. The key edges come first.
-    repeats: Array  # Of each slot: whether a path can use it twice.
 
 
 def _count_moves(degree: int, limit: int, keys: int) -> int:

@@ -13,8 +13,8 @@ from ....common.lists import solve_star
 from ....common.rare import RARE
 from ....statistics import stratified_coins
 from ..bounds.star import Stars, descend_stars
-from .machines import GONE, Machines, build_machines
-from .relaxed import Problem, solve_each
+from .machines import build_machines
+from .relaxed import GONE, Machines, Problem, solve_each
 
 BATCH = 8
 INNER_STEPS = np.geomspace(0.15, 0.01, 25)

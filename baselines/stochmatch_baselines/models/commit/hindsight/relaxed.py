@@ -12,10 +12,26 @@ import numpy as np
 
 from stochmatch_env.core import Array, jit, jit_leaf
 
-from .machines import GONE, Machines
-
 _MOMENTUM = 0.6
 _WARMING = 0.05  # How far each realization pulls the parts that the next one starts from.
+GONE = 0  # The state of any vertex that is matched or out of patience.
+
+
+class Machines(NamedTuple):
+    """All vertices' states and moves, as `machines` describes and builds them."""
+
+    first_move: Array  # Of each vertex, and one past the last.
+    first_state: Array
+    free: Array
+    failed_keys: Array  # Of each state: a bit for each rank.
+    source: Array  # Of each move.
+    slot: Array
+    target: Array
+    failures: Array  # Of each move: how many come before it.
+    edge: Array  # Of each slot.
+    mate: Array  # Of each slot: the other end's.
+    rank: Array  # Of each slot, at its vertex. The key edges come first.
+    repeats: Array  # Of each slot: whether a path can use it twice.
 
 
 class Problem(NamedTuple):

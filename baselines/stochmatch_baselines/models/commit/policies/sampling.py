@@ -14,7 +14,7 @@ from .matching_frequency import matching_frequency
 from .ordering import draw_order
 
 ALPHA = 0.255
-_SAMPLE_WORK, _EDGES_PER_ESTIMATE = 10.0, 400  # For an edge in a sample. On more edges an estimate serves more probes.
+_SAMPLE_WORK = 25  # For an edge in a sample.
 
 
 class Sampling(Policy):
@@ -26,7 +26,6 @@ class Sampling(Policy):
         if len(np.unique(instance.w)) > 1 or (instance.patience < instance.degree).any():
             notify("sampling ignores weights and patience; its guarantee needs equal weights and unlimited patience")
         self._start, self._incident = incidence(instance.edges, instance.num_vertices)
-        self._work = _SAMPLE_WORK * self.samples * min(instance.num_edges, _EDGES_PER_ESTIMATE)
         self._live = np.zeros(instance.num_edges, bool)
         self._probes: Iterator[int] = iter(())
 
@@ -40,6 +39,7 @@ class Sampling(Policy):
     def _estimate(self, rng: np.random.Generator) -> Array:
         """The paper's q, from fresh samples of the residual graph."""
         vertices, ends = relabel(self.instance.edges[self._live])
+        self._work += _SAMPLE_WORK * self.samples * len(ends)
         q = np.zeros(self.instance.num_edges)
         q[self._live] = matching_frequency(
             draw_key(rng), ends, self.instance.p[self._live], len(vertices), self.samples

@@ -1,0 +1,172 @@
+"""The bounds that come closest to the optimum, and the certificate that they give."""
+
+from itertools import permutations, product
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy.optimize import linprog
+
+from helpers import assert_mean, brute_optimum, expectimax, graphs, realizations
+from stochmatch_baselines import Bound, Certificate, Score, bound, evaluate
+from stochmatch_baselines.evaluation.certificate import certify
+from stochmatch_baselines.models.commit.hindsight import machines
+from stochmatch_baselines.models.commit.hindsight.penalties import first_guess, solve
+from stochmatch_baselines.models.online import prices
+from stochmatch_baselines.models.rounds.schedules import schedule_bound
+from stochmatch_baselines.statistics import estimate
+from stochmatch_env import Instance, Model, generate
+
+STEPS = np.geomspace(0.3, 0.002, 200)
+
+
+def mean_in_hindsight(instance, problem, c):
+    chances, coins = map(np.array, zip(*realizations(instance.p), strict=True))
+    return chances @ solve(problem, c, coins.astype(bool), STEPS)
+
+
+@pytest.mark.parametrize("memory", ["sets", "keys", "counts", "free"])
+@settings(max_examples=30)
+@given(instance=graphs(5, 7), seed=st.integers(0, 99), spread=st.sampled_from([0, 0.02, 0.3, 5]))
+def test_hindsight_is_above_the_optimum_for_any_penalties(memory, instance, seed, spread):
+    if not instance.num_edges:
+        return
+    with pytest.MonkeyPatch.context() as patch:
+        keys = {"sets": lambda degree: degree, "keys": lambda degree: degree // 2, "counts": lambda degree: 0}.get(
+            memory
+        )
+        patch.setattr(machines, "_affordable_keys", lambda degree, limit, room: keys and keys(degree))
+        problem, c = first_guess(instance)
+    c = c + spread * instance.w.max() * np.random.default_rng(seed).normal(size=len(c))
+    assert mean_in_hindsight(instance, problem, c) >= brute_optimum(instance) - 1e-9
+
+
+def test_on_a_star_the_first_penalties_leave_nothing_to_hindsight():
+    star = Instance([(0, leaf) for leaf in range(1, 6)], [0.2, 0.5, 0.7, 0.4, 0.9], [5, 3, 2, 1, 1], [3] + [1] * 5)
+    assert mean_in_hindsight(star, *first_guess(star)) == pytest.approx(brute_optimum(star), rel=2e-3)
+
+
+@pytest.mark.parametrize("family", ["unweighted", "patient"])
+def test_hindsight_lies_between_the_optimum_and_the_stars(family):
+    instance = generate(family, seed=1)
+    sampled = bound(instance, "hindsight")
+    assert not sampled.proven and 0 < sampled.stderr < 0.002 * sampled.value
+    assert bound(instance, "optimum").value - 4 * sampled.stderr <= sampled.value < 0.99 * bound(instance, "star").value
+    assert sampled.value - 4 * sampled.stderr <= bound(instance, "omniscient", exact=True).value
+
+
+@pytest.mark.parametrize("kind", ["hindsight", "omniscient"])
+def test_a_sampled_bound_allows_for_a_long_shot_that_it_never_drew(kind):
+    instance = Instance([(0, 1), (1, 2), (2, 3)], [0.5, 1e-7, 0.5], [1, 1e8, 1])
+    sampled = bound(instance, kind, episodes=256)
+    assert sampled.value + sampled.half_width >= brute_optimum(instance) - 1e-9
+
+
+def test_hindsight_in_corner_cases():
+    for instance, value in (Instance([], 0.5), 0), (Instance([(0, 1)], 0.5, patience=0), 0), (Instance([(0, 1)], 1), 1):
+        assert bound(instance, "hindsight").value == pytest.approx(value)
+    assert bound(generate("k4"), "hindsight", model=Model("rounds", 1)).value == pytest.approx(1.28, abs=0.005)
+
+
+def written_out_timed_lp(market):
+    """One column for each step, type and list."""
+    buyers = np.flatnonzero(~np.isnan(market.rates))
+    horizon, item, m = round(np.nansum(market.rates)), market.edges[:, 0], market.num_edges
+    share = market.rates[market.edges[:, 1]] / horizon
+    gains, columns = [], []
+    for t, b in product(range(horizon), buyers):
+        own = np.flatnonzero(market.edges[:, 1] == b)
+        for order in (list(o) for size in range(market.capped_patience[b]) for o in permutations(own, size + 1)):
+            offers, limits, mixture = np.zeros(m), np.zeros((horizon, m)), np.zeros((horizon, market.num_vertices))
+            offers[order] = share[order] * np.cumprod([1, *(1 - market.p[order])])[:-1]
+            limits[t], mixture[t, b] = offers, 1
+            limits[t + 1 :] = share * np.bincount(item, offers * market.p)[item]
+            gains.append(offers @ (market.p * market.w)), columns.append([*limits.ravel(), *mixture.ravel()])
+    return -linprog(-np.array(gains), np.transpose(columns), [*np.tile(share, horizon), *[1] * mixture.size]).fun
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_online_bound_is_the_time_indexed_lp_and_its_prices_are_nearly_optimal(seed):
+    market = generate("market", seed=seed, vertices=8, edges=11, rate=1 + seed % 2)
+    optimum, best = (bound(market, kind, model="online").value for kind in ("optimum", "best"))
+    assert optimum <= written_out_timed_lp(market) - 1e-9 <= best <= 1.002 * written_out_timed_lp(market)
+    assert evaluate(market, "priced", model="online", exact=True).mean > 0.99 * optimum
+
+
+@pytest.mark.parametrize("rate", [5, 400])
+def test_blocks_of_time_keep_the_online_bound_valid(rate, monkeypatch):
+    market = generate("market", seed=0, vertices=8, edges=11, rate=rate, p=(0.2 / rate, 2 / rate))
+    optimum = bound(market, "optimum", model="online").value
+    for blocks, slack in (2, 1.5), (48, 1.1):
+        monkeypatch.setattr(prices, "_BLOCKS", (blocks, blocks))
+        assert optimum <= prices.prices_of.__wrapped__(market).bound < slack * optimum
+
+
+def test_priced_keeps_an_item_for_a_better_buyer():
+    market = Instance([(0, 2), (1, 2)], 1.0, [1, 10], rates=[1, 1, None])
+    assert evaluate(market, "priced", model="online", exact=True).mean == pytest.approx(5 + 5.5 / 2)
+
+
+@given(graphs(5, 6), st.integers(1, 4), st.sampled_from([None, 1, 2]))
+def test_shares_for_each_round_bound_the_optimum(instance, rounds, size):
+    model = Model("rounds", rounds, size)
+    assert schedule_bound(instance, model) >= bound(instance, "optimum", model=model).value - 1e-9
+
+
+def test_shares_for_each_round_see_what_the_commit_bounds_miss():
+    graphs, model = [generate(seed=seed, patience=None) for seed in range(3)], Model("rounds", 3, 2)
+    assert all(bound(g, "best", model=model).value < 0.99 * bound(g, "star", model=model).value for g in graphs)
+
+
+@settings(max_examples=40)
+@given(graphs(4, 4), st.integers(0, 2), st.sampled_from([None, 1]), st.booleans())
+def test_the_query_bound_is_above_the_best_way_to_test(instance, rounds, size, untested):
+    model = Model("query", rounds, size, untested)
+    assert expectimax(instance, model) - 1e-9 <= bound(instance, "best", model=model).value
+
+
+def test_the_query_bound_counts_the_tests():
+    star = generate("star", leaves=10).replace(patience=2)
+    values = [
+        bound(star, "best", model=Model("query", 3, size, untested)).value
+        for size, untested in ((None, False), (None, True))
+    ]
+    assert values == pytest.approx([1 - 0.9**2, 1 - 0.9**3], rel=0.01)
+    assert bound(star.replace(patience=None), "best", model=Model("query", 1, 1)).value == pytest.approx(0.1)
+    sets = generate("sets", seed=0, vertices=6, edges=5, patience=1)
+    assert (
+        expectimax(sets, Model("query", 2)) - 1e-9
+        <= bound(sets, "best", model="query").value
+        < bound(sets, "lp", model="query").value
+    )
+
+
+def test_the_certificate_holds_although_the_best_of_many_is_picked():
+    """Every policy is truly worth 1 and every bound 1.1. Ordinary intervals would fail far more often."""
+    rng, wrong = np.random.default_rng(0), []
+    for _ in range(600):
+        samples = rng.normal(0, 0.1, (33, 10))
+        scores = {str(i): Score(*estimate(1 + row), 0, 0, 0, 1 + row) for i, row in enumerate(samples[:30])}
+        bounds = {
+            str(i): Bound("", estimate(1.1 + row).mean, False, *estimate(row)[1:], 10)
+            for i, row in enumerate(samples[30:])
+        }
+        wrong.append(certify(scores, bounds).headroom < 0.1)
+    assert np.mean(wrong) <= 0.05
+    lone = [
+        certify({"a": Score(*estimate(row), 0, 0, 0, row)}, {"b": Bound("b", 1.1)})
+        for row in rng.normal(1, 0.1, (3000, 10))
+    ]
+    assert_mean([each.headroom < 0.1 for each in lone], 0.05)
+
+
+def test_the_certificate_rounds_up_and_claims_no_more_than_it_has():
+    assert str(Certificate("a", "b", 0.01401, 0.95)) == "With 95% confidence, no policy earns more than 1.5% above a."
+    exact = Score(2.0, 0, 0, 0, 0, 0, np.zeros(0))
+    assert str(certify({"a": exact}, {"b": Bound("b", 2.1)})) == "No policy earns more than 5.0% above a."
+    assert (
+        certify({"a": Score(0.0, 0, 0, 0, 0, 0, np.zeros(0))}, {"b": Bound("b", 1)})
+        is None
+        is certify({"a": exact}, {})
+    )
