@@ -15,7 +15,8 @@ from ..methods.policy import BatchPolicy, OrderPolicy, Policy
 from .episodes import Decide, one_by_one, play
 
 _EDGES_AT_ONCE = 1_000_000
-_EPISODES_AT_ONCE = 512
+_EVENTS_AT_ONCE = 1_000_000
+_FIRST_EPISODES, _EPISODES_AT_ONCE = 32, 512
 _ORDERS_AT_ONCE = 4096
 T = TypeVar("T")
 
@@ -50,8 +51,10 @@ def simulate(
     terms = sum(luck.terms for luck in lucks)
     tally = Tally(np.zeros((len(keys), 2)), np.zeros((len(keys), terms)), np.zeros(instance.num_edges, np.int64))
     compiled = is_compiled(policy, model)
-    size = min(_EDGES_AT_ONCE // (instance.num_edges + 1) or 1, _ORDERS_AT_ONCE if compiled else _EPISODES_AT_ONCE)
-    for block in (slice(start, start + size) for start in range(0, len(keys), size)):
+    most = min(_EDGES_AT_ONCE // (instance.num_edges + 1) or 1, _ORDERS_AT_ONCE if compiled else _EPISODES_AT_ONCE)
+    # An episode may be far longer than its graph is large, so the first block shows how many fit in memory.
+    block = slice(0, most if compiled else min(most, _FIRST_EPISODES))
+    while block.start < len(keys):
         if compiled:
             trace = _play_compiled(instance, policy, model, keys[block], rng, tally, tally.returns[block])
         else:
@@ -59,6 +62,8 @@ def simulate(
             trace = play_recorded(instance, policy, model, coins, rng, tally, tally.returns[block])
         if lucks:
             tally.luck[block] = np.hstack([luck.of(trace) for luck in lucks])
+        fitting = _EVENTS_AT_ONCE * trace.episodes // (len(trace.events) + 1)
+        block = slice(block.stop, block.stop + max(min(most, fitting), 1))
     return tally
 
 

@@ -20,11 +20,19 @@ class Counter:
     """Turns a policy's episodes into returns that all have the mean of the realized reward."""
 
     def __init__(self, instance: BaseInstance, policy: Policy, model: Model, reward: str) -> None:
-        self.reward = reward
-        models_luck = [pkgutil.resolve_name(LUCK[model.name])(instance, model)] if model.name in LUCK else []
-        own_luck = policy.luck() if isinstance(policy, BatchPolicy) else []
-        self.lucks: list[Luck] = models_luck + own_luck if reward == "steady" else []
-        self.work = sum(luck.work for luck in self.lucks or models_luck)
+        self.reward, self._instance, self._model = reward, instance, model
+        self.lucks: list[Luck] = []
+        if reward == "steady":
+            self.lucks = self._models_luck() + (policy.luck() if isinstance(policy, BatchPolicy) else [])
+
+    @property
+    def work(self) -> float:
+        """What an episode costs beyond its decisions. That includes the model's solvers, whatever is counted."""
+        return sum(luck.work for luck in self.lucks or self._models_luck())
+
+    def _models_luck(self) -> list[Luck]:
+        factory = LUCK.get(self._model.name)
+        return [pkgutil.resolve_name(factory)(self._instance, self._model)] if factory else []
 
     def returns(self, tally: Tally) -> Array:
         realized, expected = tally.returns.T

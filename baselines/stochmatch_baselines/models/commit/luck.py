@@ -14,9 +14,12 @@ from ...methods.luck import Luck
 from .bounds.splitting import descend, tightest
 from .bounds.star import Stars
 
-_LONGEST_LIST = 32  # A vertex looks at no more live edges than this, which bounds the cost of a probe.
+# These bound the cost of a probe, whatever the degrees.
+_LONGEST_LIST = 32
+_LONGEST_SCAN = 512  # The slots of a vertex among which its list is looked for.
+_HUB_DEGREE = 160  # Past this, the stars of a vertex's neighbours are left as they are.
 _DESCENT_WORK, _DESCENT_STEPS = 10_000_000, (10, 200)  # Edges × steps, and the range of the steps.
-_WORK_PER_EDGE = 150.0
+_EDGE_WORK, _STAR_WORK = 100.0, 60.0
 
 
 class _Graph(NamedTuple):
@@ -67,7 +70,10 @@ class StarLuck(Luck):
     def __init__(self, instance: BaseInstance, model: Model) -> None:
         self._instance, self._graph = instance, _graph(instance)
         self._rounds = model.rounds if model.has_rounds else UNLIMITED
-        self.work = _WORK_PER_EDGE * instance.num_edges
+        expected_matches = np.bincount(instance.edges.ravel(), instance.p.repeat(2), instance.num_vertices)
+        probes = np.minimum(instance.capped_patience, instance.degree / expected_matches.clip(1)).sum() / 2
+        listed = instance.capped_patience.clip(0, _LONGEST_LIST) @ (instance.degree / (2 * instance.num_edges + 1))
+        self.work = _EDGE_WORK * instance.num_edges + _STAR_WORK * probes * (1 + listed) * (1 + listed / 4)
 
     def of(self, trace: Trace) -> Array:
         n, m, room = self._instance.num_vertices, self._instance.num_edges, _LONGEST_LIST + 1
@@ -112,7 +118,7 @@ def _solve(graph: _Graph, state: _State, v: int, rounds: int) -> float:
     limit, count = min(state.patience[v], rounds), 0
     if limit <= 0:
         return 0.0
-    for slot in range(graph.start[v], graph.start[v + 1]):
+    for slot in range(graph.start[v], min(graph.start[v + 1], graph.start[v] + _LONGEST_SCAN)):
         if count == _LONGEST_LIST or graph.share[slot] <= 0:
             break
         if state.patience[graph.neighbour[slot]] > 0 and not state.probed[graph.edge[slot]]:
@@ -132,6 +138,8 @@ def _probe(graph: _Graph, state: _State, rounds: int, edge: int, success: bool) 
     state.affected[0], state.affected[1], count = u, v, 2
     state.marked[u] = state.marked[v] = True
     for end in (u, v):
+        if graph.start[end + 1] - graph.start[end] > _HUB_DEGREE:
+            continue
         for slot in range(graph.start[end], graph.start[end + 1]):
             other = graph.neighbour[slot]
             if state.listed[graph.mate[slot]] and state.patience[other] > 0 and not state.marked[other]:

@@ -10,6 +10,7 @@ from stochmatch_env.instances import parts_of
 
 from ...methods.luck import Luck
 
+_LONGEST_SCAN = 512  # Of a vertex's edges, which bounds the cost of a coin.
 _MATCHING_WORK, _PACKING_WORK, _SOLVER_WORK = 3000.0, 150_000.0, 200_000.0  # For an edge, or for a call.
 
 
@@ -52,7 +53,7 @@ def _stars(edges: _Edges, vertices: Array, chance: Array) -> float:
     total = 0.0
     for v in vertices:
         none_yet = 1.0
-        for e in edges.ranked[edges.start[v] : edges.start[v + 1]]:
+        for e in edges.ranked[edges.start[v] : edges.start[v + 1]][:_LONGEST_SCAN]:
             reached, earned = 1.0, 0.0
             for part in range(edges.coin.shape[1]):
                 if edges.coin[e, part] >= 0:
