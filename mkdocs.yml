@@ -30,6 +30,7 @@ nav:
   - Manual:
       - environments.md
       - algorithms.md
+      - scores.md
       - agents.md
       - files.md
       - cli.md

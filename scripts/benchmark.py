@@ -2,7 +2,7 @@
 
 import argparse
 
-from benchmarks import agent, bounds, command, environment, interrupts, muon, simulator, solver
+from benchmarks import agent, bounds, command, environment, interrupts, muon, noise, simulator, solver
 from studies.markdown import print_table
 
 SECTIONS = {
@@ -12,6 +12,7 @@ SECTIONS = {
     "bounds": bounds.measure,
     "agent": agent.measure,
     "muon": muon.measure,
+    "noise": noise.measure,
     "tables": command.tables,
     "growth": command.growth,
     "sweeps": command.sweeps,

@@ -100,7 +100,7 @@ def advise(
         report: called with the numbers of finished and of all steps, and what is running.
 
     Returns:
-        The probes, the expected final value a bound on what remains, and the certificate.
+        The probes, the expected final value, a bound on what remains, and the certificate.
 
     Raises:
         InputError: if the history breaks the rules, with its line.

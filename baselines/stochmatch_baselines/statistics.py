@@ -85,7 +85,9 @@ def without_controls(values: Array, controls: Array, prior: Array) -> Array:
     fold, result = np.arange(len(values)) % _FOLDS, rest.copy()
     for own in (fold == number for number in range(min(_FOLDS, len(values)))):
         x, y = controls[~own], rest[~own]
-        if len(y) > controls.shape[1] + 1 and y.std() > 0:
+        if np.ptp(values[~own]) == 0 < np.ptp(y):  # There is no luck to remove, and the prior would add some.
+            result[own] = values[own]
+        elif len(y) > controls.shape[1] + 1 and y.std() > 0:
             x, y = (x - x.mean(0)) / y.std(), (y - y.mean()) / y.std()
             penalty = np.eye(len(prior)) / _PRIOR_SPREAD**2
             result[own] -= controls[own] @ np.linalg.lstsq(x.T @ x + penalty, x.T @ y)[0]

@@ -176,3 +176,13 @@ def test_rare_events_get_a_note_and_only_an_exact_value_has_no_width(recwarn):
     with pytest.warns(Notice, match="rare"):
         score = evaluate(far_down, "greedy", episodes=1000, reward="expected")
     assert abs(score.mean - evaluate(far_down, "greedy", exact=True).mean) <= score.half_width
+
+
+def test_a_policy_without_luck_is_given_none():
+    large = generate(seed=0, vertices=50, edges=150)
+    assert np.ptp(evaluate(large, "matching", episodes=8).returns) == 0
+
+
+def test_luck_keeps_its_mean_where_hubs_are_only_partly_looked_at():
+    star = generate("star", leaves=700).replace(patience=None)
+    assert_mean(evaluate(star, "greedy", episodes=2000).returns, 1 - (1 - 1 / 700) ** 700)

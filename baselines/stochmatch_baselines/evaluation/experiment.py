@@ -119,10 +119,11 @@ class Experiment:
         precision = None if episodes else check_precision(self.precision, None)
         for name in [*(self.policies or lineup.policies(self.exact)), *self.also]:
             yield Cell(instance, model, "policy", name, episodes, seed, self.exact, self.reward, precision)
+        samples = episodes if self.bounds else None  # A bound that was not asked for keeps to its own budget.
         for kind in self.bounds or lineup.bounds():
             if kind != "none":
                 sampled = not find_bound(kind, model).is_deterministic(instance)
-                yield Cell(instance, model, "bound", kind, *((episodes, seed, self.exact) if sampled else ()))
+                yield Cell(instance, model, "bound", kind, *((samples, seed, self.exact) if sampled else ()))
 
     def _record(self, cell: Cell, outcome: Outcome, comparison: Comparison) -> None:
         where = f"{comparison.label}: {cell.name}"

@@ -69,13 +69,8 @@ def _section(comparison: Comparison) -> str:
         leader = comparison.leader
         gaps = {name: paired_difference(score, scores[leader])[::2] for name, score in scores.items() if name != leader}
         rows = [
-            (
-                name,
-                f"{mean:+.4g}",
-                margin(half),
-                "worse" if mean + half < 0 else "better" if mean > half else "no clear difference",
-            )
-            for name, (mean, half) in gaps.items()
+            _difference(name, *gap, exact=not (scores[name].episodes or scores[leader].episodes))
+            for name, gap in gaps.items()
         ]
         parts.append(f"<h3>Paired differences from {text(leader)}, on the same realizations</h3>")
         parts += [
@@ -89,6 +84,12 @@ def _section(comparison: Comparison) -> str:
     if certificate := comparison.certificate():
         parts.append(f"<p><strong>{text(certificate)}</strong></p>")
     return f"<section>{''.join(parts)}</section>"
+
+
+def _difference(name: str, mean: float, half_width: float, *, exact: bool) -> tuple[str, ...]:
+    verdict = "worse" if mean + half_width < 0 else "better" if mean > half_width else "no clear difference"
+    width = "exact" if exact else margin(half_width) if half_width else "no spread seen"
+    return name, f"{mean:+.4g}", width, verdict
 
 
 def _player(comparison: Comparison) -> str:

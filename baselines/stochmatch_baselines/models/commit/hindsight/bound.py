@@ -30,6 +30,7 @@ _OUT_OF_THE_RACE = 1.03  # Times the other's value, after one block.
 # Work is counted in units of about a nanosecond.
 _FIT_WORK, _SCORING_WORK = 9e9, 5e9
 _MOVE_WORK, _SLOT_WORK = 1.5, 7.0  # In one step of the inner descent.
+_SLOWEST_MATCHING = 2e8
 _MATCHING_WORK, _SEARCH_WORK = 200_000.0, 25.0  # For a call, and for a vertex times a vertex or edge.
 
 
@@ -49,7 +50,8 @@ def hindsight_bound(instance: BaseInstance, model: Model, request: SampleRequest
     if instance.num_edges == 0:
         return Bound("hindsight", 0.0, False)
     planning = stream(request.seed, Purpose.PLANNING)
-    candidates = _omniscient(instance), _fitted(instance, planning)
+    omniscient, fitted = _omniscient(instance), _fitted(instance, planning)
+    candidates = [omniscient, fitted] if omniscient.work <= _SLOWEST_MATCHING else [fitted]
     relaxation, pilot = _choose(instance, candidates, planning)
     if request.episodes is None:
         needed = (pilot.std(ddof=1) / (_STDERR * pilot.mean())) ** 2 if pilot.any() else 0
