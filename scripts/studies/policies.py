@@ -90,8 +90,8 @@ def _plot(shares: dict[tuple[str, str], Share], path: Path) -> None:
     figure = Figure(figsize=(10, 2.9), dpi=100, layout="constrained")
     titles = (
         "20 edges: share of the optimum",
-        "150 edges: share of the tightest bound",
-        "3,000 edges: share of the tightest bound",
+        "150 edges: share of the bound",
+        "3,000 edges: share of the bound",
     )
     for axes, size, title in zip(figure.subplots(1, 3, sharey=True), SIZES, titles, strict=True):
         means, margins, _ = np.transpose([shares[size, name] for name in _PLOTTED])

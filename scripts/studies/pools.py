@@ -14,6 +14,7 @@ from .markdown import print_table, with_margin
 # In a pool all edges have one p and one w, so the three greedy policies are the same.
 BASELINES = "random", "greedy", "ranking", "matching", "lp-main+greedy", "lp-order", "sampling+greedy"
 _SAMPLING_EPISODES = 32
+_AGENT_PAIR_EPISODES = 30_000  # Pairs × episodes. The default budget ends before ±0.3% on the larger pools.
 
 
 def run(arguments: Namespace) -> None:
@@ -24,7 +25,7 @@ def run(arguments: Namespace) -> None:
     groups = {}
     for pool, failure_rate, patience in product(pools, (0.3, 0.7), (2, None)):
         graphs = [pool.to_instance(failure_rate, patience=patience)]
-        cells = policy_cells(graphs, "agent")
+        cells = policy_cells(graphs, "agent", _AGENT_PAIR_EPISODES // graphs[0].num_vertices)
         for name in BASELINES:
             cells += policy_cells(graphs, name, _SAMPLING_EPISODES if "sampling" in name else None)
         cells += bound_cells(graphs, "best") + bound_cells(graphs, "hindsight")
