@@ -21,6 +21,7 @@ _FILES = {
 _COMMANDS = (
     "bound large.json --kind lp",
     "bound large.json --kind best",
+    "bound patient.json --kind hindsight",
     "bound hard.json --kind optimum",
     "bound market.json --model online --kind optimum",
     "bound sets.json --model query --kind omniscient",

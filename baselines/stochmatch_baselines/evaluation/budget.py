@@ -17,8 +17,8 @@ from .simulator import Tally, is_compiled, simulate
 from .steady import Counter
 
 DEFAULT_PRECISION = 0.002
-_BUDGET_PER_EDGE, _BUDGETS = 2e7, (4e9, 4e10)  # For one policy, and its range.
-_AGENTS_SHARE = 4  # An agent gets this many times as much, within that range: the certificate usually rests on it.
+_BUDGET_PER_EDGE, _BUDGETS = 2e7, (3e9, 4e10)  # For one policy, and its range.
+_AGENTS_SHARE = 5  # An agent gets this many times as much, within that range: the certificate usually rests on it.
 FEWEST_EPISODES = 8
 
 _DECISION_WORK, _EDGE_WORK = 20_000, 5  # Of a decision made in Python, and for each edge that it sees.
