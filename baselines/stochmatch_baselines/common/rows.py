@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, TypeAlias
 
 from stochmatch_env import BaseInstance, Model
 
@@ -10,13 +10,16 @@ from ..methods.spec import BoundSpec, PolicySpec
 
 CHEN, ADAMCZYK, COSTELLO, BLUM = "Chen et al.", "Adamczyk et al.", "Costello et al.", "Blum et al."
 MAX_LP_EDGES = 50_000
+_MAX_HINDSIGHT_EDGES = 10_000
+
+Cost: TypeAlias = Callable[[BaseInstance, Model], float]
 
 
 def _share_of_edges(limit: int, instance: BaseInstance, model: Model) -> float:
     return instance.num_edges / limit
 
 
-def quick_up_to(edges: int) -> Callable[[BaseInstance, Model], float]:
+def quick_up_to(edges: int) -> Cost:
     """A cost that reaches 1 at so many edges."""
     return partial(_share_of_edges, edges)
 
@@ -28,6 +31,34 @@ def _choices_matter(instance: BaseInstance, model: Model) -> bool:
 def _ranking(name: str, function: str, **texts: Any) -> PolicySpec:
     factory = f"{__package__}.greedy:{function}"
     return PolicySpec(name, factory, default=True, deterministic=True, suits=_choices_matter, **texts)
+
+
+def optimal_row(factory: str, summary: str, cost: Cost) -> PolicySpec:
+    return PolicySpec(
+        "optimal", factory, summary=summary, guarantee="the optimum", default=True, deterministic=True, cost=cost
+    )
+
+
+def optimum_row(factory: str, cost: Cost) -> BoundSpec:
+    return BoundSpec("optimum", factory, summary="The value of the best policy", default=True, cost=cost)
+
+
+def _is_slow(cost: Cost, instance: BaseInstance, model: Model) -> bool:
+    return cost(instance, model) > 1
+
+
+def hindsight_row(factory: str, summary: str, optimums_cost: Cost) -> BoundSpec:
+    """A default table has it only where the optimum is out of reach."""
+    return BoundSpec(
+        "hindsight",
+        factory,
+        summary=summary,
+        source="Brown, Smith and Sun",
+        default=True,
+        deterministic=False,
+        cost=quick_up_to(_MAX_HINDSIGHT_EDGES),
+        suits=partial(_is_slow, optimums_cost),
+    )
 
 
 def omniscient_row(default: bool = False) -> BoundSpec:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from stochmatch_env import BaseInstance, InputError, Model
-from stochmatch_env.core import as_model, unknown, wrong_type
+from stochmatch_env.core import as_model, wrong_type
 
 from ..catalogue import find_bound, resolve
 from ..methods.bound import Bound
@@ -15,7 +15,7 @@ from .cells import Cell, Outcome
 from .comparison import Comparison
 from .lineup import Lineup
 from .scores import Score
-from .steady import SCORED_REWARDS
+from .steady import check_reward
 from .sweep import sweep
 
 
@@ -61,8 +61,7 @@ class Experiment:
         for name in "policies", "also", "bounds", "seeds":
             if isinstance(getattr(self, name), str | int):
                 raise wrong_type(name, getattr(self, name), "a list")
-        if self.reward not in SCORED_REWARDS:
-            raise unknown("reward", self.reward, SCORED_REWARDS)
+        check_reward(self.reward)
         check_precision(self.precision, self.episodes)
         model = as_model(self.model)
         for name in [*(self.policies or ()), *self.also]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from stochmatch_env import BaseInstance, InputError, Model, TooLargeError
-from stochmatch_env.core import FloatArray, Purpose, as_model, notify, stream, unknown, wrong_type
+from stochmatch_env.core import FloatArray, Purpose, as_model, notify, stream, wrong_type
 
 from ..catalogue import make_policy
 from ..common.rare import NO_SPREAD, if_one_differed, unseen_effect
@@ -16,7 +16,7 @@ from ..statistics import Estimate, coin_keys, estimate, paired_estimate, skew_ma
 from .budget import DEFAULT_PRECISION, check_precision, episodes_for
 from .enumeration import enumerate_policy
 from .simulator import simulate
-from .steady import SCORED_REWARDS, Counter
+from .steady import Counter, check_reward
 
 _PLAIN_EPISODES = 1000
 _CHEAP_EDGES, _CHEAP_OUTCOMES = 32, 4000  # Where enumeration is tried unasked, and how far.
@@ -100,8 +100,7 @@ def evaluate(
         1.81
     """
     model = as_model(model)
-    if reward not in SCORED_REWARDS:
-        raise unknown("reward", reward, SCORED_REWARDS)
+    check_reward(reward)
     wanted = check_precision(precision, episodes)
     model.spec.game.check(instance)
     policy = make_policy(policy, instance, model=model) if isinstance(policy, str | os.PathLike) else as_policy(policy)
@@ -131,7 +130,7 @@ def _cheaply_exact(instance: BaseInstance, policy: Policy, model: Model, seed: i
             return _exact(*enumerate_policy(instance, policy, model, _CHEAP_OUTCOMES), seed)
     if isinstance(policy, Policy) and (value := policy._known_value(instance, model)) is not None:
         tally = simulate(instance, policy, model, coin_keys(seed, _EPISODES_FOR_PROBES), stream(seed, Purpose.POLICY))
-        return _exact(value, tally.probes.sum() / _EPISODES_FOR_PROBES, tally.seconds / max(tally.decisions, 1), seed)
+        return _exact(value, tally.probes.sum() / _EPISODES_FOR_PROBES, tally.seconds_per_decision, seed)
     return None
 
 
@@ -146,9 +145,9 @@ def _sampled(instance: BaseInstance, policy: Policy, model: Model, counter: Coun
         notify(f"rare events that {episodes:,} episodes may have missed {effect}")
     if half_width <= NO_SPREAD * abs(mean):
         unseen = max(unseen, if_one_differed(instance, episodes))
-    seconds = tally.seconds / max(tally.decisions, 1)
     half_width += skew_margin(returns) + unseen
-    return Score(mean, stderr, half_width, float(tally.probes.sum() / episodes), seconds, seed, returns, unseen)
+    probes = float(tally.probes.sum() / episodes)
+    return Score(mean, stderr, half_width, probes, tally.seconds_per_decision, seed, returns, unseen)
 
 
 def paired_difference(first: Score, second: Score) -> Estimate:

@@ -29,6 +29,10 @@ class Tally:
     decisions: int = 0
     seconds: float = 0.0  # Spent in the policy.
 
+    @property
+    def seconds_per_decision(self) -> float:
+        return self.seconds / max(self.decisions, 1)
+
     def timed(self, function: Callable[[Any], T]) -> Callable[[Any], T]:
         def run(argument: Any) -> T:
             started = time.perf_counter()

@@ -5,7 +5,7 @@ import pkgutil
 import numpy as np
 
 from stochmatch_env import BaseInstance, Model
-from stochmatch_env.core import REWARDS, Array
+from stochmatch_env.core import REWARDS, Array, unknown
 
 from ..methods.luck import Luck
 from ..methods.policy import BatchPolicy, Policy
@@ -14,6 +14,11 @@ from ..statistics import without_controls
 from .simulator import Tally
 
 SCORED_REWARDS = ("steady", *REWARDS)
+
+
+def check_reward(reward: str) -> None:
+    if reward not in SCORED_REWARDS:
+        raise unknown("reward", reward, SCORED_REWARDS)
 
 
 class Counter:

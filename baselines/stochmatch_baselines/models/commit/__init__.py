@@ -7,7 +7,18 @@ import numpy as np
 from stochmatch_env import BaseInstance, Model
 
 from ...common.graphs import components
-from ...common.rows import ADAMCZYK, COSTELLO, GREEDIES, MAX_LP_EDGES, RANDOM, omniscient_row, quick_up_to
+from ...common.rows import (
+    ADAMCZYK,
+    COSTELLO,
+    GREEDIES,
+    MAX_LP_EDGES,
+    RANDOM,
+    hindsight_row,
+    omniscient_row,
+    optimal_row,
+    optimum_row,
+    quick_up_to,
+)
 from ...methods.spec import BoundSpec, MethodSpec, PolicySpec
 
 _QUICK_COMPONENT, _QUICK_PATIENT_COMPONENT = 32, 22  # Edges that the exact solver takes in about a second.
@@ -25,10 +36,6 @@ def _exact_cost(instance: BaseInstance, model: Model) -> float:
         excess = len(part) - (_QUICK_PATIENT_COMPONENT if patient else _QUICK_COMPONENT)
         cost = max(cost, 2.0 ** min(excess, 100))
     return cost
-
-
-def _beyond_the_optimum(instance: BaseInstance, model: Model) -> bool:
-    return _exact_cost(instance, model) > 1
 
 
 LUCK = f"{__name__}.luck:StarLuck"
@@ -111,14 +118,8 @@ METHODS: tuple[MethodSpec, ...] = (
         deterministic=True,
         cost=quick_up_to(MAX_LP_EDGES),
     ),
-    PolicySpec(
-        "optimal",
-        f"{__name__}.policies.optimal:Optimal",
-        summary="Exact dynamic programming; small components only",
-        guarantee="the optimum",
-        default=True,
-        deterministic=True,
-        cost=_exact_cost,
+    optimal_row(
+        f"{__name__}.policies.optimal:Optimal", "Exact dynamic programming; small components only", _exact_cost
     ),
     BoundSpec(
         "lp",
@@ -138,22 +139,11 @@ METHODS: tuple[MethodSpec, ...] = (
         summary="Stars, odd sets and exactly solved clusters in one split",
         default=True,
     ),
-    BoundSpec(
-        "hindsight",
+    hindsight_row(
         f"{__name__}.hindsight.bound:hindsight_bound",
-        summary="The mean best value when all coins are known, but knowing them is charged for; sampled",
-        source="Brown, Smith and Sun",
-        default=True,
-        deterministic=False,
-        cost=quick_up_to(10_000),
-        suits=_beyond_the_optimum,
+        "The mean best value when all coins are known, but knowing them is charged for; sampled",
+        _exact_cost,
     ),
     omniscient_row(),
-    BoundSpec(
-        "optimum",
-        f"{__name__}.policies.optimal:optimum",
-        summary="The value of the best policy",
-        default=True,
-        cost=_exact_cost,
-    ),
+    optimum_row(f"{__name__}.policies.optimal:optimum", _exact_cost),
 )

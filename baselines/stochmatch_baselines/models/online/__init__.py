@@ -5,7 +5,7 @@ import numpy as np
 from stochmatch_env import BaseInstance, Model
 from stochmatch_env.models.online import market_of
 
-from ...common.rows import ADAMCZYK, GREEDIES, MAX_LP_EDGES, RANDOM, quick_up_to
+from ...common.rows import ADAMCZYK, GREEDIES, MAX_LP_EDGES, RANDOM, optimal_row, optimum_row, quick_up_to
 from ...methods.spec import BoundSpec, MethodSpec, PolicySpec
 
 _QUICK_WORK = 5_000_000  # 2^items × arrivals × edges
@@ -59,15 +59,7 @@ METHODS: tuple[MethodSpec, ...] = (
         guarantee="0.245 of lp",
         default=True,
     ),
-    PolicySpec(
-        "optimal",
-        f"{__name__}.optimal:OnlineOptimal",
-        summary="Exact dynamic programming; tiny markets only",
-        guarantee="the optimum",
-        default=True,
-        deterministic=True,
-        cost=_exact_cost,
-    ),
+    optimal_row(f"{__name__}.optimal:OnlineOptimal", "Exact dynamic programming; tiny markets only", _exact_cost),
     BoundSpec(
         "lp",
         f"{__name__}.lp:lp_bound",
@@ -79,7 +71,5 @@ METHODS: tuple[MethodSpec, ...] = (
     BoundSpec(
         "best", f"{__name__}.prices:best_bound", summary="LP-ONL indexed by time, over lists of offers", default=True
     ),
-    BoundSpec(
-        "optimum", f"{__name__}.optimal:optimum", summary="The value of the best policy", default=True, cost=_exact_cost
-    ),
+    optimum_row(f"{__name__}.optimal:optimum", _exact_cost),
 )

@@ -1,7 +1,5 @@
 """Bounds that count the tests: each vertex's budget, and the rounds' sizes."""
 
-import math
-
 import numpy as np
 from scipy import sparse
 
@@ -17,15 +15,13 @@ from .lp import lp_bound
 
 def best_bound(instance: BaseInstance, model: Model) -> float:
     """Exchanges share arcs, so one test informs many of them and the budgets bound little. They get the plain LP."""
-    plain = (
-        lp_bound(instance, model) if instance.num_edges <= MAX_LP_EDGES or isinstance(instance, Exchanges) else math.inf
-    )
     if isinstance(instance, Exchanges):
-        return plain
+        return lp_bound(instance, model)
     untested = instance.kidney if model.untested is None else model.untested
     budget = instance.capped_patience * (model.rounds > 0)
-    bounds = [plain, _star_bound(instance, budget + untested)]
+    bounds = [_star_bound(instance, budget + untested)]
     if instance.num_edges <= MAX_LP_EDGES:
+        bounds.append(lp_bound(instance, model))
         bounds.append(_budget_program(instance, model, budget, untested).solve().value)
     return min(bounds)
 

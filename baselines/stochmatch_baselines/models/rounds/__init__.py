@@ -2,7 +2,16 @@
 
 from stochmatch_env import BaseInstance, Model
 
-from ...common.rows import CHEN, MAX_LP_EDGES, RANDOM, omniscient_row, quick_up_to
+from ...common.rows import (
+    CHEN,
+    MAX_LP_EDGES,
+    RANDOM,
+    hindsight_row,
+    omniscient_row,
+    optimal_row,
+    optimum_row,
+    quick_up_to,
+)
 from ...methods.spec import BoundSpec, MethodSpec, PolicySpec
 
 _QUICK_EDGES, _QUICK_EDGES_IN_TWO_ROUNDS = 14, 20
@@ -11,10 +20,6 @@ _QUICK_EDGES, _QUICK_EDGES_IN_TWO_ROUNDS = 14, 20
 def _exact_cost(instance: BaseInstance, model: Model) -> float:
     excess = instance.num_edges - (_QUICK_EDGES_IN_TWO_ROUNDS if model.rounds <= 2 else _QUICK_EDGES)
     return 2.0 ** min(excess, 100)
-
-
-def _beyond_the_optimum(instance: BaseInstance, model: Model) -> bool:
-    return _exact_cost(instance, model) > 1
 
 
 LUCK = f"{__name__}.luck:RoundLuck"
@@ -37,14 +42,8 @@ METHODS: tuple[MethodSpec, ...] = (
         guarantee="equal weights: 1/O(log n) of the optimum",
         default=True,
     ),
-    PolicySpec(
-        "optimal",
-        f"{__name__}.optimal:RoundOptimal",
-        summary="Tries every matching in every round; tiny graphs only",
-        guarantee="the optimum",
-        default=True,
-        deterministic=True,
-        cost=_exact_cost,
+    optimal_row(
+        f"{__name__}.optimal:RoundOptimal", "Tries every matching in every round; tiny graphs only", _exact_cost
     ),
     BoundSpec(
         "lp",
@@ -70,18 +69,11 @@ METHODS: tuple[MethodSpec, ...] = (
         default=True,
         cost=quick_up_to(MAX_LP_EDGES),
     ),
-    BoundSpec(
-        "hindsight",
+    hindsight_row(
         f"{__name__}.relaxations:hindsight",
-        summary="The commit model's, with patience capped at the rounds; sampled",
-        source="Brown, Smith and Sun",
-        default=True,
-        deterministic=False,
-        cost=quick_up_to(10_000),
-        suits=_beyond_the_optimum,
+        "The commit model's, with patience capped at the rounds; sampled",
+        _exact_cost,
     ),
     omniscient_row(),
-    BoundSpec(
-        "optimum", f"{__name__}.optimal:optimum", summary="The value of the best policy", default=True, cost=_exact_cost
-    ),
+    optimum_row(f"{__name__}.optimal:optimum", _exact_cost),
 )
