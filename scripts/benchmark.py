@@ -7,6 +7,7 @@ from studies.markdown import print_table
 
 SECTIONS = {
     "environment": environment.measure,
+    "batches": environment.models,
     "simulator": simulator.measure,
     "solver": solver.measure,
     "bounds": bounds.measure,

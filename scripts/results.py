@@ -3,15 +3,17 @@
 import argparse
 from pathlib import Path
 
-from studies import other_models, policies, pools, training
+from studies import agents, fine_tuning, policies, pools, training
+
+STUDIES = {"policies": policies, "pools": pools, "models": agents, "training": training, "fine-tuning": fine_tuning}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("study", choices=["policies", "pools", "training", "models"])
+    parser.add_argument("study", choices=STUDIES)
     parser.add_argument("files", nargs="*", type=Path, help="for pools: kidney pools to use instead of generated ones")
     parser.add_argument("--work", type=Path, default=Path("runs/results"), help="keeps finished work, for resuming")
     parser.add_argument("--figures", type=Path, default=Path("docs/images"))
     parser.add_argument("--jobs", type=int, default=2)
     arguments = parser.parse_args()
     arguments.figures.mkdir(parents=True, exist_ok=True)
-    {"policies": policies, "pools": pools, "training": training, "models": other_models}[arguments.study].run(arguments)
+    STUDIES[arguments.study].run(arguments)

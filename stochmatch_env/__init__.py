@@ -10,6 +10,7 @@ from .core.moved import keep_importable
 from .core.view import View
 from .envs.registration import register_model
 from .envs.rllib import RLlibMaskWrapper
+from .envs.tianshou import TianshouMaskWrapper
 from .envs.vector import StochMatchVectorEnv
 from .files.formats import load, load_pool, save
 from .generators.catalogue import generate
@@ -51,6 +52,7 @@ __all__ = [
     "StochMatchQueryEnv",
     "StochMatchRoundsEnv",
     "StochMatchVectorEnv",
+    "TianshouMaskWrapper",
     "TooLargeError",
     "View",
     "generate",

@@ -112,6 +112,12 @@ def assert_mean(samples, expected):
 
 def expectimax(instance, model):
     """The optimum of whatever the environment's rules are, by trying every action."""
+    game, here = state_values(instance, model)
+    return sum(p * here() for p, _ in outcomes(game.start))
+
+
+def state_values(instance, model):
+    """A game, and a function that gives the value of the state that it is in. That changes its state."""
     game, snapshots = new_game(instance, model), {}
 
     def here():
@@ -129,4 +135,4 @@ def expectimax(instance, model):
             for a in legal
         )
 
-    return sum(p * here() for p, _ in outcomes(game.start))
+    return game, here

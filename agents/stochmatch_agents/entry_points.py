@@ -1,68 +1,89 @@
-"""The agents' entries in the policy registry. Importing this needs no torch."""
+"""The agents' entries in the policy registry. Only an MLP's checkpoint needs torch."""
 
-import json
-import os
-from typing import Any, TypeAlias
+from typing import Any
 
 from stochmatch_baselines import Policy, PolicySpec
-from stochmatch_baselines.common import quick_up_to
 from stochmatch_env import BaseInstance, Model
-from stochmatch_env.core import SPECS, file_digest, has_extra, require_extra
+from stochmatch_env.core import SPECS, file_digest, require_extra, whole, wrong_type
 
 from .runtime.agent import STRIDE, Agent
-from .runtime.locations import PRETRAINED, checkpoint_path, manifest_of
+from .runtime.checkpoints import read_checkpoint
+from .runtime.compiled import CompiledScorer
+from .runtime.locations import PRETRAINED, SHIPPED, Checkpoint, checkpoint_path, manifest_of
+from .runtime.models import support_for
+from .runtime.models.commit import EndGames
 from .runtime.scorer import Scorer
 
-Checkpoint: TypeAlias = str | os.PathLike[str]
+_MAX_EXACT = 62  # The exact solver's limit.
 
 
 def _weights(options: dict[str, Any]) -> str:
-    """The manifest describes the network and holds the weights' checksum."""
-    return file_digest(manifest_of(checkpoint_path(str(options.get("checkpoint", PRETRAINED)))))
+    """A manifest describes its network and holds the weights' checksum."""
+    checkpoint = str(options.get("checkpoint", PRETRAINED))
+    paths = {checkpoint_path(checkpoint, folder.name) for folder in SHIPPED.iterdir()}
+    return " ".join(file_digest(manifest_of(path)) for path in sorted(paths))
 
 
-def _scorer(checkpoint: Checkpoint, model: str) -> Scorer:
-    require_extra("agents", "an agent")
-    from .training.network.checkpoints import load_network
+def _scorer(checkpoint: Checkpoint, model: Model) -> Scorer:
+    stored = read_checkpoint(checkpoint, model.name)
+    if stored.architecture:
+        return CompiledScorer(stored.architecture, stored.weights)
+    require_extra("agents", "an MLP's checkpoint")
+    from .training.network.checkpoints import network_of
     from .training.network.inference import TorchScorer
 
-    return TorchScorer(load_network(checkpoint, model))
+    return TorchScorer(network_of(stored))
 
 
 def _agent(
-    instance: BaseInstance, model: str, checkpoint: Checkpoint = PRETRAINED, stride: int | None = STRIDE
+    instance: BaseInstance,
+    model: Model,
+    checkpoint: Checkpoint = PRETRAINED,
+    stride: int | None = STRIDE,
+    solve: bool | None = None,
 ) -> Policy:
-    return Agent(instance, _scorer(checkpoint, model), stride)
+    """A checkpoint of the user's own solves nothing unless asked, so that its score is the network's."""
+    if solve not in (None, False, True):
+        raise wrong_type("solve", solve, "true or false")
+    scorer, solves = _scorer(checkpoint, model), checkpoint == PRETRAINED if solve is None else solve
+    return Agent(instance, model, scorer, stride, support_for(model.name).shortcuts(instance, model) if solves else ())
 
 
 def _search(
-    instance: BaseInstance, model: str, checkpoint: Checkpoint = PRETRAINED, exact: int = 22, top: int = 3
+    instance: BaseInstance, model: Model, checkpoint: Checkpoint = PRETRAINED, exact: int = 22, top: int = 3
 ) -> Policy:
-    from .runtime.search import SearchAgent
+    """`top` has no effect, and is taken for the programs that give it."""
+    whole("top", top, 1)
+    scorer, end_games = _scorer(checkpoint, model), EndGames(instance, whole("exact", exact, 0, _MAX_EXACT))
+    easy = support_for(model.name).shortcuts(instance, model) if exact else []
+    return Agent(instance, model, scorer, shortcuts=[*easy, end_games])
 
-    return SearchAgent(instance, _scorer(checkpoint, model), exact, top)
+
+def _suits(instance: BaseInstance, model: Model) -> bool:
+    return (SHIPPED / model.name).is_dir() and model.spec.choices_matter(instance, model)
 
 
-def _has_shipped_weights(instance: BaseInstance, model: Model) -> bool:
-    manifest = json.loads(manifest_of(checkpoint_path(PRETRAINED)).read_bytes())
-    return model.name == manifest["network"]["model"]
+def _cost(instance: BaseInstance, model: Model) -> float:
+    return support_for(model.name).cost(instance, model)
 
 
 AGENT = PolicySpec(
     "agent",
     _agent,
     tuple(SPECS),
-    "A graph network: pretrained for commit; for any model, give a checkpoint's path as the policy",
-    default=has_extra("agents"),
+    "A pretrained graph network, with whatever is easy solved exactly; or give a checkpoint's path as the policy",
+    default=True,
     fingerprint=_weights,
     deterministic=True,
-    cost=quick_up_to(50_000),
-    suits=_has_shipped_weights,
+    cost=_cost,
+    suits=_suits,
+    needs_settings=True,
 )
 AGENT_SEARCH = PolicySpec(
     "agent-search",
     _search,
-    summary="The agent, with small components solved and a look ahead",
+    summary="The agent, which also solves each small component that play leaves",
     fingerprint=_weights,
     deterministic=True,
+    needs_settings=True,
 )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stochmatch_env import Instance, MissingExtraError, Model, TooLargeError
+from stochmatch_env import Instance, Model, TooLargeError
 from stochmatch_env.core import Array, Coins, new_game, whole
 from stochmatch_env.instances import as_graph
 from stochmatch_env.models.commit import History, replay_history
@@ -152,17 +152,13 @@ def _exact_values(instance: Instance) -> Array | None:
 
 
 def _best_available(lineup: Lineup, seed: int) -> tuple[str, Policy, Array]:
-    """The agent if it is installed, else the baseline that does best on a seed of its own; and its edge scores."""
+    """The agent if it is quick, else the baseline that does best on a seed of its own; and its edge scores."""
     instance = lineup.instance
     quick = [name for name in ("agent", *_FALLBACKS) if lineup.is_quick(resolve(name, lineup.model.name)[0])]
     if "agent" in quick:
-        try:
-            agent = make_policy("agent", instance)
-            game = new_game(instance, Model())
-            game.start(Coins(0))
-            return "agent", agent, agent.scores(game.observe())[:-1]  # type: ignore[attr-defined]
-        except MissingExtraError:
-            pass
+        agent, game = make_policy("agent", instance), new_game(instance, Model())
+        game.start(Coins(0))
+        return "agent", agent, agent.scores(game.observe())[:-1]  # type: ignore[attr-defined]
     names = [name for name in quick if name in _FALLBACKS]
     policies = {name: make_policy(name, instance) for name in names}
     name = max(

@@ -77,7 +77,7 @@ def bound_specs() -> tuple[BoundSpec, ...]:
 
     Examples:
         >>> [spec.name for spec in bound_specs() if "query" in spec.models]
-        ['lp', 'best', 'omniscient']
+        ['lp', 'best', 'omniscient', 'optimum']
     """
     return _collect(BoundSpec, "stochmatch.bounds", "bound")
 
@@ -146,7 +146,7 @@ def make_policy(
     Raises:
         InputError: for an unknown name or option.
         OutsideModelError: if the policy does not play this model or this kind of instance.
-        MissingExtraError: for an agent without the `agents` extra.
+        MissingExtraError: for an MLP's checkpoint without the `agents` extra.
 
     Examples:
         >>> from stochmatch_env import StochMatchEnv, generate
@@ -156,10 +156,11 @@ def make_policy(
     """
     if not isinstance(name, str | os.PathLike):
         raise wrong_type("the policy's name", name, "text or a path")
-    name, chosen = os.fspath(name), None if model is None else as_model(model).name
-    spec, named_options = resolve(name, chosen)
-    model_spec(chosen or spec.models[0]).game.check(instance)
-    policy = spec.build(instance, chosen or spec.models[0], named_options | options)
+    name = os.fspath(name)
+    spec, named_options = resolve(name, None if model is None else as_model(model).name)
+    model = as_model(spec.models[0] if model is None else model)
+    model.spec.game.check(instance)
+    policy = spec.build(instance, model, named_options | options)
     return then_greedy(policy, instance) if name.endswith(THEN_GREEDY) else policy
 
 

@@ -1,25 +1,28 @@
-"""The agent's time for a decision, and what sharing one pass among several probes costs in value."""
+"""The agents' time for a decision, beside torch's, and what sharing one pass among several probes costs in value."""
 
-from stochmatch_baselines import evaluate, make_policy, paired_difference
+from stochmatch_agents.runtime.agent import Agent
+from stochmatch_agents.training.network.checkpoints import load_network
+from stochmatch_agents.training.network.inference import TorchScorer
+from stochmatch_baselines import Score, evaluate, paired_difference
 from stochmatch_env import Model, generate
-from stochmatch_env.core import Coins, new_game
 
-from .timing import Rows, timed
+from .timing import Rows
+
+
+def _decision(score: Score) -> str:
+    return f"{score.seconds_per_decision * 1e6:,.0f} µs"
 
 
 def measure() -> Rows:
-    yield "Edges", "One full pass", "Per decision", "With a pass for every probe", "Value against that"
-    for vertices, episodes in (50, 50), (1000, 8), (10_000, 2):
+    yield "Edges", "Per decision", "Under torch", "With a pass for every probe", "Value against that"
+    evaluate(generate(seed=0, vertices=100, edges=300), "agent", episodes=2)  # Loads the compiled code.
+    for vertices, episodes in (50, 150), (1000, 8), (10_000, 2):
         instance = generate(seed=0, vertices=vertices, edges=3 * vertices)
-        agent, game = make_policy("agent", instance), new_game(instance, Model())
-        game.start(Coins(0))
-        full = min(timed(agent.scores, game.observe())[0] for _ in range(5))  # type: ignore[attr-defined]
-        shared, comparison = evaluate(instance, agent, episodes=episodes), ("", "")
+        under_torch = Agent(instance, Model(), TorchScorer(load_network("pretrained")))
+        shared, peer = (evaluate(instance, policy, episodes=episodes) for policy in ("agent", under_torch))
+        comparison = "", ""
         if vertices == 1000:
             single = evaluate(instance, "agent:stride=none", episodes=episodes)
             gap = paired_difference(shared, single)
-            comparison = (
-                f"{single.seconds_per_decision * 1e3:.1f} ms",
-                f"{gap.mean / single.mean:+.2%} ± {gap.half_width / single.mean:.2%}",
-            )
-        yield f"{3 * vertices:,}", f"{full * 1e3:.1f} ms", f"{shared.seconds_per_decision * 1e3:.1f} ms", *comparison
+            comparison = _decision(single), f"{gap.mean / single.mean:+.2%} ± {gap.half_width / single.mean:.2%}"
+        yield f"{3 * vertices:,}", _decision(shared), _decision(peer), *comparison

@@ -68,7 +68,9 @@ def sweeps() -> Rows:
 def startup() -> Rows:
     yield "Command", "Time", "Functions compiled"
     yield "`stochmatch --help`", f"{min(run_command('--help').seconds for _ in range(5)):.2f} s", "0"
-    with tempfile.TemporaryDirectory() as cache:
-        for turn in "first", "second":
-            run = run_command("evaluate", NUMBA_CACHE_DIR=cache, NUMBA_DEBUG_CACHE="1")
-            yield f"`stochmatch evaluate`, {turn} run", f"{run.seconds:.1f} s", str(run.output.count("data saved"))
+    for flags in "", " --set vertices=50 --set edges=150 --policy agent --episodes 2 --bound none":
+        with tempfile.TemporaryDirectory() as cache:
+            for turn in "first", "second":
+                run = run_command("evaluate", *flags.split(), NUMBA_CACHE_DIR=cache, NUMBA_DEBUG_CACHE="1")
+                label = "The agent alone on 150 edges" if flags else "`stochmatch evaluate`"
+                yield f"{label}, {turn} run", f"{run.seconds:.1f} s", str(run.output.count("data saved"))

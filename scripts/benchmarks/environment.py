@@ -7,6 +7,7 @@ import gymnasium
 import numpy as np
 
 from stochmatch_agents import StochMatchVecEnv
+from stochmatch_env.core import SPECS
 
 from .timing import Rows, timed
 
@@ -65,8 +66,10 @@ def measure() -> Rows:
     size: dict[str, Any] = {"vertices": VERTICES, "edges": EDGES}
     ours, cartpole = gymnasium.make_vec("StochMatch-v0", ENVS, **size), gymnasium.make_vec("CartPole-v1", ENVS)
     sb3, plain = StochMatchVecEnv(ENVS, **size), gymnasium.vector.SyncVectorEnv([lambda: NumpyEnv(ours)] * ENVS)
+    live = gymnasium.make_vec("StochMatch-v0", ENVS, copy=False, **size)
     trials: dict[str, Callable[[], float]] = {
         "`make_vec`": lambda: _rate(ours, ours.reset(seed=0)[0], _first_legal, 1100),
+        "`make_vec`, `copy=False`": lambda: _rate(live, live.reset(seed=0)[0], _first_legal, 1100),
         "Gymnasium's batched CartPole": lambda: _rate(
             cartpole, cartpole.reset()[0], lambda _: np.zeros(ENVS, int), 1100
         ),
@@ -78,3 +81,13 @@ def measure() -> Rows:
     yield "Environment", "Steps a second", "`make_vec` over this"
     for name, rate in zip(trials, rates, strict=True):
         yield name, f"{round(rate, -3):,.0f}", f"{rates[0] / rate:.2f}"
+
+
+def models() -> Rows:
+    yield "Model", "`make_vec`", "`SyncVectorEnv`", "Ratio"
+    for spec in SPECS.values():
+        rates = []
+        for mode, steps in ("vector_entry_point", 600), ("sync", 100):
+            envs = gymnasium.make_vec(spec.env_id, ENVS, mode, vertices=VERTICES, edges=EDGES)
+            rates.append(_rate(envs, envs.reset(seed=0)[0], _first_legal, steps))
+        yield spec.name, *(f"{round(rate, -3):,.0f}" for rate in rates), f"{rates[0] / rates[1]:.0f}"

@@ -12,7 +12,7 @@ from .timing import Rows, timed
 
 def measure() -> Rows:
     yield "Width × depth", "Ours", "`torch.optim.Muon`"
-    for width, depth in (32, 6), (40, 8):
+    for width, depth in (16, 8), (24, 6):
         matrices = [weight for weight in GraphNetwork("commit", width, depth).rounds.parameters() if weight.ndim == 2]
         for matrix in matrices:
             matrix.grad = torch.randn_like(matrix)

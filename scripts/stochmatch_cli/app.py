@@ -1,7 +1,9 @@
 """Puts the subcommands together, and turns errors and notices into single messages."""
 
 import _thread
+import gc
 import io
+import logging
 import os
 import sys
 import threading
@@ -18,6 +20,7 @@ from .output.terminal import say
 
 _INTERRUPTED = 130
 _REPEAT_SECONDS = 0.02
+_OBJECTS_PER_COLLECTION = 100_000  # Importing and compiling make millions, and nearly all of them are kept.
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for module in evaluate, bound, advise, train, inspect, generate, convert, policies:
@@ -43,6 +46,20 @@ def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
     say(f"note: {message}")
 
 
+class _SayLogged(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        say(record.getMessage())
+
+
+def _take_over_process() -> None:
+    """For the command itself, and not for a program that calls `main`."""
+    logger = logging.getLogger("stochmatch")
+    logger.addHandler(_SayLogged())
+    logger.setLevel(logging.INFO)
+    logger.propagate = False
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
+
+
 def _repeat_lost_interrupt(usual_hook: Callable[[Any], object], unraisable: Any) -> None:
     """Python drops a Ctrl-C that lands in a finalizer or in a callback from C, of which compiling has many."""
     if issubclass(unraisable.exc_type, KeyboardInterrupt):
@@ -63,6 +80,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
     """Exits with 2 on bad input, 1 if part of a sweep failed, and 130 on Ctrl-C."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
+    if arguments is None:
+        _take_over_process()
     usual_hook = sys.unraisablehook
     sys.unraisablehook = partial(_repeat_lost_interrupt, usual_hook)
     with warnings.catch_warnings():

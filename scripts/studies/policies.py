@@ -12,6 +12,7 @@ from matplotlib.image import imsave
 from stochmatch_baselines import make_policy, policy_specs
 from stochmatch_cli.output.terminal import duration
 
+from .agents import NETWORK_ALONE
 from .grid import Share, bound_cells, policy_cells, run_groups, share, tightest, unseen
 from .markdown import print_table, with_margin
 
@@ -24,8 +25,8 @@ _DENSE = {"vertices": 30, "edges": 225, "p": (0.01, 0.15), **_LONG}
 # Vertices and edges, graphs per family, and the episodes of policies that are too slow to leave to the precision.
 SIZES: dict[str, tuple[dict[str, int], int, dict[str, int]]] = {
     "tiny": ({}, 10, {"sampling": 200}),
-    "medium": ({"vertices": 50, "edges": 150}, 3, {"agent": 32, "agent-search": 12, "sampling": 24}),
-    "large": ({"vertices": 1000, "edges": 3000}, 1, {"agent": 16, "agent-search": 10, "sampling": 8}),
+    "medium": ({"vertices": 50, "edges": 150}, 3, {"agent": 64, "sampling": 24}),
+    "large": ({"vertices": 1000, "edges": 3000}, 1, {"agent": 16, "sampling": 8}),
 }
 _PLOTTED = ("random", "lp-main", "greedy", "matching", "greedy-expected", "lp-order", "agent")
 
@@ -40,6 +41,7 @@ def _graphs(family: str, size: str) -> list[Any]:
 def run(arguments: Namespace) -> None:
     names = [spec.name for spec in policy_specs() if "commit" in spec.models and spec.name != "optimal"]
     names.insert(names.index("lp-main") + 1, "lp-main+greedy")
+    names.insert(names.index("agent") + 1, NETWORK_ALONE)
     plotted = {(size, name): each for size in SIZES for name, each in _table(size, names, arguments).items()}
     _dense_table(arguments)
     _plot(plotted, arguments.figures / "results.png")
@@ -53,7 +55,8 @@ def _table(size: str, names: list[str], arguments: Namespace) -> dict[str, Share
     for family in FAMILIES:
         graphs = _graphs(family, size)
         groups |= {(kind, family): bound_cells(graphs, kind) for kind in kinds}
-        groups |= {(name, family): policy_cells(graphs, name, SIZES[size][2].get(name)) for name in names}
+        for name in names:
+            groups[name, family] = policy_cells(graphs, name, SIZES[size][2].get("agent" if "agent" in name else name))
     results = run_groups(groups, arguments)
     yardsticks = {family: tightest(*(results[kind, family] for kind in kinds)) for family in FAMILIES}
     rows, overall = [], {}

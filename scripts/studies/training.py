@@ -1,4 +1,4 @@
-"""Reinforcement learning alone, imitation alone, both, and the stock MLP, over three seeds at a small budget."""
+"""Reinforcement learning alone, imitation alone and the stock MLP, over three seeds at a small budget."""
 
 from argparse import Namespace
 from itertools import product
@@ -20,8 +20,7 @@ _NETWORK: dict[str, Any] = {"width": 24, "depth": 4, "generator": "random"}
 METHODS: dict[str, dict[str, Any]] = {
     "Stock MLP": {"architecture": "mlp", "steps": 60_000},
     "Reinforcement learning": {"stage": "rl", "steps": 60_000, **_NETWORK},
-    "Imitation": {"stage": "imitation", "graphs": 2500, **_NETWORK},
-    "Both": {"graphs": 2500, "steps": 20_000, **_NETWORK},
+    "Imitation": {"stage": "imitation", "graphs": 1500, **_NETWORK},
 }
 
 
@@ -68,7 +67,7 @@ def run(arguments: Namespace) -> None:
 def _plot(curves: dict[tuple[str, int], list[dict[str, Any]]], path: Path) -> None:
     figure = Figure(figsize=(9, 3.4), dpi=100, layout="constrained")
     whole, top = figure.subplots(1, 2)
-    colours = dict(zip(METHODS, ("#6b7785", "#d55e00", "#0072b2", "#009e73"), strict=True))
+    colours = dict(zip(METHODS, ("#6b7785", "#d55e00", "#0072b2"), strict=True))
     for (method, seed), curve in curves.items():
         seconds, scores = np.transpose([(point["seconds"], point["score"]) for point in curve])
         whole.plot(seconds, scores, color=colours[method], label=method if seed == SEEDS[0] else None)

@@ -14,8 +14,8 @@ from .arrays import (
     incidence,
     rows_of,
 )
-from .chance import Chance, Coins
-from .compilation import jit, jit_leaf, jit_with
+from .chance import Chance, Coins, picked
+from .compilation import jit, jit_inner, jit_leaf, jit_with
 from .digests import PACKAGES, file_digest, source_digest, versions
 from .errors import (
     InputError,
@@ -113,6 +113,7 @@ __all__ = [
     "interruptibly",
     "is_interrupt",
     "jit",
+    "jit_inner",
     "jit_leaf",
     "jit_with",
     "keep_importable",
@@ -123,6 +124,7 @@ __all__ = [
     "next_episode_key",
     "note_flip",
     "notify",
+    "picked",
     "printable",
     "require_extra",
     "round_context",

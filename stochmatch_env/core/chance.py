@@ -3,6 +3,7 @@
 from typing import Protocol
 
 from .arrays import Array, FloatArray
+from .compilation import jit_leaf
 from .kernel import exists
 from .randomness import subkey, uniform
 
@@ -40,4 +41,17 @@ class Coins:
         return exists(self._key, coin, p)
 
     def pick(self, turn: int, cumulative: Array) -> int:
-        return int(cumulative.searchsorted(uniform(subkey(self._key, _PICK_STREAM), turn), side="right"))
+        return picked(self._key, turn, cumulative)
+
+
+@jit_leaf
+def picked(key: int, turn: int, cumulative: Array) -> int:
+    """The first index whose cumulative probability exceeds the turn's draw, by bisection."""
+    draw, low, high = uniform(subkey(key, _PICK_STREAM), turn), 0, len(cumulative)
+    while low < high:
+        middle = (low + high) // 2
+        if cumulative[middle] > draw:
+            high = middle
+        else:
+            low = middle + 1
+    return low

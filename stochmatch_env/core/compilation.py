@@ -2,9 +2,13 @@
 
 numba builds a function's callees and constants into its code, but notices changes to its own file alone.
 So each package's cache is a folder named after every compiled source that the package can call.
+
+A first run waits for all of this. Sorting, assigning one array to a slice of another, and indexing by an array each
+take numba seconds to compile, so the code behind the default table does them in loops, or before the call.
 """
 
 import hashlib
+import logging
 import shutil
 import tempfile
 import time
@@ -15,6 +19,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+from numba.core import event
 from numba.misc.appdirs import user_cache_dir
 
 from .digests import PACKAGES, source_digest
@@ -22,7 +27,25 @@ from .digests import PACKAGES, source_digest
 F = TypeVar("F", bound=Callable[..., Any])
 
 COMPILED_MARK = b"@jit"
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _KEPT_SECONDS = 7 * 24 * 3600  # An outdated cache may still serve a running program for a while.
+
+
+class _Announcer(event.Listener):
+    """Logs the first time that one of our functions is not in the cache."""
+
+    has_spoken = False
+
+    def on_start(self, started: Any) -> None:
+        if not self.has_spoken and started.data["dispatcher"].py_func.__module__.startswith(PACKAGES):
+            self.has_spoken = True
+            logging.getLogger("stochmatch").info("compiling, which can take half a minute; later runs reuse the result")
+
+    def on_end(self, ended: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _Announcer())
 
 
 @cache
@@ -57,7 +80,7 @@ def jit_with(*signature: Any, **options: Any) -> Callable[[F], F]:
         folder, usual = _cache_folder(function.__module__.partition(".")[0]), numba.config.CACHE_DIR
         numba.config.CACHE_DIR = str(folder or "")  # numba reads this once, as it decorates.
         try:
-            return numba.njit(*signature, cache=bool(folder), nogil=True, error_model="numpy", **options)(function)
+            return numba.njit(*signature, cache=bool(folder), **_OPTIONS, **options)(function)
         finally:
             numba.config.CACHE_DIR = usual
 
@@ -71,3 +94,8 @@ def jit(function: F) -> F:
 def jit_leaf(function: F) -> F:
     """For hot functions that allocate nothing: skips the reference counting of their array arguments."""
     return jit_with(_nrt=False)(function)
+
+
+def jit_inner(function: F) -> F:
+    """As `jit_leaf`, but quicker to compile because Python cannot call it. For private helpers alone."""
+    return jit_with(_nrt=False, no_cpython_wrapper=True)(function)

@@ -80,7 +80,7 @@ def notify(message: str) -> None:
 
 
 _EXTRAS = {
-    "agents": ("torch", "stable_baselines3", "sb3_contrib", "safetensors", "tensorboard"),
+    "agents": ("torch", "stable_baselines3", "sb3_contrib", "tensorboard"),
     "plot": ("matplotlib",),
     "cluster": ("ray",),
 }

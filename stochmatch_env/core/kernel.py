@@ -3,8 +3,10 @@
 import numpy as np
 
 from .arrays import Array, every
-from .compilation import jit, jit_leaf
+from .compilation import jit, jit_leaf, jit_with
 from .randomness import uniform
+
+_NOBODY = -2  # Neither a vertex nor padding.
 
 
 def within_patience(edges: Array, patience: Array) -> Array:
@@ -50,14 +52,17 @@ def probe(edges: Array, patience: Array, live: Array, edge: int, success: bool) 
     u, v = edges[edge, 0], edges[edge, 1]
     settle(patience, u, v, success)
     live[edge] = 0
-    # A vectorised scan for the departed vertices beats adjacency lists, whose every use misses the cache.
-    gone_u = edges.dtype.type(u if patience[u] == 0 else -2)
-    gone_v = edges.dtype.type(v if patience[v] == 0 else -2)
-    ends = edges.reshape(edges.size)
+    close_at(edges, live, u if patience[u] == 0 else _NOBODY, v if patience[v] == 0 else _NOBODY)
+    return any_left(live, len(edges))
+
+
+@jit_with(_nrt=False, inline="always")
+def close_at(edges: Array, live: Array, u: int, v: int) -> None:
+    """Unmark the edges at two vertices. A vectorised scan beats adjacency lists, whose every use misses the cache."""
+    gone_u, gone_v, ends = edges.dtype.type(u), edges.dtype.type(v), edges.reshape(edges.size)
     for e in range(len(edges)):
         a, b = ends[np.uint64(2 * e)], ends[np.uint64(2 * e + 1)]
         live[e] &= (a != gone_u) & (a != gone_v) & (b != gone_u) & (b != gone_v)
-    return any_left(live, len(edges))
 
 
 @jit_leaf

@@ -77,6 +77,13 @@ class Batch:
     def observe(self) -> Observation:
         return copy_together(self.rows.state)
 
+    def observe_live(self) -> Observation:
+        """Views of the state itself. They are read-only, since compiled code trusts what is in it."""
+        views = {name: array.view() for name, array in self.rows.state.items()}
+        for view in views.values():
+            view.setflags(write=False)
+        return views
+
     def action_masks(self) -> BoolArray:
         return self.rows.state["action_mask"].astype(bool)
 

@@ -7,6 +7,7 @@ import numpy as np
 from gymnasium import spaces
 
 from ..core import Observation
+from .flat import flat_space, flatten
 
 
 class RLlibMaskWrapper(gymnasium.ObservationWrapper):
@@ -24,12 +25,11 @@ class RLlibMaskWrapper(gymnasium.ObservationWrapper):
     def __init__(self, env: gymnasium.Env) -> None:
         super().__init__(env)
         assert isinstance(env.observation_space, spaces.Dict)
-        self._rest = spaces.Dict({name: box for name, box in env.observation_space.items() if name != "action_mask"})
+        self._rest, flat = flat_space(env.observation_space)
         mask = spaces.Box(0.0, 1.0, env.observation_space["action_mask"].shape, np.float32)
-        flat = spaces.Box(-np.inf, np.inf, (spaces.flatdim(self._rest),), np.float32)
         self.observation_space = spaces.Dict({"action_mask": mask, "observations": flat})
 
     def observation(self, observation: Observation) -> dict[str, Any]:
         """One of our observations in RLlib's layout."""
-        flat = np.asarray(spaces.flatten(self._rest, observation), np.float32)
+        flat = flatten(self._rest, observation)
         return {"action_mask": observation["action_mask"].astype(np.float32), "observations": flat}

@@ -1,4 +1,4 @@
-"""The batched commit model under Gymnasium's vector interface."""
+"""Any model's compiled batch under Gymnasium's vector interface."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -15,17 +15,18 @@ from .episodes import Replayable, remember_keys
 
 
 class StochMatchVectorEnv(Replayable, VectorEnv):
-    """Copies of `StochMatch-v0`, stepped in compiled code. `gymnasium.make_vec` returns this.
+    """Copies of one environment, stepped in compiled code. `gymnasium.make_vec` returns this.
 
-    Observations, actions, rewards and ends are those of `StochMatchEnv`, with a leading axis of `num_envs`.
+    Observations, actions, rewards and ends are those of the single one, with a leading axis of `num_envs`.
 
     Args:
         num_envs: the number of copies.
         autoreset_mode: Gymnasium's next-step (the default), same-step or disabled convention.
-        **options: those of `StochMatchEnv`.
+        copy: if false, observations are read-only views of the state, which the next step or reset overwrites.
+        **options: `model`, by default "commit"; and those of that model's single environment.
 
     Raises:
-        InputError: as `StochMatchEnv` does.
+        InputError: as the single environment does.
 
     Examples:
         >>> envs = StochMatchVectorEnv(256, vertices=50, edges=150)
@@ -34,8 +35,15 @@ class StochMatchVectorEnv(Replayable, VectorEnv):
         (256,)
     """
 
+    copy = True
+
     def __init__(
-        self, num_envs: int = 1, *, autoreset_mode: AutoresetMode | str = AutoresetMode.NEXT_STEP, **options: Any
+        self,
+        num_envs: int = 1,
+        *,
+        autoreset_mode: AutoresetMode | str = AutoresetMode.NEXT_STEP,
+        copy: bool = True,
+        **options: Any,
     ) -> None:
         mode = AutoresetMode(autoreset_mode)
         self._batch = Batch(num_envs, **options)
@@ -44,7 +52,7 @@ class StochMatchVectorEnv(Replayable, VectorEnv):
         self.single_observation_space, self.single_action_space = self._batch.space, Discrete(self._batch.stop + 1)
         self.observation_space = batch_space(self.single_observation_space, num_envs)
         self.action_space = batch_space(self.single_action_space, num_envs)
-        self._mode = mode
+        self._mode, self.copy = mode, copy
         self._ended = np.zeros(num_envs, bool)
 
     def reset(
@@ -66,10 +74,10 @@ class StochMatchVectorEnv(Replayable, VectorEnv):
             raise InputError(f"{len(seeds)} seeds for {self.num_envs} environments")
         self._batch.reset(self.np_random, np.flatnonzero(mask), seeds)
         self._ended = self._ended & ~mask
-        return self._batch.observe(), {}
+        return self._observe(), {}
 
     def step(self, actions: Any) -> tuple[Observation, FloatArray, BoolArray, BoolArray, dict[str, Any]]:
-        """Play one action in each environment. The arrays returned are never reused."""
+        """Play one action in each environment. With `copy`, the arrays returned are never reused."""
         if self._mode == AutoresetMode.DISABLED and self._ended.any():
             raise InputError(f"environment {self._ended.argmax()} has ended: reset it through options['reset_mask']")
         result = self._batch.step(actions, skip=self._ended)
@@ -91,11 +99,24 @@ class StochMatchVectorEnv(Replayable, VectorEnv):
                 "_final_info": done.copy(),
             }
             self._batch.restart(self.np_random, np.flatnonzero(done))
-        return self._batch.observe(), result.reward, result.terminated, result.truncated, info
+        return self._observe(), result.reward, result.terminated, result.truncated, info
 
     def action_masks(self) -> BoolArray:
         """Which actions are legal in each environment."""
         return self._batch.action_masks()
+
+    def call(self, name: str) -> tuple[Any, ...]:
+        """As `SyncVectorEnv`'s, for "action_masks", "render" and "instance"."""
+        if name == "instance":
+            return tuple(map(self._batch.rows.instance, range(self.num_envs)))
+        if name not in ("action_masks", "render"):
+            raise AttributeError(f'a compiled batch has no {name} for each copy: use vectorization_mode="sync"')
+        return tuple(getattr(self, name)())
+
+    get_attr = call
+
+    def _observe(self) -> Observation:
+        return self._batch.observe() if self.copy else self._batch.observe_live()
 
     def render(self) -> Any:
         """One frame for each environment."""

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..core import Array, InputError, Padding, draw_key, jit, jit_leaf, subkey, whole
+from ..core import Array, InputError, Padding, draw_key, jit_inner, jit_leaf, subkey, whole
 from ..instances.checks import UNLIMITED, check_size
 from ..instances.graph import Instance
 from .options import Range, number_range, patience_range
@@ -92,14 +92,14 @@ def count_pairs(vertices: int, bipartite: bool) -> int:
     return (vertices // 2) * (vertices - vertices // 2) if bipartite else vertices * (vertices - 1) // 2
 
 
-@jit
+@jit_inner
 def _two_uniforms(key: int, index: int) -> tuple[float, float]:
     """Two numbers of 31 bits from one draw."""
     bits = subkey(key, index)
     return (bits >> 32) * 2.0**-31, (bits & (2**31 - 1)) * 2.0**-31
 
 
-@jit_leaf
+@jit_inner
 def _draw_edges(key: int, n: int, bipartite: bool, edges: Array, seen: Array) -> None:
     """Draw pairs until enough distinct ones have come up."""
     for position in range(len(seen)):

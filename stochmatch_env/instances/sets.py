@@ -87,7 +87,12 @@ class Parts(NamedTuple):
 
     def values(self, chance: Array) -> Array:
         """Each edge's expected earnings when coin c comes up with `chance[c]`."""
-        return (np.append(chance, 1.0)[self.coin].cumprod(1) * self.gain).sum(1)
+        return earnings(np.append(chance, 1.0)[self.coin], self.gain)
+
+
+def earnings(chance: Array, gain: Array) -> Array:
+    """What edges earn on average, given each part's chance and gain along the last axis."""
+    return (chance.cumprod(-1) * gain).sum(-1)
 
 
 class Exchanges(BaseInstance):

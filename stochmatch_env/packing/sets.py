@@ -26,12 +26,20 @@ def max_weight_packing(sets: Array, weights: Array) -> Array:
     sets, weights = sets[useful], weights[useful]
     if len(useful) == 0:
         return useful
-    if ((sets >= 0).sum(1) == 2).all() and len(np.unique(np.sort(sets[:, :2]), axis=0)) == len(sets):
+    if _are_distinct_pairs(sets):
         return useful[max_weight_matching(sets[:, :2], weights)]
     matrix, weights = membership(sets, int(sets.max()) + 1), weights / weights.max()
     if len(useful) <= _DIRECT_COLUMNS:
         return useful[_integer_program(matrix, weights, np.arange(len(useful)))]
     return useful[_by_pricing(matrix, weights)]
+
+
+def _are_distinct_pairs(sets: Array) -> bool:
+    if sets[:, 1].min() < 0 or sets[:, 2:].max(initial=-1) >= 0:
+        return False
+    ends = np.sort(sets[:, :2]).astype(np.int64)
+    codes = np.sort(ends[:, 0] << 32 | ends[:, 1])
+    return bool((codes[1:] != codes[:-1]).all())
 
 
 def _by_pricing(matrix: Any, weights: Array) -> Array:

@@ -1,10 +1,12 @@
 import json
 import shutil
 
+import numpy as np
 import pytest
 import torch
 
 from helpers import ROOT
+from stochmatch_agents.runtime import bundles
 from stochmatch_agents.training.network import checkpoints
 from stochmatch_agents.training.network.graph_network import GraphNetwork
 from stochmatch_baselines import evaluate, make_policy
@@ -21,6 +23,12 @@ def weights(folder):
     return next(folder.glob("*.safetensors"))
 
 
+def rewrite(folder, name, value):
+    manifest, arrays = bundles.read_bundle(folder)
+    changed = arrays | {name: np.full_like(arrays["embed.bias"], value)}
+    bundles.write_bundle(folder, {"network": manifest["network"]}, changed)
+
+
 @pytest.mark.parametrize(
     ("damage", "cause"),
     [
@@ -29,8 +37,10 @@ def weights(folder):
         (lambda f: (f / "agent.json").unlink(), "not a stochmatch checkpoint"),
         (lambda f: (f / "agent.json").write_text('{"format": "stoch'), "truncated"),
         (lambda f: edit(f, format="other/1"), "not a stochmatch checkpoint"),
-        (lambda f: edit(f, format="stochmatch-agent/2"), "newer"),
+        (lambda f: edit(f, format="stochmatch-agent/3"), "newer"),
         (lambda f: edit(f, sha256="../../elsewhere"), "missing"),
+        (lambda f: rewrite(f, "embed.bias", np.nan), "not finite"),
+        (lambda f: rewrite(f, "surplus", 0.0), "does not describe"),
         (lambda f: edit(f, network=None), "does not describe"),
         (
             lambda f: edit(f, network={"architecture": "graph", "model": "commit", "width": 9, "depth": 1}),
@@ -50,7 +60,7 @@ def test_foreign_files_and_other_models_are_refused(tmp_path):
     with pytest.raises(InputError, match="not a stochmatch checkpoint"):
         make_policy(tmp_path / "model.zip", generate("k4"))
     with pytest.raises(InputError, match="train --model rounds"):
-        make_policy("agent", generate("k4"), model="rounds")
+        make_policy(STORED, generate("k4"), model="rounds")
 
 
 def test_checkpoints_of_format_1_keep_their_behaviour():
@@ -58,7 +68,7 @@ def test_checkpoints_of_format_1_keep_their_behaviour():
 
 
 def test_a_kill_between_the_two_files_leaves_the_old_checkpoint(tmp_path, monkeypatch):
-    old, write = GraphNetwork(width=4, depth=1), checkpoints.write_atomically
+    old, write = GraphNetwork(width=4, depth=1), bundles.write_atomically
     checkpoints.save_network(old, tmp_path)
 
     def die_at_the_manifest(path, content):
@@ -66,11 +76,12 @@ def test_a_kill_between_the_two_files_leaves_the_old_checkpoint(tmp_path, monkey
             raise KeyboardInterrupt
         write(path, content)
 
-    monkeypatch.setattr(checkpoints, "write_atomically", die_at_the_manifest)
+    monkeypatch.setattr(bundles, "write_atomically", die_at_the_manifest)
     with pytest.raises(KeyboardInterrupt):
         checkpoints.save_network(GraphNetwork(width=4, depth=1), tmp_path)
     assert torch.equal(checkpoints.load_network(tmp_path).embed.weight, old.embed.weight)
 
 
 def test_the_shipped_weights_are_small():
-    assert 0 < sum(file.stat().st_size for file in (ROOT / "agents/stochmatch_agents/pretrained").iterdir()) < 2_000_000
+    files = list((ROOT / "agents/stochmatch_agents/pretrained").glob("*/*"))
+    assert len(files) == 8 and sum(file.stat().st_size for file in files) < 1_000_000

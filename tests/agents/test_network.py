@@ -8,16 +8,15 @@ from sb3_contrib import MaskablePPO
 from sb3_contrib.common.maskable.policies import MaskableActorCriticPolicy
 from stable_baselines3.common.vec_env import VecNormalize
 
-from helpers import ENV_IDS, ROOT, assert_mean, play
+from helpers import ENV_IDS, assert_mean
 from stochmatch_agents import GraphPolicy, StochMatchVecEnv
 from stochmatch_agents.runtime.scorer import stack
 from stochmatch_agents.training.network.checkpoints import load_network, save_network
 from stochmatch_agents.training.network.graph_network import GraphNetwork
 from stochmatch_agents.training.network.inference import TorchScorer
-from stochmatch_agents.training.validation import returns
+from stochmatch_agents.training.validation import Case
 from stochmatch_baselines import bound, evaluate, make_policy
 from stochmatch_env import InputError, Instance, Model, generate
-from stochmatch_env.core import Coins, new_game
 
 
 def outputs(network, instance, **padding):
@@ -26,10 +25,11 @@ def outputs(network, instance, **padding):
     return logits[0, : instance.num_edges], values[0]
 
 
+@pytest.mark.parametrize("shipped", [True, False])
 @pytest.mark.parametrize("model", ["commit", "rounds", "query"])
-def test_order_padding_and_scale_do_not_matter(model):
+def test_order_padding_and_scale_do_not_matter(model, shipped):
     torch.manual_seed(0)
-    network, rng = load_network("pretrained") if model == "commit" else GraphNetwork(model), np.random.default_rng(0)
+    network, rng = load_network("pretrained", model) if shipped else GraphNetwork(model), np.random.default_rng(0)
     instance, edges, vertices = generate(seed=0), rng.permutation(20), rng.permutation(10)
     ends = rng.permuted(vertices[instance.edges[edges]], axis=1)
     shuffled = Instance(ends, instance.p[edges], 1e6 * instance.w[edges], instance.patience[vertices.argsort()])
@@ -50,40 +50,20 @@ def test_graphs_in_a_batch_do_not_affect_each_other():
 
 
 @pytest.mark.parametrize("family", ["weighted", "unweighted", "heavy", "unlikely", "patient"])
-def test_the_shipped_agent_is_nearly_optimal_and_knows_its_value(family):
+def test_the_shipped_network_is_nearly_optimal_and_knows_its_value(family):
     instances = [generate(family, seed=seed) for seed in range(4)]
     optima = np.array([bound(instance, "optimum").value for instance in instances])
-    shares = [evaluate(instance, "agent", exact=True).mean for instance in instances] / optima
+    shares = [evaluate(instance, "agent:solve=false", exact=True).mean for instance in instances] / optima
     assert shares.mean() > 0.995 and shares.max() <= 1 + 1e-9
     assert [outputs(load_network("pretrained"), instance)[1] for instance in instances] == pytest.approx(
         optima, rel=0.03
     )
-    assert evaluate(instances[0], "agent-search", exact=True).mean == pytest.approx(optima[0])
-
-
-def test_search_looks_ahead_without_losing_value():
-    instance = generate(seed=0, vertices=12, edges=22)
-    assert evaluate(instance, "agent-search:exact=0", exact=True).mean > 0.99 * bound(instance, "optimum").value
-
-
-def test_on_a_large_graph_one_pass_serves_several_probes():
-    instance, passes = generate(seed=0, vertices=400, edges=1200), []
-    agent = make_policy("agent", instance)
-    agent.scorer.network.register_forward_hook(lambda *_: passes.append(1))
-    actions, rewards = play(
-        gymnasium.make("StochMatch-v0", instance=instance, strict=True, reward="expected"), agent, 0
-    )
-    assert len(passes) < len(actions) / 2 and sum(rewards) > 0.92 * bound(instance, "star").value
 
 
 def test_removing_luck_keeps_the_mean_and_cuts_the_noise():
     instance = generate("unweighted", seed=1)
-    steady = returns(
-        TorchScorer(load_network("pretrained")),
-        [new_game(instance, Model()) for _ in range(400)],
-        [Coins(key) for key in range(400)],
-    )
-    assert_mean(steady, evaluate(instance, "agent", exact=True).mean)
+    steady = Case(instance, Model(), np.arange(400), []).returns(TorchScorer(load_network("pretrained")))
+    assert_mean(steady, evaluate(instance, "agent:solve=false", exact=True).mean)
     assert steady.std() < evaluate(instance, "agent", episodes=400, reward="expected").returns.std() / 3
 
 
@@ -129,19 +109,12 @@ def test_normalized_observations_are_refused_and_normalized_rewards_are_not(keys
     assert keys or learn(norm_obs=False).num_timesteps == 64
 
 
-def test_the_agent_plays_its_best_score_and_search_corrects_it(monkeypatch):
-    instance = generate(seed=0)
-    start = gymnasium.make("StochMatch-v0", instance=instance).reset(seed=0)[0]
-    first, second = np.argsort(-outputs(load_network("pretrained"), instance)[0])[:2]
-    assert make_policy("agent", instance).act(start) == first
-    monkeypatch.setattr(
-        "stochmatch_agents.runtime.search.outcome_values",
-        lambda network, batch, actions: [1e3 * (actions == second)] * 2,
+@pytest.mark.parametrize("model", ["rounds", "online", "query"])
+def test_a_shipped_network_with_hints_trains_saves_and_loads_in_stable_baselines3(model, tmp_path):
+    env = StochMatchVecEnv(4, model=model)
+    learner = MaskablePPO(
+        GraphPolicy, env, n_steps=8, batch_size=32, n_epochs=1, policy_kwargs={"network": "pretrained"}
     )
-    assert make_policy("agent-search:exact=0", instance).act(start) == second
-    untrained = str(ROOT / "tests/stored/agent-1")
-    alone, solving = (
-        evaluate(instance, make_policy(name, instance, checkpoint=untrained), exact=True).mean
-        for name in ("agent", "agent-search")
-    )
-    assert alone < 0.99 * solving and solving == pytest.approx(bound(instance, "optimum").value)
+    learner.learn(32).save(tmp_path / "model")
+    loaded = MaskablePPO.load(tmp_path / "model").policy.network
+    assert loaded.hints and torch.equal(loaded.embed.weight, learner.policy.network.embed.weight)

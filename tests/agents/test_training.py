@@ -1,18 +1,25 @@
+import shutil
+
 import numpy as np
 import pytest
-import torch
 
-from helpers import brute_action_values
+from helpers import ENV_IDS, ROOT, brute_action_values
 from stochmatch_agents import TrainSettings, train
-from stochmatch_agents.training import curriculum, settings
-from stochmatch_agents.training.curriculum import LARGE, SMALL, Curriculum
-from stochmatch_agents.training.labels import MARGIN, label_graph, learner_states
-from stochmatch_agents.training.network.checkpoints import load_network, read_bundle
-from stochmatch_agents.training.network.inference import TorchScorer
+from stochmatch_agents.runtime.bundles import read_bundle
+from stochmatch_agents.training import settings
+from stochmatch_agents.training.graphs import mixture
+from stochmatch_agents.training.graphs.courses import COURSES
+from stochmatch_agents.training.graphs.curriculum import Curriculum
+from stochmatch_agents.training.graphs.pieces import piece_of
+from stochmatch_agents.training.graphs.shapes import draw_ends
+from stochmatch_agents.training.labels import MARGIN, label, learner_states
+from stochmatch_agents.training.network.checkpoints import load_network
+from stochmatch_agents.training.network.inference import scorer_of
 from stochmatch_baselines import evaluate, paired_difference
-from stochmatch_env import InputError, Instance, Model, generate
+from stochmatch_env import InputError, Instance, Model, Padding, generate
 from stochmatch_env.core import Purpose, stream
 from stochmatch_env.envs.sources import Source
+from stochmatch_env.instances import parts_of
 
 SMALL_NETWORK = {"width": 12, "depth": 2}
 TINY_GRAPHS = {"generator": "random", "options": {"vertices": 7, "edges": 10}}
@@ -34,11 +41,11 @@ def gain(checkpoint, baseline, model="commit", generator="random"):
 
 
 def test_labels_are_the_true_regrets():
-    instances, rng = [generate(seed=seed, vertices=7, edges=11) for seed in range(3)], np.random.default_rng(0)
-    for instance, visits in zip(
-        instances, learner_states(instances, TorchScorer(load_network("pretrained")), rng), strict=True
-    ):
-        states = label_graph(instance, visits, rng)
+    problems = [(generate(seed=seed, vertices=7, edges=11), Model()) for seed in range(3)]
+    rng, padding = np.random.default_rng(0), COURSES["commit"].padding
+    visited = learner_states(problems, padding, scorer_of(load_network("pretrained")), rng)
+    for (instance, model), visits in zip(problems, visited, strict=True):
+        states = label((instance, model), padding, visits, rng)
         assert states
         for state in states:
             live = np.flatnonzero(state["action_mask"][:-1]).tolist()
@@ -48,18 +55,59 @@ def test_labels_are_the_true_regrets():
             assert np.minimum(state["regret"][live], MARGIN) == pytest.approx(np.minimum(regret, MARGIN), abs=1e-5)
 
 
-@pytest.mark.parametrize("size", [SMALL, LARGE])
-@pytest.mark.parametrize("source", [None, Source("commit", generator="saidman", pairs=150)])
-def test_the_curriculum_fits_its_padding(size, source):
-    rng, graphs = np.random.default_rng(0), Curriculum(size, source, cut=True)
-    assert all(g.num_vertices <= size.vertices and g.num_edges <= size.edges for g in (graphs(rng) for _ in range(150)))
+@pytest.mark.parametrize("model", ["rounds", "query"])
+def test_the_teacher_never_puts_off_what_it_could_do_now(model):
+    problem = Instance([(0, 1), (2, 3)], 0.5), Model(model, rounds=9)
+    states = label(problem, Padding(4, 2), [], np.random.default_rng(0))
+    assert len(states) == 2 and all(state["regret"][-1] == np.inf for state in states)
+
+
+POOLS = {"generator": "saidman", "pairs": 150}
+EXCHANGES = {"generator": "saidman", "pairs": 25, "altruists": 2, "max_cycle": 3, "max_chain": 3, "patience": 2}
+MARKETS = {"vertices": 200, "edges": 500, "rate": 3}
+
+
+@pytest.mark.parametrize("small", [True, False])
+@pytest.mark.parametrize(
+    ("model", "options"),
+    [*((model, None) for model in ENV_IDS), ("commit", POOLS), ("query", EXCHANGES), ("online", MARKETS)],
+)
+def test_the_curriculum_is_playable_and_fits_its_padding(model, options, small):
+    rng, graphs = np.random.default_rng(0), Curriculum(Model(model), options and Source(model, **options), small=small)
+    problems = [graphs.problem(rng) for _ in range(40 if options else 200)]
+    for instance, drawn in problems:
+        drawn.spec.game.check(instance)
+        assert all(np.less_equal(Padding.of(instance), graphs.padding))
+    assert (len({drawn for _, drawn in problems}) > 5) == Model(model).has_rounds
+
+
+def test_settings_of_the_users_own_are_not_varied():
+    graphs, rng = Curriculum(Model("rounds", 2), None, small=True), np.random.default_rng(0)
+    assert {graphs.problem(rng)[1] for _ in range(20)} == {Model("rounds", 2)}
+
+
+def test_a_piece_of_a_pool_keeps_what_each_exchange_is_worth():
+    def worth(instance):
+        parts = parts_of(instance)
+        return {(instance.edge_ids(e), value) for e, value in enumerate(parts.values(parts.p))}
+
+    pool = Source("query", **EXCHANGES).draw(0)
+    piece = piece_of(pool, np.random.default_rng(0), 12, 15)
+    assert 0 < piece.num_edges <= 15 < pool.num_edges and worth(piece) <= worth(pool)
+
+
+def test_the_shapes_are_what_they_are_called():
+    def degrees(shape):
+        return np.bincount(draw_ends(shape, np.random.default_rng(0), 60, 120).ravel())
+
+    assert degrees("hubs").max() > 2 * degrees("uniform").max() and degrees("lattice").max() <= 6
+    assert draw_ends("lopsided", np.random.default_rng(0), 60, 120)[:, 0].max() < 21
 
 
 def test_sparse_pools_are_cut_to_the_vertices_that_fit(monkeypatch):
-    scattered = Instance(np.arange(26).reshape(13, 2), 0.5)
-    monkeypatch.setattr(curriculum, "_SHARES", {"saidman": 1})
-    monkeypatch.setattr(curriculum, "generate", lambda *_, **__: scattered)
-    assert curriculum.small_graph(np.random.default_rng(0)).num_vertices <= SMALL.vertices
+    monkeypatch.setattr(mixture, "generate", lambda *_, **__: Instance(np.arange(26).reshape(13, 2), 0.5))
+    graph = mixture.draw_graph(np.random.default_rng(0), mixture.Size(10, 20, 20, 20, 24), {"saidman": 1})
+    assert graph.num_vertices <= 24
 
 
 def test_seed_streams_are_disjoint():
@@ -67,9 +115,29 @@ def test_seed_streams_are_disjoint():
     assert len(np.unique(draws)) == np.size(draws)
 
 
-def test_imitation_beats_greedy_on_unseen_graphs(tmp_path):
-    train(tmp_path, TrainSettings(stage="imitation", graphs=800, **SMALL_NETWORK, **TINY_GRAPHS))
-    assert gain(tmp_path, "greedy-expected") > 0 and any((tmp_path / "tensorboard").iterdir())
+@pytest.mark.parametrize(
+    ("model", "baseline"),
+    [
+        ("commit", "greedy-expected"),
+        ("rounds", "round-greedy"),
+        ("online", "greedy-expected"),
+        ("query", "greedy-expected"),
+    ],
+)
+def test_imitation_beats_greedy_on_unseen_graphs(tmp_path, model, baseline):
+    source = {"generator": "market"} if model == "online" else TINY_GRAPHS
+    curve = train(tmp_path, TrainSettings(Model(model), graphs=700, **SMALL_NETWORK, **source))
+    assert gain(tmp_path, baseline, model, source["generator"]) > 0 and any((tmp_path / "tensorboard").iterdir())
+    assert {point["stage"] for point in curve} == {"start", "imitation"}
+
+
+def test_a_pool_with_chains_can_be_imitated(tmp_path):
+    curve = train(
+        tmp_path,
+        TrainSettings(Model("query"), graphs=64, **SMALL_NETWORK),
+        [generate("saidman", seed=0, pairs=8, altruists=1, max_chain=2, patience=2)],
+    )
+    assert curve[-1]["stage"] == "imitation" and curve[-1]["score"] != curve[0]["score"]
 
 
 @pytest.mark.parametrize("model", ["commit", "rounds", "online", "query"])
@@ -93,7 +161,7 @@ def test_an_interrupted_run_resumes_and_seeds_repeat(tmp_path):
         with pytest.raises(KeyboardInterrupt):
             train(tmp_path / name, chosen, report=interrupt)
     (_, first), (_, second) = (read_bundle(tmp_path / name / "resume") for name in "ab")
-    assert all(torch.equal(first[name], second[name]) for name in first)
+    assert all(np.array_equal(first[name], second[name]) for name in first)
     with pytest.raises(InputError, match="--resume"):
         train(tmp_path / "a", chosen)
     with pytest.raises(InputError, match="seed was 0"):
@@ -101,8 +169,22 @@ def test_an_interrupted_run_resumes_and_seeds_repeat(tmp_path):
     curve = train(tmp_path / "a", resume=True, report=lambda done, *_: seen.append(done))
     assert seen == [4, 5] and curve[-1]["stage"] == "rl"
     manifest, _ = read_bundle(tmp_path / "a")
-    assert manifest["selected"]["score"] == max(point["score"] for point in curve)
+    imitated, tuned = curve[-2:]
+    assert imitated["kept"] and manifest["selected"]["score"] == max(imitated["score"], tuned["score"])
     assert read_bundle(tmp_path / "a/resume")[1]["optimizer0/0/step"] >= first["optimizer0/0/step"]
+
+
+def test_a_run_of_the_first_format_resumes_with_its_own_stages_and_network(tmp_path):
+    """It left `stage` open, which meant reinforcement learning alone in the rounds model."""
+
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    run = shutil.copytree(ROOT / "tests/stored/run-1", tmp_path / "run")
+    with pytest.raises(KeyboardInterrupt):
+        train(run, resume=True, report=interrupt)
+    curve = train(run, TrainSettings(Model("rounds"), steps=6000, width=2, depth=1), resume=True)
+    assert [point["stage"] for point in curve] == ["start", "rl", "rl"] and not load_network(run).hints
 
 
 def test_fine_tuning_on_a_users_large_graph_starts_from_the_checkpoint(tmp_path):
@@ -125,7 +207,7 @@ def test_the_mlp_is_tied_to_its_size(tmp_path):
     "options",
     [
         {"stage": "imitate"},
-        {"stage": "imitation", "model": Model("online")},
+        {"stage": "imitation", "architecture": "mlp"},
         {"stage": "rl", "graphs": 5},
         {"init": "pretrained", "width": 8},
     ],

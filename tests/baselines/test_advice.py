@@ -1,8 +1,8 @@
 import pytest
 
+from stochmatch_agents.runtime.models import Support
 from stochmatch_baselines import advise, bound, evaluate
 from stochmatch_env import InputError, generate
-from stochmatch_env.core import errors
 
 PATH = generate("path").replace(patience=[1, 2, 2, 1])
 
@@ -48,8 +48,9 @@ def test_patience_runs_out():
 def test_large_graphs_get_the_agent_or_else_a_baseline(monkeypatch):
     instance = generate(seed=0, vertices=30, edges=80)
     by_agent = advise(instance, episodes=20)
-    monkeypatch.setattr(errors, "has_extra", lambda extra: False)
+    monkeypatch.setattr("stochmatch_agents.entry_points.support_for", lambda model: Support(cost=lambda *_: 2))
     by_baseline = advise(instance, episodes=20)
+    assert by_baseline.method != "agent"
     assert by_agent.method == "agent" and by_baseline.expected_final == pytest.approx(
         evaluate(instance, by_baseline.method, episodes=20).mean
     )

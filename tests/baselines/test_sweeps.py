@@ -138,8 +138,8 @@ def test_a_broken_plugin_is_mentioned_and_skipped(plugin, monkeypatch):
 
 
 def test_a_cells_key_follows_the_weights_the_code_and_the_libraries(plugin, tmp_path, monkeypatch):
-    shipped = shutil.copytree(ROOT / "tests/stored/agent-1", tmp_path / "pretrained")
-    monkeypatch.setattr(locations, "__file__", str(tmp_path / "runtime/locations.py"))
+    shipped = shutil.copytree(ROOT / "tests/stored/agent-1", tmp_path / "pretrained/commit")
+    monkeypatch.setattr(locations, "SHIPPED", shipped.parent)
     (data := tmp_path / "table.txt").write_text("1")
     names = "agent", "agent-search", "agent+greedy", str(shipped), f"fragile:marker={data}", "fragile", "greedy"
 

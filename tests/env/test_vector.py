@@ -8,6 +8,7 @@ from gymnasium.utils.env_checker import data_equivalence
 from gymnasium.vector import AutoresetMode, SyncVectorEnv
 from stable_baselines3.common.vec_env import DummyVecEnv
 
+from helpers import ENV_IDS
 from stochmatch_agents import StochMatchVecEnv
 from stochmatch_env import InputError, Instance, StochMatchVectorEnv, generate
 
@@ -24,6 +25,27 @@ SOURCES = {
     "list": {"instances": [generate(seed=0, vertices=5, edges=6), generate("star", leaves=3), Instance([], 0.5)]},
     "saidman": {"generator": "saidman", "pairs": 6, "patience": 2},
 }
+MARKETS = [
+    generate("market", seed=0, vertices=6, edges=7, rate=2),
+    Instance([(1, 0), (2, 0), (2, 3)], 0.5, [1, 2, 3], [None, 0, 2, None], rates=[None, 1.5, 1.5, None]),
+    Instance([(0, 1), (2, 1)], 0.5, rates=[0, None, 2]),
+    Instance([(0, 1)], 0.5, rates=[0, None]),
+]
+EXCHANGES = {"generator": "saidman", "pairs": 5, "altruists": 1, "max_cycle": 3, "max_chain": 2, "patience": 2}
+CASES = {
+    **{f"{model}-{name}": (model, SOURCES[name]) for model in ("commit", "rounds", "query") for name in SOURCES},
+    "rounds-limited": ("rounds", {"rounds": 5, "round_size": 2}),
+    "rounds-none": ("rounds", {"rounds": 0}),
+    "online-random": ("online", {}),
+    "online-padded": ("online", {"vertices": 5, "rate": 3, "max_vertices": 8, "max_edges": 9, "reward": "expected"}),
+    "online-list": ("online", {"instances": MARKETS}),
+    "query-limited": ("query", {"rounds": 2, "round_size": 3, "untested": True}),
+    "query-none": ("query", {"rounds": 0, "untested": True, "reward": "expected"}),
+    "query-sets": ("query", {"generator": "sets", "vertices": 7, "edges": 6, "patience": 2, "w": (0.1, 1)}),
+    "query-exchanges": ("query", EXCHANGES),
+    "query-tested-exchanges": ("query", EXCHANGES | {"untested": False, "reward": "expected"}),
+}
+TRUNCATED = {case for case in CASES if case.startswith("commit") or case.endswith("random")}
 
 
 def actions(observation, rng):
@@ -34,30 +56,34 @@ def actions(observation, rng):
 
 
 @pytest.mark.parametrize("mode", [AutoresetMode.NEXT_STEP, AutoresetMode.SAME_STEP])
-@pytest.mark.parametrize("source", SOURCES)
-def test_the_batch_agrees_with_single_environments_step_for_step(source, mode):
-    options, rng = SOURCES[source], np.random.default_rng(0)
-    ours = gymnasium.make_vec("StochMatch-v0", 5, autoreset_mode=mode, **options)
-    peer = SyncVectorEnv([partial(gymnasium.make, "StochMatch-v0", **options)] * 5, autoreset_mode=mode)
+@pytest.mark.parametrize("case", CASES)
+def test_the_batch_agrees_with_single_environments_step_for_step(case, mode):
+    (model, options), rng = CASES[case], np.random.default_rng(0)
+    ours = gymnasium.make_vec(ENV_IDS[model], 5, autoreset_mode=mode, render_mode="ansi", **options)
+    peer = SyncVectorEnv(
+        [partial(gymnasium.make, ENV_IDS[model], render_mode="ansi", **options)] * 5, autoreset_mode=mode
+    )
     assert isinstance(ours, StochMatchVectorEnv) and ours.metadata["autoreset_mode"] == mode
     got, wanted = [], []
     for seed in 7, None:
         got.append(ours.reset(seed=seed))
         wanted.append(peer.reset(seed=seed))
-        for _ in range(120):
+        for step in range(120):
             chosen = actions(wanted[-1][0], rng)
             got.append(ours.step(chosen))
             wanted.append(peer.step(chosen))
+            assert step % 7 or (ours.render(), ours.get_attr("instance")) == (peer.render(), peer.get_attr("instance"))
     for one, other in zip(got, wanted, strict=True):  # Compared late, so that a reused buffer would show.
         assert data_equivalence(one[:-1], other[:-1], exact=True)
         assert all(data_equivalence(one[-1][key], value, exact=True) for key, value in other[-1].items())
-    assert np.any([step[2] for step in got[1:120]]) and np.any([step[3] for step in got[1:120]])
+    assert np.any([step[2] for step in got[1:120]]) and (case not in TRUNCATED or np.any([s[3] for s in got[1:120]]))
 
 
-@pytest.mark.parametrize("source", SOURCES)
-def test_the_sb3_batch_agrees_with_dummy_vec_env(source):
-    ours, rng = StochMatchVecEnv(4, **SOURCES[source]), np.random.default_rng(0)
-    peer = DummyVecEnv([partial(gymnasium.make, "StochMatch-v0", **SOURCES[source])] * 4)
+@pytest.mark.parametrize("case", CASES)
+def test_the_sb3_batch_agrees_with_dummy_vec_env(case):
+    model, options = CASES[case]
+    ours, rng = StochMatchVecEnv(4, model=model, **options), np.random.default_rng(0)
+    peer = DummyVecEnv([partial(gymnasium.make, ENV_IDS[model], **options)] * 4)
     assert ours.seed(3) == peer.seed(3) and ours.has_attr("action_masks") and not ours.has_attr("nothing")
     observation = ours.reset()
     assert data_equivalence(observation, dict(peer.reset()), exact=True)
@@ -79,6 +105,22 @@ def test_a_kept_view_of_an_observation_is_never_overwritten():
     assert (row == copy).all()
 
 
+@pytest.mark.parametrize("model", ENV_IDS)
+def test_without_copies_the_observations_are_the_same_but_live_and_read_only(model):
+    copying, live = (gymnasium.make_vec(ENV_IDS[model], 3, copy=copy) for copy in (True, False))
+    observation, first = copying.reset(seed=0)[0], live.reset(seed=0)[0]
+    for _ in range(30):
+        chosen = observation["action_mask"].argmax(1)
+        wanted, got = copying.step(chosen), live.step(chosen)
+        observation = wanted[0]
+        assert data_equivalence(got, wanted, exact=True) and data_equivalence(first, observation, exact=True)
+    assert np.array_equal(live.call("action_masks"), first["action_mask"])
+    with pytest.raises(ValueError, match="read-only"):
+        first["edges"] += 1000
+    with pytest.raises(AttributeError, match="sync"):
+        live.call("anything")
+
+
 def test_the_batch_checks_actions_and_renders():
     envs = gymnasium.make_vec("StochMatch-v0", 2, strict=True, render_mode="ansi")
     single = gymnasium.make("StochMatch-v0", render_mode="ansi")
@@ -90,11 +132,14 @@ def test_the_batch_checks_actions_and_renders():
 
 
 @pytest.mark.parametrize("protocol", [4, 5])
-def test_an_unpickled_batch_goes_on_alike_and_leaves_observations_alone(protocol):
-    envs = gymnasium.make_vec("StochMatch-v0", 4)
+@pytest.mark.parametrize("model", ENV_IDS)
+def test_an_unpickled_batch_goes_on_alike_and_leaves_observations_alone(protocol, model):
+    envs = gymnasium.make_vec(ENV_IDS[model], 4)
     envs.reset(seed=0)
     again = pickle.loads(pickle.dumps(envs, protocol))
-    got, wanted = ([each.step(np.full(4, step % 21)) for step in range(40)] for each in (again, envs))
+    got, wanted = (
+        [each.step(np.full(4, step % envs.single_action_space.n)) for step in range(40)] for each in (again, envs)
+    )
     assert data_equivalence(got, wanted, exact=True)
     assert not np.shares_memory(got[0][0]["p"], got[1][0]["p"])
 

@@ -10,7 +10,7 @@ import tomllib
 
 import pytest
 
-from helpers import ROOT
+from helpers import ENV_IDS, ROOT
 from stochmatch_agents.training import settings
 from stochmatch_baselines import policy_specs
 
@@ -27,6 +27,20 @@ def test_examples_run(name, capsys):
     returns = figures(capsys.readouterr().out, "mean return")
     assert returns and min(returns) > 0.5
     assert name != "torch_loop" or returns[1] > 1.15 * returns[0]
+
+
+def test_tianshou_learns_without_a_masked_action(capsys):
+    runpy.run_path(str(ROOT / "examples/tianshou_dqn.py"))
+    at_random, trained = figures(capsys.readouterr().out, "mean return")
+    assert trained > 1.2 * at_random
+
+
+@pytest.mark.parametrize("model", ["commit", "rounds"])
+def test_the_single_file_ppo_learns(model, capsys, monkeypatch):
+    monkeypatch.setattr(sys, "argv", ["masked_ppo.py", "--env-id", ENV_IDS[model]])
+    runpy.run_path(str(ROOT / "examples/masked_ppo.py"), run_name="__main__")
+    returns = figures(capsys.readouterr().out, "mean return")
+    assert returns[-1] > 1.15 * returns[0]
 
 
 def test_rllib_trains_for_an_iteration(tmp_path):

@@ -1,8 +1,11 @@
+import json
 import os
 import subprocess
 import sys
 
 import pytest
+
+from helpers import ENV_IDS
 
 WITHOUT_EXTRAS = """
 import sys
@@ -10,27 +13,49 @@ sys.modules.update(dict.fromkeys(["torch", "stable_baselines3", "sb3_contrib", "
 from stochmatch_cli import main
 from stochmatch_cli.output import terminal
 terminal.QUIET_SECONDS = 3600
-main(sys.argv[1:])
+main()
 """
 
 
 @pytest.mark.parametrize(
     ("words", "extra"),
-    [("train", "agents"), ("evaluate --policy agent --bound none", "agents"), ("evaluate --ray x:1", "cluster")],
+    [("train", "agents"), ("evaluate --ray x:1", "cluster")],
 )
 def test_a_missing_extra_gives_one_line(tmp_path, words, extra):
     done = subprocess.run(
         [sys.executable, "-c", WITHOUT_EXTRAS, *words.split()], capture_output=True, text=True, cwd=tmp_path
     )
-    assert done.returncode == 2 and f".[{extra}]" in done.stderr and len(done.stderr.splitlines()) == 1
+    assert done.returncode == 2 and f".[{extra}]" in done.stderr and "Traceback" not in done.stderr
+    assert len([line for line in done.stderr.splitlines() if not line.startswith("compiling")]) == 1
 
 
 def test_everything_else_works_without_extras_and_a_second_run_compiles_nothing(tmp_path):
     command = [sys.executable, "-c", WITHOUT_EXTRAS, "evaluate", "--report", "r.html", "--episodes", "10"]
     for _ in range(2):
-        out = subprocess.check_output(command, text=True, cwd=tmp_path, env=os.environ | {"NUMBA_DEBUG_CACHE": "1"})
-    assert "optimal" in out and "\nagent" not in out
+        done = subprocess.run(
+            command, text=True, cwd=tmp_path, env=os.environ | {"NUMBA_DEBUG_CACHE": "1"}, capture_output=True
+        )
+    out = done.stdout
+    assert done.returncode == 0 and "compiling" not in done.stderr
+    assert "optimal" in out and "\nagent" in out
     assert "data loaded" in out and "data saved" not in out
+
+
+def test_the_command_says_once_that_it_is_compiling(tmp_path):
+    command = [sys.executable, "-c", WITHOUT_EXTRAS, "generate", "--out", "graph.json"]
+    done = subprocess.run(
+        command, text=True, cwd=tmp_path, env=os.environ | {"NUMBA_CACHE_DIR": "empty"}, capture_output=True
+    )
+    assert done.returncode == 0 and done.stderr.count("compiling") == 1
+
+
+@pytest.mark.parametrize("model", ENV_IDS)
+def test_every_models_network_and_solver_play_without_extras_and_again_from_the_cache(tmp_path, model):
+    words = f"evaluate --model {model} --set edges=9 --policy agent --policy agent:solve=false --exact --json"
+    for _ in range(2):
+        out = subprocess.check_output([sys.executable, "-c", WITHOUT_EXTRAS, *words.split()], text=True, cwd=tmp_path)
+    solved, alone = (row["share_of_optimum"] for row in json.loads(out)["results"])
+    assert solved == pytest.approx(1) and alone > 0.95
 
 
 def test_gymnasiums_checker_passes_without_extras():

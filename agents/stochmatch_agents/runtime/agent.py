@@ -5,75 +5,110 @@ from collections.abc import Sequence
 import numpy as np
 
 from stochmatch_baselines.methods import BatchPolicy, Luck
-from stochmatch_env import BaseInstance, Observation
-from stochmatch_env.core import Array, jit, model_spec, whole
+from stochmatch_env import BaseInstance, Model, Observation
+from stochmatch_env.core import Array, jit, whole
 
 from .luck import ValueLuck, state_keys
+from .models import Shortcut, support_for
 from .scorer import Scorer, stack
 
 STRIDE = 100
 _MAX_VALUED_EDGES = 700  # Past this, valuing both outcomes of a probe costs more than the episodes that it saves.
 _MAX_REMEMBERED_VALUES = 100_000
-_EDGE_WORK = 9000  # For a live edge in a pass of the shipped network.
+_CONSTANT_FIELDS = "edges", "p", "w", "part_p", "part_w", "rate"
 
 
 class Agent(BatchPolicy):
-    """Plays the action that the network scores highest.
+    """Plays what the first of its `shortcuts` has to say, or else the action that the network scores highest.
 
-    On a large commit-model graph one pass serves several probes, one for every `stride` live edges, chosen
-    from the best scores so that no edge joins two of them. A `stride` of None gives every probe its own pass.
+    On a large graph one pass serves several actions, one for every `stride` legal edges, chosen from the best
+    scores so that no edge joins two of them. A `stride` of None gives every action its own pass.
     """
 
-    def __init__(self, instance: BaseInstance, scorer: Scorer, stride: int | None = STRIDE) -> None:
-        self.instance, self.scorer, self.model = instance, scorer, scorer.model
-        probes_directly = model_spec(scorer.model).after_probes is not None
-        self.stride = whole("stride", stride, 1) if stride is not None and probes_directly else None
+    def __init__(
+        self,
+        instance: BaseInstance,
+        model: Model,
+        scorer: Scorer,
+        stride: int | None = STRIDE,
+        shortcuts: Sequence[Shortcut] = (),
+    ) -> None:
+        self.instance, self.scorer, self.shortcuts = instance, scorer, shortcuts
+        self.model, self.edge_work = scorer.model, scorer.edge_work
+        self._settings, self._support = model, support_for(model.name)
+        self.stride = whole("stride", stride, 1) if stride is not None and self._support.strides else None
         self.deterministic = self.stride is None or instance.num_edges < 2 * self.stride
-        self._valued = probes_directly and instance.num_edges <= _MAX_VALUED_EDGES
+        self._valued = model.spec.after_probes is not None and instance.num_edges <= _MAX_VALUED_EDGES
         self._values: dict[bytes, float] = {}
 
     def score(self, batch: Observation) -> tuple[Array, Array]:
         """The agent is itself a `Scorer`: its own, with the work counted."""
-        self._work += _EDGE_WORK * np.count_nonzero(batch["action_mask"])
+        self._work += self.edge_work * self._support.edges_seen(batch)
         return self.scorer.score(batch)
 
     def luck(self) -> list[Luck]:
         return [ValueLuck(self.instance, self, self._values)] if self._valued else []
 
     def scores(self, observation: Observation) -> Array:
-        """The network's preference for each action."""
-        return self.scorer.score(stack([observation]))[0][0]
+        """The network's preference for each action, but with what a shortcut would play ahead of them all."""
+        scores = self.scorer.score(self._informed([observation]))[0][0]
+        plan = self._without_network(observation)
+        scores[plan] = scores.max() + np.arange(len(plan), 0, -1)
+        return scores
 
     def plan(self, observations: Sequence[Observation]) -> list[list[int]]:
-        varying = [name for name in observations[0] if name not in ("edges", "p", "w", "part_p", "part_w")]
-        keys = [b"".join(observation[name].tobytes() for name in varying) for observation in observations]
+        varying = [name for name in observations[0] if name not in _CONSTANT_FIELDS]
+        keys = [b"".join([observation[name].tobytes() for name in varying]) for observation in observations]
         distinct = dict(zip(keys, observations, strict=True))
-        plans = dict(zip(distinct, self._plan_distinct(stack(list(distinct.values()))), strict=True))
+        plans = {key: self._without_network(observation) for key, observation in distinct.items()}
+        if left := [key for key, plan in plans.items() if not plan]:
+            plans.update(zip(left, self._by_network(self._informed([distinct[key] for key in left])), strict=True))
         return [plans[key] for key in keys]
 
-    def _plan_distinct(self, batch: Observation) -> list[list[int]]:
+    def _informed(self, observations: list[Observation]) -> Observation:
+        return stack([self._support.with_facts(each, self.instance, self._settings) for each in observations])
+
+    def _without_network(self, observation: Observation) -> list[int]:
+        mask = observation["action_mask"]
+        if np.count_nonzero(mask) == 1:
+            return [len(mask) - 1]
+        for shortcut in self.shortcuts:
+            if plan := shortcut(observation):
+                return plan
+        return []
+
+    def _by_network(self, batch: Observation) -> list[list[int]]:
         logits, values = self.score(batch)
         if self._valued and len(self._values) < _MAX_REMEMBERED_VALUES:
             self._values.update(zip(state_keys(batch), values.tolist(), strict=True))
-        return [self._spread(scores, mask) for scores, mask in zip(logits, batch["action_mask"], strict=True)]
-
-    def _spread(self, scores: Array, mask: Array) -> list[int]:
-        count = np.count_nonzero(mask[:-1]) // self.stride if self.stride else 0
-        if count < 2 or scores.argmax() == len(scores) - 1:
-            return [int(scores.argmax())]
-        best = np.argsort(-scores, kind="stable")[: min(count, np.count_nonzero(scores > scores[-1]))]
-        return _far_apart(self.instance.edges, np.flatnonzero(mask[:-1]), best, self.instance.num_vertices).tolist()
+        plans, masks = logits.argmax(1)[:, None].tolist(), batch["action_mask"][:, :-1]
+        if self.stride:
+            counts = np.minimum(masks.sum(1) // self.stride, (logits > logits[:, -1:]).sum(1))
+            for row in np.flatnonzero(counts > 1):
+                best = np.argsort(-logits[row], kind="stable")[: counts[row]]
+                legal = np.flatnonzero(masks[row])
+                plans[row] = best[_far_apart(self.instance.edges, legal, best, self.instance.num_vertices)].tolist()
+        return plans
 
 
 @jit
-def _far_apart(edges: Array, live: Array, candidates: Array, vertices: int) -> Array:
-    """The candidates that neither touch nor neighbour a better one."""
-    rank = np.full(vertices, len(candidates))
-    for position in range(len(candidates) - 1, -1, -1):
-        rank[edges[candidates[position], 0]] = rank[edges[candidates[position], 1]] = position
-    nearest = rank.copy()
-    for e in live:
-        u, v = edges[e, 0], edges[e, 1]
-        nearest[u], nearest[v] = min(nearest[u], rank[v]), min(nearest[v], rank[u])
-    ends = edges[candidates]
-    return candidates[np.minimum(nearest[ends[:, 0]], nearest[ends[:, 1]]) == np.arange(len(candidates))]
+def _far_apart(edges: Array, legal: Array, candidates: Array, vertices: int) -> Array:
+    """Which candidates neither touch nor neighbour a better one. The last entry of each array takes the padding."""
+    worst = len(candidates)
+    rank, nearest = np.full(vertices + 1, worst), np.full(vertices + 1, worst)
+    for position in range(worst - 1, -1, -1):
+        for v in edges[candidates[position]]:
+            rank[v] = position
+    rank[-1] = worst
+    for e in legal:
+        best = worst
+        for v in edges[e]:
+            best = min(best, rank[v])
+        for v in edges[e]:
+            nearest[v] = min(nearest[v], best)
+    nearest[-1] = worst
+    apart = np.ones(worst, np.bool_)
+    for position in range(worst):
+        for v in edges[candidates[position]]:
+            apart[position] &= nearest[v] >= position
+    return apart

@@ -3,15 +3,19 @@
 import os
 import re
 from pathlib import Path
+from typing import TypeAlias
+
+Checkpoint: TypeAlias = str | os.PathLike[str]
 
 MANIFEST = "agent.json"
 PRETRAINED = "pretrained"
+SHIPPED = Path(__file__).parent.parent / PRETRAINED  # It has a checkpoint for each model.
 WEIGHTS_NAME = re.compile(r"weights-[0-9a-f]{12}\.safetensors")
 
 
-def checkpoint_path(checkpoint: str | os.PathLike[str]) -> Path:
-    """A path as it is, or the shipped weights' folder for "pretrained"."""
-    return Path(__file__).parent.parent / PRETRAINED if checkpoint == PRETRAINED else Path(checkpoint)
+def checkpoint_path(checkpoint: Checkpoint, model: str) -> Path:
+    """A path as it is, or the folder of the model's shipped weights for "pretrained"."""
+    return SHIPPED / model if checkpoint == PRETRAINED else Path(checkpoint)
 
 
 def manifest_of(path: Path) -> Path:

@@ -1,30 +1,35 @@
 """What the players need of a network."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from itertools import pairwise
 from typing import Protocol
 
 import numpy as np
 
 from stochmatch_env import Observation
-from stochmatch_env.core import Array, model_spec
+from stochmatch_env.core import Array
 
 
 class Scorer(Protocol):
     """Observations in, edge scores and values out."""
 
     model: str
+    edge_work: float  # What an edge costs in a pass, in the units of `evaluation.budget`.
 
     def score(self, batch: Observation) -> tuple[Array, Array]:
         """For each row of a stacked batch: a score for each action, and the value of the state."""
 
 
 def stack(observations: Sequence[Observation]) -> Observation:
-    return {name: np.stack([observation[name] for observation in observations]) for name in observations[0]}
+    return {name: np.array([observation[name] for observation in observations]) for name in observations[0]}
 
 
-def outcome_values(scorer: Scorer, batch: Observation, actions: Array) -> tuple[Array, Array]:
-    """The values after each row's probe succeeds, and after it fails. The model must have `after_probes`."""
-    after = model_spec(scorer.model).after_probes
-    assert after is not None
-    on_success, on_failure = (scorer.score(after(batch, actions, success))[1] for success in (True, False))
-    return on_success.astype(float), on_failure.astype(float)
+def in_passes(
+    score: Callable[[Observation], tuple[Array, Array]], batch: Observation, edges: int
+) -> tuple[Array, Array]:
+    """Score a batch a few rows at a time, which have about so many legal edges."""
+    passes = np.count_nonzero(batch["action_mask"], axis=1).cumsum() // edges
+    bounds = [0, *np.flatnonzero(np.diff(passes)) + 1, len(passes)]
+    parts = [score({name: array[start:stop] for name, array in batch.items()}) for start, stop in pairwise(bounds)]
+    logits, values = map(np.concatenate, zip(*parts, strict=True))
+    return logits, values

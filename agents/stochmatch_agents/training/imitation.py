@@ -10,28 +10,34 @@ from torch.nn import functional
 from stochmatch_env import Observation
 
 from ..runtime.scorer import stack
-from .curriculum import Curriculum
-from .labels import label_graph, learner_states
+from .graphs.curriculum import Curriculum
+from .labels import label, learner_states
 from .muon import Muon
 from .network.graph_network import GraphNetwork
-from .network.inference import TorchScorer
+from .network.inference import scorer_of
 
 GRAPHS_PER_ITERATION = 64
-_BATCH, _BATCHES_PER_ITERATION = 96, 16
+_BATCH, _BATCHES_PER_ITERATION = 96, 64
 _MEMORY = 200_000
 _TEMPERATURE = 0.02  # In units of the state's mean p·w.
+_MOST_UNITS = 20  # A state's value may be far above its legal edges' p·w.
+_EACH_WEIGHT, _VALUE_WEIGHT = 0.3, 1.0
+_IDLE_VALUE_WEIGHT = 0.2  # In the models whose scores take no luck from the value.
 _ADAM_RATE, _MUON_RATE = 3e-3, 8e-3
 
 
 def imitation_loss(network: GraphNetwork, batch: dict[str, Tensor]) -> Tensor:
     logits, value = network(batch)
-    logits, closeness = logits[:, :-1], -batch["regret"] / _TEMPERATURE
+    closeness = -batch["regret"] / _TEMPERATURE
     choice = -(closeness.softmax(1) * logits.log_softmax(1)).sum(1).mean()
     # Scoring each edge alone as "nearly optimal" keeps scores comparable across a graph of any size.
     useful = closeness.isfinite()
+    useful[:, -1] = False
     each = functional.binary_cross_entropy_with_logits(logits[useful], closeness[useful].exp(), reduction="sum")
-    worth = functional.smooth_l1_loss(value / batch["unit"], batch["value"] / batch["unit"], beta=0.1)
-    return choice + 0.3 * each / len(value) + worth
+    unit = torch.maximum(batch["unit"], batch["value"] / _MOST_UNITS)
+    worth = functional.smooth_l1_loss(value / unit, batch["value"] / unit, beta=0.1)
+    value_counts = _VALUE_WEIGHT if network.stop is None else _IDLE_VALUE_WEIGHT
+    return choice + _EACH_WEIGHT * each / len(value) + value_counts * worth
 
 
 class Imitation:
@@ -47,11 +53,12 @@ class Imitation:
 
     def iterate(self, rng: np.random.Generator, pace: float, batches: int = _BATCHES_PER_ITERATION) -> dict[str, float]:
         """`pace` multiplies the learning rates."""
-        instances = [self.graphs(rng) for _ in range(GRAPHS_PER_ITERATION * batches // _BATCHES_PER_ITERATION)]
-        visits = learner_states(instances, TorchScorer(self.network), rng)
+        count, padding = GRAPHS_PER_ITERATION * batches // _BATCHES_PER_ITERATION, self.graphs.padding
+        problems = [self.graphs.problem(rng) for _ in range(count)]
+        visits = zip(problems, learner_states(problems, padding, scorer_of(self.network), rng), strict=True)
         worker, label_rng = ThreadPoolExecutor(1), rng.spawn(1)[0]
         try:
-            labels = [worker.submit(label_graph, *graph, label_rng) for graph in zip(instances, visits, strict=True)]
+            labels = [worker.submit(label, problem, padding, visited, label_rng) for problem, visited in visits]
             losses = [self._train(rng, pace) for _ in range(batches if self._added else 0)]
             self._remember([state for states in labels for state in states.result()])
         finally:

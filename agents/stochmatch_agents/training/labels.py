@@ -1,69 +1,88 @@
-"""States of small graphs, labelled by the exact solver."""
+"""States of small instances, labelled by the model's exact solver."""
 
 from collections.abc import Sequence
 from contextlib import suppress
 
 import numpy as np
 
-from stochmatch_baselines import ExactSolver
+from stochmatch_baselines import make_policy
 from stochmatch_baselines.evaluation import play
-from stochmatch_env import BaseInstance, Model, Observation, TooLargeError
+from stochmatch_baselines.methods import SolvedPolicy
+from stochmatch_env import BaseInstance, Model, Observation, Padding, TooLargeError
 from stochmatch_env.core import Array, Coins, draw_key, new_game
 
+from ..runtime.models import support_for
 from ..runtime.scorer import Scorer, stack
-from .curriculum import SMALL
+from .graphs.courses import COURSES
 
-MARGIN = 0.15  # Regrets are exact up to this many times the state's mean p·w.
-_MAX_STATES = 95_000  # For one graph; a harder one is dropped, since easier ones teach more in the same time.
+MARGIN = 0.15  # Regrets are exact up to this many times the state's `unit`: the mean p·w of its legal edges.
+_TIE = 1e-6  # In the same unit.
 _EXPLORATION = 0.1
 _LEARNER_EPISODES = 3
+_MOST_STATES = 24  # Of the learner's on one instance, where episodes are long.
+_FEW_CHOICES = 2, 10  # Endgames are plentiful and easy: a state's chance of being kept rises over this range.
+
+Problem = tuple[BaseInstance, Model]
 
 
-def label_graph(instance: BaseInstance, visited: list[Observation], rng: np.random.Generator) -> list[Observation]:
-    """The learner's states and some that the optimal policy reaches, with `regret`, `value` and `unit` (mean p·w)."""
-    solver = ExactSolver(instance, max_states=_MAX_STATES)
+def label(
+    problem: Problem, padding: Padding, visited: list[Observation], rng: np.random.Generator
+) -> list[Observation]:
+    """The learner's states and some that the optimal policy reaches, with `regret`, `value` and `unit`."""
+    instance, model = problem
     found: dict[bytes, Observation] = {}
+    gain, support = instance.p * instance.w, support_for(model.name)
+
+    def regrets(observation: Observation) -> Array:
+        key = b"".join([array.tobytes() for array in observation.values()])
+        if key not in found:
+            legal = gain[observation["action_mask"][: len(gain)] != 0]
+            unit = max(float(legal.sum()) / max(len(legal), 1), 1e-30)
+            assert isinstance(teacher, SolvedPolicy)
+            value, regret = teacher.regrets(observation, MARGIN * unit)
+            regret = (regret / unit).clip(max=np.where(regret < np.inf, 1e6, np.inf)).astype(np.float32)
+            if regret[:-1].min(initial=np.inf) <= _TIE:  # A large graph has no rounds to spare.
+                regret[-1] = np.inf
+            labels = {"regret": regret, "value": np.array(value, "f4"), "unit": np.array(unit, "f4")}
+            found[key] = support.with_facts(observation, instance, model) | labels
+        return found[key]["regret"]
 
     def optimally(observations: list[Observation]) -> list[list[int]]:
-        regret = _label(solver, observations[0], found)
-        return [[int(regret.argmin()) if regret.min() < np.inf else SMALL.edges]]
+        return [[int(rng.choice(np.flatnonzero(regrets(observations[0]) <= _TIE)))]]
 
     with suppress(TooLargeError):
-        for _ in play([new_game(instance, Model(), SMALL)], [Coins(draw_key(rng))], optimally):
+        teacher = make_policy("optimal", instance, model=model, **COURSES[model.name].solver_options)
+        moves = play([new_game(instance, model, padding)], [Coins(draw_key(rng))], optimally)
+        for _ in zip(range(_MOST_STATES), moves, strict=False):
             pass
-        for observation in visited:
-            _label(solver, observation, found)
-    # Endgames are plentiful and easy, so most are dropped.
-    return [state for state in found.values() if 2 + 8 * rng.random() < np.isfinite(state["regret"]).sum()]
+        for index in rng.permutation(len(visited))[:_MOST_STATES]:
+            regrets(visited[index])
+    return [state for state in found.values() if _is_kept(state, model, rng)]
 
 
-def _label(solver: ExactSolver, observation: Observation, found: dict[bytes, Observation]) -> Array:
-    key = observation["action_mask"].tobytes() + observation["patience"].tobytes()
-    if key not in found:
-        count = solver.instance.num_edges
-        live = observation["action_mask"][:count] != 0
-        unit = max(float((solver.instance.p * solver.instance.w)[live].mean()), 1e-30)
-        regret = np.full(SMALL.edges, np.inf, np.float32)
-        value, loss = solver.regrets(live, observation["patience"], MARGIN * unit)
-        regret[:count] = loss / unit
-        found[key] = observation | {"regret": regret, "value": np.array(value, "f4"), "unit": np.array(unit, "f4")}
-    return found[key]["regret"]
+def _is_kept(state: Observation, model: Model, rng: np.random.Generator) -> bool:
+    edges = np.isfinite(state["regret"][:-1]).sum()
+    return bool(edges > rng.uniform(*_FEW_CHOICES) if model.spec.stop_is_final else edges > 0)
 
 
 def learner_states(
-    instances: Sequence[BaseInstance], scorer: Scorer, rng: np.random.Generator
+    problems: Sequence[Problem], padding: Padding, scorer: Scorer, rng: np.random.Generator
 ) -> list[list[Observation]]:
-    """For each graph, the states that the network reaches when it sometimes probes at random."""
+    """For each problem, the states with a choice that the network reaches when it sometimes plays at random."""
+    support = support_for(scorer.model)
+    games = [new_game(*problem, padding) for problem in problems for _ in range(_LEARNER_EPISODES)]
 
     def explore(observations: list[Observation]) -> Array:
-        actions = scorer.score(stack(observations))[0].argmax(1)
-        for row, observation in enumerate(observations):
-            if rng.random() < _EXPLORATION:
-                actions[row] = rng.choice(np.flatnonzero(observation["action_mask"][:-1]))
+        playing = [game for game in games if not game.over]
+        informed = [support.with_facts(o, g.instance, g.model) for o, g in zip(observations, playing, strict=True)]
+        actions = scorer.score(stack(informed))[0].argmax(1)
+        for row in np.flatnonzero(rng.random(len(actions)) < _EXPLORATION):
+            if len(legal := np.flatnonzero(observations[row]["action_mask"][:-1])):
+                actions[row] = rng.choice(legal)
         return actions[:, None]
 
-    games = [new_game(instance, Model(), SMALL) for instance in instances for _ in range(_LEARNER_EPISODES)]
-    visited: list[list[Observation]] = [[] for _ in instances]
+    visited: list[list[Observation]] = [[] for _ in problems]
     for move in play(games, [Coins(draw_key(rng)) for _ in games], explore):
-        visited[move.episode // _LEARNER_EPISODES].append(move.observation)
+        if move.observation["action_mask"][:-1].any():
+            visited[move.episode // _LEARNER_EPISODES].append(move.observation)
     return visited

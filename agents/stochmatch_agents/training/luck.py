@@ -3,9 +3,9 @@
 import numpy as np
 
 from stochmatch_env import Observation
-from stochmatch_env.core import Array
+from stochmatch_env.core import Array, model_spec
 
-from ..runtime.scorer import Scorer, outcome_values
+from ..runtime.scorer import Scorer
 
 
 def without_luck(scorer: Scorer, batch: Observation, actions: Array, success: Array) -> Array:
@@ -15,5 +15,7 @@ def without_luck(scorer: Scorer, batch: Observation, actions: Array, success: Ar
     """
     rows, stop = np.arange(len(actions)), batch["p"].shape[1]
     p, w = (np.pad(batch[name], ((0, 0), (0, 1)))[rows, actions] for name in ("p", "w"))
-    on_success, on_failure = outcome_values(scorer, batch, actions)
+    after = model_spec(scorer.model).after_probes
+    assert after is not None
+    on_success, on_failure = (scorer.score(after(batch, actions, outcome))[1] for outcome in (True, False))
     return np.where(actions < stop, p * w - (success - p) * (on_success - on_failure), 0.0)

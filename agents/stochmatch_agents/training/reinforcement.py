@@ -12,11 +12,11 @@ from stable_baselines3.common.vec_env import DummyVecEnv, VecEnv
 from stochmatch_env import Model
 from stochmatch_env.envs import MatchingEnv
 
-from .curriculum import Curriculum
+from .graphs.curriculum import Curriculum
 from .luck import without_luck
 from .network.checkpoints import Network
 from .network.graph_network import GraphNetwork
-from .network.inference import TorchScorer
+from .network.inference import scorer_of
 from .network.policy import GraphPolicy
 from .vec_env import StochMatchVecEnv
 
@@ -36,7 +36,7 @@ class _LuckFreePPO(MaskablePPO):
         network: Any = self.policy.network
         batch = {name: array.reshape(-1, *array.shape[2:]) for name, array in buffer.observations.items()}
         rewards = without_luck(
-            TorchScorer(network), batch, buffer.actions.ravel().astype(np.int64), buffer.rewards.ravel() > 0
+            scorer_of(network), batch, buffer.actions.ravel().astype(np.int64), buffer.rewards.ravel() > 0
         )
         buffer.rewards[:] = rewards.reshape(buffer.rewards.shape)
         with torch.no_grad():

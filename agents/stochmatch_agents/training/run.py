@@ -1,4 +1,4 @@
-"""A training run from start to finish: imitation, then reinforcement learning, keeping the best checkpoint."""
+"""A training run from start to finish: imitation, reinforcement learning or both, keeping the best checkpoint."""
 
 import dataclasses
 import hashlib
@@ -20,15 +20,15 @@ from stochmatch_env.envs import Source
 from stochmatch_env.files import check_writable
 
 from ..runtime.locations import MANIFEST
-from .curriculum import LARGE, SMALL, Curriculum
+from .graphs.curriculum import Curriculum
 from .imitation import GRAPHS_PER_ITERATION, Imitation
 from .network.checkpoints import Network, load_network, save_network
 from .network.graph_network import GraphNetwork
-from .network.inference import TorchScorer, one_thread
+from .network.inference import one_thread, scorer_of
 from .network.mlp import MlpNetwork
 from .reinforcement import STEPS_PER_ITERATION, Reinforcement
-from .settings import TrainSettings, has_teacher
-from .state import RESUME, load_state, save_state, stored_run
+from .settings import TrainSettings, has_teacher, with_first_defaults
+from .state import RESUME, StoredRun, load_state, save_state, stored_run
 from .validation import Validation
 
 _VALIDATIONS_PER_STAGE = 6
@@ -50,7 +50,7 @@ def train(
 ) -> list[dict[str, Any]]:
     """Train an agent, by imitation (DAgger: Ross, Gordon and Bagnell, 2011) and masked PPO (Schulman et al., 2017).
 
-    The quick preset takes a few minutes on 2 cores, and the shipped one about an hour.
+    The quick preset takes a few minutes on 2 cores, and the shipped one up to an hour.
 
     Args:
         out: the run's folder, which becomes a checkpoint of the best network.
@@ -62,7 +62,8 @@ def train(
         origin: where `instances` came from, as JSON data. The command line keeps its files and flags here.
 
     Returns:
-        The learning curve: for each validation its `iteration`, `stage`, `seconds` and `score`.
+        The learning curve: for each validation its `iteration`, `stage`, `seconds` and `score`, and whether the
+        network was `kept` as the checkpoint.
 
     Raises:
         InputError: if `out` holds a run and `resume` is not set, or the settings differ from that run's.
@@ -86,7 +87,7 @@ def train(
         raise InputError(f"{out}: this run trains on instances of your own: give them again")
     settings = settings or (stored.settings if stored else TrainSettings())
     with one_thread():
-        run = _Run(out, settings, instances, _choose_device(device), bool(stored))
+        run = _Run(out, settings, instances, _choose_device(device), stored)
         if stored:
             run.progress = load_state(out / RESUME, run.progress["settings"], run.network, run.optimizers)
         run.progress |= {"origin": origin} if origin else {}
@@ -121,21 +122,32 @@ def _source(settings: TrainSettings, instances: Sequence[BaseInstance]) -> Sourc
 
 class _Run:
     def __init__(
-        self, out: Path, settings: TrainSettings, instances: Sequence[BaseInstance], device: torch.device, started: bool
+        self,
+        out: Path,
+        settings: TrainSettings,
+        instances: Sequence[BaseInstance],
+        device: torch.device,
+        stored: StoredRun | None,
     ) -> None:
+        data = hashlib.sha256("".join(instance.fingerprint for instance in instances).encode()).hexdigest()
+        described = json.loads(json.dumps(dataclasses.asdict(settings) | {"instances": data if instances else None}))
+        self.progress: dict[str, Any] = {"settings": described, "done": 0, "seconds": 0.0, "curve": []}
+        if stored and stored.first_defaults:
+            settings = with_first_defaults(settings)
         self.out, self.settings = out, settings
         model, source = settings.model, _source(settings, instances)
-        small, large = (Curriculum(size, source, cut=has_teacher(model)) for size in (SMALL, LARGE))
+        cut = settings.imitates or source is None or model.spec.stop_is_final
+        small, large = (Curriculum(model, source, small=each, cut=cut) for each in (True, False))
         # From scratch, learning is much quicker on small graphs.
         played = small if source is None and not settings.fine_tunes else large
         torch.manual_seed(draw_key(stream(settings.seed, Purpose.TRAINING)))
         # A started run has its own checkpoint, and `init` may be gone by now.
-        self.network = (load_network(out) if started and settings.init else self._new_network(played)).to(device)
+        self.network = (load_network(out) if stored else self._new_network(played)).to(device)
         self.stages: list[tuple[str, Any, int]] = []
         self.imitation = None
         if settings.imitates:
             if not isinstance(self.network, GraphNetwork):
-                raise InputError("imitation needs a graph network")
+                raise InputError("imitation needs a graph network: use --stage rl")
             self.imitation = Imitation(self.network, small)
             self.stages.append(
                 ("imitation", self.imitation, 1 + math.ceil(settings.amount("graphs") / GRAPHS_PER_ITERATION))
@@ -145,11 +157,8 @@ class _Run:
             self.stages.append(("rl", stage, math.ceil(settings.amount("steps") / STEPS_PER_ITERATION)))
         self.optimizers = [optimizer for _, stage, _ in self.stages for optimizer in stage.optimizers]
         count = settings.amount("validation")
-        own = [(large, int(np.clip(1000 * count // (large.padding.edges + 1), count, 32 * count)))]
-        self.validation = Validation(model, own if source else [(small, 16 * count), (large, count)])
-        data = hashlib.sha256("".join(instance.fingerprint for instance in instances).encode()).hexdigest()
-        described = json.loads(json.dumps(dataclasses.asdict(settings) | {"instances": data if instances else None}))
-        self.progress: dict[str, Any] = {"settings": described, "done": 0, "seconds": 0.0, "curve": []}
+        own = [(large, int(np.clip(1000 * count // (large.padding.edges + 1), count, 4 * count)))]
+        self.validation = Validation(own if source else [(small, 4 * count), (large, count)])
 
     def _new_network(self, played: Curriculum) -> Network:
         settings = self.settings
@@ -157,13 +166,15 @@ class _Run:
             return load_network(settings.init, settings.model.name)
         if settings.architecture == "mlp":
             return MlpNetwork(settings.model.name, played.padding)
-        return GraphNetwork(settings.model.name, settings.amount("width"), settings.amount("depth"))
+        return GraphNetwork(settings.model.name, settings.amount("width"), settings.amount("depth"), hints=True)
 
     def finish(self, log: SummaryWriter, report: Report) -> None:
         progress = self.progress
         plan = [(name, stage, done, count) for name, stage, count in self.stages for done in range(count)]
         if not progress["curve"]:
             self._validate("start", log)  # So that fine-tuning never ends below where it began.
+        elif "best" not in progress:  # The first format's scores came from other instances.
+            progress["best"] = float(np.mean(self.validation.shares(scorer_of(load_network(self.out)))))
         for number, (name, stage, done, count) in list(enumerate(plan))[progress["done"] :]:
             began, rng = time.perf_counter(), stream(self.settings.seed, Purpose.TRAINING, number)
             gentle = stage is self.imitation and self.settings.init is not None
@@ -176,10 +187,10 @@ class _Run:
             if (count - 1 - done) % max(math.ceil(count / _VALIDATIONS_PER_STAGE), 2) == 0:
                 self._validate(name, log)
             save_state(self.out / RESUME, progress, self.network, self.optimizers)
-            report(number + 1, len(plan), f"{name}, best {max(p['score'] for p in progress['curve']):.4f} of lp")
+            report(number + 1, len(plan), f"{name}, {progress['best']:.4f} of lp so far")
 
     def _validate(self, stage: str, log: SummaryWriter) -> None:
-        progress, shares = self.progress, self.validation.shares(TorchScorer(self.network))
+        progress, shares = self.progress, self.validation.shares(scorer_of(self.network))
         score = float(np.mean(shares))
         point = {
             "iteration": progress["done"],
@@ -189,6 +200,9 @@ class _Run:
         }
         log.add_scalar("validation/share_of_lp", score, progress["done"])
         log.flush()
-        if all(score > earlier["score"] for earlier in progress["curve"]):
+        # From scratch, imitation's later networks are better by less than validation can tell.
+        kept = score > progress.get("best", -math.inf) or (stage == "imitation" and self.settings.init is None)
+        if kept:
+            progress["best"] = score
             save_network(self.network, self.out, settings=progress["settings"], selected=point)
-        progress["curve"].append(point | {"groups": shares})
+        progress["curve"].append(point | {"groups": shares, "kept": kept})

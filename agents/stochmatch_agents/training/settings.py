@@ -1,5 +1,6 @@
 """Everything that determines a training run."""
 
+import dataclasses
 import os
 from dataclasses import dataclass, field
 from typing import Any
@@ -7,17 +8,31 @@ from typing import Any
 from stochmatch_env import InputError, Model
 from stochmatch_env.core import as_model, unknown, whole
 
+from .graphs.courses import COURSES
+
 STAGES = ("imitation", "rl", "both")
 ARCHITECTURES = ("graph", "mlp")
-PRESETS: dict[str, dict[str, int]] = {
-    "quick": {"width": 32, "depth": 6, "graphs": 3200, "steps": 8000, "scratch_steps": 100_000, "validation": 12},
-    "shipped": {"width": 40, "depth": 8, "graphs": 28_000, "steps": 50_000, "scratch_steps": 10**6, "validation": 64},
+_QUICK = {"width": 24, "depth": 5, "graphs": 3200, "steps": 8000, "scratch_steps": 100_000, "validation": 8}
+_SHIPPED = _QUICK | {"steps": 50_000, "scratch_steps": 10**6, "validation": 48}
+PRESETS: dict[str, dict[str, int]] = {"quick": _QUICK, "shipped": _SHIPPED}
+_SHIPPED_BY_MODEL = {
+    "commit": {"width": 16, "depth": 8, "graphs": 80_000},
+    "rounds": {"width": 24, "depth": 6, "graphs": 20_000},
+    "online": {"width": 16, "depth": 4, "graphs": 5000},
+    "query": {"width": 24, "depth": 6, "graphs": 16_000},
+}
+_ALWAYS_IMITATED = ("commit",)  # In the other models, `steps` alone asks for reinforcement learning alone.
+
+# What settings left open in a run of the format `stochmatch-agent/1`.
+_FIRST_PRESETS = {
+    "quick": {"graphs": 3200, "steps": 8000, "scratch_steps": 100_000},
+    "shipped": {"graphs": 28_000, "steps": 50_000, "scratch_steps": 10**6},
 }
 
 
 def has_teacher(model: Model) -> bool:
-    """Whether an exact solver labels small graphs, which the curriculum then draws or cuts from larger ones."""
-    return model.name == "commit"
+    """Whether an exact solver labels small instances, which the curriculum then draws or cuts from larger ones."""
+    return model.name in COURSES
 
 
 @dataclass(frozen=True)
@@ -28,7 +43,8 @@ class TrainSettings:
         model: the process to learn.
         architecture: "graph", or "mlp" for Stable-Baselines3's stock network.
         preset: "quick" or "shipped".
-        stage: imitation, rl, or both. By default both for a graph network in the commit model, else rl.
+        stage: imitation, rl, or both. By default imitation, where there is an exact solver. `steps` then adds rl;
+            outside the commit model it replaces imitation, unless `graphs` is given too.
         graphs: how many graphs the exact solver labels.
         steps: how many environment steps reinforcement learning takes.
         width: of a new graph network.
@@ -71,7 +87,7 @@ class TrainSettings:
                 whole(name, getattr(self, name), 1)
         whole("seed", self.seed)
         if self.imitates and not self._can_imitate:
-            raise InputError("imitation is for the graph network in the commit model: use --stage rl")
+            raise InputError("imitation is for the graph network, in a model with an exact solver: use --stage rl")
         if (self.graphs and not self.imitates) or (self.steps and not self.reinforces):
             raise InputError("--graphs belongs to imitation and --steps to reinforcement learning: check --stage")
         if (self.init or self.architecture == "mlp") and (self.width or self.depth):
@@ -86,11 +102,16 @@ class TrainSettings:
     @property
     def imitates(self) -> bool:
         """Whether the run imitates the exact solver."""
-        return self._can_imitate if self.stage is None else self.stage != "rl"
+        if self.stage is not None:
+            return self.stage != "rl"
+        asks_for_steps_alone = self.steps is not None and self.graphs is None
+        return self._can_imitate and (self.model.name in _ALWAYS_IMITATED or not asks_for_steps_alone)
 
     @property
     def reinforces(self) -> bool:
         """Whether the run has a stage of reinforcement learning."""
+        if self.stage is None:
+            return self.steps is not None or not self._can_imitate
         return self.stage != "imitation"
 
     @property
@@ -101,5 +122,16 @@ class TrainSettings:
     def amount(self, name: str) -> int:
         """The run's graphs, steps, width, depth or validation: its own, or else the preset's."""
         own = getattr(self, name, None)
-        preset = PRESETS[self.preset]["scratch_steps" if name == "steps" and not self.fine_tunes else name]
-        return preset if own is None else own
+        preset = PRESETS[self.preset] | (_SHIPPED_BY_MODEL.get(self.model.name, {}) if self.preset == "shipped" else {})
+        return preset["scratch_steps" if name == "steps" and not self.fine_tunes else name] if own is None else own
+
+
+def with_first_defaults(settings: TrainSettings) -> TrainSettings:
+    """The settings of a run of the first format, with its stages and their budgets spelt out."""
+    stage = settings.stage or ("both" if settings.imitates and settings.model.name in _ALWAYS_IMITATED else "rl")
+    staged, preset = dataclasses.replace(settings, stage=stage), _FIRST_PRESETS[settings.preset]
+    steps = staged.steps or preset["steps" if staged.fine_tunes else "scratch_steps"]
+    graphs = staged.graphs or preset["graphs"]
+    return dataclasses.replace(
+        staged, steps=steps if staged.reinforces else None, graphs=graphs if staged.imitates else None
+    )

@@ -9,8 +9,9 @@ from torch.optim import Optimizer
 
 from stochmatch_env import InputError, Model
 
+from ..runtime.bundles import FIRST_FORMAT, read_bundle, write_bundle
 from ..runtime.locations import MANIFEST
-from .network.checkpoints import read_bundle, write_bundle
+from .network.checkpoints import arrays_of, tensors_of
 from .settings import TrainSettings
 
 RESUME = "resume"
@@ -20,6 +21,7 @@ class StoredRun(NamedTuple):
     settings: TrainSettings
     on_instances: bool  # Whether it trains on the user's own instances.
     origin: dict[str, Any]  # Where those came from, if known.
+    first_defaults: bool  # Whether it began under the first format, whose presets and default stages differ.
 
 
 def stored_run(out: Path) -> StoredRun | None:
@@ -27,13 +29,17 @@ def stored_run(out: Path) -> StoredRun | None:
     if not (out / RESUME / MANIFEST).exists():
         return None
     try:
-        progress = read_bundle(out / RESUME)[0]["progress"]
+        progress = _progress(read_bundle(out / RESUME)[0])
         fields = dict(progress["settings"])
         on_instances = fields.pop("instances") is not None
         settings = TrainSettings(Model(**fields.pop("model")), **fields)
-        return StoredRun(settings, on_instances, dict(progress.get("origin", {})))
+        return StoredRun(settings, on_instances, dict(progress.get("origin", {})), bool(progress["first_defaults"]))
     except (KeyError, TypeError, AttributeError) as error:
         raise InputError(f"{out / RESUME}: the saved state is damaged ({str(error)[:200]})") from None
+
+
+def _progress(manifest: dict[str, Any]) -> dict[str, Any]:
+    return {"first_defaults": manifest["format"] == FIRST_FORMAT} | manifest["progress"]
 
 
 def save_state(folder: Path, progress: dict[str, Any], network: nn.Module, optimizers: Sequence[Optimizer]) -> None:
@@ -41,18 +47,19 @@ def save_state(folder: Path, progress: dict[str, Any], network: nn.Module, optim
     for number, optimizer in enumerate(optimizers):
         for index, moments in optimizer.state_dict()["state"].items():
             tensors |= {f"optimizer{number}/{index}/{name}": tensor for name, tensor in moments.items()}
-    write_bundle(folder, {"progress": progress}, tensors)
+    write_bundle(folder, {"progress": progress}, arrays_of(tensors))
 
 
 def load_state(folder: Path, settings: Any, network: nn.Module, optimizers: Sequence[Optimizer]) -> dict[str, Any]:
     """Restore the network and optimizers in place, and return the progress."""
-    manifest, tensors = read_bundle(folder)
+    manifest, arrays = read_bundle(folder)
+    tensors = tensors_of(arrays)
 
     def section(prefix: str) -> dict[str, Tensor]:
         return {name.removeprefix(prefix): tensor for name, tensor in tensors.items() if name.startswith(prefix)}
 
     try:
-        progress = manifest["progress"]
+        progress = _progress(manifest)
         changed = [f"{name} was {value!r}" for name, value in progress["settings"].items() if settings[name] != value]
         if changed:
             raise InputError(f"{folder.parent}: resume with the run's own settings: {'; '.join(changed)[:300]}")

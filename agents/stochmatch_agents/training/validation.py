@@ -1,48 +1,51 @@
-"""The score by which checkpoints are selected, on graphs and coins that training never sees."""
+"""The score by which checkpoints are selected, on instances and coins that training never sees."""
 
-import itertools
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from stochmatch_baselines import bound
-from stochmatch_baselines.evaluation import play
-from stochmatch_env import Game, Model
-from stochmatch_env.core import Array, Coins, Purpose, draw_keys, model_spec, new_game, stream
+from stochmatch_baselines.evaluation import models_luck, simulate
+from stochmatch_baselines.methods import Luck
+from stochmatch_env import BaseInstance, Model
+from stochmatch_env.core import Array, Purpose, draw_keys, stream
 
-from ..runtime.scorer import Scorer, stack
-from .curriculum import Curriculum
-from .luck import without_luck
+from ..runtime.agent import Agent
+from ..runtime.scorer import Scorer
+from .graphs.curriculum import Curriculum
 
-_MOVES_AT_ONCE = 256
+EPISODES = 8  # On each instance.
+
+
+class Case(NamedTuple):
+    instance: BaseInstance
+    model: Model
+    keys: Array  # Of its episodes' coins.
+    lucks: list[Luck]
+
+    def returns(self, scorer: Scorer) -> Array:
+        """What the network earns in each episode, without the luck that it or the model can explain."""
+        agent = Agent(self.instance, self.model, scorer)
+        rng = stream(0, Purpose.VALIDATION)  # The agent draws nothing from it.
+        tally = simulate(self.instance, agent, self.model, self.keys, rng, agent.luck() or self.lucks)
+        return tally.returns[:, 1] - tally.luck.sum(1)
 
 
 class Validation:
-    """The mean share of the LP bound, with the same graphs and coins every time. Each group counts equally."""
+    """The mean share of the LP bound, with the same instances and coins every time. Each group counts equally."""
 
-    def __init__(self, model: Model, groups: Sequence[tuple[Curriculum, int]]) -> None:
-        self.groups = []
+    def __init__(self, groups: Sequence[tuple[Curriculum, int]]) -> None:
+        self.groups: list[list[tuple[Case, float]]] = []
+        known: dict[tuple[BaseInstance, Model], tuple[list[Luck], float]] = {}
         for number, (graphs, count) in enumerate(groups):
-            rng = stream(0, Purpose.VALIDATION, number)
-            games = [new_game(graphs(rng), model, graphs.padding) for _ in range(count)]
-            ceilings = {game.instance: 0.0 for game in games}
-            for instance in ceilings:
-                ceilings[instance] = bound(instance, "lp", model=model).value or 1.0
-            scale = np.array([ceilings[game.instance] for game in games])
-            self.groups.append((games, [Coins(key) for key in draw_keys(rng, count).tolist()], scale))
+            rng, cases = stream(0, Purpose.VALIDATION, number), []
+            for instance, model in (graphs.problem(rng) for _ in range(count)):
+                if (instance, model) not in known:
+                    known[instance, model] = models_luck(instance, model), bound(instance, "lp", model=model).value
+                lucks, ceiling = known[instance, model]
+                cases.append((Case(instance, model, draw_keys(rng, EPISODES), lucks), ceiling or 1.0))
+            self.groups.append(cases)
 
     def shares(self, scorer: Scorer) -> list[float]:
-        return [float((returns(scorer, games, coins) / scale).mean()) for games, coins, scale in self.groups]
-
-
-def returns(scorer: Scorer, games: list[Game], coins: list[Coins]) -> Array:
-    """What the best-scored actions earn in each game; without its luck, where the model allows."""
-    moves = play(games, coins, lambda observations: scorer.score(stack(observations))[0].argmax(1)[:, None])
-    totals = np.zeros(len(games))
-    while block := list(itertools.islice(moves, _MOVES_AT_ONCE)):
-        episodes, observations, actions, payoffs = zip(*block, strict=True)
-        realized, earned = np.transpose(payoffs)
-        if model_spec(scorer.model).after_probes:
-            earned = without_luck(scorer, stack(observations), np.array(actions), realized > 0)
-        totals += np.bincount(episodes, earned, len(games))
-    return totals
+        return [float(np.mean([case.returns(scorer) / ceiling for case, ceiling in cases])) for cases in self.groups]

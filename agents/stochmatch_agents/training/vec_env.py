@@ -1,4 +1,4 @@
-"""The batched commit model under Stable-Baselines3's vector interface."""
+"""Any model's compiled batch under Stable-Baselines3's vector interface."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -15,16 +15,16 @@ from stochmatch_env.envs import Batch, new_generator, refuse_reset_options
 
 
 class StochMatchVecEnv(VecEnv):
-    """Copies of `StochMatch-v0` under Stable-Baselines3's `VecEnv`. Finished episodes restart within the same step.
+    """Copies of one environment under Stable-Baselines3's `VecEnv`. Finished episodes restart within the same step.
 
-    Observations, actions, rewards and ends are those of `StochMatchEnv`, with a leading axis of `num_envs`.
+    Observations, actions, rewards and ends are those of the single one, with a leading axis of `num_envs`.
 
     Args:
         num_envs: the number of copies.
-        **options: those of `StochMatchEnv`.
+        **options: `model`, by default "commit"; and those of that model's single environment.
 
     Raises:
-        InputError: as `StochMatchEnv` does.
+        InputError: as the single environment does.
 
     Examples:
         >>> envs = StochMatchVecEnv(8, generator="heavy")

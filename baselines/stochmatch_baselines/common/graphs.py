@@ -3,7 +3,7 @@
 import numpy as np
 
 from stochmatch_env import BaseInstance
-from stochmatch_env.core import Array, group, jit, jit_leaf, within_patience
+from stochmatch_env.core import Array, group, jit_inner, jit_leaf, within_patience
 
 
 def probeable(instance: BaseInstance) -> Array:
@@ -30,7 +30,7 @@ def sides(instance: BaseInstance) -> Array | None:
     return side
 
 
-@jit_leaf
+@jit_inner
 def _root(parent: Array, v: int) -> int:
     while parent[v] != v:
         parent[v] = parent[parent[v]]
@@ -38,21 +38,23 @@ def _root(parent: Array, v: int) -> int:
     return v
 
 
-@jit
-def _roots(ends: Array) -> Array:
-    parent = np.arange(ends.max() + 1)
+@jit_leaf
+def _find_roots(ends: Array, parent: Array, roots: Array) -> None:
     for e in range(len(ends)):
-        for v in ends[e, 1:]:
-            if v >= 0:
-                parent[_root(parent, v)] = _root(parent, ends[e, 0])
-    return np.array([_root(parent, v) for v in ends[:, 0]])
+        for end in range(1, ends.shape[1]):
+            if ends[e, end] >= 0:
+                parent[_root(parent, ends[e, end])] = _root(parent, ends[e, 0])
+    for e in range(len(ends)):
+        roots[e] = _root(parent, ends[e, 0])
 
 
 def components(edges: Array, chosen: Array) -> list[Array]:
     """The edge indices in `chosen`, split by connected component. Edges may be sets, padded with -1."""
     if len(chosen) == 0:
         return []
-    names, labels = np.unique(_roots(edges[chosen]), return_inverse=True)
+    ends, roots = edges[chosen].astype(np.int64), np.empty(len(chosen), np.int64)
+    _find_roots(ends, np.arange(ends.max() + 1), roots)
+    names, labels = np.unique(roots, return_inverse=True)
     start, order = group(labels, len(names))
     return np.split(chosen[order], start[1:-1])
 

@@ -32,12 +32,35 @@ def solve_sorted(worth: Array, p: Array, count: int, limit: int, table: Array, r
 
 
 @jit
+def falling_order(values: Array) -> Array:
+    """The positions by falling value, with ties in their own order. It merges runs of doubling length."""
+    count, run = len(values), 1
+    order, merged = np.empty(count, np.int64), np.empty(count, np.int64)
+    for i in range(count):
+        order[i] = i
+    while run < count:
+        for first in range(0, count, 2 * run):
+            middle, last = min(first + run, count), min(first + 2 * run, count)
+            left, right = first, middle
+            for i in range(first, last):
+                if right == last or (left < middle and values[order[left]] >= values[order[right]]):
+                    merged[i], left = order[left], left + 1
+                else:
+                    merged[i], right = order[right], right + 1
+        order, merged, run = merged, order, 2 * run
+    return order
+
+
+@jit
 def solve_star(worth: Array, p: Array, limit: int) -> tuple[float, Array]:
     """As `solve_sorted`, for edges in any order. Returns the value and the probe probabilities."""
-    order = np.argsort(-worth, kind="mergesort")
-    count = int(np.count_nonzero(worth > 0))
+    order, count = falling_order(worth), 0
+    sorted_worth, sorted_p, sorted_reach, reach = np.empty(len(p)), np.empty(len(p)), np.empty(len(p)), np.empty(len(p))
+    for i, e in enumerate(order):
+        sorted_worth[i], sorted_p[i], sorted_reach[i] = worth[e], p[e], 0.0
+        count += worth[e] > 0
     table = np.empty((count + 1) * (limit + 1) if limit < count else 0)
-    sorted_reach, reach = np.zeros(len(p)), np.empty(len(p))
-    value = solve_sorted(worth[order], p[order], count, limit, table, sorted_reach)
-    reach[order] = sorted_reach
+    value = solve_sorted(sorted_worth, sorted_p, count, limit, table, sorted_reach)
+    for i, e in enumerate(order):
+        reach[e] = sorted_reach[i]
     return value, reach

@@ -34,9 +34,8 @@ def _ranking(name: str, function: str, **texts: Any) -> PolicySpec:
 
 
 def optimal_row(factory: str, summary: str, cost: Cost) -> PolicySpec:
-    return PolicySpec(
-        "optimal", factory, summary=summary, guarantee="the optimum", default=True, deterministic=True, cost=cost
-    )
+    texts: dict[str, Any] = {"summary": summary, "guarantee": "the optimum"}
+    return PolicySpec("optimal", factory, default=True, deterministic=True, cost=cost, needs_settings=True, **texts)
 
 
 def optimum_row(factory: str, cost: Cost) -> BoundSpec:

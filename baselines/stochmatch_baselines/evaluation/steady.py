@@ -21,6 +21,11 @@ def check_reward(reward: str) -> None:
         raise unknown("reward", reward, SCORED_REWARDS)
 
 
+def models_luck(instance: BaseInstance, model: Model) -> list[Luck]:
+    factory = LUCK.get(model.name)
+    return [pkgutil.resolve_name(factory)(instance, model)] if factory else []
+
+
 class Counter:
     """Turns a policy's episodes into returns that all have the mean of the realized reward."""
 
@@ -28,16 +33,12 @@ class Counter:
         self.reward, self._instance, self._model = reward, instance, model
         self.lucks: list[Luck] = []
         if reward == "steady":
-            self.lucks = self._models_luck() + (policy.luck() if isinstance(policy, BatchPolicy) else [])
+            self.lucks = models_luck(instance, model) + (policy.luck() if isinstance(policy, BatchPolicy) else [])
 
     @property
     def work(self) -> float:
         """What an episode costs beyond its decisions. That includes the model's solvers, whatever is counted."""
-        return sum(luck.work for luck in self.lucks or self._models_luck())
-
-    def _models_luck(self) -> list[Luck]:
-        factory = LUCK.get(self._model.name)
-        return [pkgutil.resolve_name(factory)(self._instance, self._model)] if factory else []
+        return sum(luck.work for luck in self.lucks or models_luck(self._instance, self._model))
 
     def returns(self, tally: Tally) -> Array:
         realized, expected = tally.returns.T

@@ -3,5 +3,6 @@
 from .luck import Luck
 from .options import parse_options
 from .policy import BatchPolicy
+from .solved import SolvedPolicy
 
-__all__ = ["BatchPolicy", "Luck", "parse_options"]
+__all__ = ["BatchPolicy", "Luck", "SolvedPolicy", "parse_options"]

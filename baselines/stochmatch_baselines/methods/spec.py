@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from stochmatch_env import BaseInstance, Model
-from stochmatch_env.core import file_digest, source_digest, unknown
+from stochmatch_env.core import as_model, file_digest, source_digest, unknown
 
 from .bound import Bound, SampleRequest
 from .policy import Policy
@@ -76,7 +76,8 @@ class MethodSpec:
 class PolicySpec(MethodSpec):
     """A named policy, with the arguments of `MethodSpec`. Publish one in the entry-point group `stochmatch.policies`.
 
-    Its factory is called with the instance and any options. One with a parameter `model` is told the model's name.
+    Its factory is called with the instance and any options. One with a parameter `model` is told the model's name;
+    or with `needs_settings=True`, the whole `Model`.
 
     Examples:
         >>> from stochmatch_baselines import make_policy
@@ -86,7 +87,9 @@ class PolicySpec(MethodSpec):
         False
     """
 
-    def build(self, instance: BaseInstance, model: str, options: dict[str, Any]) -> Policy:
+    needs_settings: bool = False
+
+    def build(self, instance: BaseInstance, model: Model | str, options: dict[str, Any]) -> Policy:
         """The policy for an instance. Raises `InputError` for an option that the factory does not take."""
         factory = self._load()
         first, *parameters = inspect.signature(factory).parameters.values()
@@ -95,7 +98,8 @@ class PolicySpec(MethodSpec):
         for option in options:
             if option == first.name or not (takes_any or option in accepted):
                 raise unknown(f"option of {self.name}", option, (name for name in accepted if name != "model"))
-        return factory(instance, **options | ({"model": model} if "model" in accepted else {}))
+        told = as_model(model) if self.needs_settings else as_model(model).name
+        return factory(instance, **options | ({"model": told} if "model" in accepted else {}))
 
 
 @dataclass(frozen=True)

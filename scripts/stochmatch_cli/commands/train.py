@@ -30,7 +30,9 @@ def run(
     preset: Annotated[
         str | None, Option(help="quick (minutes; the default) or shipped (the pretrained weights).")
     ] = None,
-    stage: Annotated[str | None, Option(help="imitation, rl or both.  [default: both where possible]")] = None,
+    stage: Annotated[
+        str | None, Option(help="imitation, rl or both.  [default: imitation; --steps asks for rl]")
+    ] = None,
     graphs: Annotated[int | None, Option(help="Imitation: graphs to label.")] = None,
     steps: Annotated[int | None, Option(help="Reinforcement learning: environment steps.")] = None,
     architecture: Annotated[str | None, Option(help="graph (the default), or mlp for the stock network.")] = None,
@@ -43,7 +45,7 @@ def run(
     device: Annotated[str | None, Option(help="A torch device.  [default: a GPU if there is one]")] = None,
     resume: Annotated[bool, Option("--resume", help="Go on with the run in --out, under its own settings.")] = False,
 ) -> None:
-    """Train an agent by imitation and reinforcement learning."""
+    """Train an agent by imitation, reinforcement learning or both."""
     from stochmatch_agents import TrainSettings, train
     from stochmatch_agents.training import stored_run
     from stochmatch_env import InputError, Model
@@ -75,7 +77,8 @@ def run(
         print_json(curve)
         return
     rows = [(point["stage"], point["iteration"], f"{point['seconds']:.0f}", f"{point['score']:.4f}") for point in curve]
-    best = max(curve, key=lambda point: point["score"])
+    kept = [point for point in curve if point.get("kept")]  # A run of the first format does not say.
+    best = kept[-1] if kept else max(curve, key=lambda point: point["score"])
     path = shlex.quote(str(out) if len(out.parts) > 1 else f"./{out}")
     command = f"stochmatch evaluate{f' --model {chosen.model.name}' * (chosen.model != Model())} --with {path}"
     footer = f"Kept iteration {best['iteration']}. To see it in the table: {command}"

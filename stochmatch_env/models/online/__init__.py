@@ -2,10 +2,10 @@
 
 from ...core import ModelSpec
 from .game import OnlineGame
-from .market import market_of
+from .market import market_of, with_whole_total
 from .view import view
 
-__all__ = ["SPEC", "market_of"]
+__all__ = ["SPEC", "market_of", "with_whole_total"]
 
 SPEC = ModelSpec(
     "online",
@@ -13,5 +13,7 @@ SPEC = ModelSpec(
     OnlineGame,
     generator="market",
     env=f"{__name__}.env:StochMatchOnlineEnv",
+    vector_env=f"{__name__}.env:vector_env",
+    rows=f"{__name__}.rows:OnlineRows",
     view=view,
 )

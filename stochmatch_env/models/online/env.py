@@ -1,9 +1,13 @@
 """The online model's Gymnasium environment."""
 
+from functools import partial
 from typing import Any
 
 from ...core import Model
 from ...envs.matching import MatchingEnv
+from ...envs.vector import StochMatchVectorEnv
+
+vector_env = partial(StochMatchVectorEnv, model="online")
 
 
 class StochMatchOnlineEnv(MatchingEnv):

@@ -20,8 +20,7 @@ class OnlineGame(Game):
     def __init__(self, instance: BaseInstance, model: "Model", padding: Padding | None = None) -> None:
         super().__init__(instance, model, padding)
         self.market = market_of(instance)
-        cumulative = self.market.rate.cumsum()
-        self._cumulative = cumulative / (cumulative[-1] or 1.0)
+        self._cumulative = self.market.cumulative
         self._put(rate=self.market.rate)
 
     @classmethod

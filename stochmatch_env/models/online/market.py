@@ -16,6 +16,12 @@ class Market(NamedTuple):
     item: Array  # Of each edge.
     horizon: int
 
+    @property
+    def cumulative(self) -> Array:
+        """Of the vertices' chances of being the next to arrive."""
+        sums = self.rate.cumsum()
+        return sums / (sums[-1] or 1.0)
+
 
 def market_of(instance: BaseInstance) -> Market:
     """Refuses an instance that is not a market."""
@@ -33,3 +39,9 @@ def market_of(instance: BaseInstance) -> Market:
     if horizon > MAX_HORIZON:
         raise TooLargeError(f"the rates add up to {horizon:,}, above the limit of {MAX_HORIZON:,}")
     return Market(rate, is_buyer, np.where(is_buyer[u], u, v), np.where(is_buyer[u], v, u), horizon)
+
+
+def with_whole_total(rates: Array) -> Array:
+    """Rates scaled to add up to a whole number of arrivals. An item's rate is NaN."""
+    total = np.nansum(rates)
+    return rates * (max(round(total), 1) / total if total else 1.0)

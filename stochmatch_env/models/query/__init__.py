@@ -1,8 +1,10 @@
 """The query model (Blum et al.): tests commit nothing, and a packing is chosen at the end."""
 
 from ...core import ModelSpec
-from .game import QueryGame, tests_are_limited
+from .game import QueryGame, tests_are_limited, uses_untested
 from .view import view
+
+__all__ = ["SPEC", "uses_untested"]
 
 SPEC = ModelSpec(
     "query",
@@ -10,6 +12,8 @@ SPEC = ModelSpec(
     QueryGame,
     options=("rounds", "round_size", "untested"),
     env=f"{__name__}.env:StochMatchQueryEnv",
+    vector_env=f"{__name__}.env:vector_env",
+    rows=f"{__name__}.rows:QueryRows",
     view=view,
     choices_matter=tests_are_limited,
 )

@@ -1,9 +1,13 @@
 """The query model's Gymnasium environment."""
 
+from functools import partial
 from typing import Any
 
 from ...core import DEFAULT_ROUNDS, Model
 from ...envs.matching import MatchingEnv
+from ...envs.vector import StochMatchVectorEnv
+
+vector_env = partial(StochMatchVectorEnv, model="query")
 
 
 class StochMatchQueryEnv(MatchingEnv):

@@ -30,7 +30,7 @@ class QueryGame(RoundBasedGame):
     def __init__(self, instance: BaseInstance, model: "Model", padding: Padding | None = None) -> None:
         super().__init__(instance, model, padding)
         self.parts = parts_of(instance)
-        self.untested = instance.kidney if model.untested is None else model.untested
+        self.untested = uses_untested(instance, model)
         self._put(part_p=np.append(self.parts.p, 1.0)[self.parts.coin], part_w=self.parts.gain)
         self._last_packing: tuple[Array, Array] | None = None
 
@@ -101,6 +101,11 @@ class QueryGame(RoundBasedGame):
         if self._last_packing is None or not np.array_equal(self._last_packing[0], values):
             self._last_packing = values, max_weight_packing(self.instance.edges, values)
         return self._last_packing[1]
+
+
+def uses_untested(instance: BaseInstance, model: "Model") -> bool:
+    """Whether the final packing may hold edges that were never tested."""
+    return instance.kidney if model.untested is None else model.untested
 
 
 def tests_are_limited(instance: BaseInstance, model: "Model") -> bool:

@@ -5,12 +5,13 @@ from typing import Any
 import numpy as np
 
 from ...core import Observation, View, round_context
+from ...instances.sets import earnings
 
 
 def view(batch: Observation) -> View:
     revealed, members = batch["revealed"], batch["edges"] >= 0
     chance = np.where(revealed == 0, batch["part_p"], revealed > 0)
-    share = (chance.cumprod(2) * batch["part_w"]).sum(2) / batch["w"].clip(1e-30)
+    share = earnings(chance, batch["part_w"]) / batch["w"].clip(1e-30)
     extras: list[Any] = [
         batch["action_mask"][:, :-1],
         batch["selected"],

@@ -10,5 +10,7 @@ SPEC = ModelSpec(
     RoundsGame,
     options=("rounds", "round_size"),
     env=f"{__name__}.env:StochMatchRoundsEnv",
+    vector_env=f"{__name__}.env:vector_env",
+    rows=f"{__name__}.rows:RoundsRows",
     view=view,
 )

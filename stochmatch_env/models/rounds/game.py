@@ -35,8 +35,7 @@ class RoundsGame(RoundBasedGame):
         self.over = not self.mask[: self.stop].any()
 
     def _reserve(self, edge: int) -> None:
-        # A selected edge blocks the same edges for this round as a matched one would for good.
-        kernel.probe(self.state["edges"], self.patience.copy(), self.mask, edge, True)
+        kernel.close_at(self.state["edges"], self.mask, *self.instance.edges[edge].tolist())
 
     def _pass(self, chance: Chance) -> Payoff:
         realized = expected = 0.0

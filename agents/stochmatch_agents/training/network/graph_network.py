@@ -1,21 +1,30 @@
-"""Message passing between edge ends."""
+"""Message passing between edge ends. `runtime.passes` is its compiled twin."""
 
-from typing import Any, NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple, TypeAlias
 
 import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from stochmatch_env.core import model_spec, whole
+from stochmatch_env.core import model_spec
 
-from .features import BASE_FEATURES, Graph, build_graph
-from .views import Tensors, view_size
+from ...runtime.architecture import (
+    HEARING,
+    LAST_RESORT,
+    LOUDNESS,
+    MASKED,
+    MESSAGE_RANGE,
+    SHARPNESS,
+    USAGE_SHIFT,
+    Architecture,
+)
+from ...runtime.features import BASE_FEATURES, build_graph
+from ...runtime.sights import sight_size
 
 WIDTH, DEPTH = 32, 6
-MAX_WIDTH, MAX_DEPTH = 512, 64
-MASKED = -1e8
-_LAST_RESORT = -1e4  # A final stop never helps while a useful edge is left.
-_MESSAGE_RANGE = 8.0  # Keeps "all but one term" of a float32 sum of exponentials accurate.
+
+Tensors: TypeAlias = Mapping[str, Tensor]
 
 
 class Output(NamedTuple):
@@ -23,12 +32,17 @@ class Output(NamedTuple):
     value: Tensor  # (batch,), in the units of the weights.
 
 
-def _across(graph: Graph, states: Tensor) -> Tensor:
-    """For each end, the sum over the other ends of its edge."""
-    if graph.real is None:
-        return states.flip(0)
-    states = states * graph.real
-    return states.sum(0) - states
+class Ends(NamedTuple):
+    vertex: Tensor  # (ends × edges,)
+    vertices: int
+    real: Tensor | None  # (ends, edges, 1), which is 0 for padding; None if all edges are pairs.
+
+    def across(self, states: Tensor) -> Tensor:
+        """For each end, the sum over the other ends of its edge."""
+        return states.flip(0) if self.real is None else self.total(states) - states
+
+    def total(self, states: Tensor) -> Tensor:
+        return (states if self.real is None else states * self.real).sum(0)
 
 
 class Round(nn.Module):
@@ -41,15 +55,14 @@ class Round(nn.Module):
         self.listen = nn.Linear(2 * width, 2 * width)
         self.update = nn.Linear(width, width)
 
-    def forward(self, graph: Graph, states: Tensor) -> Tensor:
+    def forward(self, ends: Ends, states: Tensor) -> Tensor:
         own = self.norm(states)
         # log(1 + Σ exp) acts as a sum on faint messages and as a maximum on loud ones, at any degree.
-        messages = (3 * self.speak(own)).clamp(-30, _MESSAGE_RANGE).exp().flatten(0, 1)
-        vertex = graph.vertex.flatten()
-        totals = messages.new_zeros(graph.vertices, messages.shape[1]).index_add_(0, vertex, messages)
-        heard = (totals.index_select(0, vertex) - messages).add_(1).log().view(own.shape)
-        kept, told = self.listen(torch.cat([own, heard * 0.5], 2)).chunk(2, 2)
-        return states + self.update(functional.silu(kept + _across(graph, told)))
+        messages = (LOUDNESS * self.speak(own)).clamp(*MESSAGE_RANGE).exp().flatten(0, 1)
+        totals = messages.new_zeros(ends.vertices, messages.shape[1]).index_add_(0, ends.vertex, messages)
+        heard = (totals.index_select(0, ends.vertex) - messages).add_(1).log().view(own.shape)
+        kept, told = self.listen(torch.cat([own, HEARING * heard], 2)).chunk(2, 2)
+        return states + self.update(functional.silu(kept + ends.across(told)))
 
 
 class GraphNetwork(nn.Module):
@@ -58,36 +71,48 @@ class GraphNetwork(nn.Module):
     The scores do not depend on the order of vertices or edges, on padding, or on the scale of the weights.
     """
 
-    def __init__(self, model: str = "commit", width: int = WIDTH, depth: int = DEPTH) -> None:
+    hints = False  # For a pickled network that has no word on them.
+
+    def __init__(self, model: str = "commit", width: int = WIDTH, depth: int = DEPTH, hints: bool = False) -> None:
         super().__init__()
-        self.model = model
-        self.width, self.depth = whole("width", width, 2, MAX_WIDTH), whole("depth", depth, 1, MAX_DEPTH)
-        extras, context = view_size(model)
+        self.model, self.width, self.depth, self.hints = Architecture.checked(model, width, depth, hints)
+        extras, context = sight_size(model, self.hints)
         self.embed = nn.Linear(BASE_FEATURES + extras, width)
         self.rounds = nn.ModuleList(Round(width) for _ in range(depth))
         self.norm = nn.LayerNorm(width)
         self.head = nn.Sequential(nn.Linear(width, 2 * width), nn.SiLU(), nn.Linear(2 * width, 2))
         self.stop = None if model_spec(model).stop_is_final else nn.Linear(context + 1, 1, bias=False)
 
+    @property
+    def architecture(self) -> Architecture:
+        return Architecture(self.model, self.width, self.depth, self.hints)
+
     def forward(self, obs: Tensors) -> Output:
-        graph = build_graph(obs, self.model)
-        states = self.embed(graph.features)
-        for layer in self.rounds:
-            states = layer(graph, states)
-        states = self.norm(states)
-        score, usage = self.head((states if graph.real is None else states * graph.real).sum(0)).unbind(1)
-
         mask = obs["action_mask"] > 0
-        logits = score.new_full(mask.shape, MASKED).index_put((graph.row, graph.slot), 4 * score)
-        logits[:, -1] = _LAST_RESORT if self.stop is None else self.stop(graph.context)[:, 0]
-        # A policy's value is Σ p·w·x, where x is how often it probes the edge.
-        earnings = graph.expected * functional.softplus(usage - 1)
-        return Output(logits.masked_fill(~mask, MASKED), score.new_zeros(len(mask)).index_add(0, graph.row, earnings))
+        graph = build_graph(
+            {name: values.detach().cpu().numpy() for name, values in obs.items()}, self.model, self.hints
+        )
+        arrays = graph.row, graph.slot, graph.vertex, graph.features, graph.expected, graph.context
+        row, slot, vertex, features, expected, context = (torch.as_tensor(each, device=mask.device) for each in arrays)
+        all_pairs = len(vertex) == 2 and graph.vertex.all()
+        ends = Ends(vertex.flatten(), graph.vertices, None if all_pairs else (vertex > 0).float()[..., None])
 
-    @staticmethod
-    def size_of(weights: Tensors) -> tuple[int, int]:
-        """The width and depth of the network that has these weights."""
-        return len(weights["embed.bias"]), sum(name.endswith("update.bias") for name in weights)
+        states = self.embed(features.permute(1, 2, 0))
+        for layer in self.rounds:
+            states = layer(ends, states)
+        score, usage = self.head(ends.total(self.norm(states))).unbind(1)
+
+        logits = score.new_full(mask.shape, MASKED).index_put((row, slot), SHARPNESS * score)
+        logits[:, -1] = LAST_RESORT if self.stop is None else self.stop(context)[:, 0]
+        # A policy's value is Σ p·w·x, where x is how often it probes the edge.
+        earnings = expected * functional.softplus(usage + USAGE_SHIFT)
+        return Output(logits.masked_fill(~mask, MASKED), score.new_zeros(len(mask)).index_add(0, row, earnings))
+
+    @classmethod
+    def fitting(cls, model: str, weights: Tensors) -> "GraphNetwork":
+        """A new network with room for these weights."""
+        (width, inputs), depth = weights["embed.weight"].shape, sum(name.endswith("update.bias") for name in weights)
+        return cls(model, width, depth, hints=inputs != BASE_FEATURES + sight_size(model, False)[0])
 
     def describe(self) -> dict[str, Any]:
-        return {"architecture": "graph", "model": self.model, "width": self.width, "depth": self.depth}
+        return {"architecture": "graph", **self.architecture._asdict()}

@@ -2,18 +2,18 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import pairwise
 
-import numpy as np
 import torch
 
 from stochmatch_env import Observation
 from stochmatch_env.core import Array
 
-from .checkpoints import Network
+from ...runtime.compiled import CompiledScorer
+from ...runtime.scorer import Scorer, in_passes
+from .checkpoints import Network, arrays_of
+from .graph_network import GraphNetwork
 
 _EDGES_PER_PASS = 1500  # Larger passes fall out of a CPU's cache.
-_EDGES_PER_GPU_PASS = 1_000_000
 
 
 @contextmanager
@@ -30,18 +30,23 @@ def one_thread() -> Iterator[None]:
 class TorchScorer:
     """A network as a `Scorer`."""
 
+    edge_work = 9000.0
+
     def __init__(self, network: Network) -> None:
         self.network, self.model = network, network.model
 
     def score(self, batch: Observation) -> tuple[Array, Array]:
-        device = next(self.network.parameters()).device
-        per_pass = _EDGES_PER_PASS if device.type == "cpu" else _EDGES_PER_GPU_PASS
-        passes = np.count_nonzero(batch["action_mask"], axis=1).cumsum() // per_pass
-        bounds = [0, *np.flatnonzero(np.diff(passes)) + 1, len(passes)]
         with one_thread(), torch.inference_mode():
-            parts = [
-                self.network({name: torch.as_tensor(array[start:stop], device=device) for name, array in batch.items()})
-                for start, stop in pairwise(bounds)
-            ]
-            logits, values = (torch.cat(column).cpu().numpy() for column in zip(*parts, strict=True))
-        return logits, values
+            return in_passes(self._score, batch, _EDGES_PER_PASS)
+
+    def _score(self, batch: Observation) -> tuple[Array, Array]:
+        device = next(self.network.parameters()).device
+        logits, values = self.network({name: torch.as_tensor(array, device=device) for name, array in batch.items()})
+        return logits.cpu().numpy(), values.cpu().numpy()
+
+
+def scorer_of(network: Network) -> Scorer:
+    """The quickest `Scorer` of the network as it is now."""
+    if isinstance(network, GraphNetwork):
+        return CompiledScorer(network.architecture, arrays_of(network.state_dict()))
+    return TorchScorer(network)

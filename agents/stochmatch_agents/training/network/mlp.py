@@ -10,8 +10,8 @@ from stochmatch_env import InputError, Model, Padding
 from stochmatch_env.core import model_spec
 from stochmatch_env.envs import observation_space
 
-from .graph_network import MASKED, Output
-from .views import Tensors
+from ...runtime.architecture import MASKED
+from .graph_network import Output, Tensors
 
 
 class MlpNetwork(nn.Module):

@@ -16,9 +16,9 @@ from torch import Tensor, nn
 
 from stochmatch_env import InputError
 
+from ...runtime.sights import model_of
 from .checkpoints import load_network, save_network
-from .graph_network import DEPTH, WIDTH, GraphNetwork
-from .views import Tensors, model_of
+from .graph_network import DEPTH, WIDTH, GraphNetwork, Tensors
 
 
 def _is_normalized(obs: Tensors) -> bool:
@@ -73,6 +73,7 @@ class GraphPolicy(MaskableActorCriticPolicy):
         network: a checkpoint's path, or "pretrained", to start from instead.
         optimizer_class: as in Stable-Baselines3.
         optimizer_kwargs: as in Stable-Baselines3.
+        hints: whether a new network gets the further inputs that the shipped ones have, such as the LP's prices.
 
     Raises:
         InputError: if the checkpoint is damaged or plays another model, or if observations are normalized.
@@ -96,12 +97,13 @@ class GraphPolicy(MaskableActorCriticPolicy):
         network: GraphNetwork | str | os.PathLike[str] | None = None,
         optimizer_class: type[torch.optim.Optimizer] = torch.optim.Adam,
         optimizer_kwargs: dict[str, Any] | None = None,
+        hints: bool = False,
     ) -> None:
         model = model_of(observation_space.spaces)
         # A saved model holds its own weights. The checkpoint that it started from may be gone, or another by now.
         self._awaits_weights = isinstance(network, str | os.PathLike) and _is_being_loaded()
         if network is None or self._awaits_weights:
-            network = GraphNetwork(model, width, depth)
+            network = GraphNetwork(model, width, depth, hints)
         elif not isinstance(network, GraphNetwork):
             loaded = load_network(network, model)
             if not isinstance(loaded, GraphNetwork):
@@ -131,7 +133,7 @@ class GraphPolicy(MaskableActorCriticPolicy):
         if self._awaits_weights:
             prefix = "features_extractor.network."
             own = {name.removeprefix(prefix): value for name, value in state_dict.items() if name.startswith(prefix)}
-            network = GraphNetwork(self.network.model, *GraphNetwork.size_of(own)).to(self.device)
+            network = GraphNetwork.fitting(self.network.model, own).to(self.device)
             self.features_extractor.network = self.features_extractor_kwargs["network"] = network
             self._build(lambda _: 0.0)  # The saved optimizer, with its learning rate, is loaded next.
             self._awaits_weights = False
@@ -145,4 +147,5 @@ class GraphPolicy(MaskableActorCriticPolicy):
     def _get_constructor_parameters(self) -> dict[str, Any]:
         kept = "observation_space", "action_space", "lr_schedule", "optimizer_class", "optimizer_kwargs"
         stock = super()._get_constructor_parameters()
-        return {name: stock[name] for name in kept} | {"width": self.network.width, "depth": self.network.depth}
+        own = {name: getattr(self.network, name) for name in ("width", "depth", "hints")}
+        return {name: stock[name] for name in kept} | own

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stochmatch_env import UNLIMITED, BaseInstance, Model
-from stochmatch_env.core import FLIP, Array, Trace, jit, jit_leaf, kernel
+from stochmatch_env.core import FLIP, Array, Trace, jit_inner, jit_leaf, kernel
 
 from ...common.graphs import other_slots
 from ...common.lists import solve_sorted
@@ -80,39 +80,51 @@ class StarLuck(Luck):
         lists = np.empty(room, np.int64), np.empty(room), np.empty(room), np.empty(room), np.empty(room * room)
         flags = np.zeros(m, bool), np.zeros(2 * m, bool)
         state = _State(np.zeros(n, np.int32), *flags, *lists, np.empty(n, np.int64), np.zeros(n, bool))
-        return _replay(self._graph, state, self._instance.capped_patience, self._rounds, *trace)[:, None]
+        luck, listed_at_first = np.zeros(trace.episodes), np.zeros(2 * m, bool)
+        _replay(self._graph, state, self._instance.capped_patience, self._rounds, *trace, listed_at_first, luck)
+        return luck[:, None]
 
 
-@jit
-def _replay(graph: _Graph, state: _State, patience: Array, rounds: int, start: Array, events: Array) -> Array:
-    luck, longest = np.zeros(len(start) - 1), min(patience.max() if len(patience) else 0, _LONGEST_LIST)
+@jit_leaf
+def _replay(
+    graph: _Graph,
+    state: _State,
+    patience: Array,
+    rounds: int,
+    start: Array,
+    events: Array,
+    listed_at_first: Array,
+    luck: Array,
+) -> None:
+    longest = 0
     for v in range(len(patience)):
-        state.patience[v] = patience[v]
+        state.patience[v], longest = patience[v], max(longest, min(patience[v], _LONGEST_LIST))
     _solve_all(graph, state, rounds - 1)
-    listed_at_first = state.listed.copy()
+    for slot in range(len(listed_at_first)):
+        listed_at_first[slot] = state.listed[slot]
     for episode in range(len(luck)):
         for v in range(len(patience)):
             state.patience[v] = patience[v]
         for slot in range(len(listed_at_first)):
             state.listed[slot], state.probed[slot // 2] = listed_at_first[slot], False
         later_rounds = rounds - 1
-        for kind, index, result in events[start[episode] : start[episode + 1]]:
+        for event in range(start[episode], start[episode + 1]):
+            kind, index, result = events[event, 0], events[event, 1], events[event, 2]
             if kind == FLIP:
                 luck[episode] += (result - graph.p[index]) * _probe(graph, state, later_rounds, index, result != 0)
             elif index == len(graph.p):
                 later_rounds -= 1
                 if 0 < later_rounds < longest:
                     _solve_all(graph, state, later_rounds)
-    return luck
 
 
-@jit_leaf
+@jit_inner
 def _solve_all(graph: _Graph, state: _State, rounds: int) -> None:
     for v in range(len(state.patience)):
         _solve(graph, state, v, rounds)
 
 
-@jit_leaf
+@jit_inner
 def _solve(graph: _Graph, state: _State, v: int, rounds: int) -> float:
     """The value of v's best list. Notes which slots are in it."""
     limit, count = min(state.patience[v], rounds), 0
@@ -131,7 +143,7 @@ def _solve(graph: _Graph, state: _State, v: int, rounds: int) -> float:
     return value
 
 
-@jit_leaf
+@jit_inner
 def _probe(graph: _Graph, state: _State, rounds: int, edge: int, success: bool) -> float:
     """Apply a probe, and return V after its success less V after its failure."""
     u, v = graph.ends[edge, 0], graph.ends[edge, 1]

@@ -7,6 +7,9 @@ from stochmatch_env.models.online import market_of
 
 from ...common.rows import ADAMCZYK, GREEDIES, MAX_LP_EDGES, RANDOM, optimal_row, optimum_row, quick_up_to
 from ...methods.spec import BoundSpec, MethodSpec, PolicySpec
+from .prices import Prices, solve_prices
+
+__all__ = ["LUCK", "METHODS", "Prices", "solve_prices"]
 
 _QUICK_WORK = 5_000_000  # 2^items × arrivals × edges
 

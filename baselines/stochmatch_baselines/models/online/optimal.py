@@ -1,13 +1,17 @@
 """The optimal policy of the online model, and its value."""
 
+import numpy as np
+
 from stochmatch_env import BaseInstance, Instance, Model, Observation
 from stochmatch_env.core import Array
 
+from ...common.lists import solve_star
+from ...methods.solved import SolvedPolicy, regrets_of
 from .best_list import BestList
 from .solver import OnlineSolver
 
 
-class OnlineOptimal(BestList):
+class OnlineOptimal(BestList, SolvedPolicy):
     """The best list once each item is charged what it is worth to later buyers."""
 
     def __init__(self, instance: Instance) -> None:
@@ -19,6 +23,15 @@ class OnlineOptimal(BestList):
 
     def worth(self, observation: Observation) -> Array:
         return self.solver.worth(observation["patience"], int(observation["arrivals_left"][0]))
+
+    def regrets(self, observation: Observation, margin: float) -> tuple[float, Array]:
+        count = self.instance.num_edges
+        edges = np.flatnonzero(observation["action_mask"][:count] * self.instance.p * self.instance.w)
+        worth, p, limit = self.worth(observation)[edges], self.instance.p[edges], int(observation["offers_left"][0])
+        later = self.solver.value_after(observation["patience"], int(observation["arrivals_left"][0]))
+        others = (solve_star(worth * (edges != e), p, limit - 1)[0] for e in edges)
+        values = later + p * worth + (1 - p) * np.fromiter(others, float)
+        return regrets_of(observation, edges, [*values, later])
 
 
 def optimum(instance: BaseInstance, model: Model) -> float:

@@ -22,7 +22,7 @@ from ...common.rows import MAX_LP_EDGES
 from .buyers import Buyers, best_lists, buyers_of
 
 _WORK = 40_000_000  # Edges × blocks × descent steps.
-_BLOCKS, _STEPS = (4, 48), (30, 3000)
+_BLOCKS, _FEWEST_STEPS, _MOST_STEPS = (4, 48), 30, 3000
 _FEWEST_STEPS_FOR_MORE_BLOCKS = 300
 _FIRST_STEP, _LAST_STEP = 0.3, 0.0005  # In units of the edge's weight.
 _MOMENTUM = 0.7
@@ -51,6 +51,10 @@ def interpolate(marks: Array, table: Array, left: int) -> Array:
 @lru_cache(maxsize=2)
 def prices_of(instance: BaseInstance) -> Prices:
     """Cached, since the bound, the policy and every score of a table ask for the same."""
+    return solve_prices(instance, _MOST_STEPS)
+
+
+def solve_prices(instance: BaseInstance, most_steps: int) -> Prices:
     buyers, horizon, edges = buyers_of(instance), market_of(instance).horizon, instance.num_edges + 1
     most = int(np.clip(_WORK // (edges * _FEWEST_STEPS_FOR_MORE_BLOCKS), *_BLOCKS))
     # Prices change fastest when few arrivals are left, so the blocks are shortest there.
@@ -66,7 +70,8 @@ def prices_of(instance: BaseInstance) -> Prices:
     charge, slope, velocity = 0.5 * unit, np.zeros(unit.shape), np.zeros(unit.shape)
     table = np.zeros((len(marks), instance.num_vertices))
     best = Prices(np.inf, marks, table)
-    for step in np.geomspace(_FIRST_STEP, _LAST_STEP, int(np.clip(_WORK // (edges * len(marks)), *_STEPS))):
+    count = int(np.clip(_WORK // (edges * len(marks)), _FEWEST_STEPS, most_steps))
+    for step in np.geomspace(_FIRST_STEP, _LAST_STEP, count):
         value = _evaluate(buyers, demand, lengths, charge, table, slope)
         if value < best.bound:
             best = Prices(value, marks, table.copy())

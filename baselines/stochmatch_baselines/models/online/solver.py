@@ -27,13 +27,17 @@ class OnlineSolver:
     def value(self) -> float:
         return float(self._values[-1, -1])
 
+    def value_after(self, patience: Array, arrivals_left: int) -> float:
+        """What the later buyers are worth if the present one buys nothing."""
+        return float(self._values[arrivals_left, self._unsold(patience)])
+
     def worth(self, patience: Array, arrivals_left: int) -> Array:
         """What a sale along each edge adds: its weight, less what the item is worth to later buyers."""
-        unsold, later = (
-            int((patience[self._items] > 0) @ (1 << np.arange(len(self._items)))),
-            self._values[arrivals_left],
-        )
+        unsold, later = self._unsold(patience), self._values[arrivals_left]
         return self.instance.w + later[unsold & ~self._bit] - later[unsold]
+
+    def _unsold(self, patience: Array) -> int:
+        return int((patience[self._items] > 0) @ (1 << np.arange(len(self._items))))
 
 
 @jit

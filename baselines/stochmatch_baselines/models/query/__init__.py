@@ -1,8 +1,21 @@
 """The query model's policies and bounds."""
 
-from ...common.rows import BLUM, GREEDIES, MAX_LP_EDGES, RANDOM, omniscient_row, quick_up_to
+import math
+
+from stochmatch_env import BaseInstance, Exchanges, Model
+
+from ...common.rows import BLUM, GREEDIES, MAX_LP_EDGES, RANDOM, omniscient_row, optimal_row, optimum_row, quick_up_to
 from ...methods.spec import BoundSpec, MethodSpec, PolicySpec
 from .shared import forgets_its_packing
+
+_QUICK_EDGES, _QUICK_VERTICES = 10, 15
+
+
+def _exact_cost(instance: BaseInstance, model: Model) -> float:
+    if isinstance(instance, Exchanges) or (instance.patience < instance.degree).sum() > _QUICK_VERTICES:
+        return math.inf
+    return 4.0 ** min(instance.num_edges - _QUICK_EDGES, 100)
+
 
 LUCK = f"{__name__}.luck:QueryLuck"
 METHODS: tuple[MethodSpec, ...] = (
@@ -33,6 +46,9 @@ METHODS: tuple[MethodSpec, ...] = (
         default=True,
         deterministic=forgets_its_packing,
     ),
+    optimal_row(
+        f"{__name__}.optimal:QueryOptimal", "Tries every set of tests in every round; tiny graphs only", _exact_cost
+    ),
     BoundSpec("lp", f"{__name__}.lp:lp_bound", summary="A fractional packing with x ≤ p"),
     BoundSpec(
         "best",
@@ -42,4 +58,5 @@ METHODS: tuple[MethodSpec, ...] = (
         cost=quick_up_to(MAX_LP_EDGES),
     ),
     omniscient_row(default=True),
+    optimum_row(f"{__name__}.optimal:optimum", _exact_cost),
 )

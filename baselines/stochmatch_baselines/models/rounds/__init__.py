@@ -14,11 +14,11 @@ from ...common.rows import (
 )
 from ...methods.spec import BoundSpec, MethodSpec, PolicySpec
 
-_QUICK_EDGES, _QUICK_EDGES_IN_TWO_ROUNDS = 14, 20
+_QUICK_EDGES, _QUICK_EDGES_IN_FEW_ROUNDS, _FEW_ROUNDS = 14, 20, 3
 
 
 def _exact_cost(instance: BaseInstance, model: Model) -> float:
-    excess = instance.num_edges - (_QUICK_EDGES_IN_TWO_ROUNDS if model.rounds <= 2 else _QUICK_EDGES)
+    excess = instance.num_edges - (_QUICK_EDGES_IN_FEW_ROUNDS if model.rounds <= _FEW_ROUNDS else _QUICK_EDGES)
     return 2.0 ** min(excess, 100)
 
 

@@ -5,26 +5,29 @@ import numpy as np
 from stochmatch_env import BaseInstance, Model, Observation
 from stochmatch_env.core import Array
 
-from ...common.round_policy import RoundPolicy
+from ...common.memo import MAX_STATES
+from ...methods.solved import SolvedPolicy, regrets_of
 from .solver import RoundsSolver
 
 
-class RoundOptimal(RoundPolicy):
-    def __init__(self, instance: BaseInstance) -> None:
-        super().__init__(instance)
-        self.solver = RoundsSolver(instance)
+class RoundOptimal(SolvedPolicy):
+    state_fields = "live", "patience", "selected", "rounds_left", "round_size"
+
+    def __init__(self, instance: BaseInstance, max_states: int = MAX_STATES) -> None:
+        super().__init__()
+        self.instance, self.solver = instance, RoundsSolver(instance, max_states)
 
     def _known_value(self, instance: BaseInstance, model: Model) -> float | None:
-        return (
-            self.solver.value(model.rounds, model.round_size)
-            if instance == self.solver.instance and model.name == "rounds"
-            else None
-        )
+        is_ours = instance == self.instance and model.name == "rounds"
+        return self.solver.value(model.rounds, model.round_size) if is_ours else None
 
-    def choose(self, observation: Observation) -> Array:
-        live, patience = observation["live"][: self.instance.num_edges], observation["patience"]
-        limits = int(observation["rounds_left"][0]), int(observation["round_size"][0])
-        return np.array(self.solver.solve(live, patience, *limits)[1], np.intp)
+    def regrets(self, observation: Observation, margin: float) -> tuple[float, Array]:
+        edges = np.flatnonzero(
+            observation["action_mask"][: self.instance.num_edges] * self.instance.p * self.instance.w
+        )
+        live, patience, selected = (observation[name] for name in ("live", "patience", "selected"))
+        rounds, size = int(observation["rounds_left"][0]), int(observation["round_size"][0])
+        return regrets_of(observation, edges, self.solver.action_values(live, patience, selected, edges, rounds, size))
 
 
 def optimum(instance: BaseInstance, model: Model) -> float:

@@ -7,6 +7,7 @@ from stochmatch_env.core import Array, jit
 
 from ....common import omniscient
 from ....common.graphs import components
+from ....common.lists import falling_order
 from .blossom import inside, solve_general, violated_odd_sets
 from .clusters import Clusters, choose_clusters
 from .splitting import Pieces, descend, tightest
@@ -35,7 +36,8 @@ def _fill_knapsacks(start: Array, room: Array, p: Array, shares: Array, reach: A
     total = 0.0
     for piece in range(len(room)):
         left = room[piece]
-        for s in start[piece] + np.argsort(-shares[start[piece] : start[piece + 1]], kind="mergesort"):
+        for position in falling_order(shares[start[piece] : start[piece + 1]]):
+            s = start[piece] + position
             taken = min(p[s], left) if shares[s] > 0 else 0.0
             reach[s] = taken / p[s] if p[s] > 0 else 0.0
             total += taken * shares[s]

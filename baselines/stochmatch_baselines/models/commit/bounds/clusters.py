@@ -16,11 +16,13 @@ from typing import Any
 import numpy as np
 
 from stochmatch_env import BaseInstance
-from stochmatch_env.core import Array, every, incidence, jit, jit_leaf
+from stochmatch_env.core import Array, every, incidence, jit_inner, jit_leaf
 
+from ....common.bitsets import count_bits, lowest_bit
 from ....common.graphs import relabel
+from ....common.memo import ENTRY, find_slot
 from ..exact import states
-from ..exact.states import after_failure, cap_budget, count_bits, find_slot, first_component, lowest_bit
+from ..exact.states import after_failure, cap_budget, first_component
 
 _SPLIT = -1  # In place of an edge: the state is the sum of its two successors.
 _EMPTY, _ROOT = 0, 1
@@ -75,60 +77,78 @@ class Clusters:
             graph, patience = np.zeros(1, states.GRAPH)[0], instance.capped_patience[vertices]
             states.describe(graph, ends, instance.p[edges], instance.w[edges], patience)
             root = states.pack(graph, every(patience[ends] > 0), patience)
-            layouts.append(_lay_out(graph, *root, np.zeros(4 << len(edges), states.ENTRY)))
+            layouts.append(_lay_out(graph, root, len(edges)))
         self.moves = np.concatenate(layouts)
         self.first_move = np.cumsum([0, *map(len, layouts)])
         self.first_slot = np.cumsum([0, *map(len, clusters)])
+        most = max(map(len, layouts)) + 1
+        self._memory = np.zeros(most), np.zeros(most), np.zeros(most, np.int64)
 
     def solve(self, shares: Array, reach: Array) -> float:
-        return _solve(self.moves, self.first_move, self.first_slot, self.p, shares, reach)
+        return _solve(self.moves, self.first_move, self.first_slot, self.p, shares, reach, *self._memory)
 
 
-@jit
-def _number(graph: Any, live: int, budget: int, table: Array, found: list[tuple[int, int]]) -> int:
-    """The state's position in `found`, where it is appended if new."""
+def _lay_out(graph: Any, root: tuple[int, int], edges: int) -> Array:
+    """The moves, in the order of their states' sizes."""
+    count, size = 0, 4 << edges
+    while count == 0:
+        found, moves = np.zeros((size // 2, 2), np.int64), np.empty((size // 2 * max(edges, 1), 5), np.int32)
+        count, size = _find_moves(graph, *root, np.zeros(size, ENTRY), found, moves), 4 * size
+    return moves[np.argsort(moves[:count, 0], kind="stable"), 1:]
+
+
+@jit_inner
+def _number(graph: Any, live: int, budget: int, table: Array, found: Array) -> int:
+    """The state's row in `found`, where it is added if new. Row 0, of the empty state, counts the others."""
     if live == 0:
         return _EMPTY
     budget = cap_budget(graph, live, budget)
     slot = find_slot(table, live, budget)
     if table[slot].live == 0:
-        table[slot].live, table[slot].budget, table[slot].value = live, budget, len(found)
-        found.append((live, budget))
+        found[0, 0] += 1
+        table[slot].live, table[slot].budget, table[slot].value = live, budget, found[0, 0]
+        found[found[0, 0], 0], found[found[0, 0], 1] = live, budget
     return int(table[slot].value)
 
 
-@jit
-def _lay_out(graph: Any, live: int, budget: int, table: Array) -> Array:
-    """The moves, in the order of their states' sizes."""
-    found, moves = [(0, 0)], [(0, _EMPTY, _SPLIT, _EMPTY, _EMPTY)]
+@jit_leaf
+def _find_moves(graph: Any, live: int, budget: int, table: Array, found: Array, moves: Array) -> int:
+    """Write each move after its state's size. Returns their number, or 0 if the states do not fit in `found`."""
+    for column, value in enumerate((0, _EMPTY, _SPLIT, _EMPTY, _EMPTY)):
+        moves[0, column] = value
     _number(graph, live, budget, table, found)
-    state = _ROOT
-    while state < len(found):
-        if 2 * len(found) > len(table):
-            larger = np.zeros(4 * len(table), table.dtype)
-            states.rehash(table, larger)
-            table = larger
-        live, budget = found[state]
-        part, size = first_component(graph, live), count_bits(live)
-        if part != live:
-            one, other = _number(graph, part, budget, table, found), _number(graph, live & ~part, budget, table, found)
-            moves.append((size, state, _SPLIT, one, other))
-        todo = live if part == live else 0
+    state, count = _ROOT, 1
+    while state <= found[0, 0]:
+        live, budget = found[state, 0], found[state, 1]
+        part, size, todo = first_component(graph, live), count_bits(live), live
+        if found[0, 0] + 2 * size >= len(found):
+            return 0
         while todo:
-            e = lowest_bit(todo)
-            todo &= todo - 1
-            failed, spent = after_failure(graph, live, budget, e)
-            on_success = _number(graph, live & ~graph.near[e], budget, table, found)
-            moves.append((size, state, e, on_success, _number(graph, failed, spent, table, found)))
+            if part == live:
+                e, todo = lowest_bit(todo), todo & (todo - 1)
+                first, (second, spent) = live & ~graph.near[e], after_failure(graph, live, budget, e)
+            else:
+                e, todo, first, second, spent = _SPLIT, 0, part, live & ~part, budget
+            one, other = _number(graph, first, budget, table, found), _number(graph, second, spent, table, found)
+            for column, value in enumerate((size, state, e, one, other)):
+                moves[count, column] = value
+            count += 1
         state += 1
-    rows = np.array(moves, np.int32)
-    return rows[np.argsort(rows[:, 0], kind="mergesort"), 1:].copy()
+    return count
 
 
-@jit
-def _solve(moves: Array, first_move: Array, first_slot: Array, p: Array, shares: Array, reach: Array) -> float:
-    size = np.diff(first_move).max() + 1
-    value, visits, best = np.zeros(size), np.zeros(size), np.zeros(size, np.int64)
+@jit_leaf
+def _solve(
+    moves: Array,
+    first_move: Array,
+    first_slot: Array,
+    p: Array,
+    shares: Array,
+    reach: Array,
+    value: Array,
+    visits: Array,
+    best: Array,
+) -> float:
     total = 0.0
     reach[:] = 0.0
     for c in range(len(first_move) - 1):
@@ -137,7 +157,7 @@ def _solve(moves: Array, first_move: Array, first_slot: Array, p: Array, shares:
     return total
 
 
-@jit_leaf
+@jit_inner
 def _solve_one(moves: Array, p: Array, shares: Array, reach: Array, value: Array, visits: Array, best: Array) -> float:
     """The cluster's optimum. `best` holds each state's best move, in the order in which the states come."""
     if len(moves) == 1:

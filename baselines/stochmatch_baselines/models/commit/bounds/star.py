@@ -7,12 +7,13 @@ from stochmatch_env import BaseInstance, Model
 from stochmatch_env.core import Array, incidence, jit
 from stochmatch_env.packing import Highs
 
-from ....common.lists import solve_sorted
+from ....common.lists import falling_order, solve_sorted
 from .splitting import Split, descend, tightest
 
 _MAX_TABLE = 10_000_000  # A vertex whose degree × patience is larger is treated as unlimited, which stays valid.
 _WORK = 60_000_000  # Edges × descent steps.
 _MAX_POLISHED_EDGES = 600
+_LONG_SORT = 64  # Slots, past which an insertion sort alone could be slow.
 
 
 class Stars:
@@ -48,8 +49,9 @@ def _solve_stars(
     worth, chance, found = np.empty(len(p)), np.empty(len(p)), np.empty(len(p))
     for v in range(len(limit)):
         first, last = start[v], start[v + 1]
-        if last - first > 64:
-            order[first:last] = first + np.argsort(-shares[first:last], kind="mergesort")
+        if last - first > _LONG_SORT:
+            for i, position in enumerate(falling_order(shares[first:last])):
+                order[first + i] = first + position
         for i in range(first + 1, last):  # Insertion sort: the order barely changes between calls.
             j = i
             while j > first and shares[order[j - 1]] < shares[order[j]]:

@@ -16,21 +16,12 @@ from typing import Any
 import numba
 import numpy as np
 
-from stochmatch_env.core import Array, jit_leaf, jit_with
+from stochmatch_env.core import Array, jit_inner, jit_leaf, jit_with
 
+from ....common.bitsets import count_bits, lowest_bit
 from ....common.lists import solve_sorted
-from .states import (
-    ENTRY,
-    GRAPH,
-    SLOTS,
-    after_failure,
-    cap_budget,
-    count_bits,
-    find_slot,
-    first_component,
-    lowest_bit,
-    probes_left,
-)
+from ....common.memo import ENTRY, find_slot
+from .states import GRAPH, SLOTS, after_failure, cap_budget, first_component, probes_left
 
 NO_FLOOR = -1.0  # Below every value, so the result is exact.
 _NOTHING_KNOWN = -np.inf  # The result V ≤ ∞.
@@ -61,18 +52,18 @@ _SIGNATURE = numba.float64(
 )
 
 
-@jit_leaf
+@jit_inner
 def _is_exact(result: float) -> bool:
     return result >= 0
 
 
-@jit_leaf
+@jit_inner
 def _at_most(bound: float) -> float:
     """The result which says that the value does not exceed a positive bound."""
     return -bound
 
 
-@jit_leaf
+@jit_inner
 def _star_value(graph: Any, work: Any, edges: int, v: int, limit: int, share: Array) -> float:
     """Vertex v's best list at its shares of the weights. Adds the value's gradient in `share` to `slope`."""
     count = 0
@@ -93,7 +84,7 @@ def _star_value(graph: Any, work: Any, edges: int, v: int, limit: int, share: Ar
     return value
 
 
-@jit_leaf
+@jit_inner
 def _star_bound(graph: Any, work: Any, live: int, budget: int, floor: float, share: Array) -> float:
     """The star bound, after a few Polyak steps that aim just below the floor."""
     bound = np.inf
@@ -113,7 +104,7 @@ def _star_bound(graph: Any, work: Any, live: int, budget: int, floor: float, sha
     return bound
 
 
-@jit_leaf
+@jit_inner
 def _simplify(graph: Any, live: int, budget: int) -> tuple[int, int]:
     """Return the undominated edges, and the edges whose outcome changes nothing for the others."""
     leaves = last_at_one_end = last_at_both = 0
@@ -131,7 +122,7 @@ def _simplify(graph: Any, live: int, budget: int) -> tuple[int, int]:
     return kept, last_at_both | (graph.sure & live)
 
 
-@jit_leaf
+@jit_inner
 def _most_promising(graph: Any, gain: Array, edges: int) -> int:
     """The likeliest best first probe, whose value would raise the floor of the others most."""
     choice, best = -1, -np.inf
@@ -144,7 +135,7 @@ def _most_promising(graph: Any, gain: Array, edges: int) -> int:
     return choice
 
 
-@jit_leaf
+@jit_inner
 def _store(work: Any, table: Array, slot: int, result: float) -> float:
     if work.room >= 0:
         table[slot].value = result

@@ -10,11 +10,11 @@ from stochmatch_env.core import Array, BoolArray, FloatArray, IndexArray, every,
 from stochmatch_env.instances import as_graph
 
 from ....common.graphs import components, relabel
+from ....common.memo import ENTRY, MAX_LOAD, rehash
 from . import states
 from .search import WORK, regrets
 
 MAX_STATES = 25_000_000  # At most 1 GB of table.
-_MAX_LOAD = 0.75
 _FIRST_TABLE, _LARGE_TABLE = 2**13, 2**23  # Entries. A large table grows in smaller steps.
 _VALUE_ONLY = -1.0  # In place of a margin.
 _TIE = 1e-12  # Of the state's greatest p·w, which is at most its value.
@@ -31,12 +31,12 @@ class _Piece:
         self.scale = float(instance.w[edges].max())
         self.graph = np.zeros(1, states.GRAPH)[0]
         states.describe(self.graph, ends, instance.p[edges], instance.w[edges] / self.scale, patience[self.vertices])
-        self.table = np.zeros(min(4 << len(edges), _FIRST_TABLE), states.ENTRY)
+        self.table = np.zeros(min(4 << len(edges), _FIRST_TABLE), ENTRY)
         self.stored = 0
 
     def grow(self) -> None:
-        larger = np.zeros(len(self.table) * (4 if len(self.table) < _LARGE_TABLE else 2), states.ENTRY)
-        interruptibly(partial(states.rehash, self.table, larger))
+        larger = np.zeros(len(self.table) * (4 if len(self.table) < _LARGE_TABLE else 2), ENTRY)
+        interruptibly(partial(rehash, self.table, larger))
         self.table = larger
 
 
@@ -150,7 +150,7 @@ class ExactSolver:
     def _solve(self, piece: _Piece, state: tuple[int, int], margin: float) -> tuple[float, Array]:
         loss, work = np.full(len(piece.edges), np.inf), self._work[0]
         while True:
-            capacity = min(int(_MAX_LOAD * len(piece.table)), self.max_states)
+            capacity = min(int(MAX_LOAD * len(piece.table)), self.max_states)
             work["room"] = max(capacity - piece.stored, 0)
             before = int(work["room"])
             value = self._search(piece, state, margin, loss)

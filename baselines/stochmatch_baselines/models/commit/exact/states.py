@@ -1,4 +1,4 @@
-"""States of a small graph packed into two integers, and the table that remembers their values.
+"""States of a small graph packed into two integers.
 
 `live` has one bit for each edge. `budget` has a bit field for each vertex whose patience is above 1 and
 below its degree, holding the patience minus 1; other vertices need none.
@@ -7,10 +7,10 @@ below its degree, holding the patience minus 1; other vertices need none.
 from typing import Any
 
 import numpy as np
-from numba import types
-from numba.extending import intrinsic
 
 from stochmatch_env.core import Array, jit_leaf
+
+from ....common.bitsets import count_bits, lowest_bit
 
 MAX_EDGES = 62
 SLOTS = 64  # A connected graph of MAX_EDGES edges has fewer vertices than this.
@@ -29,18 +29,6 @@ GRAPH = np.dtype(
     ],
     align=True,
 )
-ENTRY = np.dtype([("live", "i8"), ("budget", "i8"), ("value", "f8")])
-
-
-def _bit_operation(emit: Any) -> Any:
-    def typer(context: Any, bits: Any) -> Any:
-        return types.int64(types.int64), lambda context, builder, _, args: emit(context, builder, args[0])
-
-    return intrinsic(typer)
-
-
-count_bits = _bit_operation(lambda context, builder, bits: builder.ctpop(bits))
-lowest_bit = _bit_operation(lambda context, builder, bits: builder.cttz(bits, context.get_constant(types.boolean, 1)))
 
 
 @jit_leaf
@@ -117,22 +105,3 @@ def first_component(graph: Any, live: int) -> int:
         component |= reached
         todo = (todo & (todo - 1)) | reached
     return component
-
-
-@jit_leaf
-def find_slot(table: Array, live: int, budget: int) -> int:
-    """The state's slot, or the empty one where it belongs. The table's length is a power of two."""
-    mixed = np.uint64(live) * np.uint64(0x9E3779B97F4A7C15) + np.uint64(budget) * np.uint64(0xC2B2AE3D27D4EB4F)
-    mixed = (mixed ^ (mixed >> np.uint64(32))) * np.uint64(0x9E3779B97F4A7C15)
-    slot = np.int64(mixed >> np.uint64(32)) & (len(table) - 1)
-    while table[slot].live != 0 and (table[slot].live != live or table[slot].budget != budget):
-        slot = (slot + 1) & (len(table) - 1)
-    return slot  # type: ignore[return-value]
-
-
-@jit_leaf
-def rehash(old: Array, new: Array) -> None:
-    for entry in old:
-        if entry.live != 0:
-            slot = find_slot(new, entry.live, entry.budget)
-            new[slot].live, new[slot].budget, new[slot].value = entry.live, entry.budget, entry.value

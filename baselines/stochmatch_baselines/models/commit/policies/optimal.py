@@ -1,31 +1,34 @@
 """The optimal policy of the commit model, and its value."""
 
-from stochmatch_env import BaseInstance, Model, Observation
+import numpy as np
 
-from ....methods.policy import Policy
+from stochmatch_env import BaseInstance, Model, Observation
+from stochmatch_env.core import Array
+
+from ....methods.solved import SolvedPolicy
 from ..exact.solver import MAX_STATES, ExactSolver
 
-_MAX_REMEMBERED_BYTES = 50_000_000
 
-
-class Optimal(Policy):
-    deterministic = True
+class Optimal(SolvedPolicy):
+    state_fields = "action_mask", "patience"
 
     def __init__(self, instance: BaseInstance, max_states: int = MAX_STATES) -> None:
+        super().__init__()
         self.solver = ExactSolver(instance, max_states=max_states)
         self.solver.value()
-        self._actions: dict[bytes, int] = {}
 
     def _known_value(self, instance: BaseInstance, model: Model) -> float | None:
         return self.solver.value() if instance == self.solver.instance and model.name == "commit" else None
 
-    def act(self, observation: Observation) -> int:
-        key = observation["action_mask"].tobytes() + observation["patience"].tobytes()
-        if key not in self._actions:
-            if len(self._actions) * len(key) > _MAX_REMEMBERED_BYTES:
-                self._actions.clear()
-            self._actions[key] = self.solver.best_action(observation)
-        return self._actions[key]
+    def regrets(self, observation: Observation, margin: float) -> tuple[float, Array]:
+        mask, count = observation["action_mask"], self.solver.instance.num_edges
+        regret = np.full(len(mask), np.inf)
+        value, regret[:count] = self.solver.regrets(mask[:count] != 0, observation["patience"], margin)
+        regret[-1] = np.inf if value else 0.0
+        return value, regret
+
+    def best_action(self, observation: Observation) -> int:
+        return self.solver.best_action(observation)
 
 
 def optimum(instance: BaseInstance, model: Model) -> float:

@@ -1,0 +1,47 @@
+"""What the compiled graph network and the torch one have in common."""
+
+from typing import NamedTuple
+
+from stochmatch_env import Model
+from stochmatch_env.core import model_spec, whole
+
+from .features import BASE_FEATURES
+from .sights import sight_size
+
+MAX_WIDTH, MAX_DEPTH = 512, 64
+MASKED = -1e8
+LAST_RESORT = -1e4  # The score of a final stop, which never helps while a useful edge is left.
+MESSAGE_RANGE = -30.0, 8.0  # The top keeps "all but one term" of a float32 sum of exponentials accurate.
+LOUDNESS, HEARING, SHARPNESS = 3.0, 0.5, 4.0  # Factors on a message's logarithm, on what is heard, and on a score.
+USAGE_SHIFT = -1.0  # So that a new network expects few probes of each edge.
+
+
+class Architecture(NamedTuple):
+    model: str
+    width: int
+    depth: int
+    hints: bool  # Whether it sees the model through `Support.sight`, or through the model's own view.
+
+    @classmethod
+    def checked(cls, model: str, width: int, depth: int, hints: bool) -> "Architecture":
+        size = whole("width", width, 2, MAX_WIDTH), whole("depth", depth, 1, MAX_DEPTH)
+        return cls(Model(model).name, *size, bool(hints))
+
+    def shapes(self) -> dict[str, tuple[int, ...]]:
+        """Of each array of weights, by its name in a checkpoint."""
+        width, (extras, context) = self.width, sight_size(self.model, self.hints)
+        layers: dict[str, tuple[int, ...]] = {"embed": (width, BASE_FEATURES + extras), "norm": (width,)}
+        layers |= {"head.0": (2 * width, width), "head.2": (2, 2 * width)}
+        for number in range(self.depth):
+            own = {
+                "norm": (width,),
+                "speak": (width, width),
+                "listen": (2 * width, 2 * width),
+                "update": (width, width),
+            }
+            layers |= {f"rounds.{number}.{name}": shape for name, shape in own.items()}
+        shapes = {f"{name}.weight": shape for name, shape in layers.items()}
+        shapes |= {f"{name}.bias": shape[:1] for name, shape in layers.items()}
+        if not model_spec(self.model).stop_is_final:
+            shapes["stop.weight"] = 1, context + 1
+        return shapes

@@ -1,0 +1,54 @@
+"""A stored network, checked against its description."""
+
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from stochmatch_env import InputError, Model
+from stochmatch_env.core import Array
+
+from .architecture import Architecture
+from .bundles import damaged, read_bundle
+from .locations import PRETRAINED, Checkpoint, checkpoint_path
+
+
+class Stored(NamedTuple):
+    path: Path
+    description: dict[str, Any]
+    architecture: Architecture | None  # None for an MLP, which only torch can check and play.
+    weights: dict[str, Array]
+
+
+def read_checkpoint(checkpoint: Checkpoint, model: str | None = None) -> Stored:
+    """`checkpoint` is a path, or "pretrained" for the shipped weights. It must play `model`, if given."""
+    path = checkpoint_path(checkpoint, model or Model().name)
+    advice = f"run stochmatch train --model {model}"
+    if checkpoint == PRETRAINED and not path.is_dir():
+        raise InputError(f"no agent is shipped for the {model} model: {advice}")
+    manifest, weights = read_bundle(path)
+    try:
+        description = manifest["network"]
+        played, architecture = Model(description["model"]).name, _architecture(description)
+        if architecture and architecture.shapes() != {name: array.shape for name, array in weights.items()}:
+            raise ValueError("their names or shapes differ")
+    except (KeyError, TypeError, ValueError) as error:
+        raise misdescribed(path, error) from None
+    if not all(np.isfinite(array).all() for array in weights.values()):
+        raise damaged(path, "some weights are not finite")
+    if model not in (None, played):
+        raise InputError(f"{checkpoint}: this agent plays the {played} model: {advice}")
+    return Stored(path, description, architecture, weights)
+
+
+def misdescribed(path: Path, error: Exception) -> InputError:
+    return damaged(path, f"it does not describe its weights ({' '.join(str(error).split())[:200]})")
+
+
+def _architecture(description: dict[str, Any]) -> Architecture | None:
+    if description["architecture"] == "mlp":
+        return None
+    if description["architecture"] != "graph":
+        raise ValueError("unknown architecture")
+    size = description["width"], description["depth"]
+    return Architecture.checked(description["model"], *size, description.get("hints", False))

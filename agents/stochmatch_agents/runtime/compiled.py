@@ -1,0 +1,86 @@
+"""A graph network's weights as a `Scorer`, without torch."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from stochmatch_env import Observation
+from stochmatch_env.core import Array, interruptibly
+
+from .architecture import HEARING, LAST_RESORT, LOUDNESS, MASKED, SHARPNESS, USAGE_SHIFT, Architecture
+from .features import Graph, build_graph
+from .passes import Matrices, forward, new_memory
+from .scorer import in_passes
+
+_EDGES_PER_PASS = 4000  # With fewer, Python's overhead shows; with more, a pass falls out of the cache.
+_LARGEST_PRODUCT = 2**18  # OpenBLAS shares a larger one among threads, which costs far more than it saves here.
+_LANES, _LARGEST_TILE = 16, 128  # A tile's edges are a multiple of the first, up to the second.
+_QUICK_WORK = 2e8  # A pass of more runs where Ctrl-C can leave it.
+_FIXED_WORK, _PRODUCTS_PER_WORK, _CHANNEL_WORK = 200, 6, 6  # Fitted to `scripts/benchmark.py agent`.
+
+
+class CompiledScorer:
+    def __init__(self, architecture: Architecture, weights: Mapping[str, Array]) -> None:
+        self.architecture, self.model = architecture, architecture.model
+        self._matrices, self._stop = _fold(weights, architecture.depth), weights.get("stop.weight")
+        width, depth = architecture.width, architecture.depth
+        self.edge_work = _FIXED_WORK + depth * (2 * width**2 / _PRODUCTS_PER_WORK + _CHANNEL_WORK * width)
+
+    def score(self, batch: Observation) -> tuple[Array, Array]:
+        return in_passes(self._score, batch, _EDGES_PER_PASS)
+
+    def _score(self, batch: Observation) -> tuple[Array, Array]:
+        graph, mask = build_graph(batch, self.model, self.architecture.hints), batch["action_mask"] > 0
+        quick = len(graph.row) * self.edge_work <= _QUICK_WORK
+        score, usage = self._heads(graph) if quick else interruptibly(lambda: self._heads(graph))
+        logits = np.full(mask.shape, MASKED, np.float32)
+        logits[graph.row, graph.slot] = np.where(mask[graph.row, graph.slot], SHARPNESS * score, MASKED)
+        logits[:, -1] = LAST_RESORT if self._stop is None else graph.context @ self._stop[0]
+        earnings = graph.expected * np.logaddexp(0, usage + USAGE_SHIFT)
+        return logits, np.bincount(graph.row, earnings, len(mask))
+
+    def _heads(self, graph: Graph) -> Array:
+        """(2, edges)."""
+        width, (ends, count) = self.architecture.width, graph.vertex.shape
+        most = _LARGEST_PRODUCT // (ends * self._matrices.listen[0].size) // _LANES * _LANES
+        tiles = -(-count // min(max(most, _LANES), _LARGEST_TILE))
+        edges = _LANES * -(-count // (_LANES * tiles)) if tiles else _LANES
+
+        def tiled(values: Array, dtype: type, fill: int = 0, rows: int = 0) -> Array:
+            """(..., ends, count) as (tiles, rows, ends × edges). What is added holds `fill`."""
+            padded = np.full((rows or 1, ends, tiles * edges), fill, dtype)
+            padded[: len(values) if rows else 1, :, :count] = values
+            by_tile = np.ascontiguousarray(padded.reshape(len(padded), ends, tiles, edges).transpose(2, 0, 1, 3))
+            return by_tile.reshape(tiles, *[rows] * bool(rows), ends * edges)
+
+        features = tiled(graph.features, np.float32, 1, len(graph.features) + 1)
+        vertex, results = tiled(graph.vertex, np.uint32), np.empty((tiles, 2, edges), np.float32)
+        memory = new_memory(width, tiles, ends, edges, graph.vertices)
+        forward(self._matrices, features, vertex, (vertex > 0).astype(np.float32), memory, results)
+        return results.transpose(1, 0, 2).reshape(2, -1)[:, :count]
+
+
+def _fold(weights: Mapping[str, Array], depth: int) -> Matrices:
+    def layer(name: str) -> Array:
+        return np.column_stack([weights[f"{name}.weight"], weights[f"{name}.bias"]]).astype(float)
+
+    def centred(matrix: Array) -> Array:
+        """States are read only through layer norms, which ignore their mean."""
+        return matrix - matrix.mean(0)
+
+    def after_norm(matrix: Array, norm: str) -> Array:
+        """The matrix's first columns read the norm. Its bias gets a column of its own after them."""
+        gain, bias = weights[f"{norm}.weight"], weights[f"{norm}.bias"]
+        reading, rest = np.hsplit(matrix, [len(gain)])
+        return np.column_stack([reading * gain, reading @ bias, rest])
+
+    speak, listen, update = [], [], []
+    for name in (f"rounds.{number}" for number in range(depth)):
+        spoken, heard = (after_norm(layer(f"{name}.{part}"), f"{name}.norm") for part in ("speak", "listen"))
+        width = len(spoken)
+        speak.append(LOUDNESS * np.column_stack([spoken[:, :width], spoken[:, width:].sum(1)]))
+        bias = heard[:, width] + heard[:, -1]
+        listen.append(np.column_stack([heard[:, :width], HEARING * heard[:, width + 1 : -1], bias]))
+        update.append(centred(layer(f"{name}.update")))
+    matrices = centred(layer("embed")), speak, listen, update, after_norm(layer("head.0"), "norm"), layer("head.2")
+    return Matrices(*(np.array(each, np.float32, order="C") for each in matrices))

@@ -1,0 +1,94 @@
+"""The instances of one stage of training: the default mixture, or the user's own, cut to fit.
+
+Every instance fits its stage's padding and has a mean weight of 1. The exact solver can label a small one.
+"""
+
+import numpy as np
+
+from stochmatch_env import BaseInstance, Exchanges, Model, Padding, SetInstance
+from stochmatch_env.core import draw_key
+from stochmatch_env.envs import Source
+from stochmatch_env.instances import parts_of
+
+from .courses import COURSES, Reach
+from .mixture import SHORT_PATIENCE, Size
+from .pieces import piece_of
+
+LARGE = Padding(80, 400)
+
+# Ranges to draw from.
+_SMALL_EDGES_PER_VERTEX, _SMALL_PAIRS = (1.2, 3.0), (12, 40)
+_LARGE_VERTICES, _LARGE_EDGES_PER_VERTEX, _LARGE_PAIRS = (24, 57), (2.2, 3.6), (32, LARGE.vertices)
+_DENSE_SHARE = 0.05  # Of the large graphs, which get as many edges as fit.
+
+
+class Curriculum:
+    """A generator for one stage. It draws the model's mixture, or from a `source`: with `cut`, in pieces."""
+
+    def __init__(self, model: Model, source: Source | None, *, small: bool, cut: bool = True) -> None:
+        self.model, self.source, self.small, self.cut = model, source, small, cut
+        if source is not None and not cut:
+            self.padding = source.padding
+            return
+        self.course = COURSES[model.name]
+        self.padding = self.course.padding if small else LARGE._replace(width=self.course.padding.width)
+        if source is not None:
+            self.padding = Padding(*map(min, source.padding, self.padding))._replace(width=source.padding.width)
+
+    def __call__(self, rng: np.random.Generator) -> BaseInstance:
+        return self._instance(rng, self.model)
+
+    def problem(self, rng: np.random.Generator) -> tuple[BaseInstance, Model]:
+        """An instance, and the settings to play it under. Those vary unless the user has set any."""
+        varies = self.cut and self.model == Model(self.model.name)
+        model = self.course.vary(rng, self.model) if varies else self.model
+        return self._instance(rng, model), model
+
+    def _instance(self, rng: np.random.Generator, model: Model) -> BaseInstance:
+        if self.source is None:
+            size = _small_size(rng, self.course.reach(model), self.padding) if self.small else _large_size(rng)
+            return with_unit_weights(self.course.draw(rng, size))
+        instance = self.source.draw(draw_key(rng))
+        if self.cut:
+            vertices, edges = self._limits(instance, self.course.reach(model))
+            if instance.num_vertices > vertices or instance.num_edges > edges:
+                instance = piece_of(instance, rng, vertices, edges)
+        return with_unit_weights(_as_independent(instance) if self.small else instance)
+
+    def _limits(self, instance: BaseInstance, reach: Reach) -> tuple[int, int]:
+        if not self.small:
+            return self.padding[:2]
+        is_patient = instance.num_edges and np.median(instance.patience) > SHORT_PATIENCE
+        least, beyond = reach.patient_edges if is_patient else reach.edges
+        return self.padding.vertices, (least + 3 * beyond) // 4
+
+
+def _as_independent(instance: BaseInstance) -> BaseInstance:
+    """The exact solver takes no shared arcs. So exchanges become sets that earn as much on average."""
+    if not isinstance(instance, Exchanges):
+        return instance
+    parts, sets = parts_of(instance), np.unique(np.sort(instance.edges), axis=0, return_index=True)[1]
+    p = (parts.values(parts.p) / instance.w.clip(1e-300)).clip(0, 1)
+    return SetInstance(instance.edges[sets], p[sets], instance.w[sets], instance.patience, vertices=instance.ids)
+
+
+def _small_size(rng: np.random.Generator, reach: Reach, padding: Padding) -> Size:
+    edges, patient_edges, pairs = (
+        int(rng.integers(*each)) for each in (reach.edges, reach.patient_edges, _SMALL_PAIRS)
+    )
+    vertices = int(np.clip(round(edges / rng.uniform(*_SMALL_EDGES_PER_VERTEX)), *reach.vertices))
+    return Size(vertices, edges, patient_edges, pairs, padding.vertices)
+
+
+def _large_size(rng: np.random.Generator) -> Size:
+    vertices, pairs = int(rng.integers(*_LARGE_VERTICES)), int(rng.integers(*_LARGE_PAIRS))
+    edges = LARGE.edges if rng.random() < _DENSE_SHARE else round(vertices * rng.uniform(*_LARGE_EDGES_PER_VERTEX))
+    return Size(vertices, edges, edges, pairs, LARGE.vertices)
+
+
+def with_unit_weights(instance: BaseInstance) -> BaseInstance:
+    """The instance rescaled to a mean weight of 1, so that every graph's rewards weigh alike."""
+    scale = float(instance.w.mean()) if instance.w.any() else 1.0
+    return instance._with(
+        **{name: getattr(instance, name) / scale for name in ("w", "gain") if hasattr(instance, name)}
+    )

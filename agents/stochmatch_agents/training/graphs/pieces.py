@@ -1,0 +1,47 @@
+"""Random connected parts of an instance that is too large for a stage of training."""
+
+import numpy as np
+
+from stochmatch_env import BaseInstance, Exchanges
+from stochmatch_env.core import Array, incidence
+from stochmatch_env.models.online import with_whole_total
+
+
+def piece_of(instance: BaseInstance, rng: np.random.Generator, vertices: int, edges: int) -> BaseInstance:
+    """The instance without its isolated vertices, or if that is too large, a random connected part of it."""
+    chosen = list(range(instance.num_edges))
+    if instance.num_edges > edges or np.count_nonzero(instance.degree) > vertices:
+        chosen = _grow(instance, rng, vertices, edges)
+    kept, ends = _renumber(instance.edges[chosen])
+    changes = {"edges": ends, "p": instance.p[chosen], "w": instance.w[chosen], "patience": instance.patience[kept]}
+    if isinstance(instance, Exchanges):
+        arcs, coin = _renumber(instance.coin[chosen])
+        changes |= {"coin": coin, "gain": instance.gain[chosen], "arc_p": instance.arc_p[arcs]}
+    if (rates := getattr(instance, "rates", None)) is not None:
+        changes["rates"] = with_whole_total(rates[kept])
+    return instance._with(ids=tuple(instance.ids[v] for v in kept), **changes)
+
+
+def _renumber(table: Array) -> tuple[Array, Array]:
+    """The numbers in a table that is padded with -1, and the table in terms of positions among them."""
+    kept = np.unique(table[table >= 0])
+    return kept, np.where(table >= 0, kept.searchsorted(table), -1).astype(np.int32)
+
+
+def _grow(instance: BaseInstance, rng: np.random.Generator, vertices: int, edges: int) -> list[int]:
+    """`chosen` holds the edges among the vertices `inside`, and `frontier` every other edge that touches them."""
+    start, incident = incidence(instance.edges, instance.num_vertices)
+    chosen, inside = list[int](), {-1}  # Padding counts as inside.
+    frontier = [int(rng.integers(instance.num_edges))]
+    while frontier and len(chosen) < edges:
+        joining = set(instance.edges[frontier.pop(rng.integers(len(frontier)))].tolist()) - inside
+        if len(inside) - 1 + len(joining) > vertices:
+            break
+        for v in sorted(joining):
+            inside.add(v)
+            for e in rng.permutation(incident[start[v] : start[v + 1]]).tolist():
+                if inside.issuperset(instance.edges[e].tolist()):
+                    chosen.append(e)
+                else:
+                    frontier.append(e)
+    return chosen[:edges]

@@ -1,0 +1,47 @@
+"""Whether reinforcement learning improves a shipped agent on graphs that are too large for its exact solver."""
+
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from joblib import Parallel, delayed
+
+from stochmatch_agents import TrainSettings, train
+from stochmatch_agents.runtime.bundles import read_bundle, write_bundle
+from stochmatch_baselines import paired_difference
+from stochmatch_env import Model
+
+from .agents import NETWORK_ALONE
+from .grid import policy_cells, run_groups, unseen
+from .markdown import print_table, with_margin
+
+_MEDIUM: dict[str, Any] = {"vertices": 50, "edges": 150}
+# The model, and the family that it trains and is scored on. Without one it trains on the mixture.
+CASES = ("commit", None), ("commit", "patient"), ("rounds", "weighted"), ("query", "weighted")
+_FAMILIES = "weighted", "unweighted", "unlikely", "heavy", "sure", "patient"
+_STEPS, _GRAPHS, _EPISODES = 100_000, 12, 64
+
+
+def _fine_tune(model: str, family: str | None, folder: Path) -> str:
+    """A checkpoint of the run's last network, which validation may not have chosen."""
+    source: dict[str, Any] = {"generator": family, "options": _MEDIUM} if family else {}
+    train(folder, TrainSettings(Model(model), stage="rl", steps=_STEPS, init="pretrained", **source), resume=True)
+    arrays = read_bundle(folder / "resume")[1]
+    last = {name.removeprefix("network/"): array for name, array in arrays.items() if name.startswith("network/")}
+    write_bundle(folder / "last", {"network": read_bundle(folder)[0]["network"]}, last)
+    return str(folder / "last")
+
+
+def run(arguments: Namespace) -> None:
+    runs = (delayed(_fine_tune)(model, family, arguments.work / f"tuned-{model}-{family}") for model, family in CASES)
+    rows = []
+    for (model, family), tuned in zip(CASES, Parallel(arguments.jobs)(runs), strict=True):
+        families = [family] if family else _FAMILIES
+        graphs = [graph for each in families for graph in unseen(each, _GRAPHS // len(families), **_MEDIUM)]
+        groups = {name: policy_cells(graphs, name, _EPISODES, Model(model)) for name in (tuned, NETWORK_ALONE)}
+        after, before = run_groups(groups, arguments).values()
+        gains, _, margins = np.transpose(list(map(paired_difference, after, before))) * 100 / [s.mean for s in before]
+        gain = with_margin(gains.mean(), float(np.linalg.norm(margins)) / len(gains), 2, "+")
+        rows.append((model, f"`{family}`" if family else "the mixture", f"{gain}%"))
+    print_table("Reinforcement learning after imitation", ("Model", "Graphs", "Gain"), rows)

@@ -1,0 +1,142 @@
+"""The shipped agents as policies: what they solve, and how they fare on the rest."""
+
+import gymnasium
+import networkx
+import numpy as np
+import pytest
+from hypothesis import given
+
+from helpers import ENV_IDS, ROOT, brute_optimum, brute_packing, graphs, play, rounds_played
+from stochmatch_agents.runtime.models import support_for
+from stochmatch_agents.runtime.scorer import stack
+from stochmatch_agents.runtime.sights import sight_of
+from stochmatch_baselines import advise, bound, evaluate, make_policy, paired_difference
+from stochmatch_env import InputError, Instance, Model, generate
+
+UNTRAINED = str(ROOT / "tests/stored/agent-1")
+MEDIUM = {"vertices": 40, "edges": 110}
+
+
+def solving(instance):
+    """Whatever this gets right, it owes to the shortcuts."""
+    return make_policy("agent", instance, checkpoint=UNTRAINED, solve=True)
+
+
+@given(graphs())
+def test_tiny_graphs_are_solved(instance):
+    assert evaluate(instance, solving(instance), exact=True).mean == pytest.approx(brute_optimum(instance))
+
+
+def test_a_checkpoint_is_scored_alone_unless_asked_and_search_solves_what_play_leaves():
+    instance = generate(seed=0)
+    names = UNTRAINED, f"agent-search:checkpoint={UNTRAINED},top=5", f"agent-search:checkpoint={UNTRAINED},exact=0"
+    alone, searching, idle = (evaluate(instance, name, exact=True).mean for name in names)
+    assert alone == idle < 0.99 * searching and searching == pytest.approx(bound(instance, "optimum").value)
+    larger = generate(seed=0, vertices=18, edges=36)
+    assert paired_difference(*(evaluate(larger, name, episodes=100) for name in names[1::-1])).mean > 0
+    with pytest.raises(InputError, match="true or false"):
+        make_policy("agent:solve=often", instance)
+
+
+@pytest.mark.parametrize("options", [{"p": 1}, {"patience": 1}])
+def test_a_graph_whose_outcomes_change_nothing_gets_a_heaviest_matching(options):
+    instance = generate(seed=0, **MEDIUM, **options)
+    graph = networkx.Graph(
+        [(*ends, {"weight": g}) for ends, g in zip(instance.edges, instance.p * instance.w, strict=True)]
+    )
+    best = sum(graph.edges[pair]["weight"] for pair in networkx.max_weight_matching(graph))
+    assert evaluate(instance, solving(instance), episodes=3, reward="expected").mean == pytest.approx(best)
+    assert advise(instance, episodes=3).expected_final == pytest.approx(best, rel=0.01)
+
+
+def test_a_large_star_gets_its_best_list_beside_a_small_component():
+    rng = np.random.default_rng(0)
+    p, w = rng.uniform(0.1, 0.9, 70), rng.uniform(0.1, 1, 70)
+    edges = [(0, leaf) for leaf in range(1, 71)] + [(71, 72), (72, 73), (73, 74)]
+    instance = Instance(edges, [*p, 0.9, 1, 0.9], [*w, 1, 1, 1], patience=2)
+    pairs = (p * w)[:, None] + (1 - p)[:, None] * (p * w) * (1 - np.eye(70))
+    assert evaluate(instance, solving(instance), exact=True).mean == pytest.approx(pairs.max() + 1.81)
+
+
+@pytest.mark.parametrize("size", [None, 3])
+def test_the_last_round_is_a_heaviest_matching(size):
+    instance = generate(seed=3, vertices=12, edges=26)
+    value = evaluate(instance, "agent", model=Model("rounds", 1, size), exact=True).mean
+    assert value == pytest.approx(brute_packing(instance.edges, instance.p * instance.w, size or np.inf))
+
+
+def test_tests_that_cost_nothing_are_made_at_once_and_no_others():
+    instance = generate(seed=0, patience=None, **MEDIUM)
+    env = gymnasium.make(ENV_IDS["query"], instance=instance)
+    assert rounds_played(env, make_policy("agent", instance, model="query")) == [list(range(instance.num_edges))]
+    limited = instance.replace(patience=np.where(np.arange(40) == 0, 1, 99))
+    for graph, size, free in (limited, None, ~(instance.edges == 0).any(1)), (instance, 109, []):
+        (shortcut,) = support_for("query").shortcuts(graph, Model("query", round_size=size))
+        start = gymnasium.make(ENV_IDS["query"], instance=graph, round_size=size).reset(seed=0)[0]
+        assert shortcut(start) == np.flatnonzero(free).tolist()
+
+
+def test_the_query_agent_is_told_whether_untested_edges_count():
+    instance, model = generate(seed=0, p=(0.5, 0.9), patience=1, **MEDIUM), Model("query", untested=True)
+    told, untold = (make_policy("agent", instance, model=each) for each in (model, "query"))
+    gap = paired_difference(*(evaluate(instance, each, model=model, episodes=60) for each in (told, untold)))
+    assert gap.mean > gap.half_width
+
+
+def test_the_online_hints_are_the_prices_and_the_offer_of_priced():
+    instance = generate("market", seed=0, rate=2, vertices=12, edges=24)
+    env, priced = gymnasium.make(ENV_IDS["online"], instance=instance, max_edges=30), make_policy("priced", instance)
+    agreed = []
+    for seed in range(20):
+        observation = env.reset(seed=seed)[0]
+        facts = support_for("online").with_facts(observation, instance, Model("online"))
+        assert facts["price"] == pytest.approx(priced.prices.at(int(observation["arrivals_left"][0])), abs=0.03)
+        agreed.append(np.append(facts["reach"], 0.5).argmax() == priced.act(observation))
+        bare, informed = (sight_of(stack([each]), "online", True).view for each in (observation, facts))
+        assert np.allclose(bare.edge_extras, informed.edge_extras)
+    assert np.mean(agreed) >= 0.9
+
+
+@pytest.mark.parametrize(
+    ("model", "baseline", "lead"),
+    [
+        (Model(), "lp-order", 0.03),
+        (Model("rounds"), "round-greedy", 0.02),
+        (Model("rounds", 2), "round-greedy", 0.01),
+        (Model("rounds", 1000), "round-greedy", 0.03),
+        (Model("online"), "best-list", 0.0),
+        (Model("query"), "nonadaptive", 0.015),
+        (Model("query", 1), "greedy-expected", 0.015),
+    ],
+)
+def test_each_agent_beats_its_baseline_on_a_graph_too_large_to_solve(model, baseline, lead):
+    instance = generate(model.spec.generator, seed=11, **MEDIUM)
+    agent, other = (evaluate(instance, name, model=model, episodes=100) for name in ("agent", baseline))
+    assert paired_difference(agent, other).mean > lead * other.mean
+
+
+@pytest.mark.parametrize(("model", "share"), [("commit", 0.95), ("rounds", 0.9), ("query", 0.88)])
+def test_on_a_large_graph_one_pass_serves_several_actions(model, share, monkeypatch):
+    instance, passes = generate(seed=0, vertices=400, edges=1200), []
+    agent = make_policy("agent", instance, model=model)
+    monkeypatch.setattr(agent.scorer, "score", lambda batch, score=agent.scorer.score: passes.append(1) or score(batch))
+    actions, rewards = play(gymnasium.make(ENV_IDS[model], instance=instance, strict=True, reward="expected"), agent, 0)
+    assert len(passes) < len(actions) / 2 and sum(rewards) > share * bound(instance, "lp", model=model).value / 1.25
+
+
+def test_actions_of_one_pass_are_far_apart():
+    instance = generate("sets", seed=0, vertices=900, edges=600, patience=1, p=(0.1, 0.9))
+    start = gymnasium.make(ENV_IDS["query"], instance=instance).reset(seed=0)[0]
+    (plan,) = make_policy("agent:stride=5,solve=false", instance, model="query").plan([start])
+    owner = np.full(900, -1)
+    for e in plan:
+        assert (owner[instance.edges[e]] == -1).all()
+        owner[instance.edges[e]] = e
+    assert len(plan) > 10 and all(len(set(owner[members]) - {-1}) <= 1 for members in instance.edges)
+
+
+def test_the_network_takes_over_if_the_solver_gives_up(monkeypatch):
+    monkeypatch.setattr("stochmatch_baselines.common.memo._STEPS_PER_STATE", 1e-5)
+    instance, model = generate(seed=0, vertices=7, edges=10), Model("query")
+    solving, alone = (evaluate(instance, name, model=model, exact=True) for name in ("agent", "agent:solve=false"))
+    assert solving.mean == pytest.approx(alone.mean, rel=0.002)
