@@ -1,4 +1,4 @@
-"""Learned agents for stochastic matching. Its names need the `agents` extra, and import torch on first use."""
+"""Learned agents. They play as the policy `agent`; the names here are for training, and need the `agents` extra."""
 
 import importlib
 from typing import TYPE_CHECKING, Any

@@ -1,17 +1,21 @@
 """The shipped agents as policies: what they solve, and how they fare on the rest."""
 
+import pickle
+
 import gymnasium
 import networkx
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from helpers import ENV_IDS, ROOT, brute_optimum, brute_packing, graphs, play, rounds_played
 from stochmatch_agents.runtime.models import support_for
 from stochmatch_agents.runtime.scorer import stack
 from stochmatch_agents.runtime.sights import sight_of
 from stochmatch_baselines import advise, bound, evaluate, make_policy, paired_difference
-from stochmatch_env import InputError, Instance, Model, generate
+from stochmatch_env import UNLIMITED, InputError, Instance, Model, generate
+from stochmatch_env.envs import MatchingEnv
 
 UNTRAINED = str(ROOT / "tests/stored/agent-1")
 MEDIUM = {"vertices": 40, "edges": 110}
@@ -140,3 +144,27 @@ def test_the_network_takes_over_if_the_solver_gives_up(monkeypatch):
     instance, model = generate(seed=0, vertices=7, edges=10), Model("query")
     solving, alone = (evaluate(instance, name, model=model, exact=True) for name in ("agent", "agent:solve=false"))
     assert solving.mean == pytest.approx(alone.mean, rel=0.002)
+
+
+@pytest.mark.parametrize("size", [{"vertices": 7, "edges": 9}, MEDIUM])
+@pytest.mark.parametrize("model", ENV_IDS)
+def test_a_pickled_agent_plays_alike(model, size):
+    instance = generate(Model(model).spec.generator, seed=0, **size)
+    env, agent = gymnasium.make(ENV_IDS[model], instance=instance), make_policy("agent", instance, model=model)
+    play(env, agent, 0)
+    assert play(env, pickle.loads(pickle.dumps(agent)), 1) == play(env, agent, 1)
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@settings(max_examples=40)
+@given(graphs(), st.sampled_from([1e-30, 1, 1e28]), st.integers(0, 3), st.sampled_from([None, 1]), st.booleans())
+def test_every_agent_plays_any_padded_instance_legally(graph, scale, rounds, size, solve):
+    graph = graph.replace(w=graph.w * scale)
+    buys = np.arange(graph.num_vertices) % 2 == 0
+    across = buys[graph.edges].sum(1) == 1
+    patience, rates = np.where(buys, graph.patience, UNLIMITED), np.where(buys, rounds, np.nan)
+    market = Instance(graph.edges[across], graph.p[across], graph.w[across], patience, rates=rates, vertices=len(buys))
+    for model in Model(), Model("rounds", rounds, size), Model("online"), Model("query", rounds, size, solve):
+        instance = market if model.name == "online" else graph
+        env = MatchingEnv(model, instance=instance, max_vertices=8, max_edges=9)
+        assert sum(play(env, make_policy("agent", instance, model=model, solve=solve), 0)[1]) >= 0

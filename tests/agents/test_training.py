@@ -16,7 +16,7 @@ from stochmatch_agents.training.labels import MARGIN, label, learner_states
 from stochmatch_agents.training.network.checkpoints import load_network
 from stochmatch_agents.training.network.inference import scorer_of
 from stochmatch_baselines import evaluate, paired_difference
-from stochmatch_env import InputError, Instance, Model, Padding, generate
+from stochmatch_env import InputError, Instance, Model, Notice, Padding, generate
 from stochmatch_env.core import Purpose, stream
 from stochmatch_env.envs.sources import Source
 from stochmatch_env.instances import parts_of
@@ -145,7 +145,11 @@ def test_reinforcement_learning_beats_random_in_every_model(tmp_path, model):
     train(
         tmp_path,
         TrainSettings(
-            Model(model), stage="rl", steps=8000, generator="market" if model == "online" else "random", **SMALL_NETWORK
+            Model(model),
+            stage="rl",
+            steps=16_000 if model == "online" else 8000,
+            generator="market" if model == "online" else "random",
+            **SMALL_NETWORK,
         ),
     )
     assert gain(tmp_path, "random", model, "market" if model == "online" else "random") > 0
@@ -194,6 +198,18 @@ def test_fine_tuning_on_a_users_large_graph_starts_from_the_checkpoint(tmp_path)
         [generate(seed=0, vertices=90, edges=100)],
     )
     assert curve[0]["score"] > 0.85 and load_network(tmp_path).width == load_network("pretrained").width
+
+
+def test_a_note_says_when_there_is_nothing_to_imitate(tmp_path):
+    with pytest.warns(Notice, match="labelled no state"):
+        train(tmp_path, TrainSettings(graphs=1, **SMALL_NETWORK), [Instance([(0, 1)], 0.5)])
+
+
+@pytest.mark.parametrize("model", ["rounds", "online", "query"])
+def test_steps_alone_ask_for_reinforcement_learning_alone_outside_commit(tmp_path, model):
+    curve = train(tmp_path, TrainSettings(Model(model), steps=1, width=2, depth=1))
+    assert [point["stage"] for point in curve] == ["start", "rl"]
+    assert TrainSettings(steps=1).imitates and TrainSettings(Model(model), steps=1, graphs=1).imitates
 
 
 def test_the_mlp_is_tied_to_its_size(tmp_path):

@@ -9,7 +9,7 @@ from stochmatch_env import BaseInstance, Model, Observation
 from stochmatch_env.core import Array, jit, whole
 
 from .luck import ValueLuck, state_keys
-from .models import Shortcut, support_for
+from .models import Shortcut, Support, support_for
 from .scorer import Scorer, stack
 
 STRIDE = 100
@@ -34,12 +34,15 @@ class Agent(BatchPolicy):
         shortcuts: Sequence[Shortcut] = (),
     ) -> None:
         self.instance, self.scorer, self.shortcuts = instance, scorer, shortcuts
-        self.model, self.edge_work = scorer.model, scorer.edge_work
-        self._settings, self._support = model, support_for(model.name)
+        self.model, self.edge_work, self._settings = scorer.model, scorer.edge_work, model
         self.stride = whole("stride", stride, 1) if stride is not None and self._support.strides else None
         self.deterministic = self.stride is None or instance.num_edges < 2 * self.stride
         self._valued = model.spec.after_probes is not None and instance.num_edges <= _MAX_VALUED_EDGES
         self._values: dict[bytes, float] = {}
+
+    @property
+    def _support(self) -> Support:
+        return support_for(self.model)
 
     def score(self, batch: Observation) -> tuple[Array, Array]:
         """The agent is itself a `Scorer`: its own, with the work counted."""

@@ -1,5 +1,6 @@
 """A graph network's weights as a `Scorer`, without torch."""
 
+import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -41,23 +42,26 @@ class CompiledScorer:
 
     def _heads(self, graph: Graph) -> Array:
         """(2, edges)."""
-        width, (ends, count) = self.architecture.width, graph.vertex.shape
-        most = _LARGEST_PRODUCT // (ends * self._matrices.listen[0].size) // _LANES * _LANES
-        tiles = -(-count // min(max(most, _LANES), _LARGEST_TILE))
-        edges = _LANES * -(-count // (_LANES * tiles)) if tiles else _LANES
+        ends, count = graph.vertex.shape
+        fitting = _LARGEST_PRODUCT // (ends * self._matrices.listen[0].size) // _LANES * _LANES
+        tiles = max(math.ceil(count / min(max(fitting, _LANES), _LARGEST_TILE)), 1)
+        edges = _LANES * max(math.ceil(count / (tiles * _LANES)), 1)  # As few as still fit in so many tiles.
 
-        def tiled(values: Array, dtype: type, fill: int = 0, rows: int = 0) -> Array:
-            """(..., ends, count) as (tiles, rows, ends × edges). What is added holds `fill`."""
-            padded = np.full((rows or 1, ends, tiles * edges), fill, dtype)
-            padded[: len(values) if rows else 1, :, :count] = values
-            by_tile = np.ascontiguousarray(padded.reshape(len(padded), ends, tiles, edges).transpose(2, 0, 1, 3))
-            return by_tile.reshape(tiles, *[rows] * bool(rows), ends * edges)
-
-        features = tiled(graph.features, np.float32, 1, len(graph.features) + 1)
-        vertex, results = tiled(graph.vertex, np.uint32), np.empty((tiles, 2, edges), np.float32)
-        memory = new_memory(width, tiles, ends, edges, graph.vertices)
+        features = np.ones((len(graph.features) + 1, ends, tiles * edges), np.float32)
+        vertex = np.zeros((1, ends, tiles * edges), np.uint32)
+        features[:-1, :, :count], vertex[0, :, :count] = graph.features, graph.vertex
+        features, vertex = _by_tile(features, tiles), _by_tile(vertex, tiles)[:, 0]
+        memory = new_memory(self.architecture.width, tiles, ends, edges, graph.vertices)
+        results = np.empty((tiles, 2, edges), np.float32)
         forward(self._matrices, features, vertex, (vertex > 0).astype(np.float32), memory, results)
         return results.transpose(1, 0, 2).reshape(2, -1)[:, :count]
+
+
+def _by_tile(values: Array, tiles: int) -> Array:
+    """(rows, ends, tiles × edges) as (tiles, rows, ends × edges)."""
+    rows, ends, _ = values.shape
+    moved = values.reshape(rows, ends, tiles, -1).transpose(2, 0, 1, 3)
+    return np.ascontiguousarray(moved).reshape(tiles, rows, -1)
 
 
 def _fold(weights: Mapping[str, Array], depth: int) -> Matrices:

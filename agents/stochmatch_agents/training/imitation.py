@@ -8,6 +8,7 @@ from torch import Tensor
 from torch.nn import functional
 
 from stochmatch_env import Observation
+from stochmatch_env.core import notify
 
 from ..runtime.scorer import stack
 from .graphs.curriculum import Curriculum
@@ -63,6 +64,8 @@ class Imitation:
             self._remember([state for states in labels for state in states.result()])
         finally:
             worker.shutdown(cancel_futures=True)  # Ctrl-C waits for one graph, not for all.
+        if not self._added:
+            notify("the exact solver has labelled no state so far: if nothing is learned, try --stage rl")
         return {"imitation/loss": float(np.mean(losses))} if losses else {}
 
     def _remember(self, states: list[Observation]) -> None:

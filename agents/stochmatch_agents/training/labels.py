@@ -1,5 +1,6 @@
 """States of small instances, labelled by the model's exact solver."""
 
+import itertools
 from collections.abc import Sequence
 from contextlib import suppress
 
@@ -16,7 +17,7 @@ from ..runtime.scorer import Scorer, stack
 from .graphs.courses import COURSES
 
 MARGIN = 0.15  # Regrets are exact up to this many times the state's `unit`: the mean p·w of its legal edges.
-_TIE = 1e-6  # In the same unit.
+_TIE, _LARGEST_REGRET = 1e-6, 1e6  # In the same unit.
 _EXPLORATION = 0.1
 _LEARNER_EPISODES = 3
 _MOST_STATES = 24  # Of the learner's on one instance, where episodes are long.
@@ -40,7 +41,7 @@ def label(
             unit = max(float(legal.sum()) / max(len(legal), 1), 1e-30)
             assert isinstance(teacher, SolvedPolicy)
             value, regret = teacher.regrets(observation, MARGIN * unit)
-            regret = (regret / unit).clip(max=np.where(regret < np.inf, 1e6, np.inf)).astype(np.float32)
+            regret = np.where(regret < np.inf, np.minimum(regret / unit, _LARGEST_REGRET), np.inf).astype(np.float32)
             if regret[:-1].min(initial=np.inf) <= _TIE:  # A large graph has no rounds to spare.
                 regret[-1] = np.inf
             labels = {"regret": regret, "value": np.array(value, "f4"), "unit": np.array(unit, "f4")}
@@ -53,8 +54,7 @@ def label(
     with suppress(TooLargeError):
         teacher = make_policy("optimal", instance, model=model, **COURSES[model.name].solver_options)
         moves = play([new_game(instance, model, padding)], [Coins(draw_key(rng))], optimally)
-        for _ in zip(range(_MOST_STATES), moves, strict=False):
-            pass
+        list(itertools.islice(moves, _MOST_STATES))  # Choosing each move labels its state.
         for index in rng.permutation(len(visited))[:_MOST_STATES]:
             regrets(visited[index])
     return [state for state in found.values() if _is_kept(state, model, rng)]

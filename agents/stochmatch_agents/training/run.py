@@ -1,4 +1,4 @@
-"""A training run from start to finish: imitation, reinforcement learning or both, keeping the best checkpoint."""
+"""A training run from start to finish: imitation, reinforcement learning or both."""
 
 import dataclasses
 import hashlib
@@ -50,10 +50,10 @@ def train(
 ) -> list[dict[str, Any]]:
     """Train an agent, by imitation (DAgger: Ross, Gordon and Bagnell, 2011) and masked PPO (Schulman et al., 2017).
 
-    The quick preset takes a few minutes on 2 cores, and the shipped one up to an hour.
+    The quick preset takes a few minutes on 2 cores, and the shipped one about an hour at most.
 
     Args:
-        out: the run's folder, which becomes a checkpoint of the best network.
+        out: the run's folder, which becomes a checkpoint.
         settings: by default `TrainSettings()`, or on resuming the run's own.
         instances: the user's own graphs, to train on instead of generated ones.
         resume: go on from the last finished iteration in `out`, if there is one.
@@ -136,7 +136,7 @@ class _Run:
             settings = with_first_defaults(settings)
         self.out, self.settings = out, settings
         model, source = settings.model, _source(settings, instances)
-        cut = settings.imitates or source is None or model.spec.stop_is_final
+        cut = has_teacher(model) and (settings.imitates or source is None or model.spec.stop_is_final)
         small, large = (Curriculum(model, source, small=each, cut=cut) for each in (True, False))
         # From scratch, learning is much quicker on small graphs.
         played = small if source is None and not settings.fine_tunes else large

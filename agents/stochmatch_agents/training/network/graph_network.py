@@ -23,6 +23,7 @@ from ...runtime.features import BASE_FEATURES, build_graph
 from ...runtime.sights import sight_size
 
 WIDTH, DEPTH = 32, 6
+_FIRST_STOP_SCORE = -3.0
 
 Tensors: TypeAlias = Mapping[str, Tensor]
 
@@ -82,6 +83,8 @@ class GraphNetwork(nn.Module):
         self.norm = nn.LayerNorm(width)
         self.head = nn.Sequential(nn.Linear(width, 2 * width), nn.SiLU(), nn.Linear(2 * width, 2))
         self.stop = None if model_spec(model).stop_is_final else nn.Linear(context + 1, 1, bias=False)
+        if self.stop is not None:  # A network that began by always passing would see no reward to learn from.
+            self.stop.weight.data[0, -1] = _FIRST_STOP_SCORE
 
     @property
     def architecture(self) -> Architecture:
