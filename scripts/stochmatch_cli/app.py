@@ -104,3 +104,5 @@ def main(arguments: Sequence[str] | None = None) -> None:
             raise
         finally:
             sys.unraisablehook = usual_hook
+            if arguments is None:
+                gc.freeze()  # Else Python spends a fifth of a short command on looking for garbage as it exits.

@@ -2,6 +2,7 @@
 
 import pkgutil
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -65,7 +66,7 @@ class Batch:
         """Play one action in every row but the skipped ones."""
         if not self.started:
             raise InputError("call reset() first")
-        actions = conventions.check_actions(actions, (self.count,), self.stop).astype(np.int64)
+        actions = conventions.check_actions(actions, (self.count,), self.stop).astype(np.int64, copy=False)
         masked, truncated = np.empty(self.count, bool), np.zeros(self.count, bool)
         find_masked(self.rows.state["action_mask"], actions, skip, masked)
         if self.strict and masked.any():
@@ -79,10 +80,18 @@ class Batch:
 
     def observe_live(self) -> Observation:
         """Views of the state itself. They are read-only, since compiled code trusts what is in it."""
+        return dict(self._views)
+
+    @cached_property
+    def _views(self) -> Observation:
         views = {name: array.view() for name, array in self.rows.state.items()}
         for view in views.values():
             view.setflags(write=False)
         return views
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A pickled view would come back as a copy."""
+        return {name: value for name, value in vars(self).items() if name != "_views"}
 
     def action_masks(self) -> BoolArray:
         return self.rows.state["action_mask"].astype(bool)

@@ -47,7 +47,7 @@ def next_keys(rng: np.random.Generator, rows: Array) -> Array:
     """The keys of these environments' next episodes. A generator of the user's own is drawn from every time."""
     bits = rng.bit_generator
     keys = _follow(bits.keys, rows) if isinstance(bits, EpisodeBits) else np.full(len(rows), _NOT_STARTED)
-    for position in np.flatnonzero(keys == _NOT_STARTED):
+    for position in (keys == _NOT_STARTED).nonzero()[0].tolist():
         keys[position] = first_key(rng)
     remember_keys(rng, rows, keys)
     return keys

@@ -84,7 +84,7 @@ class StochMatchVectorEnv(Replayable, VectorEnv):
         done = result.terminated | result.truncated
         info: dict[str, Any] = {"invalid_action": result.invalid, "_invalid_action": ~self._ended}
         if self._mode != AutoresetMode.SAME_STEP:
-            self._batch.restart(self.np_random, np.flatnonzero(self._ended))
+            self._batch.restart(self.np_random, self._ended.nonzero()[0])
             self._ended = done
         elif done.any():
             final = np.full(self.num_envs, None, object)

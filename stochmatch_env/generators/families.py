@@ -10,7 +10,8 @@ from ..instances.checks import UNLIMITED, check_size
 from ..instances.graph import Instance
 from .options import Range, number_range, patience_range
 
-_PAIR_STREAM, _EDGE_STREAM, _EXTRA_STREAM, _VERTEX_STREAM = range(4)
+# Not Python ints, for each of which numba would compile `subkey` anew.
+_PAIR_STREAM, _EDGE_STREAM, _EXTRA_STREAM, _VERTEX_STREAM = np.arange(4)
 
 
 class Recipe(NamedTuple):

@@ -108,6 +108,8 @@ def test_a_kept_view_of_an_observation_is_never_overwritten():
 @pytest.mark.parametrize("model", ENV_IDS)
 def test_without_copies_the_observations_are_the_same_but_live_and_read_only(model):
     copying, live = (gymnasium.make_vec(ENV_IDS[model], 3, copy=copy) for copy in (True, False))
+    live.reset(seed=1)
+    live = pickle.loads(pickle.dumps(live))
     observation, first = copying.reset(seed=0)[0], live.reset(seed=0)[0]
     for _ in range(30):
         chosen = observation["action_mask"].argmax(1)
