@@ -12,6 +12,7 @@ from stochmatch_baselines import paired_difference
 from stochmatch_cli.output.terminal import duration
 from stochmatch_env import Instance, Model
 from stochmatch_env.core import Purpose, stream
+from stochmatch_env.instances import as_graph
 
 from .grid import bound_cells, policy_cells, run_groups, share, tightest, unseen
 from .markdown import print_table, with_margin
@@ -58,7 +59,7 @@ def _sizes() -> Iterator[Case]:
 
 def _shaped(shape: str) -> list[Instance]:
     rng, graphs = stream(0, Purpose.BENCHMARK_INSTANCES, zlib.crc32(shape.encode())), []
-    for plain in unseen("weighted", _GRAPHS, vertices=_SHAPED_VERTICES, edges=_MEDIUM["edges"]):
+    for plain in map(as_graph, unseen("weighted", _GRAPHS, vertices=_SHAPED_VERTICES, edges=_MEDIUM["edges"])):
         ends = draw_ends(shape, rng, _SHAPED_VERTICES, plain.num_edges)
         graphs.append(plain.replace(edges=ends, p=plain.p[: len(ends)], w=plain.w[: len(ends)]))
     return graphs

@@ -1,7 +1,7 @@
 """Random graphs, drawn in compiled code so that the batched environment can use them too."""
 
 import math
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from ..instances.graph import Instance
 from .options import Range, number_range, patience_range
 
 # Not Python ints, for each of which numba would compile `subkey` anew.
-_PAIR_STREAM, _EDGE_STREAM, _EXTRA_STREAM, _VERTEX_STREAM = np.arange(4)
+_PAIR_STREAM, _EDGE_STREAM, _EXTRA_STREAM, _VERTEX_STREAM = cast(list[int], np.arange(4))
 
 
 class Recipe(NamedTuple):
