@@ -11,11 +11,13 @@ from stochmatch_env.core import Array, Coins, Purpose, new_game, stream, whole, 
 from stochmatch_env.files import History
 from stochmatch_env.instances import as_screening_pool
 from stochmatch_env.models.screening import (
+    Arcs,
     Effort,
     chances_given,
     read_results,
     settled_effort,
     solver_for,
+    usable_arcs,
 )
 
 from .catalogue import make_policy
@@ -25,7 +27,7 @@ from .models.screening.information import outcomes_of
 from .models.screening.optimal import optimum, solving_cost
 from .models.screening.rounds import is_open, plan_work
 from .models.screening.simple import QUICK
-from .statistics import estimate
+from .statistics import MISSABLE, with_allowance
 
 TIME_LIMIT = 60.0
 _SAMPLING_WORK, _SAMPLES = 6e9, (10, 1024)
@@ -201,4 +203,6 @@ def _value_after(pool: ScreeningPool, tests: list[int], episodes: int | None, se
     for _ in range(count):
         p[tests] = rng.random(len(tests)) < pool.p[tests]
         values.append(solver.plan(p, QUICK).value)
-    return estimate(np.array(values))[::2]
+    swing = max(pool.max_cycle, pool.max_chain) * pool.w[usable_arcs(Arcs.of(pool), pool.p)].max(initial=0)
+    mean, _, half_width = with_allowance(np.array(values), MISSABLE * swing / count)  # A result may decide an exchange.
+    return mean, half_width

@@ -9,6 +9,7 @@ from stochmatch_env.core import Array, Purpose, draw_keys, stream, whole
 
 MAX_EPISODES = 100_000_000
 TAIL = 0.025  # On each side of a 95% interval.
+MISSABLE = 3.0  # An event that a sample expects this often is absent from one sample in twenty.
 _FOLDS = 8
 _PRIOR_SPREAD = 0.3  # How far a coefficient is expected to lie from its prior.
 
@@ -60,8 +61,17 @@ def skew_margin(samples: Array) -> float:
     return spread * skewness * (2 * quantile(math.inf) ** 2 + 1) / (6 * len(samples))
 
 
-def paired_estimate(first: Array, second: Array) -> Estimate:
-    """The difference of two means whose samples are paired as far as the shorter goes."""
+def with_allowance(samples: Array, unseen: float) -> Estimate:
+    """The mean, with an interval that allows for skew, and for missed events that could move it by `unseen`.
+
+    The two errors add in squares, as if those events were among the samples (Agresti and Coull).
+    """
+    mean, stderr, half_width = estimate(samples)
+    return Estimate(mean, stderr, math.hypot(half_width, unseen) + skew_margin(samples))
+
+
+def paired_estimate(first: Array, second: Array, unseen: float = 0.0) -> Estimate:
+    """The difference of two means whose samples are paired as far as the shorter goes. `unseen` is as above."""
     common = min(len(first), len(second))
     paired = first[:common] * (common / len(first)) - second[:common] * (common / len(second))
     longer = max(first, second, key=len)
@@ -70,9 +80,10 @@ def paired_estimate(first: Array, second: Array) -> Estimate:
     )
     stderr = float(np.sqrt(variances.sum()))
     if stderr == 0:
-        return Estimate(float(first.mean() - second.mean()), 0.0, 0.0)
+        return Estimate(float(first.mean() - second.mean()), 0.0, unseen)
     freedom = 1 / ((variances / variances.sum()) ** 2 / [common - 1, len(longer) - 1]).sum()  # Satterthwaite.
-    return Estimate(float(first.mean() - second.mean()), stderr, stderr * quantile(freedom + 1) + skew_margin(paired))
+    half_width = math.hypot(stderr * quantile(freedom + 1), unseen) + skew_margin(paired)
+    return Estimate(float(first.mean() - second.mean()), stderr, half_width)
 
 
 def without_controls(values: Array, controls: Array, prior: Array) -> Array:

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from stochmatch_baselines import run_benchmark
-from stochmatch_baselines.evaluation.bootstrap import bootstrap, difference
+from stochmatch_baselines.evaluation.intervals import difference, over_graphs
 from stochmatch_baselines.evaluation.summary import Standing
 from stochmatch_cli.output.leaderboards.markup import markdown_table
 from stochmatch_cli.output.leaderboards.sheet import Sheet, Table
@@ -102,7 +102,9 @@ def _bounds(arguments: Namespace) -> str:
     for played in map(suite, _BOUNDED):
         found = run_groups({kind: bound_cells(played, kind) for kind in _BOUNDS}, arguments)
         values = np.array([[each.value for each in found[kind]] for kind in _BOUNDS])
-        ratios = (bootstrap(row, played.families) for row in values / [each.value for each in played.yardsticks])
+        ratios = (
+            over_graphs(row, played.families, limit=1) for row in values / [each.value for each in played.yardsticks]
+        )
         rows.append([played.name, *(with_margin(ratio.mean, ratio.half_width) for ratio in ratios)])
     return markdown_table(Table(["Suite", *_BOUNDS], rows))
 
@@ -113,8 +115,9 @@ def _plot(duels: list[Duel], path: Path) -> None:
     for row, (_, ours, baseline) in enumerate(duels):
         for (policy, share, *_), colour, side in (baseline, "#6b7785", -1), (ours, "#009e73", 1):
             height = row + side * _APART
-            axes.errorbar(share.mean, height, xerr=share.half_width, fmt="o", color=colour, markersize=5)
-            place, align = (share.mean + side * share.half_width, height), "left" if side > 0 else "right"
+            sides = [[share.mean - share.low], [share.high - share.mean]]
+            axes.errorbar(share.mean, height, xerr=sides, fmt="o", color=colour, markersize=5)
+            place, align = ((share.high, height), "left") if side > 0 else ((share.low, height), "right")
             label = f"{policy} {share.mean:.3f}"
             axes.annotate(label, place, (6 * side, 0), ha=align, color=colour, **_LABEL)
     axes.axvline(1, color="black", linestyle="--", linewidth=0.8)

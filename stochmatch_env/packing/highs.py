@@ -77,5 +77,7 @@ class Highs:
         self._highs.HandleUserInterrupt = False  # Else a cycle of references keeps the program in memory.
 
     def _run(self) -> None:
+        """HiGHS keeps one scheduler for each thread, and refuses to run on one made for another number of threads."""
+        self._highs.resetGlobalScheduler(False)  # The user's own solve may have left one.
         self._highs.run()
-        self._highs.resetGlobalScheduler(False)  # It belongs to this thread, whose end could deadlock on Windows.
+        self._highs.resetGlobalScheduler(False)  # Ours would refuse the user's, and could deadlock on Windows.

@@ -9,6 +9,7 @@ from .highs import Highs
 from .matching import max_weight_matching
 
 RELATIVE_GAP = 1e-6
+LIGHT = 1e-4  # Of the heaviest weight. The solver's tolerances blur the choice among lighter sets.
 _DIRECT_COLUMNS = 1500  # Up to here the whole program is solved at once.
 
 
@@ -30,8 +31,14 @@ def max_weight_packing(sets: Array, weights: Array) -> Array:
         return useful[max_weight_matching(sets[:, :2], weights)]
     matrix, weights = membership(sets, int(sets.max()) + 1), weights / weights.max()
     if len(useful) <= _DIRECT_COLUMNS:
-        return useful[_integer_program(matrix, weights, np.arange(len(useful)))]
-    return useful[_by_pricing(matrix, weights)]
+        chosen = _integer_program(matrix, weights, np.arange(len(useful)))
+    else:
+        chosen = _by_pricing(matrix, weights)
+    # The light sets that fit beside the heavy ones are chosen again, on a scale of their own.
+    heavy = chosen[weights[chosen] >= LIGHT]
+    taken = sets[heavy]
+    fitting = (weights < LIGHT) & ~np.isin(sets, taken[taken >= 0]).any(1)
+    return useful[np.union1d(heavy, max_weight_packing(sets, weights * fitting))]
 
 
 def _are_distinct_pairs(sets: Array) -> bool:

@@ -39,8 +39,23 @@ def test_shares_are_mean_ratios_to_the_optimum_and_differences_are_from_the_lead
 
 def test_the_overall_interval_leaves_out_what_separates_the_families():
     board = run_benchmark(TINY, ["greedy"])
-    board.shares["greedy"][0] = [0.5] * 3 + [0.9] * 3
-    assert [board.rows()[0][key] for key in ("ci_low", "ci_high")] == pytest.approx([0.7, 0.7])
+    board.shares["greedy"][0] = [0.499, 0.5, 0.501, 0.899, 0.9, 0.901]
+    assert [board.rows()[0][key] for key in ("ci_low", "ci_high")] == pytest.approx([0.7, 0.7], abs=0.002)
+
+
+def test_only_the_optimal_policy_has_no_width_and_no_interval_passes_the_optimum():
+    rows = rows_of(run_benchmark(TINY, ["agent", "optimal"]))
+    ends = {key: (row["ci_low"], row["ci_high"]) for key, row in rows.items()}
+    assert ends["all", "optimal"] == pytest.approx((1, 1))
+    assert ends["all", "agent"] == pytest.approx((0.9, 1), abs=0.01)
+    assert rows["all", "agent"]["difference_high"] == pytest.approx(0, abs=1e-9)
+
+
+def test_an_exact_score_above_a_proven_yardstick_is_an_error():
+    halved = tuple(each._replace(value=each.value / 2) for each in TINY.yardsticks)
+    board = run_benchmark(dataclasses.replace(TINY, yardsticks=halved), ["lp-order"])
+    assert board.crashed
+    assert "one is wrong" in board.errors["lp-order"]
 
 
 def test_policies_meet_the_same_coins_and_each_instance_and_seed_has_its_own():

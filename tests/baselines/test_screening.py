@@ -133,6 +133,73 @@ def test_what_the_tests_should_add_is_what_they_do():
     assert sum(exchange.value for exchange in advice.plan) == pytest.approx(advice.plan_value)
 
 
+def test_a_plan_that_ran_out_of_time_keeps_its_bound():
+    """In five pairs that can all swap, the LP has two and a half swaps."""
+    arcs = [(u, v) for u in range(20) for v in range(20) if u != v and u // 5 == v // 5]
+    pool = KidneyPool(arcs, p=0.5).to_screening()
+    best, hasty = (advise_crossmatches(pool, rounds=0, time_limit=seconds) for seconds in (60, 0))
+    assert (best.plan_value, best.plan_bound) == pytest.approx((4, 4), rel=1e-4)
+    assert hasty.plan_value <= 4 < 5 <= hasty.plan_bound + 1e-9
+
+
+def test_the_exact_expectation_starts_from_the_history():
+    """Once a → b has failed only the second swap is left, and a test of it changes nothing."""
+    advice = advise_crossmatches(RIVALS.to_screening(), [("a", "b", False)], round_size=1)
+    assert (len(advice.tests), advice.expected_final, advice.half_width) == (1, pytest.approx(1), 0)
+
+
+def test_each_outcome_of_the_tests_counts_by_its_chance():
+    advice = advise_crossmatches(RIVALS.to_screening(), round_size=1, policy="plan-arcs")
+    assert (advice.expected_final, advice.half_width) == (pytest.approx(0.9 * 1.8 + 0.1 * 1), 0)
+
+
+def test_information_weighs_the_results_of_the_tests_that_it_has_chosen():
+    """Its second test is the best one to add to its first."""
+    for seed in range(6):
+        arcs = [(u, v) for u in range(4) for v in range(4) if u != v]
+        pool = KidneyPool(arcs, p=np.random.default_rng(seed).choice([0.1, 0.3, 0.8, 0.95], 12)).to_screening()
+        first, second = make_policy("information", pool, model="screening").tests(pool.p, 2, 1)
+        values = np.zeros(pool.num_edges)
+        for arc in set(range(pool.num_edges)) - {first}:
+            for chance, results in realizations(pool.p[[first, arc]]):
+                p = pool.p.copy()
+                p[[first, arc]] = results
+                values[arc] += chance * brute_plan(pool, p)
+        assert values[second] == pytest.approx(values.max())
+
+
+def test_a_sampled_expectation_has_a_width_even_if_all_samples_agree():
+    swaps = KidneyPool([(u, u ^ 1) for u in range(8)], p=[0.999, 1] * 4).to_screening()
+    advice = advise_crossmatches(swaps, round_size=4, policy="plan-arcs", episodes=8)
+    assert advice.expected_final == 8
+    assert advice.expected_final - advice.half_width < 8 * 0.999
+
+
+def stars_of_swaps(chances):
+    """For each row, a pair that can swap with each of several others. Only the arcs out of it are in doubt."""
+    arcs, p, centre = [], [], 0
+    for row in chances:
+        for leaf, chance in enumerate(row, centre + 1):
+            arcs += [(centre, leaf), (leaf, centre)]
+            p += [chance, 1]
+        centre += len(row) + 1
+    return KidneyPool(arcs, p=p).to_screening()
+
+
+def test_the_planner_weighs_a_pass_by_its_chance():
+    """A long shot's pass would add most, and is least worth testing. There are too many to check the gains of all."""
+    pool = stars_of_swaps([[0.3, 0.01]] * 40 + [[0.5, 0.5]])
+    (test,) = make_policy("planner", pool, model="screening").tests(pool.p, 1, 1)
+    assert pool.p[test] == 0.5
+
+
+def test_the_tests_of_one_batch_share_no_vertex():
+    """A batch has two tests here. The two best arcs are rivals, so that a second test there adds nothing."""
+    pool = stars_of_swaps([[0.5, 0.5]] + [[0.9, 0.9]] * 20)
+    first, second = make_policy("planner", pool, model="screening").tests(pool.p, 9, 1)[:2]
+    assert pool.p[[first, second]].tolist() == [0.5, 0.9]
+
+
 def test_a_passed_test_is_no_swap_and_a_withdrawn_pair_is_in_nothing():
     pool = RIVALS.to_screening()
     advice = advise_crossmatches(pool, [("a", "b", True)], rounds=0)

@@ -6,9 +6,9 @@ from hypothesis import given, settings
 
 from helpers import assert_mean, graphs
 from stochmatch_baselines import Policy, evaluate, make_policy, paired_difference
-from stochmatch_baselines.evaluation import budget
+from stochmatch_baselines.evaluation import budget, scores
 from stochmatch_baselines.evaluation.enumeration import outcomes
-from stochmatch_baselines.evaluation.simulator import Tally, play_recorded
+from stochmatch_baselines.evaluation.simulator import Tally, play_recorded, simulate
 from stochmatch_baselines.evaluation.steady import Counter
 from stochmatch_baselines.statistics import paired_estimate, stratified_coins, without_controls
 from stochmatch_env import InputError, Instance, KidneyPool, Model, Notice, generate
@@ -163,8 +163,52 @@ def test_stratified_coins_are_fair_and_independent_within_a_row():
 def test_intervals_cover_the_truth_when_a_rare_event_carries_it(reward, chance):
     instance = Instance([(0, 1), (0, 2)], [1 - chance, 0.5], [1, 100 / chance])
     policy = make_policy("greedy", instance)
-    scores = [evaluate(instance, policy, episodes=1000, seed=seed, reward=reward) for seed in range(100)]
-    assert np.mean([abs(score.mean - (51 - chance)) <= score.half_width for score in scores]) >= 0.88
+    found = [evaluate(instance, policy, episodes=1000, seed=seed, reward=reward) for seed in range(100)]
+    assert np.mean([abs(score.mean - (51 - chance)) <= score.half_width for score in found]) >= 0.88
+
+
+@pytest.mark.parametrize("episodes", [2, 8, 24])
+@pytest.mark.parametrize(
+    ("family", "model", "name"),
+    [("sure", "commit", "greedy"), ("heavy", "commit", "lp-order"), ("unweighted", "rounds", "round-greedy")],
+)
+def test_intervals_cover_the_exact_value_at_any_count(family, model, name, episodes):
+    graph = generate(family, seed=11)
+    policy, truth = make_policy(name, graph, model=model), evaluate(graph, name, model=model, exact=True).mean
+    found = [evaluate(graph, policy, model=model, episodes=episodes, seed=seed) for seed in range(100)]
+    assert np.mean([abs(score.mean - truth) <= score.half_width for score in found]) >= 0.94
+
+
+def test_a_difference_that_lies_in_an_unlikely_path_is_covered():
+    """The two orders part only after the first three edges have failed."""
+    star = Instance([(0, leaf) for leaf in range(1, 6)], [0.7, 0.7, 0.7, 0.6, 0.5], [1, 1, 1, 0.1, 1], [4, *[1] * 5])
+    truth = 0.3**3 * (0.5 - 0.06)
+    gaps = [
+        paired_difference(*(evaluate(star, name, episodes=16, seed=seed) for name in ("greedy-expected", "greedy")))
+        for seed in range(100)
+    ]
+    assert np.mean([abs(gap.mean - truth) <= gap.half_width for gap in gaps]) >= 0.94
+
+
+def test_the_budget_pays_for_the_allowance_where_episodes_do_not_differ(monkeypatch):
+    monkeypatch.setattr(budget, "_PILOT", (24, 24))
+    score = evaluate(generate(seed=0, vertices=50, edges=150), "matching")
+    assert score.stderr == 0
+    assert score.half_width / score.mean == pytest.approx(0.002, rel=0.02)
+
+
+def test_the_pilot_plays_none_of_the_scored_coins(monkeypatch):
+    played = {budget: [], scores: []}
+    for module, keys in played.items():
+
+        def noting(*arguments, keys=keys):
+            keys.extend(arguments[3].tolist())
+            return simulate(*arguments)
+
+        monkeypatch.setattr(module, "simulate", noting)
+    evaluate(GRAPH, "random", precision=0.05)
+    assert min(map(len, played.values())) >= 24
+    assert set(played[budget]).isdisjoint(played[scores])
 
 
 def test_rare_events_get_a_note_and_only_an_exact_value_has_no_width(recwarn):

@@ -20,7 +20,9 @@ def test_shares_are_of_the_tightest_bound_and_a_graphs_seeds_count_once():
     assert (summary.graphs, summary.yardsticks, summary.left_out) == (2, ["best", "lp"], ["c"])
     leader, other = summary.standings
     assert (leader.policy, leader.share.mean, other.share.mean) == ("b", pytest.approx(0.75), pytest.approx(0.65))
-    assert other.share.low < 0.5 and other.difference == pytest.approx((-0.1, -0.1, -0.1))
+    assert other.share.low < 0.5
+    assert other.difference.mean == pytest.approx(-0.1)
+    assert other.difference.high > 0  # Two graphs that agree prove little.
 
 
 def test_one_graphs_seeds_give_a_narrower_interval_over_episodes():

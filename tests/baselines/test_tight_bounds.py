@@ -1,4 +1,4 @@
-"""The bounds that come closest to the optimum, and the certificate that they give."""
+"""The bounds that come closest to the optimum."""
 
 from itertools import permutations, product
 
@@ -8,14 +8,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import linprog
 
-from helpers import assert_mean, brute_optimum, expectimax, graphs, realizations
-from stochmatch_baselines import Bound, Certificate, Score, bound, evaluate
-from stochmatch_baselines.evaluation.certificate import certify
+from helpers import brute_optimum, expectimax, graphs, realizations
+from stochmatch_baselines import bound, evaluate
 from stochmatch_baselines.models.commit.hindsight import machines
 from stochmatch_baselines.models.commit.hindsight.penalties import first_guess, solve
 from stochmatch_baselines.models.online import prices
+from stochmatch_baselines.models.query.stars import AdaptiveStars
 from stochmatch_baselines.models.rounds.schedules import schedule_bound
-from stochmatch_baselines.statistics import estimate
 from stochmatch_env import Instance, Model, generate
 
 STEPS = np.geomspace(0.3, 0.002, 200)
@@ -142,31 +141,30 @@ def test_the_query_bound_counts_the_tests():
     )
 
 
-def test_the_certificate_holds_although_the_best_of_many_is_picked():
-    """Every policy is truly worth 1 and every bound 1.1. Ordinary intervals would fail far more often."""
-    rng, wrong = np.random.default_rng(0), []
-    for _ in range(600):
-        samples = rng.normal(0, 0.1, (33, 10))
-        scores = {str(i): Score(*estimate(1 + row), 0, 0, 0, 1 + row) for i, row in enumerate(samples[:30])}
-        bounds = {
-            str(i): Bound("", estimate(1.1 + row).mean, False, *estimate(row)[1:], 10)
-            for i, row in enumerate(samples[30:])
-        }
-        wrong.append(certify(scores, bounds).headroom < 0.1)
-    assert np.mean(wrong) <= 0.05
-    lone = [
-        certify({"a": Score(*estimate(row), 0, 0, 0, row)}, {"b": Bound("b", 1.1)})
-        for row in rng.normal(1, 0.1, (3000, 10))
-    ]
-    assert_mean([each.headroom < 0.1 for each in lone], 0.05)
+def test_a_vertex_may_test_a_light_edge_first_and_let_the_result_choose_the_next():
+    """Test the middle edge; then the long shot if it exists, and the safe edge if not. The best list earns 0.915."""
+    star = Instance([(0, 1), (0, 2), (0, 3)], [1, 0.5, 0.05], [0.7, 1, 5], [2, 1, 1, 1])
+    assert bound(star, "optimum", model=Model("query", 2)).value == pytest.approx(0.95)
+    assert 0.95 - 1e-9 <= bound(star, "best", model=Model("query", 2)).value < 0.96
+    assert bound(star, "best", model=Model("query", 1)).value == pytest.approx(0.915, abs=0.01)
 
 
-def test_the_certificate_rounds_up_and_claims_no_more_than_it_has():
-    assert str(Certificate("a", "b", 0.01401, 0.95)) == "With 95% confidence, no policy earns more than 1.5% above a."
-    exact = Score(2.0, 0, 0, 0, 0, 0, np.zeros(0))
-    assert str(certify({"a": exact}, {"b": Bound("b", 2.1)})) == "No policy earns more than 5.0% above a."
-    assert (
-        certify({"a": Score(0.0, 0, 0, 0, 0, 0, np.zeros(0))}, {"b": Bound("b", 1)})
-        is None
-        is certify({"a": exact}, {})
-    )
+@pytest.mark.parametrize("untested", [False, True])
+@pytest.mark.parametrize("seed", range(15))
+def test_an_adaptive_star_equals_the_optimum_and_its_toll_lies_above_that(seed, untested):
+    rng, leaves, tests = np.random.default_rng(seed), 6, 2 + seed % 2
+    p = rng.uniform(0.05, 1, leaves)
+    star = Instance([(0, leaf + 1) for leaf in range(leaves)], p, rng.uniform(0.5, 1, leaves) / p**0.7)
+    best = bound(star.replace(patience=[tests] + [1] * leaves), "optimum", model=Model("query", tests, 1, untested))
+    counted = star.replace(patience=[tests + untested] + [1] * leaves)
+    shares, reach = np.append(star.w, np.zeros(leaves)), np.zeros(2 * leaves)
+    assert AdaptiveStars(counted, untested, np.inf).solve(shares, reach) == pytest.approx(best.value)
+    assert reach[:leaves] @ (star.p * star.w) == pytest.approx(best.value)
+    assert best.value - 1e-9 <= AdaptiveStars(counted, untested, 0).solve(shares, reach) <= 1.3 * best.value
+
+
+@pytest.mark.parametrize("kind", ["star", "best"])
+def test_a_descent_that_stops_early_never_ends_above_the_lp(kind):
+    """Every probe succeeds, so the LP is tight."""
+    market = generate("bipartite", seed=0, vertices=200, edges=2500, p=(1, 1))
+    assert bound(market, kind).value <= bound(market, "lp").value

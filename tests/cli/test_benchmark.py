@@ -5,6 +5,7 @@ import json
 import re
 import shutil
 
+import numpy as np
 import pytest
 
 from helpers import ROOT, part_of
@@ -103,6 +104,19 @@ def test_every_format_has_the_same_figures_and_keeps_a_name_as_text(cli, short, 
     assert max(len(re.findall(r"(?<!\\)&", line)) for line in texts["tex"].splitlines()) == 5
     assert texts["pdf"].startswith("%PDF") and "/Type3" not in texts["pdf"]
     assert "lp-order earns" in texts["html"] and "ahead of &lt;b&gt;" in texts["html"]
+
+
+def test_the_pages_bars_end_where_its_tables_intervals_do(cli, short, tmp_path):
+    rows = cli(*TINY, "--policy", "agent", "--policy", "greedy", "--out", "t.html", "--json").rows
+    charts = re.findall(r"<svg.*?</svg>", (tmp_path / "t.html").read_text())
+    families = list(dict.fromkeys(row["family"] for row in rows))
+    assert len(charts) == len(families)
+    for family, chart in zip(families, charts, strict=True):
+        ends = np.ravel([[row["ci_low"], row["ci_high"]] for row in rows if row["family"] == family])
+        bars = np.array(re.findall(r'class="interval" d="M([\d.]+) [\d.]+H([\d.]+)', chart), float).ravel()
+        optimum = float(re.search(r'class="bound" d="M([\d.]+)', chart)[1])
+        assert bars.max() <= optimum
+        assert (optimum - bars) / (optimum - bars.min()) == pytest.approx((1 - ends) / (1 - ends.min()), abs=1e-3)
 
 
 def test_the_figure_reads_no_name_as_mathematics(cli, short, tmp_path):

@@ -8,8 +8,7 @@ import numpy as np
 from stochmatch_env import Suite
 from stochmatch_env.core import BoolArray, FloatArray
 
-from ..evaluation.bootstrap import Interval, difference, over_graphs_and_runs
-from ..evaluation.summary import Standing, Summary
+from ..evaluation.summary import Standing, Summary, standing_over_graphs
 
 ALL = "all"
 _TIE_DECIMALS = 9
@@ -91,16 +90,10 @@ def _ranked(board: Leaderboard, chosen: BoolArray) -> list[str]:
 
 def _summary(board: Leaderboard, chosen: BoolArray, versus: str) -> Summary:
     ranked, strata = _ranked(board, chosen), np.array(board.suite.families)[chosen].tolist()
-    standings = []
+    shares, standings = {policy: board.shares[policy][:, chosen] for policy in ranked}, []
     for policy in ranked:
-        shares = board.shares[policy][:, chosen]
-        gap: Interval | None = None
-        if policy == versus:
-            gap = Interval(0.0, 0.0, 0.0)
-        elif versus in ranked:
-            gap = difference(shares, board.shares[versus][:, chosen], strata)
+        share, gap = standing_over_graphs(policy, versus, shares, strata)
         seconds = float(np.median(board.seconds[policy][:, chosen]))
-        share = over_graphs_and_runs(shares, strata)
-        standings.append(Standing(policy, share, gap, seconds, len(shares), policy in board.pooled))
+        standings.append(Standing(policy, share, gap, seconds, len(shares[policy]), policy in board.pooled))
     kinds = sorted({each.kind for each, is_chosen in zip(board.suite.yardsticks, chosen, strict=True) if is_chosen})
     return Summary(standings, len(strata), kinds, [policy for policy in board.shares if policy not in ranked], versus)

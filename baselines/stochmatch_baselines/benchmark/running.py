@@ -8,14 +8,16 @@ from typing import Any
 import numpy as np
 
 import stochmatch_env
-from stochmatch_env import InputError, Suite
+from stochmatch_env import InputError, Suite, Yardstick
 from stochmatch_env.core import unknown, whole, wrong_type
 
 from ..evaluation.cells import Cell, Outcome
+from ..evaluation.certificate import refuted
 from ..evaluation.entrants import Entrant, entrants
 from ..evaluation.lineup import Lineup
 from ..evaluation.scores import Score
 from ..evaluation.sweep import sweep
+from ..methods.bound import Bound
 from ..statistics import MAX_EPISODES
 from .leaderboard import Leaderboard
 
@@ -112,6 +114,15 @@ def _cells(board: Leaderboard, run: Entrant) -> list[Cell]:
     return cells
 
 
+def _checked(outcome: Outcome, label: str, yardstick: Yardstick) -> Outcome:
+    """An exact score above a proven yardstick is an error."""
+    if isinstance(outcome.result, Score):
+        limit = Bound(yardstick.kind, yardstick.value, yardstick.proven)
+        if messages := refuted({label: outcome.result}, {limit.kind: limit}):
+            return Outcome(error=messages[limit.kind], cause="crash")
+    return outcome
+
+
 def _record(board: Leaderboard, label: str, outcomes: list[Outcome]) -> None:
     """The outcomes are those of each run in turn."""
     suite = board.suite
@@ -120,6 +131,7 @@ def _record(board: Leaderboard, label: str, outcomes: list[Outcome]) -> None:
     for position, outcome in enumerate(outcomes):
         run, graph = divmod(position, len(suite))
         notices += [f"{label}: {suite[graph].name}: {notice}" for notice in outcome.notices]
+        outcome = _checked(outcome, label, suite.yardsticks[graph])
         if isinstance(outcome.result, Score):
             means[run, graph], seconds[run, graph] = outcome.result.mean, outcome.result.seconds_per_decision
         else:

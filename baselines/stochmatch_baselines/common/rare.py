@@ -10,18 +10,26 @@ from stochmatch_env import BaseInstance
 from stochmatch_env.core import Array
 
 from ..methods.bound import Bound
-from ..statistics import estimate, skew_margin
+from ..statistics import MISSABLE, with_allowance
 from .graphs import gains
 
-MISSABLE = 3.0
-NO_SPREAD = 1e-9  # Of the mean.
 RARE = 0.01  # The chance of a coin's less likely side.
 _SEEN = 10.0  # An event that is expected this often shows in the sample's own spread.
 _HEAVY = 10.0  # Times the mean.
 
 
-def unseen_effect(instance: BaseInstance, probes: Array, episodes: int, mean: float, *, own_weight: bool) -> float:
-    """How far the true mean could lie from the sampled one through events that the sample may lack.
+def greatest_swing(instance: BaseInstance, *, own_weight: bool) -> float:
+    """About how far an unlikely run of ordinary outcomes can move one episode's return: by one edge's earnings.
+
+    Control variates remove the common variation and leave such runs, so a sample's own spread does not show this.
+    """
+    gain = gains(instance)
+    succeeds = own_weight & (gain > 0) & (instance.p > RARE)  # `rare_effect` counts the rarer successes.
+    return float(np.where(succeeds, instance.w, gain).max(initial=0))
+
+
+def rare_effect(instance: BaseInstance, probes: Array, episodes: int, mean: float, *, own_weight: bool) -> float:
+    """How far the true mean could lie from the sampled one through rare coins, or heavy edges seldom reached.
 
     `probes` counts how often each edge was played. `own_weight` is false if an episode counts an edge's mean
     payoff, so that its outcome matters only to the edges beside it.
@@ -47,14 +55,9 @@ def unseen_effect(instance: BaseInstance, probes: Array, episodes: int, mean: fl
 
 def sampled_bound(instance: BaseInstance, samples: Array, realizations: int, *, pays_weights: bool) -> Bound:
     """A bound from independent samples of a value in hindsight, over so many realizations of all the coins."""
-    mean, stderr, half_width = estimate(samples)
     draws = np.full(instance.num_edges, realizations)
-    unseen = unseen_effect(instance, draws, realizations, mean, own_weight=pays_weights)
-    if half_width <= NO_SPREAD * mean and not np.isin(instance.p, (0, 1)).all():
-        unseen = max(unseen, if_one_differed(instance, realizations))
-    return Bound("", mean, False, stderr, half_width + skew_margin(samples) + unseen, len(samples))
-
-
-def if_one_differed(instance: BaseInstance, samples: int) -> float:
-    """Equal samples do not prove that none differs. This stands in for the spread that they lack."""
-    return MISSABLE * float(gains(instance).max(initial=0)) / samples
+    unseen = rare_effect(instance, draws, realizations, samples.mean(), own_weight=pays_weights)
+    if not np.isin(instance.p, (0, 1)).all():
+        unseen += MISSABLE * greatest_swing(instance, own_weight=pays_weights) / realizations
+    mean, stderr, half_width = with_allowance(samples, unseen)
+    return Bound("", mean, False, stderr, half_width, len(samples))

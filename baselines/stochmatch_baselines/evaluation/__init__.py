@@ -1,7 +1,7 @@
 """Scoring policies: by sampling, by enumeration, and in sweeps."""
 
-from .bootstrap import Interval
 from .episodes import one_by_one, play
+from .intervals import Interval
 from .outlooks import Outlook, outlook
 from .simulator import simulate
 from .steady import models_luck

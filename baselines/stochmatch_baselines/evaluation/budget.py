@@ -4,6 +4,7 @@ Work is counted, never timed, so a seed gives the same episodes on every machine
 of one core. The pilot's episodes are not scored, since a number chosen from them would bias their mean.
 """
 
+import math
 from typing import Any
 
 import numpy as np
@@ -11,8 +12,9 @@ import numpy as np
 from stochmatch_env import BaseInstance, InputError, Model
 from stochmatch_env.core import Purpose, fraction, stream
 
+from ..common.rare import greatest_swing
 from ..methods.policy import BatchPolicy, Policy
-from ..statistics import coin_keys, estimate
+from ..statistics import MISSABLE, coin_keys, estimate
 from .simulator import Tally, is_compiled, simulate
 from .steady import Counter
 
@@ -62,5 +64,11 @@ def episodes_for(
     if affordable <= 2 * trial:
         return max(affordable, FEWEST_EPISODES), True
     mean, _, half_width = estimate(counter.returns(pilot(trial)))
-    needed = _MARGIN * trial * (half_width / (precision * abs(mean))) ** 2 if mean else 0
+    swing = greatest_swing(instance, own_weight=counter.own_weight)
+    needed = _needed(_MARGIN * trial * half_width**2, MISSABLE * swing, precision * abs(mean)) if mean else 0
     return int(np.clip(needed, trial, affordable - trial)), needed > affordable - trial
+
+
+def _needed(spread: float, unseen: float, half_width: float) -> float:
+    """The n for which spread / n + (unseen / n)² is the square of `half_width`."""
+    return (spread + math.hypot(spread, 2 * unseen * half_width)) / (2 * half_width**2)

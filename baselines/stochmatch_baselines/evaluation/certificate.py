@@ -8,12 +8,15 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from stochmatch_env import StochMatchError
+
 from ..methods.bound import Bound
-from ..statistics import quantile
+from ..statistics import MISSABLE, quantile
 from .scores import Score
 
 ERROR = 0.05
 _ROUNDING = 1e-9
+_SOLVER_TOLERANCE = 1e-5  # Integer programs stop within a tenth of this share of their optimum.
 
 
 @dataclass(frozen=True)
@@ -46,21 +49,50 @@ class Certificate:
 
 
 def _margin(stderr: float, half_width: float, samples: int, error: float) -> float:
-    """A one-sided margin at another level than the interval's. What that allows for rare events is kept."""
+    """A one-sided margin that fails with chance `error`.
+
+    Part of an interval allows for skew and for missed events. An event that is expected k times is missed with chance
+    exp(−k), so that part grows as the logarithm of 1 / `error`.
+    """
     if samples < 2:  # An exact figure, or a plug-in's that does not say.
         return half_width * quantile(math.inf, error) / quantile(math.inf) if half_width else 0.0
-    return half_width + stderr * (quantile(samples, error) - quantile(samples))
+    allowance = max(half_width - stderr * quantile(samples), 0.0)
+    return stderr * quantile(samples, error) + allowance * -math.log(error) / MISSABLE
+
+
+def exceeds(value: float, bound: float) -> bool:
+    """Whether a value lies above a bound by more than the solvers' tolerance."""
+    return value > bound * (1 + _SOLVER_TOLERANCE)
+
+
+def refuted(scores: Mapping[str, Score], bounds: Mapping[str, Bound]) -> dict[str, str]:
+    """By kind, a message for each proven bound that lies below an exact score."""
+    return {
+        kind: f"the proven bound {kind} is {bound.value:.8g}, but {name} earns exactly {score.mean:.8g}: one is wrong"
+        for kind, bound in bounds.items()
+        for name, score in scores.items()
+        if bound.proven and score.episodes == 0 and exceeds(score.mean, bound.value)
+    }
 
 
 def certify(scores: Mapping[str, Score], bounds: Mapping[str, Bound]) -> Certificate | None:
-    """None if there is no policy or no bound, or if no policy surely earns anything."""
-    if not (scores and bounds):
-        return None
+    """None if there is no policy or no bound, or if no policy surely earns anything.
+
+    A sampled interval that lies wholly on the wrong side of another figure has failed, and certifies nothing.
+    """
+    if messages := refuted(scores, bounds):
+        raise StochMatchError("; ".join(messages.values()))
     sampled = sum(score.episodes > 0 for score in scores.values()), sum(not bound.proven for bound in bounds.values())
     for_policy, for_bound = (ERROR / max(sum(map(bool, sampled)) * count, 1) for count in sampled)
     low = {name: s.mean - _margin(s.stderr, s.half_width, s.episodes, for_policy) for name, s in scores.items()}
     high = {kind: b.value + _margin(b.stderr, b.half_width, b.samples, for_bound) for kind, b in bounds.items()}
-    kind, top = min(high, key=high.__getitem__), max(low.values())
+    proven = min((bound.value for bound in bounds.values() if bound.proven), default=math.inf)
+    low = {name: value for name, value in low.items() if not exceeds(value, proven)}
+    top = max(low.values(), default=math.inf)
+    high = {kind: value for kind, value in high.items() if not exceeds(top, value)}
+    if not high:
+        return None
+    kind = min(high, key=high.__getitem__)
     policy = "optimal" if low.get("optimal", -1) >= top * (1 - _ROUNDING) else max(low, key=low.__getitem__)
     if top <= 0 < high[kind]:
         return None

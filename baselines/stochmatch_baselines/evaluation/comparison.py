@@ -106,5 +106,9 @@ class Comparison:
         return share, math.hypot(score.half_width, share * bound.half_width) / bound.value
 
     def certificate(self) -> Certificate | None:
-        """The most that any policy could add to the best one here; None if that cannot be said."""
+        """The most that any policy could add to the best one here; None if that cannot be said.
+
+        Raises:
+            StochMatchError: if a proven bound lies below an exact score.
+        """
         return certify(self.scores, self.bounds)

@@ -13,6 +13,7 @@ from ..catalogue import find_bound
 from ..methods.bound import Bound
 from .budget import check_precision
 from .cells import Cell, Outcome
+from .certificate import refuted
 from .comparison import Comparison
 from .entrants import Entrant, entrants
 from .lineup import Lineup
@@ -111,6 +112,10 @@ class Experiment:
         wanted = {policy.name for policy in policies} | set(self.bounds or ())
         for (cell, comparison), outcome in zip(cells, outcomes, strict=True):
             self._record(cell, outcome, comparison, asked_for=cell.name in wanted)
+        for comparison in comparisons:
+            for kind, message in refuted(comparison.scores, comparison.bounds).items():
+                del comparison.bounds[kind]
+                comparison.bound_errors[kind], comparison.crashed = message, True
         if not any(each.scores or each.crashed for each in comparisons):
             causes = [cause for each in comparisons for cause in each.failures()]
             causes += [note for each in comparisons for note in each.notes]

@@ -11,7 +11,7 @@ from stochmatch_env.models.screening import transplant_chances
 
 from ..catalogue import make_policy
 from ..models.screening.described import PlannedExchange, describe_plan
-from ..statistics import Estimate, coin_keys, estimate
+from ..statistics import MISSABLE, Estimate, coin_keys, with_allowance
 from .episodes import one_by_one, play
 
 
@@ -19,9 +19,13 @@ class Outlook(NamedTuple):
     crossmatches: float  # In an average episode.
     chances: Array  # (episodes, vertices): each recipient's chance of a transplant once the plan is made.
     first_plan: list[PlannedExchange]
+    longest: int  # The most transplants in an exchange, which one result may decide.
 
     def transplants(self, recipients: Array | slice = slice(None)) -> Estimate:
-        return estimate(self.chances[:, recipients].sum(1))
+        """Without tests every episode has the same plan, and so there is no error."""
+        chances = self.chances[:, recipients]
+        swing = min(self.longest, chances.shape[1]) if self.crossmatches else 0
+        return with_allowance(chances.sum(1), MISSABLE * swing / len(chances))
 
 
 def outlook(pool: ScreeningPool, name: str, model: Model, episodes: int, seed: int) -> Outlook:
@@ -38,4 +42,4 @@ def outlook(pool: ScreeningPool, name: str, model: Model, episodes: int, seed: i
         ]
         tests += game.probes
         plans += [describe_plan(pool, game.plan, game.planned_on)] if episode == 0 else []
-    return Outlook(tests / episodes, chances, plans[0])
+    return Outlook(tests / episodes, chances, plans[0], max(pool.max_cycle, pool.max_chain))

@@ -1,5 +1,6 @@
 """Scoring one policy on one instance, and comparing two scores."""
 
+import math
 import os
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -11,10 +12,10 @@ from stochmatch_env import BaseInstance, Exchanges, InputError, Model, TooLargeE
 from stochmatch_env.core import FloatArray, Purpose, as_model, notify, stream, wrong_type
 
 from ..catalogue import make_policy
-from ..common.rare import NO_SPREAD, if_one_differed, unseen_effect
+from ..common.rare import greatest_swing, rare_effect
 from ..methods.adapters import adapt
 from ..methods.policy import Policy
-from ..statistics import Estimate, coin_keys, estimate, paired_estimate, skew_margin
+from ..statistics import MISSABLE, Estimate, coin_keys, estimate, paired_estimate, with_allowance
 from .budget import DEFAULT_PRECISION, check_precision, episodes_for
 from .enumeration import enumerate_policy
 from .simulator import simulate
@@ -37,7 +38,7 @@ class Score:
         seconds_per_decision: the time spent in the policy.
         seed: of the episodes.
         returns: of each episode.
-        unseen: the part of `half_width` that allows for events which the episodes may have missed.
+        unseen: how far events that the episodes may have missed could move the mean. `half_width` allows for it.
         arcs: the distinct arcs that an average episode tests, if it is sampled on a pool's `Exchanges`; else None.
 
     Examples:
@@ -146,15 +147,13 @@ def _cheaply_exact(instance: BaseInstance, policy: Policy, model: Model, seed: i
 def _sampled(instance: BaseInstance, policy: Policy, model: Model, counter: Counter, episodes: int, seed: int) -> Score:
     tally = simulate(instance, policy, model, coin_keys(seed, episodes), stream(seed, Purpose.POLICY), counter.lucks)
     returns = counter.returns(tally)
-    mean, stderr, half_width = estimate(returns)
-    own_weight = counter.reward == "realized" or model.has_rounds  # A test pays nothing by itself.
-    unseen = unseen_effect(instance, tally.probes, episodes, mean, own_weight=own_weight)
-    if unseen > max(half_width, DEFAULT_PRECISION * mean):
-        effect = f"could move the mean by {unseen:.2g}, which the interval allows for"
+    plain = estimate(returns)
+    rare = rare_effect(instance, tally.probes, episodes, plain.mean, own_weight=counter.own_weight)
+    if rare > max(plain.half_width, DEFAULT_PRECISION * plain.mean):
+        effect = f"could move the mean by {rare:.2g}, which the interval allows for"
         notify(f"rare events that {episodes:,} episodes may have missed {effect}")
-    if half_width <= NO_SPREAD * abs(mean):
-        unseen = max(unseen, if_one_differed(instance, episodes))
-    half_width += skew_margin(returns) + unseen
+    unseen = rare + MISSABLE * greatest_swing(instance, own_weight=counter.own_weight) / episodes
+    mean, stderr, half_width = with_allowance(returns, unseen)
     probes = float(tally.probes.sum() / episodes)
     arcs = tally.arcs / episodes if isinstance(instance, Exchanges) else None
     return Score(mean, stderr, half_width, probes, tally.seconds_per_decision, seed, returns, unseen, arcs)
@@ -186,5 +185,5 @@ def paired_difference(first: Score, second: Score) -> Estimate:
         return Estimate(first.mean - second.mean, first.stderr + second.stderr, first.half_width + second.half_width)
     if first.seed != second.seed:
         raise InputError("paired scores need the same seed")
-    mean, stderr, half_width = paired_estimate(first.returns, second.returns)
-    return Estimate(mean, stderr, 0.0 if first is second else half_width + first.unseen + second.unseen)
+    unseen = 0.0 if first is second else math.hypot(first.unseen, second.unseen)
+    return paired_estimate(first.returns, second.returns, unseen)

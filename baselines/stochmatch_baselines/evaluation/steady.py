@@ -36,6 +36,11 @@ class Counter:
             self.lucks = models_luck(instance, model) + (policy.luck() if isinstance(policy, BatchPolicy) else [])
 
     @property
+    def own_weight(self) -> bool:
+        """Whether an edge's own weight hangs on its coin. It does in rounds too, where a test itself pays nothing."""
+        return self.reward == "realized" or self._model.has_rounds
+
+    @property
     def work(self) -> float:
         """What an episode costs beyond its decisions. That includes the model's solvers, whatever is counted."""
         return sum(luck.work for luck in self.lucks or models_luck(self._instance, self._model))

@@ -5,16 +5,19 @@ over its episodes instead.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from .bootstrap import Interval, bootstrap
+from stochmatch_env.core import Array
+
 from .comparison import Comparison
+from .intervals import Interval, difference, mean_share
 from .scores import paired_difference
 
 BEST_POLICY = "best policy"  # The yardstick of a graph that has no bound.
+_ROUNDING = 1e-9
 
 
 class Standing(NamedTuple):
@@ -53,13 +56,32 @@ def _difference(comparison: Comparison, policy: str, leader: str) -> tuple[float
     return gap.mean / value, gap.half_width / value
 
 
-def _over(graphs: list[list[tuple[float, float]]]) -> Interval:
-    """For each graph, each seed's mean and half-width."""
-    if len(graphs) > 1:
-        return bootstrap(np.array([np.mean(seeds, axis=0)[0] for seeds in graphs]))
-    means, half_widths = np.array(graphs[0]).T
-    mean, half_width = float(means.mean()), float(np.linalg.norm(half_widths)) / len(means)
-    return Interval(mean, mean - half_width, mean + half_width)
+def _over_seeds(seeds: list[tuple[float, float]]) -> Interval:
+    """From each seed's mean and half-width."""
+    means, half_widths = np.array(seeds).T
+    return Interval.around(float(means.mean()), float(np.linalg.norm(half_widths)) / len(means))
+
+
+def standing_over_graphs(
+    policy: str, versus: str, shares: Mapping[str, Array], families: Sequence[str] | None = None
+) -> tuple[Interval, Interval | None]:
+    """A policy's mean share, and its difference from `versus` if that has shares too.
+
+    Each table has a row for a training run and a column for a graph. The exact share of `optimal` in the optimum is 1
+    on any other graph too.
+    """
+    is_optimum = "optimal" in shares and np.allclose(shares["optimal"], 1, rtol=0, atol=_ROUNDING)
+    if is_optimum and policy == "optimal":
+        share = Interval.around(float(shares[policy].mean()), 0.0)
+    else:
+        share = mean_share(shares[policy], families)
+    if policy == versus:
+        return share, Interval(0.0, 0.0, 0.0)
+    if versus not in shares:
+        return share, None
+    least = 0 if is_optimum and policy == "optimal" else -1
+    most = 0 if is_optimum and versus == "optimal" else 1
+    return share, difference(shares[policy], shares[versus], families).within(least, most)
 
 
 def summarise(comparisons: Sequence[Comparison]) -> Summary | None:
@@ -72,12 +94,19 @@ def summarise(comparisons: Sequence[Comparison]) -> Summary | None:
     graphs: dict[str, list[Comparison]] = {}
     for each in scored:
         graphs.setdefault(each.instance.fingerprint, []).append(each)
-    shares = {name: _over([[_share(each, name) for each in seeds] for seeds in graphs.values()]) for name in common}
-    ranked = sorted(common, key=lambda name: (name != "optimal", -shares[name].mean))
+    shares = {
+        name: np.array([[np.mean([_share(each, name)[0] for each in seeds]) for seeds in graphs.values()]])
+        for name in common
+    }
+    ranked = sorted(common, key=lambda name: (name != "optimal", -shares[name].mean()))
     standings = []
     for name in ranked:
-        difference = _over([[_difference(each, name, ranked[0]) for each in seeds] for seeds in graphs.values()])
+        if len(graphs) > 1:
+            share, gap = standing_over_graphs(name, ranked[0], shares)
+        else:
+            share = _over_seeds([_share(each, name) for each in scored]).within(0, 1)
+            gap = _over_seeds([_difference(each, name, ranked[0]) for each in scored])
         seconds = float(np.median([each.scores[name].seconds_per_decision for each in scored]))
-        standings.append(Standing(name, shares[name], difference, seconds))
+        standings.append(Standing(name, share, gap, seconds))
     kinds = list(dict.fromkeys(_yardstick(each)[0] for each in scored))
     return Summary(standings, len(graphs), kinds, [name for name in names if name not in common], ranked[0])

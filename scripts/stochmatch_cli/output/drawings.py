@@ -1,10 +1,11 @@
 """The report's inline SVG."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from html import escape
 
 import numpy as np
 
+from stochmatch_baselines.evaluation import Interval
 from stochmatch_env import BaseInstance
 from stochmatch_env.core import Array, printable
 from stochmatch_env.rendering import arrow_lines, has_arcs, strokes
@@ -35,9 +36,9 @@ def definitions(meanings: dict[str, str]) -> str:
     return f"<dl>{''.join(f'<dt>{text(term)}</dt><dd>{text(meaning)}</dd>' for term, meaning in meanings.items())}</dl>"
 
 
-def interval_chart(label: str, points: dict[str, tuple[float, float]], lines: dict[str, float]) -> str:
-    """A dot and interval for each (mean, half-width), against vertical reference lines."""
-    ends = [mean + side * half for mean, half in points.values() for side in (-1, 1)] + list(lines.values())
+def interval_chart(label: str, points: Mapping[str, Interval], lines: dict[str, float]) -> str:
+    """A dot and a bar for each interval, against vertical reference lines."""
+    ends = [end for interval in points.values() for end in interval] + list(lines.values())
     low, span = min(ends), (max(ends) - min(ends)) or 1.0
     top = 14 * len(lines) + 10
     bottom = top + _ROW * len(points)
@@ -52,10 +53,10 @@ def interval_chart(label: str, points: dict[str, tuple[float, float]], lines: di
     for level, (name, value) in enumerate(sorted(lines.items(), key=lambda line: -line[1])):
         parts.append(f'<path class="bound" d="M{x(value)} {14 * level + 2}V{bottom}"/>')
         parts.append(f'<text x="{x(value) - 5}" y="{14 * level + 12}" text-anchor="end">{text(name)}</text>')
-    for row, (name, (mean, half)) in enumerate(points.items()):
+    for row, (name, (mean, start, end)) in enumerate(points.items()):
         y = top + _ROW * row + _ROW / 2
         parts.append(f'<text x="{_LABELS}" y="{y + 4}" text-anchor="end">{text(shortened(name))}</text>')
-        parts.append(f'<path class="interval" d="M{x(mean - half)} {y}H{x(mean + half)}"/>')
+        parts.append(f'<path class="interval" d="M{x(start)} {y}H{x(end)}"/>')
         parts.append(f'<circle class="mean" cx="{x(mean)}" cy="{y}" r="4"><title>{number(mean)}</title></circle>')
     return f'<svg role="img" aria-label="{text(label)}" viewBox="0 0 {_WIDTH} {bottom + 24}">{"".join(parts)}</svg>'
 

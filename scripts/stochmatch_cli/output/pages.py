@@ -41,8 +41,7 @@ def _listing(values: Row) -> str:
 
 
 def share_chart(shares: dict[str, Interval], yardstick: str) -> str:
-    points = {policy: (share.mean, share.half_width) for policy, share in shares.items()}
-    return interval_chart("Mean share", points, {yardstick: 1.0})
+    return interval_chart("Mean share", shares, {yardstick: 1.0})
 
 
 def summary_section(title: str, summary: Summary, notes: Sequence[str], model: str) -> str:

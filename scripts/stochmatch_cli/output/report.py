@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from stochmatch_baselines import Comparison, paired_difference
-from stochmatch_baselines.evaluation import summarise
+from stochmatch_baselines.evaluation import Interval, summarise
 from stochmatch_env import ScreeningPool
 from stochmatch_env.files import write_atomically
 
@@ -34,7 +34,7 @@ def _section(comparison: Comparison, settings: Row, *, is_led: bool) -> str:
     parts = [f"<h2>{text(tables.title(comparison))}</h2>"]
     parts += [] if is_led else [f"<p>{text(explanations.finding(comparison, settings))}</p>"]
     if scores:
-        points = {name: (score.mean, score.half_width) for name, score in scores.items()}
+        points = {name: Interval.around(score.mean, score.half_width) for name, score in scores.items()}
         lines = {kind + " (sampled)" * (not bound.proven): bound.value for kind, bound in comparison.bounds.items()}
         parts.append(f"<h3>Expected {explanations.unit(comparison, settings)}, with 95% intervals</h3>")
         parts.append(interval_chart("Expected reward", points, lines))
@@ -59,7 +59,9 @@ def _section(comparison: Comparison, settings: Row, *, is_led: bool) -> str:
         parts.append(f"<h3>Paired differences from {text(leader)}, on the same realizations</h3>")
         parts.append("<p>Each pair of policies meets the same luck, so a difference is sharper than the means are.</p>")
         parts += [
-            interval_chart("Paired differences", gaps, {leader: 0.0}),
+            interval_chart(
+                "Paired differences", {name: Interval.around(*gap) for name, gap in gaps.items()}, {leader: 0.0}
+            ),
             html_table(("policy", "difference", "±95%", ""), rows),
         ]
     if scores and isinstance(comparison.instance, ScreeningPool):

@@ -11,7 +11,7 @@ def title(summary: Summary, comparisons: int) -> str:
     return f"Summary of {summary.graphs} graphs" if summary.graphs > 1 else f"Summary of {comparisons} seeds"
 
 
-def _range(interval: Interval, sign: str = "") -> str:
+def span(interval: Interval, sign: str = "") -> str:
     return f"{interval.low:{sign}.4f} to {interval.high:{sign}.4f}"
 
 
@@ -24,8 +24,8 @@ def headings(summary: Summary) -> list[str]:
 def rows(summary: Summary) -> list[list[str]]:
     cells = []
     for policy, share, gap, seconds, *_ in summary.standings:
-        behind = [f"{gap.mean:+.4f}", _range(gap, "+")] if gap and policy != summary.versus else ["", ""]
-        cells.append([policy, f"{share.mean:.4f}", _range(share), *behind, duration(seconds)])
+        behind = [f"{gap.mean:+.4f}", span(gap, "+")] if gap and policy != summary.versus else ["", ""]
+        cells.append([policy, f"{share.mean:.4f}", span(share), *behind, duration(seconds)])
     return cells
 
 
@@ -36,7 +36,7 @@ def yardstick(summary: Summary) -> str:
 
 
 def notes(summary: Summary) -> list[str]:
-    intervals = "a bootstrap over the graphs" if summary.graphs > 1 else "over the episodes of this one graph"
+    intervals = "over the graphs" if summary.graphs > 1 else "over the episodes of this one graph"
     lines = [
         f"Shares are of {yardstick(summary)} on each graph. Intervals are {intervals}, and differences are paired."
     ]

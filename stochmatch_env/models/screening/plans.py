@@ -9,10 +9,10 @@ import numpy as np
 from ...core import Array
 from ...instances.screening import ScreeningPool
 from ...packing.highs import Highs
-from ...packing.sets import membership
-from .exchanges import members_of
+from ...packing.sets import LIGHT, membership
+from .exchanges import members_of, values_of
 from .listing import Listing
-from .pricing import price
+from .pricing import Arcs, price
 from .relaxation import Relaxation
 
 GAP = 1e-6
@@ -45,6 +45,7 @@ class PlanSolver:
 
     def __init__(self, pool: ScreeningPool) -> None:
         self.pool, self.listing = pool, Listing.of(pool)
+        self._arcs = Arcs.of(pool)
         self._start: Array | None = None
 
     def relaxation(self, deadline: float = np.inf) -> Relaxation:
@@ -62,10 +63,30 @@ class PlanSolver:
             exchanges, value = self.listing.best(p)
             return Plan(exchanges, value, value)
         deadline = time.monotonic() + effort.seconds
+        exchanges, _, bound = self._search(p, effort, deadline)
+        exchanges = self._with_light_exchanges(exchanges, p, effort, deadline)
+        value = float(values_of(self.pool, exchanges, p).sum())
+        return Plan(exchanges, value, max(bound, value))
+
+    def _search(self, p: Array, effort: Effort, deadline: float) -> Plan:
         relaxation = self.relaxation(deadline)
         relaxation.solve(p, deadline)
         exchanges, value, bound = _close_gap(relaxation, relaxation.dive(deadline), effort, deadline)
-        return Plan(exchanges, value * relaxation.scale, max(bound, value) * relaxation.scale)
+        return Plan(exchanges, value * relaxation.scale, bound * relaxation.scale)
+
+    def _with_light_exchanges(self, exchanges: Array, p: Array, effort: Effort, deadline: float) -> Array:
+        """Beside a score that dwarfs the rest, other exchanges fall within the gap. They get a search of their own."""
+        values = values_of(self.pool, exchanges, p)
+        is_heavy = values >= LIGHT * values.max(initial=0)
+        taken = np.isin(np.arange(self.pool.num_vertices), members_of(self.pool, exchanges[is_heavy]))
+        if not taken.any() or len(price(self._arcs, p, np.where(taken, np.inf, 0.0), 0.0, 1).exchanges) == 0:
+            return exchanges
+        among_rest = p * ~taken[self.pool.edges].any(1)
+        light = self._search(among_rest, effort, deadline)
+        if light.value < values[~is_heavy].sum():
+            return exchanges
+        lighter = self._with_light_exchanges(light.exchanges, among_rest, effort, deadline)
+        return np.concatenate([exchanges[is_heavy], lighter])
 
 
 @lru_cache(maxsize=2)
@@ -105,8 +126,8 @@ def _close_gap(relaxation: Relaxation, exchanges: Array, effort: Effort, deadlin
 
 def _step(relaxation: Relaxation) -> float:
     """What every plan's value is a multiple of, if that is obvious; else 0."""
-    w = relaxation.pool.w * relaxation.scale
-    is_whole = np.isin(relaxation.p, (0, 1)).all() and np.allclose(w, w.round(), rtol=0, atol=1e-9)
+    w = relaxation.unscaled.w
+    is_whole = np.isin(relaxation.p, (0, 1)).all() and (w == w.round()).all()
     return 1 / relaxation.scale if is_whole else 0.0
 
 

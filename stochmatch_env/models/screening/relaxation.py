@@ -11,22 +11,24 @@ from ...packing.sets import membership
 from .exchanges import members_of, values_of
 from .pricing import Arcs, price
 
-_LEAST_PROFIT = 1e-7  # With the heaviest arc worth 1.
+_LEAST_PROFIT = 1e-7  # In units of `scale`.
+_WIDEST_SCALE = 10  # Times the value of the best exchange.
 _ENTERING, _MOST_PER_ROOT = 5, 40
 _WHOLE = 1 - 1e-6
 _CLEAR_SHARE, _FRACTIONAL_PER_FIXED = 0.7, 60  # A dive fixes all with so much of x, or else one of so many.
 
 
 class Relaxation:
-    """Each solve starts from the last one's columns and basis. Values are in units of the heaviest arc, `scale`.
+    """Each solve starts from the last one's columns and basis.
 
+    Tolerances are absolute, so the weights of `pool` and all values are in units of `scale`, which each solve chooses.
     After `solve`, no plan's value exceeds `bound`, even if time ran out.
     """
 
     def __init__(self, pool: ScreeningPool, columns: Array | None = None) -> None:
-        self.scale = float(pool.w.max(initial=0)) or 1.0
-        self.pool = pool = pool._with(w=pool.w / self.scale)
+        self.unscaled, self.pool, self.scale = pool, pool, 1.0
         self.arcs, self.p = Arcs.of(pool), pool.p
+        self._set_scale(float(pool.w.max(initial=0)) or 1.0)
         self.columns, self._known = np.zeros((0, self.arcs.width), np.int32), dict[bytes, int]()
         self.x, self.prices, self.bound = np.zeros(0), np.zeros(pool.num_vertices), np.inf
         self._barred: list[Array] = []  # Columns, by plan.
@@ -39,10 +41,27 @@ class Relaxation:
 
     def solve(self, p: Array, deadline: float = np.inf) -> None:
         self.p = p
+        fitting = self._fitting_scale()
+        self._set_scale(fitting or self.scale)
         self._program.set_gains(self.values(self.columns))
         for columns in self._barred:
             self._program.set_gains(np.full(len(columns), -1.0), columns)
-        self.bound = self._generate(np.zeros(len(self.prices)), deadline)
+        bound = self._generate(np.zeros(len(self.prices)), deadline)
+        self.bound = bound if fitting else 0.0
+
+    def _fitting_scale(self) -> float:
+        """The heaviest arc's weight, unless that dwarfs every exchange. It is 0 if no exchange earns anything."""
+        heaviest = float(self.unscaled.w.max(initial=0))
+        best = float(values_of(self.unscaled, self.columns, self.p).max(initial=0))
+        if _WIDEST_SCALE * best < heaviest:
+            free = np.zeros(self.pool.num_vertices)
+            best = float(price(Arcs.of(self.unscaled), self.p, free, best, 1).profit.max(initial=best))
+        return min(heaviest, _WIDEST_SCALE * best)
+
+    def _set_scale(self, scale: float) -> None:
+        if scale != self.scale:
+            self.scale, self.pool = scale, self.unscaled._with(w=self.unscaled.w / scale)
+            self.arcs = self.arcs._replace(w=self.pool.w.copy())
 
     def bar(self, plan: Array) -> None:
         """Keep the exchanges of a plan from `dive` out of later solves."""

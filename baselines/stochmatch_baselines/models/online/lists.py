@@ -4,6 +4,8 @@ x is how often a list is expected to be used. A type's lists add up to at most i
 1. At the items' prices a type's most profitable list is a star's, so column generation solves the LP.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from stochmatch_env import Instance, Observation
@@ -15,8 +17,17 @@ from ...common.graphs import probeable
 from ...methods.policy import Policy, first_legal
 from .buyers import best_lists, buyers_of
 
-_LEAST_PROFIT = 1e-6  # With the heaviest edge worth 1. It is above HiGHS's tolerance, so no list enters twice.
+_LEAST_PROFIT = 1e-6  # Of what the best edge alone could earn.
 _USED = 1e-12
+
+
+class _Column(NamedTuple):
+    """A list. HiGHS sees its uses as a share of `most`, so that no rate or chance falls below the tolerances."""
+
+    buyer: int
+    edges: Array
+    most: float  # The uses that the type's rate and the items allow.
+    gain: float  # From that many.
 
 
 def solve_lists(instance: Instance) -> tuple[float, dict[int, list[tuple[float, Array]]]]:
@@ -24,36 +35,38 @@ def solve_lists(instance: Instance) -> tuple[float, dict[int, list[tuple[float, 
     from scipy.sparse import csc_array
 
     market, buyers = market_of(instance), buyers_of(instance)
-    w = buyers.w * probeable(instance)[buyers.edge]
-    scale = float(w.max(initial=0)) or 1.0
-    program, w = Highs(np.where(market.is_buyer, market.rate, 1.0)), w / scale
-    lists, gains = list[tuple[int, Array]](), list[float]()
-    x, prices = np.zeros(0), np.zeros(instance.num_vertices)
+    sales_alone = np.minimum(market.rate[market.buyer] * instance.p, 1) * probeable(instance)
+    scale = float((sales_alone * instance.w).max(initial=0)) or 1.0
+    w = (instance.w * (sales_alone > 0))[buyers.edge] / scale
+    program, columns, seen = Highs(np.ones(instance.num_vertices)), list[_Column](), set[bytes]()
+    shares, prices = np.zeros(0), np.zeros(instance.num_vertices)  # A type's price is for all of its arrivals.
     values, reach = np.zeros(len(prices)), np.zeros(len(w))
     while True:
         worth = w - prices[buyers.item]
         best_lists(buyers, worth, values, reach)
-        entering = np.flatnonzero((values > prices + _LEAST_PROFIT) & (market.rate > 0))
-        if len(entering) == 0:
-            break
-        rows, sales = [], []
-        for b in entering.tolist():
+        rows, entries = [], []
+        for b in np.flatnonzero(market.rate * values > prices + _LEAST_PROFIT).tolist():
             own = buyers.start[b] + np.flatnonzero(reach[buyers.start[b] : buyers.start[b + 1]])
             own = own[np.argsort(-worth[own], kind="stable")]
+            if own.tobytes() in seen:
+                continue
+            seen.add(own.tobytes())
             sold = reach[own] * buyers.p[own]
-            lists.append((b, buyers.edge[own]))
-            gains.append(float(sold @ w[own]))
+            most = min(market.rate[b], 1 / sold.max())
+            columns.append(_Column(b, buyers.edge[own], most, most * float(sold @ w[own])))
             rows.append(np.append(b, buyers.item[own]))
-            sales.append(np.append(1, sold))
+            entries.append(most * np.append(1 / market.rate[b], sold))
+        if not rows:
+            break
         starts = np.cumsum([0, *map(len, rows)])
-        columns = csc_array((np.concatenate(sales), np.concatenate(rows), starts), (len(prices), len(entering)))
-        program.add_columns(np.array(gains[-len(entering) :]), columns)
-        x, prices = program.solve()
+        matrix = csc_array((np.concatenate(entries), np.concatenate(rows), starts), (len(prices), len(rows)))
+        program.add_columns(np.array([column.gain for column in columns[-len(rows) :]]), matrix)
+        shares, prices = program.solve()
     chances: dict[int, list[tuple[float, Array]]] = {}
-    for column in np.flatnonzero(x > _USED).tolist():
-        b, edges = lists[column]
-        chances.setdefault(b, []).append((x[column] / market.rate[b], edges))
-    return scale * float(x @ gains), chances
+    for share, (b, edges, most, _) in zip(shares, columns, strict=True):
+        if share > _USED:
+            chances.setdefault(b, []).append((share * most / market.rate[b], edges))
+    return scale * float(shares @ [column.gain for column in columns]), chances
 
 
 class OnlineLists(Policy):

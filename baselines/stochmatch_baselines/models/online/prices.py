@@ -18,7 +18,6 @@ from stochmatch_env import BaseInstance, Model
 from stochmatch_env.core import Array, jit
 from stochmatch_env.models.online import market_of
 
-from ...common.rows import MAX_LP_EDGES
 from .buyers import Buyers, best_lists, buyers_of
 
 _WORK = 40_000_000  # Edges × blocks × descent steps.
@@ -112,8 +111,7 @@ def _evaluate(buyers: Buyers, demand: Array, lengths: Array, charge: Array, tabl
 
 
 def best_bound(instance: BaseInstance, model: Model) -> float:
-    """Descent is not run to its end, so in a market with no slack LP-ONL may be the lower."""
+    from ...common.linear import at_most_lp
     from .lp import lp_bound
 
-    timed = prices_of(instance).bound
-    return min(timed, lp_bound(instance, model)) if instance.num_edges <= MAX_LP_EDGES else timed
+    return at_most_lp(prices_of(instance).bound, lp_bound, instance, model)

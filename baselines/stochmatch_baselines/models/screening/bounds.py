@@ -1,13 +1,15 @@
 """What no policy can exceed in the screening model."""
 
 import numpy as np
+from scipy import sparse
 
 from stochmatch_env import BaseInstance, Model
 from stochmatch_env.core import Coins
 from stochmatch_env.instances import as_screening_pool
 from stochmatch_env.models.screening import Arcs, settled_effort, solver_for, usable_arcs
-from stochmatch_env.packing import Highs
+from stochmatch_env.packing import membership
 
+from ...common.linear import Program, at_most_lp
 from ...common.rare import sampled_bound
 from ...methods.bound import Bound, SampleRequest
 from ...statistics import coin_keys
@@ -21,25 +23,22 @@ _OMNISCIENT_WORK, _SAMPLES = 1e10, (10, 1000)
 def lp_bound(instance: BaseInstance, model: Model) -> float:
     """y is an arc's chance of being a transplant, which is at most p. A pair receives at most once, and gives no more
     often than it receives. An altruist gives at most once."""
-    from scipy.sparse import csc_array, vstack
-
     pool = as_screening_pool(instance)
-    arcs = np.flatnonzero(usable_arcs(Arcs.of(pool), pool.p) & (pool.w > 0).any())
-    if len(arcs) == 0:
-        return 0.0
-    shape, scale = (pool.num_vertices, len(arcs)), pool.w.max()
-    gives, receives = (
-        csc_array((np.ones(len(arcs)), (ends, np.arange(len(arcs)))), shape) for ends in pool.edges[arcs].T
-    )
-    program = Highs(np.append(np.ones(pool.num_vertices), pool.altruist))
-    program.add_columns(pool.w[arcs] / scale, vstack([receives, gives - receives]), pool.p[arcs])
-    return float(program.solve()[0] @ pool.w[arcs])
+    arcs = np.flatnonzero(usable_arcs(Arcs.of(pool), pool.p))
+    tails, heads = pool.edges[arcs].T
+    most = pool.p[arcs]
+    for _ in range(pool.max_cycle + pool.max_chain):  # The rows imply this, but it gives the LP its true scale.
+        receivable = np.bincount(heads, most, pool.num_vertices) + pool.altruist
+        most = np.minimum(most, receivable[tails])
+    gives, receives = (membership(ends[:, None], pool.num_vertices) for ends in (tails, heads))
+    limits = np.append(np.ones(pool.num_vertices), pool.altruist)
+    return Program(pool.w[arcs], sparse.vstack([receives, gives - receives]), limits, most).solve().value
 
 
 def best_bound(instance: BaseInstance, model: Model) -> float:
     pool = as_screening_pool(instance)
     if model.rounds == 0:
-        return solver_for(pool).plan(pool.p, settled_effort(pool)).bound
+        return at_most_lp(solver_for(pool).plan(pool.p, settled_effort(pool)).bound, lp_bound, pool, model)
     return optimum(pool, model) if solving_cost(pool, model) <= 1 else lp_bound(pool, model)
 
 

@@ -16,10 +16,11 @@ _TOLERANCE = 1e-3  # On profits. It spares a third of the pivots.
 
 
 class Gains:
-    """For one state of knowledge, whose LP `relaxation` has just solved. Values are in its units."""
+    """For one state of knowledge, whose LP `relaxation` has just solved. Gains are in the pool's own units."""
 
     def __init__(self, relaxation: Relaxation) -> None:
         pool, self.p, prices = relaxation.pool, relaxation.p, relaxation.prices
+        self.scale = relaxation.scale
         found = [price(relaxation.arcs, self.p**hope, prices, _FARTHEST, _PER_ROOT).exchanges for hope in _HOPES]
         used = relaxation.columns[relaxation.x > _USED]
         every = np.concatenate([used, *found])
@@ -31,9 +32,9 @@ class Gains:
         self._columns, self._values, self._passed = columns[kept], values[kept], passed[kept]
         self._rows = membership(members[kept], len(prices))
         # At fixed prices, which overstates it: what each arc's pass would add.
-        self.on_pass = np.zeros(len(self.p) + 1)
-        np.maximum.at(self.on_pass, self._columns, self._passed - cost[kept, None])
-        self.on_pass = self.on_pass[:-1] * is_open(self.p)
+        on_pass = np.zeros(len(self.p) + 1)
+        np.maximum.at(on_pass, self._columns, self._passed - cost[kept, None])
+        self.on_pass = on_pass[:-1] * is_open(self.p) * self.scale
 
     def of(self, arcs: Array) -> Array:
         """Solves the LP again for each outcome that could change it."""
@@ -46,7 +47,7 @@ class Gains:
         program.add_columns(self._values, self._rows)
         x = program.solve(quickly=True)[0]
         for position, arc in enumerate(arcs.tolist()):
-            if self.on_pass[arc] > _USED:
+            if self.on_pass[arc] > _USED * self.scale:
                 holders, places = np.nonzero(self._columns == arc)
                 p, now, passed = self.p[arc], self._values[holders], self._passed[holders, places]
                 outcomes = [(p, passed), (1 - p, (now - p * passed) / (1 - p))]
@@ -54,4 +55,4 @@ class Gains:
                     program.set_gains(values, holders)
                     gains[position] += chance * (program.optimum() - self._values @ x)
                 program.set_gains(now, holders)
-        return gains
+        return gains * self.scale

@@ -13,6 +13,7 @@ from .rounds import ScreeningPolicy, plan_work, planning_rng, worth_testing
 from .simple import QUICK
 
 MAX_ARCS = 400  # That could be used.
+_TIE = 1e-12  # Of the best value.
 
 
 def outcomes_of(p: Array, arcs: list[int], most: int, rng: np.random.Generator) -> tuple[Array, Array]:
@@ -42,7 +43,7 @@ class Information(ScreeningPolicy):
         while len(chosen) < room:
             rows, weights = outcomes_of(p, chosen, self.samples, rng)
             values = weights @ np.array([self._after_each(row, candidates) for row in rows])
-            chosen.append(candidates.pop(int(values.round(12).argmax())))
+            chosen.append(candidates.pop(int(np.argmax(values >= values.max() * (1 - _TIE)))))
         return np.array(chosen)
 
     def _after_each(self, p: Array, arcs: list[int]) -> list[float]:

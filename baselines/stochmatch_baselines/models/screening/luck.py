@@ -25,7 +25,7 @@ class ScreeningLuck(Luck):
         self.work = _PLANS_PER_EPISODE * plan_work(self.pool)
         relaxation = solver_for(self.pool).relaxation()
         relaxation.solve(self.pool.p)
-        self.swings = np.column_stack([Gains(relaxation).on_pass * relaxation.scale, _SWING_PER_WEIGHT * self.pool.w])
+        self.swings = np.column_stack([Gains(relaxation).on_pass, _SWING_PER_WEIGHT * self.pool.w])
 
     def of(self, trace: Trace) -> Array:
         luck = np.zeros((trace.episodes, self.terms))

@@ -39,11 +39,12 @@ class Planner(ScreeningPolicy):
         if solver_for(self.pool).listing is not None:
             return Information(self.pool, _TINY_SAMPLES).rank(p, room, rounds)
         relaxation, rng, chosen = solver_for(self.pool).relaxation(), planning_rng(), list[int]()
-        batch, record = math.ceil(room / _BATCHES), _Record(len(p))
+        batch, record = math.ceil(room / _BATCHES), None
         while len(chosen) < room:
             rows, weights = outcomes_of(p, chosen, self.samples, rng)
             self._work += len(rows) * _WORK_PER_SAMPLE * plan_work(self.pool)
             samples = [_gains_given(relaxation, row) for row in rows]
+            record = record or _Record(len(p), samples[0].scale)
             hopes = p * (weights @ np.array([each.on_pass for each in samples]))
             record.check(samples, record.ranked(hopes)[: max(_CHECKED_PER_TEST * batch, _LEAST_CHECKED)])
             if not (picked := self._apart(record.ranked(hopes), min(batch, room - len(chosen)))):
@@ -66,14 +67,15 @@ def _gains_given(relaxation: Relaxation, p: Array) -> Gains:
 
 
 class _Record:
-    """For each arc, the hopes that have been checked, and the gains that were found."""
+    """For each arc, the hopes that have been checked, and the gains that were found. `scale` is the LP's."""
 
-    def __init__(self, arcs: int) -> None:
-        self.hoped, self.gained = np.zeros(arcs), np.zeros(arcs)
+    def __init__(self, arcs: int, scale: float) -> None:
+        self.hoped, self.gained, self.scale = np.zeros(arcs), np.zeros(arcs), scale
 
     def ranked(self, hopes: Array) -> Array:
-        share = (self.gained + _PRIOR_SHARE * _PRIOR_HOPE) / (self.hoped + _PRIOR_HOPE)
-        return np.argsort(-hopes * share, kind="stable")[: np.count_nonzero(hopes > _NO_HOPE)]
+        prior_hope = _PRIOR_HOPE * self.scale
+        share = (self.gained + _PRIOR_SHARE * prior_hope) / (self.hoped + prior_hope)
+        return np.argsort(-hopes * share, kind="stable")[: np.count_nonzero(hopes > _NO_HOPE * self.scale)]
 
     def check(self, samples: list[Gains], arcs: Array) -> None:
         self.hoped *= _MEMORY

@@ -7,9 +7,11 @@ from stochmatch_env.core import Array, jit
 
 from ....common import omniscient
 from ....common.graphs import components
+from ....common.linear import at_most_lp
 from ....common.lists import falling_order
 from .blossom import inside, solve_general, violated_odd_sets
 from .clusters import Clusters, choose_clusters
+from .lp import lp_bound
 from .splitting import Pieces, descend, tightest
 from .star import Stars, star_split
 
@@ -46,6 +48,10 @@ def _fill_knapsacks(start: Array, room: Array, p: Array, shares: Array, reach: A
 
 
 def best_bound(instance: BaseInstance, model: Model) -> float:
+    return at_most_lp(_tightest_split(instance), lp_bound, instance, model)
+
+
+def _tightest_split(instance: BaseInstance) -> float:
     stars = Stars(instance)
     split, edges = star_split(instance, stars), instance.num_edges
     if split.value == 0 or edges > _EFFORT[-1][0]:

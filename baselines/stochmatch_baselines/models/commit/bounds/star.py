@@ -7,7 +7,10 @@ from stochmatch_env import BaseInstance, Model
 from stochmatch_env.core import Array, incidence, jit
 from stochmatch_env.packing import Highs
 
+from ....common.graphs import gains
+from ....common.linear import at_most_lp
 from ....common.lists import falling_order, solve_sorted
+from .lp import lp_bound
 from .splitting import Split, descend, tightest
 
 _MAX_TABLE = 10_000_000  # A vertex whose degree × patience is larger is treated as unlimited, which stays valid.
@@ -67,7 +70,7 @@ def _solve_stars(
 
 
 def star_bound(instance: BaseInstance, model: Model) -> float:
-    return star_split(instance, Stars(instance)).value
+    return at_most_lp(star_split(instance, Stars(instance)).value, lp_bound, instance, model)
 
 
 def star_split(instance: BaseInstance, stars: Stars) -> Split:
@@ -84,7 +87,7 @@ def descend_stars(instance: BaseInstance, stars: Stars) -> Split:
 
 def polish(instance: BaseInstance, stars: Stars, split: Split, gap: float, rounds: int = 300) -> tuple[Split, float]:
     """Column generation. Also returns a feasible value of the configuration LP, within `gap` if it converged."""
-    if split.value == 0:
+    if not gains(instance).any():
         return split, 0.0
     stars.restart()
     master = _Master(instance, stars)
@@ -113,7 +116,7 @@ class _Master:
     def __init__(self, instance: BaseInstance, stars: Stars) -> None:
         self.stars, self.w, self.seen = stars, instance.w, set[tuple[int, bytes]]()
         slots, edges = len(stars.slots), instance.num_edges
-        self.gain = instance.p * instance.w
+        self.gain = gains(instance)
         self.height = slots + instance.num_vertices
         self.highs = Highs(np.append(np.zeros(slots), np.ones(instance.num_vertices)))
         rows = np.argsort(stars.slots, kind="stable")

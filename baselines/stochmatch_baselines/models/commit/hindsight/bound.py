@@ -12,7 +12,7 @@ from stochmatch_env.instances import as_graph
 
 from ....common.graphs import gains
 from ....common.omniscient import best_packing
-from ....common.rare import sampled_bound, unseen_effect
+from ....common.rare import rare_effect, sampled_bound
 from ....methods.bound import Bound, SampleRequest
 from ....statistics import MAX_EPISODES, stratified_coins
 from .penalties import BATCH, INNER_STEPS, first_guess, fit, solve
@@ -95,7 +95,7 @@ def _choose(
     rare = {}
     for candidate in candidates:
         count = _BLOCKS[0] * _BLOCK
-        rare[candidate] = unseen_effect(
+        rare[candidate] = rare_effect(
             instance, np.full(instance.num_edges, count), count, 0, own_weight=candidate.pays_weights
         )
 
