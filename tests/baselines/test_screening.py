@@ -4,6 +4,7 @@ import csv
 import html
 import json
 import re
+from types import SimpleNamespace
 
 import gymnasium
 import numpy as np
@@ -14,6 +15,7 @@ from hypothesis import strategies as st
 from helpers import assert_mean, brute_plan, expectimax, play, pools, realizations, rounds_played
 from stochmatch_baselines import advise_crossmatches, bound, evaluate, make_policy, paired_difference, policy_specs
 from stochmatch_baselines.models.screening.gains import Gains
+from stochmatch_baselines.models.screening.planner import hopes_of
 from stochmatch_env import InputError, KidneyPool, Model, TooLargeError, generate, load, saidman_pool, save
 from stochmatch_env.models.screening import Relaxation
 
@@ -191,6 +193,11 @@ def test_the_planner_weighs_a_pass_by_its_chance():
     pool = stars_of_swaps([[0.3, 0.01]] * 40 + [[0.5, 0.5]])
     (test,) = make_policy("planner", pool, model="screening").tests(pool.p, 1, 1)
     assert pool.p[test] == 0.5
+
+
+def test_the_planner_weighs_each_sample_by_its_chance():
+    samples = [SimpleNamespace(on_pass=np.array(on_pass)) for on_pass in ([1.0, 0], [0, 2.0])]
+    assert hopes_of(np.array([0.5, 0.25]), samples, np.array([0.9, 0.1])) == pytest.approx([0.45, 0.05])
 
 
 def test_the_tests_of_one_batch_share_no_vertex():

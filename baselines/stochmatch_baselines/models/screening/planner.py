@@ -45,7 +45,7 @@ class Planner(ScreeningPolicy):
             self._work += len(rows) * _WORK_PER_SAMPLE * plan_work(self.pool)
             samples = [_gains_given(relaxation, row) for row in rows]
             record = record or _Record(len(p), samples[0].scale)
-            hopes = p * (weights @ np.array([each.on_pass for each in samples]))
+            hopes = hopes_of(p, samples, weights)
             record.check(samples, record.ranked(hopes)[: max(_CHECKED_PER_TEST * batch, _LEAST_CHECKED)])
             if not (picked := self._apart(record.ranked(hopes), min(batch, room - len(chosen)))):
                 break
@@ -59,6 +59,11 @@ class Planner(ScreeningPolicy):
                 picked.append(arc)
                 touched.update(ends)
         return picked
+
+
+def hopes_of(p: Array, samples: list[Gains], weights: Array) -> Array:
+    """What each arc's pass would add at the LP's prices, times its chance, averaged over the samples."""
+    return p * (weights @ np.array([each.on_pass for each in samples]))
 
 
 def _gains_given(relaxation: Relaxation, p: Array) -> Gains:

@@ -13,6 +13,7 @@ from ..terminal import Row
 FORMAT = "stochmatch-benchmark/1"
 BY_FAMILY = "Shares by family, ± the longer side of the 95% interval"
 _FINGERPRINT_DIGITS = 12
+_CAVEATS = {"query-v1": " Its yardsticks called best are estimates, up to 1.1% below a proven bound."}
 
 
 class Table(NamedTuple):
@@ -45,4 +46,5 @@ class Sheet:
         played = f"Each policy plays {board.episodes:,} episodes an instance under seed {board.seed}"
         played += ", or is scored exactly if it is deterministic" * board.exact
         sampled = " Some yardsticks are sampled bounds." * any(not each.proven for each in board.suite.yardsticks)
+        sampled += _CAVEATS.get(board.suite.name, "")
         return f"{played}.{sampled} The suite's fingerprint is {board.suite.fingerprint[:_FINGERPRINT_DIGITS]}."
