@@ -30,6 +30,7 @@ from .models.screening.env import StochMatchScreeningEnv
 from .old_paths import MOVED
 from .suites.catalogue import Suite, register_training_distributions, suite
 from .suites.storage import Yardstick
+from .version import __version__ as __version__
 
 __all__ = [
     "UNLIMITED",

@@ -3,6 +3,7 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from stochmatch_env import __version__ as __version__
 from stochmatch_env.core import keep_importable, require_extra
 
 from .old_paths import MOVED

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
+from stochmatch_env import __version__ as __version__
 from stochmatch_env.core import keep_importable
 
 from .advice import Advice, Probe, advise

@@ -29,9 +29,9 @@ for module in evaluate, benchmark, bound, advise, train, inspect, generate, conv
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        from importlib.metadata import version
+        from stochmatch_env import __version__
 
-        print(f"stochmatch {version('stochmatch')}")
+        print(f"stochmatch {__version__}")
         raise typer.Exit
 
 

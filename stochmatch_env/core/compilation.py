@@ -29,6 +29,8 @@ F = TypeVar("F", bound=Callable[..., Any])
 COMPILED_MARK = b"@jit"
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _KEPT_SECONDS = 7 * 24 * 3600  # An outdated cache may still serve a running program for a while.
+_HASH_LENGTH = 6  # Two of these are all that we add to a path, because Windows allows it only 259 characters.
+NUMBA_PATH_LENGTH = 125  # The most that numba adds: a folder for the source's own, and a temporary file in it.
 
 
 class _Announcer(event.Listener):
@@ -50,23 +52,24 @@ event.register("numba:compile", _Announcer())
 
 @cache
 def _cache_folder(package: str) -> Path | None:
-    """In NUMBA_CACHE_DIR, else beside the source, else in the user's cache folder; None if none is writable."""
+    """In NUMBA_CACHE_DIR, else beside the source, else in the user's cache folder; None if none can be used."""
     here = Path(__file__).parent.parent
     callable_from = PACKAGES[: PACKAGES.index(package) + 1] if package in PACKAGES else PACKAGES
     version = _short_hash("".join(source_digest(each, COMPILED_MARK) for each in callable_from))
     for root in filter(None, (numba.config.CACHE_DIR, here / "__pycache__", user_cache_dir("numba", False))):
-        folder = Path(root, f"{package}-{_short_hash(str(here))}", version)
+        folder = Path(root, _short_hash(f"{package} {here}"), version)
         with suppress(OSError):
             if not folder.exists():
                 folder.mkdir(parents=True, exist_ok=True)
                 _remove_outdated(folder.parent)
-            tempfile.TemporaryFile(dir=folder).close()
+            # Fails if the folder is read-only, or too deep for the system to take numba's paths.
+            tempfile.NamedTemporaryFile(dir=folder, prefix="_" * NUMBA_PATH_LENGTH).close()
             return folder
     return None
 
 
 def _short_hash(text: str) -> str:
-    return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:12]
+    return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:_HASH_LENGTH]
 
 
 def _remove_outdated(versions: Path) -> None:

@@ -9,6 +9,8 @@ from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
+from ..version import __version__
+
 PACKAGES = ("stochmatch_env", "stochmatch_baselines", "stochmatch_agents")  # Each may call those before it.
 
 
@@ -39,8 +41,8 @@ def file_digest(path: str | os.PathLike[str]) -> str:
 
 def versions() -> dict[str, str]:
     """Of Python, and of the installed distributions that results depend on."""
-    found = {"python": platform.python_version()}
-    for name in "stochmatch", "numpy", "numba", "scipy", "highspy", "rustworkx", "networkx", "torch":
+    found = {"python": platform.python_version(), "stochmatch": __version__}
+    for name in "numpy", "numba", "scipy", "highspy", "rustworkx", "networkx", "torch":
         with suppress(PackageNotFoundError):
             found[name] = version(name)
     return found

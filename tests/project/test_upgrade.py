@@ -1,18 +1,78 @@
-"""An upgrade replaces some files and leaves the caches in place."""
+"""An upgrade has a new version, replaces some files and leaves the caches in place."""
 
 import ast
 import os
+import runpy
 import shutil
 import subprocess
 import sys
+import tomllib
+from pathlib import Path
 
 import pytest
 
+import stochmatch_agents
+import stochmatch_baselines
+import stochmatch_cli
+import stochmatch_env
 from helpers import ROOT
-from stochmatch_env.core.compilation import COMPILED_MARK
+from stochmatch_env.core import versions
+from stochmatch_env.core.compilation import COMPILED_MARK, NUMBA_PATH_LENGTH
 
 COIN = "from stochmatch_env.core.kernel import exists; print(exists(1, 1, 1e-9))"
 SOURCES = [path for folder in ("stochmatch_env", "baselines", "agents") for path in (ROOT / folder).rglob("*.py")]
+WRITTEN = """
+import sys
+sys.addaudithook(lambda event, arguments: event == "os.rename" and ".nb" in arguments[0] and print(arguments[0]))
+"""
+WINDOWS_PATH_LENGTH = 259
+ENVIRONMENT_PATH_LENGTH = 70  # Room for C:\Users\NAME\Documents\PROJECT\.venv, with long names.
+
+
+def compiled_functions(tree):
+    functions = [node for node in ast.walk(tree) if isinstance(node, ast.FunctionDef)]
+    return [function for function in functions if "jit" in ast.unparse(function.decorator_list)]
+
+
+def test_there_is_one_version(cli):
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())
+    version = runpy.run_path(ROOT / project["tool"]["hatch"]["version"]["path"])["__version__"]
+    assert tuple(map(int, version.split("."))) >= (0, 2, 0)
+    for package in stochmatch_env, stochmatch_baselines, stochmatch_agents, stochmatch_cli:
+        assert package.__version__ == version
+    assert f"version: {version}" in (ROOT / "CITATION.cff").read_text().splitlines()
+    assert cli("--version").out == f"stochmatch {version}\n"
+    assert versions()["stochmatch"] == version
+
+
+def cache_files_written(site, **variables):
+    """The temporary files of a first run, in a copy of the package."""
+    shutil.copytree(ROOT / "stochmatch_env", site / "stochmatch_env", ignore=shutil.ignore_patterns("__pycache__"))
+    variables = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"} | variables
+    out = subprocess.check_output([sys.executable, "-c", WRITTEN + COIN], cwd=site, env=variables, text=True)
+    return [Path(line) for line in out.splitlines()[:-1]]
+
+
+def test_the_caches_longest_path_fits_on_windows(tmp_path):
+    """One function is compiled. Other functions' paths differ from its by their folder, file and name."""
+    written = cache_files_written(tmp_path / "Lib/site-packages")
+    path = next(path for path in written if path.name.startswith("kernel.exists-") and ".nbc" in path.name)
+    longest_name = max(
+        len(f"{source.parent.name}{source.stem}{node.name}")
+        for source in SOURCES
+        for node in compiled_functions(ast.parse(source.read_text()))
+    )
+    more = longest_name - len("corekernelexists") + 2  # A line's number and an overload's may each have a digit more.
+    assert len(f"/{path.parent.name}/{path.name}") + more <= NUMBA_PATH_LENGTH
+    assert ENVIRONMENT_PATH_LENGTH + len(f"/{path.relative_to(tmp_path)}") + more <= WINDOWS_PATH_LENGTH
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="asks for the system's limit as POSIX does")
+def test_a_cache_folder_too_deep_for_numbas_files_is_passed_over(tmp_path):
+    room = os.pathconf(tmp_path, "PC_PATH_MAX") - len(str(tmp_path))
+    deep = tmp_path.joinpath(*["folder..."] * ((room - 80) // 10))
+    written = cache_files_written(tmp_path / "site", NUMBA_CACHE_DIR=str(deep))
+    assert {path.relative_to(tmp_path).parts[0] for path in written} == {"site"}
 
 
 @pytest.mark.parametrize("own_folder", [False, True])
@@ -40,8 +100,6 @@ def test_compiled_code_takes_its_constants_from_compiled_sources():
     compiled = {path: ast.parse(path.read_text()) for path in SOURCES if COMPILED_MARK in path.read_bytes()}
     nodes = [node for tree in compiled.values() for node in ast.walk(tree)]
     defined = {node.id for node in nodes if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)}
-    functions = [
-        node for node in nodes if isinstance(node, ast.FunctionDef) and "jit" in ast.unparse(node.decorator_list)
-    ]
+    functions = [function for tree in compiled.values() for function in compiled_functions(tree)]
     used = {node.id for function in functions for node in ast.walk(function) if isinstance(node, ast.Name)}
     assert len(functions) > 40 and {name for name in used if name.isupper()} <= defined
