@@ -4,7 +4,7 @@ from typing import Any
 
 from stochmatch_baselines import Policy, PolicySpec
 from stochmatch_env import BaseInstance, Model
-from stochmatch_env.core import SPECS, file_digest, require_extra, whole, wrong_type
+from stochmatch_env.core import SPECS, as_model, file_digest, require_extra, whole, wrong_type
 
 from .runtime.agent import STRIDE, Agent
 from .runtime.checkpoints import read_checkpoint
@@ -37,7 +37,7 @@ def _scorer(checkpoint: Checkpoint, model: Model) -> Scorer:
 
 def _agent(
     instance: BaseInstance,
-    model: Model,
+    model: Model | str,
     checkpoint: Checkpoint = PRETRAINED,
     stride: int | None = STRIDE,
     solve: bool | None = None,
@@ -45,15 +45,17 @@ def _agent(
     """A checkpoint of the user's own solves nothing unless asked, so that its score is the network's."""
     if solve not in (None, False, True):
         raise wrong_type("solve", solve, "true or false")
+    model = as_model(model)  # A row that the first release pickled gives the name.
     scorer, solves = _scorer(checkpoint, model), checkpoint == PRETRAINED if solve is None else solve
     return Agent(instance, model, scorer, stride, support_for(model.name).shortcuts(instance, model) if solves else ())
 
 
 def _search(
-    instance: BaseInstance, model: Model, checkpoint: Checkpoint = PRETRAINED, exact: int = 22, top: int = 3
+    instance: BaseInstance, model: Model | str, checkpoint: Checkpoint = PRETRAINED, exact: int = 22, top: int = 3
 ) -> Policy:
     """`top` has no effect, and is taken for the programs that give it."""
     whole("top", top, 1)
+    model = as_model(model)
     scorer, end_games = _scorer(checkpoint, model), EndGames(instance, whole("exact", exact, 0, _MAX_EXACT))
     easy = support_for(model.name).shortcuts(instance, model) if exact else []
     return Agent(instance, model, scorer, shortcuts=[*easy, end_games])
@@ -71,7 +73,8 @@ AGENT = PolicySpec(
     "agent",
     _agent,
     tuple(SPECS),
-    "A pretrained graph network, with whatever is easy solved exactly; or give a checkpoint's path as the policy",
+    "A graph network, with whatever is easy solved exactly. It is pretrained for every model but screening; "
+    "or give a checkpoint's path as the policy",
     default=True,
     fingerprint=_weights,
     deterministic=True,

@@ -1,6 +1,7 @@
 """The conventions of a batch of environments, around any model's compiled rows."""
 
 import pkgutil
+import sys
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -11,10 +12,13 @@ from gymnasium.utils import seeding
 from ..core import Array, BoolArray, InputError, Model, Observation, copy_together, whole
 from ..rendering.frames import render_game
 from . import conventions
-from .episodes import first_key, next_keys, remember_keys
+from .episodes import UNKNOWN_SEED, first_key, next_keys, remember_keys
 from .masked import count_masked, find_masked, masked_error
+from .old_pickles import OpensOldPickles, upgrade_batch
 from .rows import Rows
 from .sources import Source
+
+_NO_TIME_LIMIT = None, -1  # As `gymnasium.make` takes them.
 
 
 class Step(NamedTuple):
@@ -24,8 +28,10 @@ class Step(NamedTuple):
     invalid: Array
 
 
-class Batch:
+class Batch(OpensOldPickles):
     """Row i behaves exactly as a single environment with the same options and seed."""
+
+    _upgrade = upgrade_batch
 
     def __init__(
         self,
@@ -34,6 +40,7 @@ class Batch:
         reward: str = "realized",
         strict: bool = False,
         render_mode: str | None = None,
+        max_episode_steps: int | None = None,
         **options: Any,
     ) -> None:
         conventions.check_options(reward, render_mode)
@@ -45,14 +52,18 @@ class Batch:
         source = Source(model.name, **options)
         self.space, self.stop = conventions.observation_space(model, source.padding), source.padding.edges
         self.rows: Rows = pkgutil.resolve_name(model.spec.rows)(count, model, source)
-        self._masked_counts = np.zeros(count, np.int64)
+        self._masked_counts, self._steps = np.zeros(count, np.int64), np.zeros(count, np.int64)
+        self.seeds = [UNKNOWN_SEED] * count
+        self.max_episode_steps: int | None = None
+        if max_episode_steps not in _NO_TIME_LIMIT:
+            self.max_episode_steps = whole("max_episode_steps", max_episode_steps, 1, sys.maxsize)
 
     def reset(self, rng: np.random.Generator, rows: Array, seeds: Sequence[int | None]) -> None:
         """Start these rows afresh. `seeds` has an entry for every row; one without goes on to its next episode."""
         if not self.started and len(rows) < self.count:
             raise InputError("reset every environment before resetting only some")
         seeded = np.array([seeds[row] is not None for row in rows], bool)
-        keys = np.array([first_key(seeding.np_random(seeds[row])[0]) for row in rows[seeded]], np.int64)
+        keys = np.array([self._seed(row, seeds[row]) for row in rows[seeded]], np.int64)
         remember_keys(rng, rows[seeded], keys)
         self._deal(rows[seeded], keys)
         self.restart(rng, rows[~seeded])
@@ -73,6 +84,9 @@ class Batch:
             raise masked_error(actions[masked.argmax()], f" in environment {masked.argmax()}")
         count_masked(masked, self.rows.over, self.stop, self._masked_counts, truncated)
         reward = self.rows.play(actions, skip | masked, self.expected)
+        if self.max_episode_steps:  # As Gymnasium's TimeLimit, which also truncates an episode on its last step.
+            self._steps += ~skip
+            truncated |= (self._steps >= self.max_episode_steps) & ~skip
         return Step(reward, self.rows.over & ~skip, truncated, masked)
 
     def observe(self) -> Observation:
@@ -99,6 +113,13 @@ class Batch:
     def render(self, row: int) -> Any:
         return render_game(*self.rows.game(row), self.render_mode)
 
+    def _seed(self, row: int, seed: int | None) -> int:
+        """Note a row's seed, and return the key of its first episode."""
+        rng, self.seeds[row] = seeding.np_random(seed)
+        return first_key(rng)
+
     def _deal(self, rows: Array, keys: Array) -> None:
         self.rows.keys[rows], self._masked_counts[rows] = keys, 0
+        if self.max_episode_steps:
+            self._steps[rows] = 0
         self.rows.deal(rows)

@@ -11,6 +11,7 @@ from gymnasium.utils import seeding
 
 from ..core import Array, draw_key, jit, next_episode_key, subkey
 
+UNKNOWN_SEED = -1  # As Gymnasium has it.
 _NOT_STARTED = -1
 _SALT = 2**62
 
@@ -80,7 +81,7 @@ class Replayable:
 
     @np_random.setter
     def np_random(self, value: np.random.Generator) -> None:
-        self._np_random, self._np_random_seed = value, -1
+        self._np_random, self._np_random_seed = value, UNKNOWN_SEED
 
     @property
     def np_random_seed(self) -> int:

@@ -10,12 +10,13 @@ from ..rendering.frames import render_game
 from . import conventions
 from .episodes import Replayable, next_keys
 from .masked import masked_error, truncates
+from .old_pickles import OpensOldPickles, upgrade_env
 from .sources import Source
 
 _ONLY_ROW = np.zeros(1, np.int64)
 
 
-class MatchingEnv(Replayable, gymnasium.Env[Observation, Any]):
+class MatchingEnv(OpensOldPickles, Replayable, gymnasium.Env[Observation, Any]):
     """The conventions of every model.
 
     Args:
@@ -28,6 +29,7 @@ class MatchingEnv(Replayable, gymnasium.Env[Observation, Any]):
     """
 
     metadata: ClassVar[dict[str, Any]] = {"render_modes": conventions.RENDER_MODES, "render_fps": 2}  # type: ignore[misc]
+    _upgrade = upgrade_env
 
     def __init__(
         self,

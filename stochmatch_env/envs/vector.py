@@ -1,20 +1,26 @@
 """Any model's compiled batch under Gymnasium's vector interface."""
 
 from collections.abc import Sequence
+from functools import cached_property, partial
 from typing import Any
 
+import gymnasium
 import numpy as np
 from gymnasium.spaces import Discrete
-from gymnasium.vector import AutoresetMode, VectorEnv
+from gymnasium.vector import AutoresetMode, SyncVectorEnv, VectorEnv
 from gymnasium.vector.utils import batch_space
 
-from ..core import BoolArray, FloatArray, InputError, Observation
+from ..core import BoolArray, FloatArray, InputError, Model, Observation, as_model, whole
 from . import conventions
 from .batch import Batch
 from .episodes import Replayable, remember_keys
+from .old_pickles import OpensOldPickles, upgrade_vector_env
+from .sub_env import SubEnv
+
+_WRAPPED_RENDER_MODES = "human", *(f"{mode}_list" for mode in conventions.RENDER_MODES)  # `gymnasium.make` adds these.
 
 
-class StochMatchVectorEnv(Replayable, VectorEnv):
+class StochMatchVectorEnv(OpensOldPickles, Replayable, VectorEnv):
     """Copies of one environment, stepped in compiled code. `gymnasium.make_vec` returns this.
 
     Observations, actions, rewards and ends are those of the single one, with a leading axis of `num_envs`.
@@ -23,7 +29,9 @@ class StochMatchVectorEnv(Replayable, VectorEnv):
         num_envs: the number of copies.
         autoreset_mode: Gymnasium's next-step (the default), same-step or disabled convention.
         copy: if false, observations are read-only views of the state, which the next step or reset overwrites.
-        **options: `model`, by default "commit"; and those of that model's single environment.
+        disable_env_checker: taken as by `gymnasium.make`. It has no effect, because a batch has no checker.
+        **options: `model`, by default "commit"; `max_episode_steps`, after which an episode is truncated; and the
+            options of the model's single environment.
 
     Raises:
         InputError: as the single environment does.
@@ -35,6 +43,7 @@ class StochMatchVectorEnv(Replayable, VectorEnv):
         (256,)
     """
 
+    _upgrade = upgrade_vector_env
     copy = True
 
     def __init__(
@@ -43,6 +52,7 @@ class StochMatchVectorEnv(Replayable, VectorEnv):
         *,
         autoreset_mode: AutoresetMode | str = AutoresetMode.NEXT_STEP,
         copy: bool = True,
+        disable_env_checker: bool | None = None,
         **options: Any,
     ) -> None:
         mode = AutoresetMode(autoreset_mode)
@@ -52,7 +62,7 @@ class StochMatchVectorEnv(Replayable, VectorEnv):
         self.single_observation_space, self.single_action_space = self._batch.space, Discrete(self._batch.stop + 1)
         self.observation_space = batch_space(self.single_observation_space, num_envs)
         self.action_space = batch_space(self.single_action_space, num_envs)
-        self._mode, self.copy = mode, copy
+        self.autoreset_mode, self.copy = mode, copy
         self._ended = np.zeros(num_envs, bool)
 
     def reset(
@@ -78,12 +88,12 @@ class StochMatchVectorEnv(Replayable, VectorEnv):
 
     def step(self, actions: Any) -> tuple[Observation, FloatArray, BoolArray, BoolArray, dict[str, Any]]:
         """Play one action in each environment. With `copy`, the arrays returned are never reused."""
-        if self._mode == AutoresetMode.DISABLED and self._ended.any():
+        if self.autoreset_mode == AutoresetMode.DISABLED and self._ended.any():
             raise InputError(f"environment {self._ended.argmax()} has ended: reset it through options['reset_mask']")
         result = self._batch.step(actions, skip=self._ended)
         done = result.terminated | result.truncated
         info: dict[str, Any] = {"invalid_action": result.invalid, "_invalid_action": ~self._ended}
-        if self._mode != AutoresetMode.SAME_STEP:
+        if self.autoreset_mode != AutoresetMode.SAME_STEP:
             self._batch.restart(self.np_random, self._ended.nonzero()[0])
             self._ended = done
         elif done.any():
@@ -105,15 +115,30 @@ class StochMatchVectorEnv(Replayable, VectorEnv):
         """Which actions are legal in each environment."""
         return self._batch.action_masks()
 
-    def call(self, name: str) -> tuple[Any, ...]:
-        """As `SyncVectorEnv`'s, for "action_masks", "render" and "instance"."""
-        if name == "instance":
-            return tuple(map(self._batch.rows.instance, range(self.num_envs)))
-        if name not in ("action_masks", "render"):
-            raise AttributeError(f'a compiled batch has no {name} for each copy: use vectorization_mode="sync"')
-        return tuple(getattr(self, name)())
+    @cached_property
+    def envs(self) -> list[gymnasium.Env[Observation, Any]]:
+        """Each environment, to look at. Only the batch can reset or step it, and its settings are fixed."""
+        return [SubEnv(self, self._batch, row) for row in range(self.num_envs)]
 
-    get_attr = call
+    def call(self, name: str, *args: Any, **kwargs: Any) -> tuple[Any, ...]:
+        """An attribute of each of `envs`, called with these arguments if it is a method."""
+        if name == "action_masks":  # Learners ask on every step, so all are made at once.
+            return tuple(self.action_masks(*args, **kwargs))
+        found = [getattr(env, name) for env in self.envs]
+        return tuple(each(*args, **kwargs) if callable(each) else each for each in found)
+
+    def get_attr(self, name: str) -> tuple[Any, ...]:
+        """As `call` without arguments."""
+        return self.call(name)
+
+    def set_attr(self, name: str, values: Any) -> None:
+        """Give each of `envs` an attribute of your own: its entry of a list or tuple, or else the one value."""
+        if not isinstance(values, list | tuple):
+            values = [values] * self.num_envs
+        if len(values) != self.num_envs:
+            raise InputError(f"{len(values)} values for {self.num_envs} environments")
+        for env, value in zip(self.envs, values, strict=True):
+            setattr(env, name, value)
 
     def _observe(self) -> Observation:
         return self._batch.observe() if self.copy else self._batch.observe_live()
@@ -121,3 +146,14 @@ class StochMatchVectorEnv(Replayable, VectorEnv):
     def render(self) -> Any:
         """One frame for each environment."""
         return tuple(self._batch.render(row) for row in range(self.num_envs))
+
+
+def make_vector_env(num_envs: int = 1, *, model: Model | str = "commit", **options: Any) -> VectorEnv:
+    """What `gymnasium.make_vec` calls: the compiled batch, unless the render mode needs each environment wrapped."""
+    if options.get("render_mode") not in _WRAPPED_RENDER_MODES:
+        return StochMatchVectorEnv(num_envs, model=model, **options)
+    model = as_model(model)
+    settings = {name: getattr(model, name) for name in model.spec.options}
+    vector_options = {name: options.pop(name) for name in ("autoreset_mode", "copy") if name in options}
+    make_env = partial(gymnasium.make, model.spec.env_id, **settings | options)
+    return SyncVectorEnv([make_env] * whole("num_envs", num_envs, 1), **vector_options)

@@ -32,10 +32,13 @@ MARKETS = [
     Instance([(0, 1)], 0.5, rates=[0, None]),
 ]
 EXCHANGES = {"generator": "saidman", "pairs": 5, "altruists": 1, "max_cycle": 3, "max_chain": 2, "patience": 2}
+TIMED = {"vertices": 6, "edges": 7, "max_episode_steps": 5, "disable_env_checker": True}
 CASES = {
     **{f"{model}-{name}": (model, SOURCES[name]) for model in ("commit", "rounds", "query") for name in SOURCES},
     "rounds-limited": ("rounds", {"rounds": 5, "round_size": 2}),
     "rounds-none": ("rounds", {"rounds": 0}),
+    **{f"{model}-timed": (model, TIMED) for model in ENV_IDS},
+    "commit-untimed": ("commit", {"max_episode_steps": -1}),
     "online-random": ("online", {}),
     "online-padded": ("online", {"vertices": 5, "rate": 3, "max_vertices": 8, "max_edges": 9, "reward": "expected"}),
     "online-list": ("online", {"instances": MARKETS}),
@@ -45,7 +48,7 @@ CASES = {
     "query-exchanges": ("query", EXCHANGES),
     "query-tested-exchanges": ("query", EXCHANGES | {"untested": False, "reward": "expected"}),
 }
-TRUNCATED = {case for case in CASES if case.startswith("commit") or case.endswith("random")}
+TRUNCATED = {case for case in CASES if case.startswith("commit") or case.endswith(("random", "-timed"))}
 
 
 def actions(observation, rng):
@@ -82,6 +85,7 @@ def test_the_batch_agrees_with_single_environments_step_for_step(case, mode):
 @pytest.mark.parametrize("case", CASES)
 def test_the_sb3_batch_agrees_with_dummy_vec_env(case):
     model, options = CASES[case]
+    options = {name: value for name, value in options.items() if name != "disable_env_checker"}
     ours, rng = StochMatchVecEnv(4, model=model, **options), np.random.default_rng(0)
     peer = DummyVecEnv([partial(gymnasium.make, ENV_IDS[model], **options)] * 4)
     assert ours.seed(3) == peer.seed(3) and ours.has_attr("action_masks") and not ours.has_attr("nothing")
@@ -147,9 +151,11 @@ def test_an_unpickled_batch_goes_on_alike_and_leaves_observations_alone(protocol
 
 
 @pytest.mark.parametrize("mode", list(AutoresetMode))
-def test_reset_mask_restarts_only_the_chosen_environments(mode):
-    ours, rng = gymnasium.make_vec("StochMatch-v0", 3, autoreset_mode=mode), np.random.default_rng(0)
-    peer = SyncVectorEnv([partial(gymnasium.make, "StochMatch-v0")] * 3, autoreset_mode=mode)
+@pytest.mark.parametrize("limit", [None, 4])
+def test_reset_mask_restarts_only_the_chosen_environments(mode, limit):
+    ours = gymnasium.make_vec("StochMatch-v0", 3, autoreset_mode=mode, max_episode_steps=limit)
+    peer = SyncVectorEnv([partial(gymnasium.make, "StochMatch-v0", limit)] * 3, autoreset_mode=mode)
+    rng = np.random.default_rng(0)
     with pytest.raises(InputError, match="every environment"):
         ours.reset(options={"reset_mask": np.array([True, False, True])})
     ours.reset(seed=1), peer.reset(seed=1)
@@ -176,3 +182,62 @@ def test_restoring_np_random_replays_the_batch():
     for each in envs, other:
         each.np_random.bit_generator.state = state
         assert data_equivalence(episodes(each), first, exact=True)
+
+
+def batch_and_peer(model, **options):
+    """Each has played a step since it was seeded."""
+    pair = [gymnasium.make_vec(ENV_IDS[model], 3, mode, **options) for mode in (None, "sync")]
+    for each in pair:
+        each.step(each.reset(seed=4)[0]["action_mask"].argmax(1))
+    return pair
+
+
+@pytest.mark.parametrize("model", ENV_IDS)
+def test_each_environment_of_the_batch_shows_what_a_single_one_does(model):
+    ours, peer = batch_and_peer(model, render_mode="ansi", max_episode_steps=9, vertices=8)
+    names = "model", "instance", "render_mode", "metadata", "observation_space", "action_space", "np_random_seed"
+    for name in (*names, "render", "close"):
+        assert ours.get_attr(name) == peer.get_attr(name), name
+    assert np.array_equal(ours.call("action_masks"), peer.call("action_masks"))
+    assert np.array_equal(ours.envs[1].unwrapped.action_masks(), peer.envs[1].unwrapped.action_masks())
+    assert ours.call("get_wrapper_attr", "instance") == peer.call("get_wrapper_attr", "instance")
+    assert ours.autoreset_mode == peer.autoreset_mode
+    spec, peer_spec = ours.get_attr("spec")[0], peer.get_attr("spec")[0]
+    assert (spec.id, spec.kwargs, spec.max_episode_steps) == (peer_spec.id, peer_spec.kwargs, 9)
+
+
+@pytest.mark.parametrize("values", ["one", ["a", "b", "c"], [partial(pow, base) for base in (2, 3, 4)]])
+def test_set_attr_keeps_the_users_own_attributes(values):
+    ours, peer = batch_and_peer("rounds")
+    ours.set_attr("mine", values), peer.set_attr("mine", values)
+    assert pickle.loads(pickle.dumps(ours)).call("mine", exp=2) == peer.call("mine", exp=2)
+    with pytest.raises(InputError, match="2 values for 3 environments"):
+        ours.set_attr("mine", [1, 2])
+
+
+@pytest.mark.parametrize("name", ["model", "instance", "np_random", "render_mode", "action_space", "_expected"])
+def test_set_attr_refuses_what_the_batch_would_ignore(name):
+    with pytest.raises(AttributeError, match=f"cannot change their {name}.*sync"):
+        gymnasium.make_vec(ENV_IDS["rounds"], 2).set_attr(name, None)
+
+
+@pytest.mark.parametrize("words", [("reset",), ("step", 0)])
+def test_only_the_batch_plays_its_environments(words):
+    with pytest.raises(AttributeError, match="sync"):
+        gymnasium.make_vec(ENV_IDS["rounds"], 2).call(*words)
+
+
+@pytest.mark.parametrize("model", ENV_IDS)
+def test_make_vec_collects_frames_in_a_list_mode(model):
+    ours, peer = batch_and_peer(model, render_mode="ansi_list", **({"rounds": 7} if model == "rounds" else {}))
+    frames = ours.render()
+    assert [len(each) for each in frames] == [2, 2, 2]
+    assert frames == peer.render()
+    same_step = gymnasium.make_vec(ENV_IDS[model], 2, render_mode="ansi_list", autoreset_mode="SameStep")
+    assert same_step.autoreset_mode == AutoresetMode.SAME_STEP
+
+
+@pytest.mark.parametrize("limit", [0, 2.5, "3"])
+def test_a_bad_time_limit_is_refused(limit):
+    with pytest.raises(InputError, match="max_episode_steps must be a whole number"):
+        gymnasium.make_vec("StochMatch-v0", 2, max_episode_steps=limit)

@@ -11,17 +11,17 @@ from stable_baselines3.common.vec_env.base_vec_env import VecEnvIndices, VecEnvS
 
 from stochmatch_env import Observation
 from stochmatch_env.core import BoolArray
-from stochmatch_env.envs import Batch, new_generator, refuse_reset_options
+from stochmatch_env.envs import Batch, OpensOldPickles, new_generator, refuse_reset_options, upgrade_sb3_env
 
 
-class StochMatchVecEnv(VecEnv):
+class StochMatchVecEnv(OpensOldPickles, VecEnv):
     """Copies of one environment under Stable-Baselines3's `VecEnv`. Finished episodes restart within the same step.
 
     Observations, actions, rewards and ends are those of the single one, with a leading axis of `num_envs`.
 
     Args:
         num_envs: the number of copies.
-        **options: `model`, by default "commit"; and those of that model's single environment.
+        **options: `model`, by default "commit"; `max_episode_steps`; and those of the model's single environment.
 
     Raises:
         InputError: as the single environment does.
@@ -31,6 +31,8 @@ class StochMatchVecEnv(VecEnv):
         >>> envs.step(envs.reset()["action_mask"].argmax(1))[1].shape
         (8,)
     """
+
+    _upgrade = upgrade_sb3_env
 
     def __init__(self, num_envs: int = 1, **options: Any) -> None:
         self._batch = Batch(num_envs, **options)
@@ -52,7 +54,7 @@ class StochMatchVecEnv(VecEnv):
     def step_wait(self) -> VecEnvStepReturn:
         step = self._batch.step(self._actions, self._none)
         done = step.terminated | step.truncated
-        flags = zip(step.invalid.tolist(), step.truncated.tolist(), strict=True)
+        flags = zip(step.invalid.tolist(), (step.truncated & ~step.terminated).tolist(), strict=True)
         infos = [{"invalid_action": invalid, "TimeLimit.truncated": truncated} for invalid, truncated in flags]
         for row in np.flatnonzero(done).tolist():
             infos[row]["terminal_observation"] = self._batch.rows.observe_row(row)

@@ -12,7 +12,7 @@ SPEC = ModelSpec(
     "StochMatch-v0",
     CommitGame,
     env=f"{__name__}.env:StochMatchEnv",
-    vector_env="stochmatch_env.envs.vector:StochMatchVectorEnv",
+    vector_env="stochmatch_env.envs.vector:make_vector_env",
     rows=f"{__name__}.rows:CommitRows",
     stop_is_final=True,
     play_orders=play_orders,

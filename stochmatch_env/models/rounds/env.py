@@ -5,9 +5,9 @@ from typing import Any
 
 from ...core import DEFAULT_ROUNDS, Model
 from ...envs.matching import MatchingEnv
-from ...envs.vector import StochMatchVectorEnv
+from ...envs.vector import make_vector_env
 
-vector_env = partial(StochMatchVectorEnv, model="rounds")
+vector_env = partial(make_vector_env, model="rounds")
 
 
 class StochMatchRoundsEnv(MatchingEnv):

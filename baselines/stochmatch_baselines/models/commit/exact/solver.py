@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -69,6 +70,12 @@ class ExactSolver:
         self._pieces: list[_Piece | None] = []
         self._owner = np.full(instance.num_edges, -1)
         self._work = np.zeros(1, WORK)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "_gain" in state:
+            vars(self).update(state)
+        else:  # The first release pickled other tables.
+            ExactSolver.__init__(self, state["instance"], max_states=state["max_states"])
 
     def value(self, observation: Observation | None = None) -> float:
         """The most that can still be earned in expectation."""
