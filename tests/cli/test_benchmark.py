@@ -83,6 +83,18 @@ def test_runs_gives_any_policies_one_label(cli, short):
     assert "also a policy's name" in cli(*TINY, "--policy", "greedy", "--runs", "greedy=random", status=2).err
 
 
+@pytest.mark.parametrize("label", ["mine", "lr=0.1", "by=greedy, lr=1e-3"])
+@pytest.mark.parametrize(
+    "policy", ["greedy+greedy", "agent:checkpoint=seed=0", "seed=0", "./seed=0", "mine.py:by_weight", "mine:by_weight"]
+)
+def test_a_label_and_its_policy_may_both_hold_an_equals_sign(cli, short, write, tmp_path, label, policy):
+    shutil.copytree(ROOT / "tests/stored/agent-1", tmp_path / "seed=0")
+    write("mine.py", MINE)
+    rows = overall(cli(*TINY, "--runs", f"{label}={policy}", "--policy", policy, "--episodes", 2, "--json").rows)
+    assert rows.keys() == {label, policy}
+    assert rows[label]["share"] == rows[policy]["share"]
+
+
 def test_every_format_has_the_same_figures_and_keeps_a_name_as_text(cli, short, tmp_path):
     files = {suffix: tmp_path / f"t.{suffix}" for suffix in ("md", "tex", "csv", "json", "pdf", "html")}
     words = [*TINY, "--runs", f"{HOSTILE}=greedy", "--policy", "lp-order", "--versus", HOSTILE]

@@ -1,5 +1,6 @@
 """`stochmatch benchmark`."""
 
+import os
 from pathlib import Path
 from typing import Annotated
 
@@ -89,8 +90,29 @@ def _labelled(pairs: list[str]) -> dict[str, list[str]]:
 
     runs: dict[str, list[str]] = {}
     for pair in pairs:
-        label, _, policy = pair.partition("=")
+        label, policy = _split_label(pair)
         if not (label and policy):
             raise InputError(f"--runs {pair!r} must have the form LABEL=POLICY")
         runs.setdefault(label, []).append(policy)
     return runs
+
+
+def _split_label(pair: str) -> tuple[str, str]:
+    """Both halves may hold `=`, so the label ends at the first one that a policy follows."""
+    for position, character in enumerate(pair):
+        if character == "=" and _names_a_policy(pair[position + 1 :]):
+            return pair[:position], pair[position + 1 :]
+    label, _, policy = pair.partition("=")  # Scoring it will say what is wrong with the policy.
+    return label, policy
+
+
+def _names_a_policy(text: str) -> bool:
+    """Whether it is a listed policy, a checkpoint, FILE.py:NAME or MODULE:NAME. None of the user's code is run."""
+    from stochmatch_baselines import policy_specs
+
+    text = text.removesuffix("+greedy")
+    place, colon, _ = text.partition(":")
+    if os.path.exists(text) or any(spec.name == place for spec in policy_specs()):
+        return True
+    is_module = all(part.isidentifier() for part in place.split("."))
+    return bool(colon) and (is_module or os.path.isfile(place))
