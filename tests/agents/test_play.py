@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from helpers import ENV_IDS, ROOT, brute_optimum, brute_packing, graphs, play, rounds_played
+from helpers import ENV_IDS, ROOT, brute_optimum, brute_packing, expectimax, graphs, play, rounds_played
 from stochmatch_agents.runtime.models import support_for
 from stochmatch_agents.runtime.scorer import stack
 from stochmatch_agents.runtime.sights import sight_of
@@ -158,7 +158,7 @@ def test_a_pickled_agent_plays_alike(model, size):
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 @settings(max_examples=40)
 @given(graphs(), st.sampled_from([1e-30, 1, 1e28]), st.integers(0, 3), st.sampled_from([None, 1]), st.booleans())
-def test_every_agent_plays_any_padded_instance_legally(graph, scale, rounds, size, solve):
+def test_every_agent_plays_legally_and_alike_with_padding_and_optimally_if_it_solves(graph, scale, rounds, size, solve):
     graph = graph.replace(w=graph.w * scale)
     buys = np.arange(graph.num_vertices) % 2 == 0
     across = buys[graph.edges].sum(1) == 1
@@ -166,5 +166,15 @@ def test_every_agent_plays_any_padded_instance_legally(graph, scale, rounds, siz
     market = Instance(graph.edges[across], graph.p[across], graph.w[across], patience, rates=rates, vertices=len(buys))
     for model in Model(), Model("rounds", rounds, size), Model("online"), Model("query", rounds, size, solve):
         instance = market if model.name == "online" else graph
-        env = MatchingEnv(model, instance=instance, max_vertices=8, max_edges=9)
-        assert sum(play(env, make_policy("agent", instance, model=model, solve=solve), 0)[1]) >= 0
+        agent = make_policy("agent", instance, model=model, solve=solve)
+        _, padded = play(MatchingEnv(model, instance=instance, max_vertices=8, max_edges=9), agent, 0)
+        _, unpadded = play(MatchingEnv(model, instance=instance), agent, 0)
+        assert padded == unpadded
+        if solve:
+            value, optimum = evaluate(instance, agent, model=model, exact=True).mean, expectimax(instance, model)
+            assert value == pytest.approx(optimum, rel=1e-6, abs=0)
+
+
+def test_screening_has_no_pretrained_agent():
+    with pytest.raises(InputError, match="no agent is shipped for the screening model"):
+        make_policy("agent", generate("programme", seed=0), model="screening")

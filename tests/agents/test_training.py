@@ -15,8 +15,8 @@ from stochmatch_agents.training.graphs.shapes import draw_ends
 from stochmatch_agents.training.labels import MARGIN, label, learner_states
 from stochmatch_agents.training.network.checkpoints import load_network
 from stochmatch_agents.training.network.inference import scorer_of
-from stochmatch_baselines import evaluate, paired_difference
-from stochmatch_env import InputError, Instance, Model, Notice, Padding, generate
+from stochmatch_baselines import evaluate, make_policy, paired_difference
+from stochmatch_env import InputError, Instance, Model, Notice, Padding, StochMatchEnv, generate
 from stochmatch_env.core import Purpose, stream
 from stochmatch_env.envs.sources import Source
 from stochmatch_env.instances import parts_of
@@ -214,7 +214,22 @@ def test_steps_alone_ask_for_reinforcement_learning_alone_outside_commit(tmp_pat
 
 def test_the_mlp_is_tied_to_its_size(tmp_path):
     train(tmp_path, TrainSettings(architecture="mlp", steps=1))
-    assert evaluate(generate("k4"), str(tmp_path), exact=True).mean >= 0
+    apart = Instance([(0, 1), (2, 3), (4, 5), (6, 7)], [0.2, 0.4, 0.6, 0.8], [1, 10, 100, 1000])
+    policy = make_policy(tmp_path, apart)
+    first = StochMatchEnv(instance=apart).reset(seed=0)[0]
+
+    def value(mask, patience):
+        """No two edges touch, so a probe earns p·w and closes its own edge and ends alone."""
+        edge = policy.act(first | {"action_mask": mask, "patience": patience})
+        if edge == apart.num_edges:
+            return 0
+        mask, patience = mask.copy(), patience.copy()
+        mask[edge] = patience[apart.edges[edge]] = 0
+        return apart.p[edge] * apart.w[edge] + value(mask, patience)
+
+    expected = value(first["action_mask"], first["patience"])
+    assert expected > 0
+    assert evaluate(apart, str(tmp_path), exact=True).mean == pytest.approx(expected)
     with pytest.raises(InputError, match="up to 10 vertices"):
         evaluate(generate(vertices=11), str(tmp_path))
 
