@@ -37,6 +37,7 @@ nav:
       - agents.md
       - files.md
       - cli.md
+      - upgrading.md
   - Figures:
       - results.md
       - performance.md

@@ -32,8 +32,8 @@ class ModelSpec:
         options: the fields of `Model` that it reads. Setting any other is refused.
         generator: the generator that it uses by default.
         env: its own Gymnasium class, as "module:Class". By default a generic one serves.
-        vector_env: its class for `gymnasium.make_vec`, in the same form, if it has `rows`.
-        rows: its compiled batch, in the same form, if it has one.
+        vector_env: what `gymnasium.make_vec` calls, in the same form. Without it, that loops over single environments.
+        rows: its compiled batch, in the same form, for training and `StochMatchVectorEnv`.
         view: restates a batch of float32 observations for a graph network.
         stop_is_final: whether the last action ends the episode and earns nothing.
         play_orders: compiled play of policies that fix an order of edges, if the model has it.

@@ -1,9 +1,11 @@
 """A model, a policy and bounds that live outside the packages."""
 
+from types import SimpleNamespace
+
 import gymnasium
 import numpy as np
 import pytest
-from gymnasium.utils.env_checker import check_env
+from gymnasium.utils.env_checker import check_env, data_equivalence
 
 from helpers import assert_mean, play
 from stochmatch_agents import TrainSettings, train
@@ -18,10 +20,22 @@ from stochmatch_baselines import (
     policy_specs,
     register_method,
 )
-from stochmatch_env import Field, Game, InputError, Instance, Model, ModelSpec, Payoff, generate, register_model
+from stochmatch_env import (
+    Field,
+    Game,
+    InputError,
+    Instance,
+    Model,
+    ModelSpec,
+    Payoff,
+    StochMatchVectorEnv,
+    generate,
+    register_model,
+)
 
 pytestmark = pytest.mark.usefixtures("clean_tables")
 GRAPH = Instance([(0, 1), (1, 2), (2, 3)], [0.5, 0.2, 0.9], [4, 5, 1])  # p·w is 2, 1 and 0.9.
+BATCH = "stochmatch_env:StochMatchVectorEnv"
 
 
 class Tickets(Game):
@@ -123,6 +137,23 @@ def test_entry_points_publish_models_and_bounds(tmp_path, monkeypatch, cli):
     monkeypatch.syspath_prepend(tmp_path)
     cli("generate", "k4", "--out", "k4.json")
     assert cli("bound", "k4.json", "--model", "again", "--kind", "edges", "--json").rows[0]["value"] == 6
+
+
+def test_rows_give_a_compiled_batch_which_make_vec_finds_through_vector_env():
+    commit = Model().spec
+    register_model(ModelSpec("rows", "Rows-v0", commit.game, rows=commit.rows))
+    register_model(ModelSpec("both", "Both-v0", commit.game, rows=commit.rows, vector_env=BATCH))
+    looped, compiled = gymnasium.make_vec("Rows-v0", 2), StochMatchVectorEnv(2, model="rows")
+    assert isinstance(looped, gymnasium.vector.SyncVectorEnv)
+    assert data_equivalence(compiled.reset(seed=0), looped.reset(seed=0))
+    assert isinstance(found := gymnasium.make_vec("Both-v0", 2), StochMatchVectorEnv)
+    assert found.get_attr("model") == (Model("both"), Model("both"))
+
+
+def test_a_policy_needs_reset_unless_it_inherits_it():
+    assert evaluate(GRAPH, Richest(GRAPH), exact=True).mean == pytest.approx(2 + 0.5 * 0.9 + 0.5 * (1 + 0.8 * 0.9))
+    with pytest.raises(InputError, match=r"needs act\(observation\) and reset"):
+        evaluate(GRAPH, SimpleNamespace(act=Richest(GRAPH).act))
 
 
 def test_names_cannot_be_taken_twice():

@@ -9,7 +9,7 @@ Checkpoint: TypeAlias = str | os.PathLike[str]
 
 MANIFEST = "agent.json"
 PRETRAINED = "pretrained"
-SHIPPED = Path(__file__).parent.parent / PRETRAINED  # It has a checkpoint for each model.
+SHIPPED = Path(__file__).parent.parent / PRETRAINED  # It has a checkpoint for each model but screening.
 WEIGHTS_NAME = re.compile(r"weights-[0-9a-f]{12}\.safetensors")
 
 
