@@ -3,7 +3,7 @@
 from .atomic import check_writable, write_atomically
 from .document import Document
 from .formats import FORMATS, format_names
-from .histories import History
+from .histories import History, read_history
 from .json_tree import JsonTree
 from .loading import Loaded, read_file
 from .native import to_json
@@ -25,6 +25,7 @@ __all__ = [
     "format_names",
     "prepare",
     "read_file",
+    "read_history",
     "summarize",
     "table_text",
     "to_json",

@@ -1,7 +1,9 @@
 """Records of the probes or tests that have been made."""
 
 import os
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -12,53 +14,87 @@ from .ids import USUAL_SIDES
 from .table import Table
 
 History = str | os.PathLike[str] | Iterable[tuple[Any, ...]]
-_WORDS = {
-    True: "1 1.0 true yes y success succeeded matched match exists present pass passed compatible",
-    False: "0 0.0 false no n failure failed fail absent incompatible",
+_PLAIN_WORDS = {
+    True: "success succeeded matched match pass passed compatible accepted",
+    False: "failure failed fail incompatible declined",
 }
-_OUTCOMES = {word: outcome for outcome, words in _WORDS.items() for word in words.split()}
+# A laboratory would write these the other way round, since it records whether there was a reaction.
+_CODES = {True: "1 1.0 true yes y exists present", False: "0 0.0 false no n absent"}
+_CODED = {word: outcome for outcome, words in _CODES.items() for word in words.split()}
+_OUTCOMES = {word: outcome for outcome, words in _PLAIN_WORDS.items() for word in words.split()} | _CODED
+_LABORATORY_WORDS = "positive", "negative", "pos", "neg", "+", "-"
 
 
 class Entry(NamedTuple):
     u: str
     v: str
     success: bool | None  # None if the outcome is empty.
+    word: str  # The outcome as it was written.
     donor: str
     sides: tuple[str, ...]  # What the two columns are called.
     place: str
     error: Callable[[str], InputError]
 
 
-def read_history(history: History, encoding: str | None, *, of_arcs: bool = False) -> Iterator[Entry]:
-    """A table's rows, or (u, v, success) triples. Those `of_arcs` may lack their outcome, and name a donor fourth."""
+@dataclass(frozen=True)
+class Record:
+    """A history that has been read. It is itself a `History`, so that a file is read only once."""
+
+    entries: list[Entry]
+    document: Document | None = None
+
+    def __iter__(self) -> Iterator[Entry]:
+        return iter(self.entries)
+
+    def tally(self) -> str:
+        counts = Counter(entry.success for entry in self.entries)
+        return f"{counts[True]:,} passed, {counts[False]:,} failed, {counts[None]:,} untested"
+
+    def mention_laboratory_coding(self) -> None:
+        """For a kidney pool's history."""
+        coded = next((entry for entry in self.entries if entry.word.lower() in _CODED), None)
+        if coded and self.document:
+            self.document.mention(
+                f"the outcome {coded.word!r} is read as {'passed' if coded.success else 'failed'}. A laboratory's 1 or "
+                "yes means a positive crossmatch, which is a failure: to be safe, write passed or failed"
+            )
+
+
+def read_history(history: History, encoding: str | None, *, of_arcs: bool = False) -> Record:
+    """A table's rows, or (u, v, success) triples. An outcome may be empty. Those `of_arcs` add a donor fourth."""
+    if isinstance(history, Record):
+        return history
     if isinstance(history, str | os.PathLike):
-        table = Table.by_headings(Document(history, encoding), ("u", "v", "outcome"), ["which donor"] * of_arcs)
-        table.mention_unused(expected=["p"] if of_arcs else [])  # Our list of tests has it, for people to read.
-        sides = tuple(
-            read_heading(table.heading(end)).end or usual for end, usual in zip("uv", USUAL_SIDES, strict=True)
-        )
-        for line, row in table.rows("u", "v", "outcome", "which donor"):
-            yield _entry(row, of_arcs, sides, f"line {line}", partial(table.document.error, line))
-    elif not isinstance(history, Iterable):
+        document = Document(history, encoding)
+        return Record(list(_table_entries(document, of_arcs)), document)
+    if not isinstance(history, Iterable):
         raise wrong_type("the history", history, "a path or (u, v, success) triples")
-    else:
-        for number, given in enumerate(history, 1):
-            error = partial(_entry_error, number)
-            if not isinstance(given, Iterable) or len(fields := list(given)) not in (3, 3 + of_arcs):
-                raise error("expected u, v and the outcome")
-            row = ["" if field is None else str(field) for field in (*fields, "")]
-            yield _entry(row[:4], of_arcs, USUAL_SIDES, f"entry {number}", error)
+    return Record([_given_entry(number, given, of_arcs) for number, given in enumerate(history, 1)])
+
+
+def _table_entries(document: Document, of_arcs: bool) -> Iterator[Entry]:
+    table = Table.by_headings(document, ("u", "v", "outcome"), ["which donor"] * of_arcs)
+    table.mention_unused(expected=["p"] if of_arcs else [])  # Our list of tests has it, for people to read.
+    sides = tuple(read_heading(table.heading(end)).end or usual for end, usual in zip("uv", USUAL_SIDES, strict=True))
+    for line, row in table.rows("u", "v", "outcome", "which donor"):
+        yield _entry(row, sides, f"line {line}", partial(document.error, line))
+
+
+def _given_entry(number: int, given: Any, of_arcs: bool) -> Entry:
+    error = partial(_entry_error, number)
+    if not isinstance(given, Iterable) or len(fields := list(given)) not in (3, 3 + of_arcs):
+        raise error("expected u, v and the outcome")
+    row = ["" if field is None else str(field) for field in (*fields, "")]
+    return _entry(row[:4], USUAL_SIDES, f"entry {number}", error)
 
 
 def _entry_error(number: int, cause: str) -> InputError:
     return InputError(f"history entry {number}: {cause}")
 
 
-def _entry(
-    row: list[str], of_arcs: bool, sides: tuple[str, ...], place: str, error: Callable[[str], InputError]
-) -> Entry:
+def _entry(row: list[str], sides: tuple[str, ...], place: str, error: Callable[[str], InputError]) -> Entry:
     u, v, word, donor = row
-    if word.lower() not in _OUTCOMES and (word or not of_arcs):
-        hint = "; a positive crossmatch is a failure" * (word.lower() in ("positive", "negative", "pos", "neg"))
-        raise error(f"the outcome must be success or failure (or 1 or 0), not {word!r}{hint}")
-    return Entry(u, v, _OUTCOMES.get(word.lower()), donor, sides, place, error)
+    if word and word.lower() not in _OUTCOMES:
+        hint = "; a positive crossmatch is a failure" * (word.lower() in _LABORATORY_WORDS)
+        raise error(f"the outcome must be success or failure, or empty if untested, not {word!r}{hint}")
+    return Entry(u, v, _OUTCOMES.get(word.lower()), word, donor, sides, place, error)

@@ -2,12 +2,15 @@
 
 from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
 from ..flags import Seed, Shared, with_shared_flags
 from ..output.terminal import margin, number, print_json, print_table, progress_bar, say
+
+if TYPE_CHECKING:
+    from stochmatch_env.files import History
 
 _SWAPS = "Each row is a whole swap, as is each row of a history. For single crossmatches, give --model screening."
 
@@ -39,35 +42,47 @@ def run(
     from stochmatch_env.core import notify
 
     model = shared.chosen_model()
-    common = {"history": history or (), "episodes": episodes, "seed": seed, "encoding": shared.encoding}
+    common = {"episodes": episodes, "seed": seed}
     screening = {"withdrawn": withdraw, "policy": policy, "time_limit": time_limit}
     screening = {name: value for name, value in screening.items() if value is not None}
     if model.spec.from_pool:
         if top is not None:
             notify("--top has no effect in the screening model, where --round-size says how many to list")
-        _crossmatches(shared, pool, out, [pool, history], common | screening)
+        _crossmatches(shared, pool, history, out, common | screening)
     elif model.name != "commit":
         raise InputError("advice is for the commit model, and for a kidney pool's crossmatches with --model screening")
     elif screening or out:
         raise InputError("--out, --withdraw, --policy and --time-limit need --model screening")
     else:
-        _probes(shared, pool, common | ({} if top is None else {"top": top}))
+        _probes(shared, pool, history, common | ({} if top is None else {"top": top}))
 
 
-def _crossmatches(
-    shared: Shared, path: Path, out: Path | None, inputs: list[Path | None], options: dict[str, Any]
-) -> None:
+def _read_history(shared: Shared, path: Path | None, of_arcs: bool) -> "History":
+    """Says how its outcomes were understood."""
+    from stochmatch_env.files import read_history
+
+    if path is None:
+        return ()
+    record = read_history(path, shared.encoding, of_arcs=of_arcs)
+    say(f"read {path}: {record.tally()}")
+    return record
+
+
+def _crossmatches(shared: Shared, path: Path, history: Path | None, out: Path | None, options: dict[str, Any]) -> None:
     from stochmatch_baselines import advise_crossmatches
 
     from ..output.crossmatches import print_advice, write_tests
     from ..output.destinations import TESTS, check_destination
 
     if out is not None:
-        check_destination(out, TESTS, inputs)
+        check_destination(out, TESTS, [path, history])
     model = shared.chosen_model()
     pool: Any = shared.load(path)
+    results = _read_history(shared, history, of_arcs=True)
     with progress_bar("advising") as update:
-        advice = advise_crossmatches(pool, rounds=model.rounds, round_size=model.round_size, report=update, **options)
+        advice = advise_crossmatches(
+            pool, results, rounds=model.rounds, round_size=model.round_size, report=update, **options
+        )
     if shared.json:
         print_json([{"instance": pool.name} | asdict(advice)])
     else:
@@ -77,12 +92,13 @@ def _crossmatches(
         say(f"wrote {out}: fill in its outcomes with success or failure, and give it as --history")
 
 
-def _probes(shared: Shared, path: Path, options: dict[str, Any]) -> None:
+def _probes(shared: Shared, path: Path, history: Path | None, options: dict[str, Any]) -> None:
     from stochmatch_baselines import advise
 
     instance: Any = shared.load(path)
+    outcomes = _read_history(shared, history, of_arcs=False)
     with progress_bar("advising") as update:
-        advice = advise(instance, report=update, **options)
+        advice = advise(instance, outcomes, report=update, **options)
     if shared.json:
         print_json([{"instance": instance.name} | asdict(advice)])
         return

@@ -21,12 +21,15 @@ class _Known(Coins):
 
 
 def replay_history(instance: BaseInstance, history: History, encoding: str | None = None) -> Game:
-    """The commit-model state after a table's rows, or after (u, v, success) triples."""
+    """The commit-model state after a table's rows, or after (u, v, success) triples. An empty outcome is no probe."""
     game = new_game(instance, Model())
     game.start(_Known(False))
     index = spellings(instance.ids)
     edge_of = {(min(u, v), max(u, v)): e for e, (u, v) in enumerate(instance.edges.tolist())}
-    for entry in read_history(history, encoding):
+    record = read_history(history, encoding)
+    if instance.kidney:
+        record.mention_laboratory_coding()
+    for entry in record:
         u, v = (_as_in(index, side, name) for side, name in zip(entry.sides, (entry.u, entry.v), strict=True))
         for name in u, v:
             if name not in index:
@@ -34,9 +37,11 @@ def replay_history(instance: BaseInstance, history: History, encoding: str | Non
         edge = edge_of.get((min(index[u], index[v]), max(index[u], index[v])))
         if edge is None:
             raise entry.error(f"there is no edge between {u!r} and {v!r}" + f"; {WHOLE_SWAPS}" * instance.kidney)
-        if cause := _why_impossible(game, edge, bool(entry.success)):
+        if entry.success is None:
+            continue
+        if cause := _why_impossible(game, edge, entry.success):
             raise entry.error(cause + f"; {WHOLE_SWAPS}" * instance.kidney)
-        game.step(edge, _Known(bool(entry.success)))
+        game.step(edge, _Known(entry.success))
     if instance.kidney and game.probes:
         notify(WHOLE_SWAPS)
     return game

@@ -52,7 +52,9 @@ class _Arcs:
 def read_results(pool: ScreeningPool, history: History, encoding: str | None = None) -> Array:
     """For each arc: 1 passed, -1 failed, 0 untested. A row without an outcome is a test that was not made."""
     arcs, revealed, stated_at = _Arcs(pool), np.zeros(pool.num_edges, np.int8), dict[int, str]()
-    for entry in read_history(history, encoding, of_arcs=True):
+    record = read_history(history, encoding, of_arcs=True)
+    record.mention_laboratory_coding()
+    for entry in record:
         try:
             arc = arcs.find(entry.u, entry.v, entry.donor)
         except ValueError as error:
