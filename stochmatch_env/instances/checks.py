@@ -12,6 +12,7 @@ UNLIMITED = 2**31 - 1
 """What an instance's `patience` holds for a vertex that was given None."""
 MAX_VERTICES = 5_000_000
 MAX_EDGES = 20_000_000
+MAX_HORIZON = 10_000_000
 
 
 def check_size(vertices: int, edges: int) -> None:
@@ -83,6 +84,17 @@ def patiences(values: Any, count: int) -> Array:
             raise ItemError("vertex", index, f"patience must be a whole number of at least 0, not {value!r}")
         result.append(min(int(value), UNLIMITED))
     return frozen(result, np.int32)
+
+
+def rates(values: Any, count: int) -> Array | None:
+    if values is None:
+        return None
+    try:
+        array = frozen(values, float).reshape(count)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"rates must hold a number or None for each of the {count} vertices") from None
+    numbers("rate", np.where(np.isnan(array), 0, array), count, "vertex", MAX_HORIZON)
+    return None if np.isnan(array).all() else array
 
 
 def check_pairs(pairs: Array, ids: tuple[str, ...], *, directed: bool, repeats: bool = False) -> None:

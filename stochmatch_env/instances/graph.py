@@ -6,15 +6,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..core import MAX_WEIGHT, Array, BaseInstance, FloatArray, InputError, ItemError, as_instance, frozen, wrong_type
+from ..core import MAX_WEIGHT, BaseInstance, FloatArray, InputError, ItemError, as_instance, frozen, wrong_type
 from . import checks
-from .attributes import NodeAttributes, by_role
+from .attributes import NodeAttributes
+from .networkx_values import values_by_role
 from .screening import refuse_screening_pool
 
 if TYPE_CHECKING:
     import networkx
-
-MAX_HORIZON = 10_000_000
 
 
 class Instance(BaseInstance):
@@ -63,7 +62,7 @@ class Instance(BaseInstance):
             p=checks.numbers("p", p, len(pairs), "edge", 1),
             w=checks.numbers("w", w, len(pairs), "edge", MAX_WEIGHT),
             patience=checks.patiences(patience, len(ids)),
-            rates=_rates(rates, len(ids)),
+            rates=checks.rates(rates, len(ids)),
             kidney=bool(kidney),
         )
 
@@ -121,6 +120,8 @@ class Instance(BaseInstance):
     def from_networkx(cls, graph: "networkx.Graph") -> "Instance":
         """The inverse of `to_networkx`. Only `p` is required. Other names and defaults count, as in GraphML files.
 
+        Another name for `w`, `patience` or `rate` is ignored, with a `Notice`, unless all of its values can be used.
+
         Args:
             graph: an undirected graph without parallel edges.
 
@@ -128,7 +129,7 @@ class Instance(BaseInstance):
             The instance, with the nodes as its ids.
 
         Raises:
-            InputError: if the graph is of another kind, or an attribute is missing, ambiguous or out of range.
+            InputError: if the graph is of another kind, a chance is missing or ambiguous, or a value is out of range.
 
         Examples:
             >>> import networkx
@@ -145,8 +146,8 @@ class Instance(BaseInstance):
         edges = list(graph.edges(data=True))
         if all(isinstance(data.get("index"), int) for *_, data in edges):
             edges.sort(key=lambda edge: edge[2]["index"])
-        of_edges = _values([data for *_, data in edges], graph.graph.get("edge_default", {}), "edge")
-        of_nodes = _values(list(graph.nodes.values()), graph.graph.get("node_default", {}), "node")
+        of_edges = values_by_role([data for *_, data in edges], graph.graph.get("edge_default", {}), "edge")
+        of_nodes = values_by_role(list(graph.nodes.values()), graph.graph.get("node_default", {}), "vertex")
         for index, ((u, v, _), values) in enumerate(zip(edges, of_edges, strict=True)):
             if "p" not in values:
                 raise ItemError("edge", index, f"{u!r} to {v!r} has no attribute 'p'")
@@ -168,26 +169,3 @@ def as_graph(value: Any) -> Instance:
     if not isinstance(as_instance(value), Instance):
         raise InputError("sets, cycles longer than 2 and chains need --model query, or in a pool --model screening")
     return value
-
-
-def _values(attributes: list[dict[Any, Any]], defaults: dict[Any, Any], kind: str) -> list[dict[str, Any]]:
-    """For each node or edge, its values by role."""
-    found: list[dict[str, Any]] = []
-    try:
-        usual = by_role(defaults, kind)
-        for own in attributes:
-            found.append(usual | by_role(own, kind))
-    except ValueError as error:
-        raise ItemError("vertex" if kind == "node" else kind, len(found), str(error)) from None
-    return found
-
-
-def _rates(values: Any, count: int) -> Array | None:
-    if values is None:
-        return None
-    try:
-        rates = frozen(values, float).reshape(count)
-    except (TypeError, ValueError, OverflowError):
-        raise InputError(f"rates must hold a number or None for each of the {count} vertices") from None
-    checks.numbers("rate", np.where(np.isnan(rates), 0, rates), count, "vertex", MAX_HORIZON)
-    return None if np.isnan(rates).all() else rates

@@ -7,10 +7,20 @@ from decimal import Decimal
 _PLAIN = re.compile(r"[-+]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]{1,4})?")
 _EITHER_WAY = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")  # 1,234 or 1.234
 _SPACING = "'’ \u00a0\u202f\u2009"  # noqa: RUF001
+_MISSING = frozenset(("", "-", "–", "?", "na", "n/a", "#n/a", "<na>", "nan", "null", "none"))
 _GROUPED = {
     mark: re.compile(rf"[-+]?[1-9][0-9]{{0,2}}([{other}{_SPACING}][0-9]{{3}})+([{mark}][0-9]*)?")
     for mark, other in (".,", ",.")
 }
+
+
+class Percentage(float):
+    """A number that was written in percent, and has been divided by 100. No other scale may be applied to it."""
+
+
+def is_missing(text: str) -> bool:
+    """Whether a cell is empty, or holds what people and programs write for a value that is not known."""
+    return text.lower() in _MISSING
 
 
 def decimal_mark(cells: Iterable[str], fractions: Iterable[str], default: str | None) -> str | None:
@@ -37,5 +47,5 @@ def parse_number(text: str, mark: str | None, percent: bool = False) -> float:
     for candidate in (",", ".") if mark == "," else (".", ","):
         plain = re.sub(rf"[^-+0-9{candidate}]", "", digits) if _GROUPED[candidate].fullmatch(digits) else digits
         if _PLAIN.fullmatch(plain := plain.replace(candidate, ".")):
-            return float(Decimal(plain).scaleb(-2 if percent or text.endswith("%") else 0))
+            return Percentage(Decimal(plain).scaleb(-2)) if percent or text.endswith("%") else float(plain)
     raise ValueError(f"must be a number, not {text!r}")

@@ -7,7 +7,17 @@ import pytest
 from hypothesis import given
 
 from helpers import graphs
-from stochmatch_env import InputError, Instance, KidneyPool, SetInstance, TooLargeError, generate, load, saidman_pool
+from stochmatch_env import (
+    InputError,
+    Instance,
+    KidneyPool,
+    Notice,
+    SetInstance,
+    TooLargeError,
+    generate,
+    load,
+    saidman_pool,
+)
 
 
 @pytest.mark.parametrize(
@@ -108,8 +118,8 @@ def test_networkx_graphs_and_graphml_files_are_read_alike(tmp_path):
     assert Instance.from_networkx(graph) == load(tmp_path / "a.graphml") == expected
     assert Instance.from_networkx(networkx.read_graphml(tmp_path / "a.graphml")) == expected
     graph.edges["a", "b"]["reward"] = 1
-    with pytest.raises(InputError, match="'Value' and 'reward' could each be w"):
-        Instance.from_networkx(graph)
+    with pytest.warns(Notice, match="'Value' and 'reward' could each be w"):
+        assert Instance.from_networkx(graph).w.tolist() == [1, 1]
 
 
 @pytest.mark.filterwarnings("ignore::stochmatch_env.Notice")

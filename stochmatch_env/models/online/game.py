@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ...core import BaseInstance, BoolArray, Chance, Field, Game, Padding, Payoff, kernel
-from ...instances.graph import MAX_HORIZON
+from ...instances.checks import MAX_HORIZON
 from .market import market_of
 
 if TYPE_CHECKING:

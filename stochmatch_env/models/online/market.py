@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core import Array, BaseInstance, InputError, TooLargeError, as_instance
-from ...instances.checks import UNLIMITED, refuse_first
-from ...instances.graph import MAX_HORIZON, Instance
+from ...instances.checks import MAX_HORIZON, UNLIMITED, refuse_first
+from ...instances.graph import Instance
 from ...instances.screening import refuse_screening_pool
 
 

@@ -1,0 +1,91 @@
+"""What the nodes or the edges of a networkx graph say of each role."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from functools import cache
+from typing import Any
+
+from ..core import MAX_WEIGHT, ItemError, notify
+from . import checks
+from .attributes import read_number, success_from
+from .headings import choose, doubts, read_heading, role_of
+
+Attributes = Mapping[Any, Any]
+Names = tuple[Any, ...]
+_ROLES = {"vertex": ("patience", "rate"), "edge": ("p", "failure", "w")}
+_OWN_NAMES = "p", "w", "weight", "patience", "rate"  # Each wins over the other names of its role, in this order.
+
+
+def values_by_role(items: Sequence[Attributes], defaults: Attributes, kind: str) -> list[dict[str, Any]]:
+    """For each "vertex" or "edge". A wrong value is refused under one of our own names, or if it is a chance."""
+    groups = defaultdict[Names, list[Attributes]](list)  # Most items have the same names, which are read once.
+    for attributes in defaults, *items:
+        groups[tuple(attributes)].append(attributes)
+    ignored = _unusable_names(groups, kind)
+
+    @cache
+    def chosen(names: Names) -> dict[str, str]:
+        usable = [name for name in _readable(names) if name not in ignored]
+        by_role = {role: usable[position] for role, position in choose(usable, _ROLES[kind], "attributes").items()}
+        for remark in doubts(by_role.values()):
+            notify(remark)
+        return by_role
+
+    def values_of(attributes: Attributes) -> dict[str, Any]:
+        values = {role: _value(role, name, attributes) for role, name in chosen(tuple(attributes)).items()}
+        if "failure" in values:
+            values["p"] = success_from(values.pop("failure"))
+        return values
+
+    found: list[dict[str, Any]] = []
+    try:
+        usual = values_of(defaults)
+        for attributes in items:
+            found.append(usual | values_of(attributes))
+    except ValueError as error:
+        raise ItemError(kind, len(found), str(error)) from None
+    return found
+
+
+def _readable(keys: Names) -> list[str]:
+    names = [name for name in keys if isinstance(name, str)]
+    for own in _OWN_NAMES:
+        if own in names:
+            names = [name for name in names if name == own or role_of(name) != role_of(own)]
+    return names
+
+
+def _unusable_names(groups: Mapping[Names, list[Attributes]], kind: str) -> set[str]:
+    """A graph has attributes for other purposes too, so that `value` or `t` is read only if every item's can be."""
+    causes: dict[str, str] = {}
+    optional = [role for role in _ROLES[kind] if role not in ("p", "failure")]
+    for keys, items in groups.items():
+        for role in optional:
+            names = [name for name in _readable(keys) if name not in _OWN_NAMES and role_of(name) == role]
+            try:
+                for position in choose(names, [role], "attributes").values():
+                    _check(role, [_value(role, names[position], attributes) for attributes in items], kind)
+            except ValueError as error:
+                causes = dict.fromkeys(names, error.cause if isinstance(error, ItemError) else str(error)) | causes
+    for name, cause in causes.items():
+        notify(f"ignored the {kind} attribute {name!r}: {cause}")
+    return set(causes)
+
+
+def _check(role: str, values: list[Any], kind: str) -> None:
+    if role == "patience":
+        checks.patiences(values, len(values))
+    elif role == "rate":
+        checks.rates(values, len(values))
+    else:
+        checks.numbers(role, values, len(values), kind, MAX_WEIGHT)
+
+
+def _value(role: str, name: str, attributes: Attributes) -> Any:
+    value = attributes[name]
+    if not isinstance(value, str) and role != "failure" and not read_heading(name).percent:
+        return value
+    try:
+        return read_number(name, value)
+    except ValueError as error:
+        raise ValueError(f"{role} {error}") from None
