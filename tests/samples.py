@@ -25,6 +25,14 @@ edge [ source 2 target 3 p 0.25 ] ]"""
 NODE_LINK = """{"nodes": [{"name": "a"}, {"name": "b"}, {"name": "c"}],
 "links": [{"source": 0, "target": 1, "p": 0.5},
 {"source": 1, "target": 2, "p": 0.25}]}"""
+GEXF = """<gexf><graph><attributes class="edge">
+<attribute id="0" title="p"><default>0.5</default></attribute></attributes>
+<nodes><node id="1" label="a"/><node id="2" label="b"/><node id="3" label="c"/></nodes><edges>
+<edge source="1" target="2"/>
+<edge source="2" target="3"><attvalues><attvalue for="0" value="0.25"/></attvalues></edge></edges></graph></gexf>"""
+RECORDS = '[{"u": "a", "v": "b", "p": 0.5},\n{"v": "c", "u": "b", "p": 0.25}]'
+RECORD_LINES = '{"u": "a", "v": "b", "p": 0.5}\n{"u": "b", "v": "c", "p": "25%"}\n'
+PAJEK = '% The chances are its weights.\n*Vertices 3\n1 "a"\n2 "b" 0.1 0.2\n3 c\n*Arcs\n*Edges\n1 2 0.5\n2 3 0.25\n'
 DICTIONARIES = "a b {'p': 0.5}\nb c {'p': 0.25}\n"
 MARKET = "%%MatrixMarket matrix coordinate real symmetric\n% A path.\n3 3 2\n2 1 0.5\n3 2 0.25\n"
 
@@ -62,8 +70,8 @@ def kep_xml():
     return "\n".join([*lines, "</data>"])
 
 
-def workbook(sheets):
-    """A cell is a value, or a value and its number format."""
+def workbook(sheets, merged=(), hidden=()):
+    """A cell is a value, or a value and its number format. The `merged` ranges are on the first sheet."""
     book, out = openpyxl.Workbook(), io.BytesIO()
     book.remove(book.active)
     for name, rows in sheets.items():
@@ -72,5 +80,8 @@ def workbook(sheets):
             for column, cell in enumerate(row, 1):
                 value, shown_as = cell if isinstance(cell, tuple) else (cell, "General")
                 sheet.cell(line, column, value).number_format = shown_as
+        sheet.sheet_state = "hidden" if name in hidden else "visible"
+    for cells in merged:
+        book.worksheets[0].merge_cells(cells)
     book.save(out)
     return out.getvalue()

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from stochmatch_env.files import Loaded
 
 INSTANCE_FLAGS = "patience", "failure_rate", "max_cycle", "max_chain", "scores", "failure_by_cpra", "other_failure"
-READING_FLAGS = "vertices", "encoding", "as_", "columns", "probability", "skip_loops"
+READING_FLAGS = "vertices", "encoding", "as_", "columns", "probability", "skip_loops", "skip_incomplete", "out_of"
 
 Files = Annotated[list[Path], Argument(metavar="FILE...", help="In any of these formats: {formats}.")]
 Seed = Annotated[int, Option(help="Random seed.", min=0)]
@@ -74,10 +74,21 @@ class Shared:
         ),
     ] = None
     columns: Annotated[
-        str | None, Option(metavar="ROLES", help="A table's columns by position, such as u,v,_,p; also failure and w.")
+        str | None,
+        Option(
+            metavar="ROLES",
+            help="A table's columns by position, such as u,v,_,p, or by heading or key, such as u=Guest,v=Host,p=Odds. "
+            "The other roles are failure and w, and _ skips a column.",
+        ),
     ] = None
     probability: Annotated[float | None, Option(help="p for every edge of a file that gives none.")] = None
     skip_loops: Annotated[bool, Option("--skip-loops", help="Drop self-loops.")] = False
+    skip_incomplete: Annotated[
+        bool, Option("--skip-incomplete", help="Drop rows with an empty or NA cell in a column that is read.")
+    ] = False
+    out_of: Annotated[
+        float | None, Option(metavar="N", help="The file's chances are out of N, such as 10, 100 or 1000.")
+    ] = None
     vertices: Annotated[Path | None, Option(metavar="FILE", help="A vertex table for a table of edges or arcs.")] = None
     encoding: Annotated[str | None, Option(help="The text encoding, if not Unicode or Windows-1252.")] = None
 

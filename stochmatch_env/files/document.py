@@ -4,11 +4,13 @@ import codecs
 import copy
 import os
 import re
+from collections.abc import Collection
 from pathlib import Path
 
 from ..core import InputError, file_path, notify
+from .foreign import binary_refusal
 from .unpacking import PACKED_SUFFIXES, read_bytes, unpacked_name
-from .workbook import OLD_WORKBOOK_MARK, ZIP_MARK, sheets_of
+from .workbook import OLD_WORKBOOK_MARK, ZIP_MARK, Sheet, cell_name, sheets_of
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -37,8 +39,11 @@ class Document:
             self.sheets = sheets_of(data) if data.startswith((ZIP_MARK, OLD_WORKBOOK_MARK)) else {}
         except InputError as error:
             raise self.error(None, str(error), type(error)) from None
+        if cause := binary_refusal(data):
+            raise self.error(None, cause)
         if data.startswith(ZIP_MARK):
-            self.sheet, text = next(iter(self.sheets.items()), ("", ""))
+            self.sheet = next(iter(self.sheets), "")
+            text = self.sheets[self.sheet].text if self.sheets else ""
             if encoding is not None:
                 self.mention("--encoding has no effect on a workbook")
         else:
@@ -50,9 +55,26 @@ class Document:
             raise self.error(1, "the file is empty")
 
     def at_sheet(self, name: str) -> "Document":
-        other = copy.copy(self)
-        other.sheet, other.text = name, self.sheets[name]
+        other = self.with_text(self.sheets[name].text)
+        other.sheet = name
         return other
+
+    def with_text(self, text: str) -> "Document":
+        other = copy.copy(self)
+        other.text = text
+        return other
+
+    @property
+    def current_sheet(self) -> Sheet | None:
+        return self.sheets.get(self.sheet)
+
+    def fault(self, line: int, columns: Collection[int]) -> str | None:
+        """Why a workbook has no value in one of these cells, if that is so."""
+        for fault in self.current_sheet.faults.get(line, ()) if self.current_sheet else ():
+            for column in columns:
+                if column in fault.columns:
+                    return f"cell {cell_name(line, column)} {fault.cause}"
+        return None
 
     def beside(self, suffix: str) -> Path | None:
         """The file of the same name with this suffix instead, packed or not, if there is one."""

@@ -8,16 +8,15 @@ from typing import Any
 import numpy as np
 
 from ..core import Array, InputError, ItemError
-from ..instances.attributes import success_from
 from ..instances.graph import Instance
 from ..instances.pool import KidneyPool
 from ..instances.sets import AnyInstance, SetInstance
 from .content import Content
 from .ids import USUAL_SIDES
 from .reading import GRAPH, POOL, TWO_SIDED
+from .scales import CpraColumn, chances_of_success
 
 SETS = "sets"
-PERSON_FIELDS = "cpra", "blood_types", "donor_blood_types"
 _INVISIBLE = re.compile("[\u00ad\u200b\u2060\ufeff]")
 _AS_POOL = "if each is an arc from a donor's pair to a recipient's, give --as pool"
 _AS_TWO_SIDED = "if its two ends are separate sets of ids, give --as two-sided"
@@ -35,18 +34,23 @@ class Draft:
         self.patience: list[Any] = []
         self.rates: list[float | None] = []
         self.roles: dict[str, list[int]] = {"pair": [], "altruist": [], "unpaired": []}
-        self.people: dict[str, dict[int, Any]] = {field: {} for field in PERSON_FIELDS}  # In a pool, by vertex.
+        self.cpra = CpraColumn()
+        self.blood: dict[str, dict[int, str]] = {"blood_types": {}, "donor_blood_types": {}}  # By vertex.
         self.donors: list[str] = []
         self.members: list[list[int]] = []
         self.p: list[Any] = []
         self.w: list[float] = []
         self.sides = USUAL_SIDES  # What a two-sided file calls them.
+        self.chance_role = ""  # "p" or "failure" where a user's own column has them, which --out-of may scale.
         self.chances_from = ""  # Where p came from, if the format leaves that open.
+        self.details: list[str] = []  # Sentences on the other choices that were made in reading.
+        self.chances_advice = self.repeats_advice = ""  # For a file without chances, and a pool with conflicting arcs.
         self.may_be_pool = self.may_be_two_sided = False  # Whether --as could read this graph so.
         self.is_directed = False  # Whether a graph's file says or suggests so.
         self._spellings, self._caseless, self._case_mentioned = dict[str, str](), dict[str, str](), False
         self._places: dict[str, list[Any]] = {"vertex": [], "edge": []}
         self._loops: list[Any] = []
+        self._incomplete: list[Any] = []
 
     def error(self, place: Any, cause: str) -> InputError:
         return self.document.error(self.locate(place), cause)
@@ -84,20 +88,32 @@ class Draft:
         self.donors.append(donor)
         self._places["edge"].append(place)
 
-    def describe(self, name: str, **facts: Any) -> None:
-        """Keep those `PERSON_FIELDS` of a vertex that are known."""
-        for field, value in facts.items():
-            if value is not None and value != "":
-                self.people[field][self.index[name]] = value
+    def take_chances(self, role: str, source: str) -> None:
+        """Say that the edges' p are a user's chances of success ("p") or of "failure", and where they come from."""
+        self.chance_role = role
+        self.chances_from = f"with chances of {'success' if role == 'p' else 'failure'} from {source}"
 
-    def chance_of_success(self, place: Any, failure: float) -> float:
-        try:
-            return success_from(failure)
-        except ValueError as error:
-            raise self.error(place, str(error)) from None
+    def take_weights(self, source: str) -> None:
+        self.details.append(f"The {'scores' if self.kind == POOL else 'weights'} are from {source}.")
+
+    def leave_out(self, place: Any, cause: str, others_are_complete: bool) -> None:
+        """An edge that lacks a value is skipped if that was asked for, and else refused."""
+        if not others_are_complete:
+            raise self.error(place, cause)
+        if not self.reading.skip_incomplete:
+            raise self.error(place, f"{cause}: fill it in, or leave out such rows with --skip-incomplete")
+        self._incomplete.append(place)
+
+    def describe(self, name: str, cpra: Any = None, in_percent: bool = False, **blood: str | None) -> None:
+        """Keep what is known of a pool's vertex: its cPRA as written, `blood_types` and `donor_blood_types`."""
+        self.cpra.add(self.index[name], cpra, in_percent)
+        for field, value in blood.items():
+            if value:
+                self.blood[field][self.index[name]] = value
 
     def finish(self) -> AnyInstance | KidneyPool:
         self._mention_flags()
+        self._scale_chances()
         p, common = self._chances(), {"vertices": list(self.index), "name": self.name}
         if self.kind == SETS:
             return self._build(SetInstance, self.members, p, self.w, self.patience, **common)
@@ -108,22 +124,34 @@ class Draft:
         if self.kind == POOL:
             roles = {"altruists": self.roles["altruist"], "unpaired": self.roles["unpaired"]}
             donors = [self.donors[e] for e in kept.tolist()]
-            return self._build(
+            pool = self._build(
                 KidneyPool, pairs[kept], scores=w, p=p, donors=donors, **roles, **self._people(), **common
             )
+            self._mention_unscored(w)
+            return pool
         graph = self._build(Instance, pairs[kept], p, w, self.patience, rates=self.rates, kidney=self.kidney, **common)
         if self.may_be_pool and self.reading.as_ is None and self._looks_directed(pairs):
             self.document.mention(f"the edges look directed, but their directions are ignored: {_AS_POOL}")
         return graph
 
     def _people(self) -> dict[str, Any]:
-        """A cPRA above 1 shows that all of them are in percent."""
-        lists = {field: [known.get(v) for v in range(len(self.index))] for field, known in self.people.items() if known}
-        if any(value > 1 for value in self.people["cpra"].values()):
-            lists["cpra"] = [value and value / 100 for value in lists["cpra"]]
-        elif 0 < max(self.people["cpra"].values(), default=0) <= 0.01:
-            self.vertex_document.mention("no cPRA is above 1%: if these are fractions, take the % out of their heading")
-        return lists
+        count = len(self.index)
+        lists = {field: [known.get(v) for v in range(count)] for field, known in self.blood.items() if known}
+        return lists | {"cpra": self._build(self.cpra.fractions, count, self.vertex_document.mention)}
+
+    def _mention_unscored(self, scores: list[float]) -> None:
+        if count := scores.count(0):
+            first = self._where(self._places["edge"][scores.index(0)])
+            cause = f"{count} arcs have a score of 0, the first {first}, and are read as possible transplants"
+            self.document.mention(f"{cause}: if 0 means that there is no arc, delete them")
+
+    def _scale_chances(self) -> None:
+        out_of = self.reading.out_of
+        if self.chance_role:
+            self.p = self._build(chances_of_success, self.p, self.chance_role, out_of, self.document.mention)
+            self.chances_from += "" if out_of is None else f", out of {out_of:g}"
+        elif out_of is not None:
+            self.document.mention("--out-of has no effect, since no column or attribute of chances is read")
 
     def _where(self, place: Any) -> str:
         return "in the file" if (line := self.locate(place)) is None else f"on line {line}"
@@ -143,6 +171,11 @@ class Draft:
             self.document.mention(f"skipped {len(self._loops)} self-loops, the first {self._where(self._loops[0])}")
         elif self.reading.skip_loops:
             self.document.mention("--skip-loops has no effect, since there are none")
+        if self._incomplete:
+            count, first = len(self._incomplete), self._where(self._incomplete[0])
+            self.document.mention(f"skipped {count} incomplete rows, the first {first}")
+        elif self.reading.skip_incomplete:
+            self.document.mention("--skip-incomplete has no effect, since there are none")
         wanted = self.reading.as_
         if wanted not in (None, self.kind) and (wanted, self.kind) != (GRAPH, POOL):  # A pool's swaps are a graph.
             held = {GRAPH: "a graph over one set of ids", POOL: "a kidney pool", SETS: "sets", TWO_SIDED: "two sides"}
@@ -159,9 +192,9 @@ class Draft:
         if given is not None:
             self.chances_from = f"each with the chance {given:g} of --probability"
         elif self.kind != POOL and self.p:
-            column = "name their column with --columns, or " * self.may_be_two_sided
-            pool = "; for a kidney pool's arcs, give --failure-rate" * self.may_be_pool
-            cause = f"the edges have no probability p: {column}give one for all, such as --probability 0.5{pool}"
+            own = f"{self.chances_advice}, or " if self.chances_advice else ""
+            pool = "; for a kidney pool's arcs, give --failure-rate" * (self.may_be_pool and self.reading.as_ is None)
+            cause = f"the edges have no probability p: {own}give one for all, such as --probability 0.5{pool}"
             raise self.error(self._places["edge"][0], cause)
         return given if given is not None or self.kind == POOL else self.p
 
@@ -196,8 +229,8 @@ class Draft:
                 cause = f"{u!r} to {v!r} is already {self._where(places[earlier])} with other values"
                 if pairs[later, 0] != pairs[earlier, 0]:
                     cause += f": {_AS_POOL}" * self.may_be_pool + f"; {_AS_TWO_SIDED}" * self.may_be_two_sided
-                elif self.kind == POOL and self.chances_from:
-                    cause += ": if they are of different donors, name each in a column 'which donor'"
+                elif self.repeats_advice:
+                    cause += f": {self.repeats_advice}"
                 raise self.error(places[later], cause)
         if len(repeats):
             where = self._where(places[repeats[0]])

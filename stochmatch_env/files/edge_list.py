@@ -1,92 +1,136 @@
 """Tables with an edge or an arc in each row."""
 
-from ..instances.headings import MARKET_ENDS, POOL_ENDS, read_heading
-from ..instances.numerals import decimal_mark
+import re
+
+from ..instances.headings import MARKET_ENDS, POOL_ENDS, read_heading, role_of
+from ..instances.numerals import decimal_mark, is_missing
 from . import matrix
 from .content import Content
 from .document import Document
 from .draft import Draft
+from .edge_header import BY_NAME, edge_sheet, find_header, with_roles
 from .ids import plain_spelling
-from .layout import NoHeaderError, by_headings
+from .layout import NoHeaderError
 from .links import Link, add_links, kind_of
 from .reading import GRAPH, POOL, TWO_SIDED
-from .table import Table
-from .vertex_table import SHEET_NAMES
+from .table import Table, no_header
 
 _DIRECTED_ENDS = ("from", "to"), ("tail", "head")
-_OPTIONAL = "p", "failure", "w", "score", "which donor"
-_ADVICE = (
-    ": name the columns, such as --columns u,v,p; for a matrix, give --as pool (with the same ids above its columns "
-    "and beside its rows) or --as two-sided"
-)
+_KONECT = re.compile(r"% *(bip|asym|sym)\b")  # KONECT's first line: two-sided, directed or undirected.
+_SAME_IDS = "the same ids above its columns and beside its rows"
+_MATRIX_ADVICE = {
+    None: f"for a matrix, give --as pool (with {_SAME_IDS}) or --as two-sided",
+    TWO_SIDED: "a matrix needs an id of its own above each column and beside each row",
+}
+_LEAST_GROUPED = 1000  # In a smaller number, a comma or a point is surely a decimal mark.
+Row = tuple[int, list[str]]
 
 
 def read(content: Content) -> Draft:
-    content.document = _edge_sheet(content.document)
-    if content.reading.columns is not None:
-        return read_table(content, Table.by_position(content.document, content.reading.roles))
-    try:
-        table = Table.by_headings(content.document, ("u", "v"), _OPTIONAL, _ADVICE, NoHeaderError)
-    except NoHeaderError:
-        if content.reading.as_ is not None and (draft := matrix.read(content)):
-            return draft
-        raise
-    return read_table(content, table)
-
-
-def _edge_sheet(document: Document) -> Document:
-    """Of a workbook, the first sheet with a header of edges, or else the first that is no vertex table."""
-    sheets = [document.at_sheet(name) for name in document.sheets if name.strip().lower() not in SHEET_NAMES]
-    if len(document.sheets) < 2 or not sheets:
-        return document
-    chosen = next((sheet for sheet in sheets if by_headings(sheet, ("u", "v"), ())), sheets[0])
-    document.ignore("the sheets", [sheet.sheet for sheet in sheets if sheet is not chosen])
-    return chosen
+    reading = content.reading
+    content.document = document = edge_sheet(content.document, reading)
+    if reading.roles:
+        return read_table(content, Table.by_position(document, reading.roles))
+    if layout := find_header(document, reading):
+        return read_table(content, with_roles(content, Table(document, layout, {})))
+    if reading.as_ is not None and (draft := matrix.read(content)):
+        return draft
+    advice = f"name the columns in order, such as --columns u,v,p, or by their headings, as in {BY_NAME}"
+    for_matrix = _MATRIX_ADVICE.get(reading.as_, f"a matrix needs {_SAME_IDS}")
+    raise document.error(1, f"{no_header(('u', 'v'))}: {advice}; {for_matrix}", NoHeaderError)
 
 
 def _stated_kind(ends: tuple[str, ...]) -> str | None:
     for kind, words in (POOL, POOL_ENDS), (TWO_SIDED, MARKET_ENDS):
-        if ends[0] in words["u"] and ends[1] in words["v"]:
+        if any(u in words["u"] and v in words["v"] for u, v in (ends, ends[::-1])):
             return kind
     return None
 
 
 def read_table(content: Content, table: Table) -> Draft:
-    ends = tuple(read_heading(table.heading(end)).end for end in "uv")
+    reading, ends = content.reading, tuple(read_heading(table.heading(end)).end for end in "uv")
+    konect = found[1] if (found := _KONECT.match(content.opening)) else ""
     chance = next((role for role in ("p", "failure") if role in table.columns), "")
-    draft = Draft(content, kind_of(content, _stated_kind(ends) or _stated_kind(ends[::-1]), bool(chance)))
-    draft.is_directed = ends in _DIRECTED_ENDS or ends[0] in POOL_ENDS["u"] or ends[1] in POOL_ENDS["v"]
+    draft = Draft(content, kind_of(content, TWO_SIDED if konect == "bip" else _stated_kind(ends), bool(chance)))
+    names_pool = ends[0] in POOL_ENDS["u"] or ends[1] in POOL_ENDS["v"]
+    names_market = ends[0] in MARKET_ENDS["u"] or ends[1] in MARKET_ENDS["v"]
+    draft.is_directed = ends in _DIRECTED_ENDS or names_pool or konect == "asym"
     if all(ends) and ends[0] != ends[1]:
         draft.sides = ends[0], ends[1]
-    if chance:
-        column = repr(table.heading(chance)) if table.heading(chance) else f"column {table.columns[chance] + 1}"
-        draft.chances_from = f"with chances of {'success' if chance == 'p' else 'failure'} from {column}"
-    if draft.kind == GRAPH:  # There a score could as well be a probability.
-        table.columns.pop("score", None)
-    if draft.kind != POOL:
-        table.columns.pop("which donor", None)
+    if not reading.roles and draft.kind != GRAPH:  # In a graph a score could as well be a probability.
+        table.find("score")
+    if not reading.roles and draft.kind == POOL:
+        table.find("which donor")
+        draft.repeats_advice = "if they are of different donors, name each in a column 'which donor'"
+    weight = "w" if "w" in table.columns else "score"
+    _describe_columns(table, draft, chance, weight)
     table.mention_unused()
-    links = _links(table, draft, chance, "w" if "w" in table.columns else "score")
+    is_odd_pair = (names_pool or names_market) and not _stated_kind(ends)
+    if not reading.roles and not {"u", "v"} & dict(reading.names).keys():
+        _mention_other_ends(table, is_odd_pair)
+    links = _links(table, draft, chance, weight)
     add_links(content, draft, links)
     if not links and draft.vertex_document is draft.document:
         raise table.document.error(table.line, "there are no edges below the header")
-    names_sides = ends == ("left", "right") or ends[0] in MARKET_ENDS["u"] or ends[1] in MARKET_ENDS["v"]
-    if draft.kind == GRAPH and names_sides and content.reading.as_ is None:
+    if draft.kind == GRAPH and (names_market or ends == ("left", "right")) and reading.as_ is None:
         _mention_merged_sides(table.document, links)
     return draft
 
 
+def _describe_columns(table: Table, draft: Draft, chance: str, weight: str) -> None:
+    u, v = table.label("u"), table.label("v")
+    draft.details.append(f"Each arc runs from {u} to {v}." if draft.kind == POOL else f"The ends are {u} and {v}.")
+    if chance:
+        draft.take_chances(chance, table.label(chance))
+    elif sum(map(bool, table.layout.cells)) > 2:
+        example = "u,v,p or the like" if draft.reading.roles else "p=NAME"
+        draft.chances_advice = f"name their column with --columns {example}"
+    if weight in table.columns:
+        draft.take_weights(table.label(weight))
+
+
+def _mention_other_ends(table: Table, is_odd_pair: bool) -> None:
+    """Headings such as "from" and "position" may be about something else than the ends."""
+    if any(is_odd_pair or role_of(heading) in ("u", "v") for heading in table.unused):
+        cause = f"{table.label('u')} and {table.label('v')} are read as the two ends"
+        table.document.mention(f"{cause}: to choose other columns, give {BY_NAME}")
+
+
+def _complete_rows(table: Table, draft: Draft, chance: str, weight: str) -> list[Row]:
+    """An id may be spelt NA, so it counts as missing only under --skip-incomplete."""
+    roles = "u", "v", chance, weight
+    read = [(i, role) for i, role in enumerate(roles) if role in table.columns]
+    skips, complete, gaps = draft.reading.skip_incomplete, list[Row](), list[tuple[int, str]]()
+    for line, cells in table.unchecked_rows(*roles, "which donor"):
+        missing = [(role, cells[i]) for i, role in read if is_missing(cells[i])]
+        if missing and not skips:
+            missing = [(role, cell) for role, cell in missing if not cell or role not in ("u", "v")]
+        if not (missing and skips):
+            table.check_cells(line)
+        if missing:
+            role, cell = missing[0]
+            gaps.append((line, f"{role} must be a number, not {cell!r}" if cell else f"{role} is empty"))
+        else:
+            complete.append((line, cells))
+    for line, cause in gaps:
+        draft.leave_out(line, cause, bool(complete))
+    return complete
+
+
 def _links(table: Table, draft: Draft, chance: str, weight: str) -> list[Link]:
-    rows = list(table.rows("u", "v", chance, weight, "which donor"))
-    mark = decimal_mark((cells[3] for _, cells in rows), (cells[2] for _, cells in rows), table.usual_mark)
+    rows = _complete_rows(table, draft, chance, weight)
+    chances, weights = ([cells[i] for _, cells in rows] for i in (2, 3))
+    has_thousands = (draft.reading.out_of or 1) >= _LEAST_GROUPED
+    if has_thousands:
+        mark = decimal_mark(weights + chances, (), table.usual_mark)
+    else:
+        mark = decimal_mark(weights, chances, table.usual_mark)
     links: list[Link] = []
     for line, (u, v, likelihood, worth, donor) in rows:
-        names = table.name(line, "u", u), table.name(line, "v", v)
-        p = table.number(line, chance, likelihood, "," if "," in likelihood else ".") if chance else None
-        if p is not None and chance == "failure":
-            p = draft.chance_of_success(line, p)
+        own_mark = "," if "," in likelihood else "."
+        p = table.number(line, chance, likelihood, mark if has_thousands else own_mark) if chance else None
         w = table.number(line, weight, worth, mark) if weight in table.columns else 1.0
-        links.append(Link(line, *names, p, w, donor))
+        links.append(Link(line, u, v, p, w, donor))
     return links
 
 

@@ -4,10 +4,25 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from ..core import InputError
-from . import arc_lists, delorme, edge_list, graphml, kep, matrix_market, native, networkx_formats, node_link, preflib
+from . import (
+    arc_lists,
+    delorme,
+    edge_list,
+    gexf,
+    graphml,
+    kep,
+    matrix_market,
+    native,
+    networkx_formats,
+    node_link,
+    pajek,
+    preflib,
+    records,
+)
 from .content import Content
 from .draft import Draft
-from .layout import NoHeaderError
+from .foreign import YAML_REFUSAL, YAML_SUFFIXES, looks_like_yaml
+from .layout import NoHeaderError, by_headings, has_header_of_edges
 
 
 class Format(NamedTuple):
@@ -17,18 +32,33 @@ class Format(NamedTuple):
     read: Callable[[Content], Draft]
     notes: str
     is_tabular: bool = False  # Whether --columns and --vertices apply.
+    has_attributes: bool = False  # Whether --columns may name those.
+
+
+def _is_table(content: Content) -> bool:
+    """A header shows that whatever stands above it is a title, even one that opens as another format does."""
+    may_be_markup = content.opening.startswith(("{", "<", "[{", "[\n")) and not content.is_named_table
+    return bool(content.document.sheets) or (not may_be_markup and has_header_of_edges(content.document))
 
 
 TABLE = Format(
     "a table",
     (".csv", ".tsv", ".xlsx"),
-    lambda content: bool(content.document.sheets),
+    _is_table,
     edge_list.read,
     "One edge or arc a row, or a matrix. Any text that is in no other format is tried as one",
     is_tabular=True,
 )
 FORMATS = (
     TABLE,
+    Format(
+        "JSON records",
+        (".json", ".jsonl"),
+        records.recognises,
+        records.read,
+        "A list of objects, or one object a line. It is read as a table whose headings are the keys",
+        is_tabular=True,
+    ),
     Format(
         "our JSON",
         (".json",),
@@ -42,6 +72,7 @@ FORMATS = (
         lambda content: content.json_has("nodes"),
         node_link.read,
         "From networkx or D3: `nodes`, and `links` or `edges` whose ends are ids, names or positions",
+        has_attributes=True,
     ),
     Format(
         "GraphML",
@@ -49,6 +80,15 @@ FORMATS = (
         lambda content: content.xml_root_is("graphml"),
         graphml.read,
         "From networkx, Gephi or igraph. Hyperedges, nested graphs and entity declarations are refused",
+        has_attributes=True,
+    ),
+    Format(
+        "GEXF",
+        (".gexf",),
+        lambda content: content.xml_root_is("gexf"),
+        gexf.read,
+        "From Gephi or networkx. Nodes go by their labels, if those all differ. Times are ignored",
+        has_attributes=True,
     ),
     Format(
         "GML",
@@ -56,6 +96,15 @@ FORMATS = (
         networkx_formats.is_gml,
         networkx_formats.read_gml,
         "Nodes go by their labels, if those all differ",
+        has_attributes=True,
+    ),
+    Format(
+        "Pajek",
+        (".net",),
+        pajek.recognises,
+        pajek.read,
+        "One network's `*Edges` and `*Arcs`, or their lists. An edge's value is the attribute `weight`",
+        has_attributes=True,
     ),
     Format(
         "a networkx edge list",
@@ -63,6 +112,7 @@ FORMATS = (
         networkx_formats.is_edge_list,
         networkx_formats.read_edge_list,
         "Lines such as `a b {'p': 0.5}`",
+        has_attributes=True,
     ),
     Format(
         "Matrix Market",
@@ -131,22 +181,32 @@ def read_content(content: Content) -> tuple[Format, Draft]:
         if content.json_has(*native.SHAPES):
             raise document.error(1, f'the field "format" is missing: add "format": "{native.FORMAT}"')
         if content.opening[:1] in "{<" and not content.is_named_table:
-            raise _unknown(content)
-    named = (each for each in FORMATS if document.suffix in each.suffixes and document.suffix not in _SHARED_SUFFIXES)
-    format = format or (TABLE if content.reading.columns else next(named, TABLE))
+            raise _unknown(content, "export its edges as a table, or as a JSON list of records")
+    format = format or _by_name(content)
     if not format.is_tabular:
         if content.reading.vertices is not None:
             raise document.error(None, f"a vertex table goes only with a table, and this is {format.name}")
-        if content.reading.columns is not None:
+        if content.reading.columns is not None and not format.has_attributes:
             document.mention(f"--columns has no effect on {format.name}")
     try:
         return format, format.read(content)
     except NoHeaderError:
         if content.is_named_table:
             raise
-        raise _unknown(content) from None
+        if looks_like_yaml(content.opening):
+            raise document.error(None, YAML_REFUSAL) from None
+        raise _unknown(content, "if it is a table, name its columns, such as --columns u,v,p") from None
 
 
-def _unknown(content: Content) -> InputError:
-    advice = "if it is a table, name its columns, such as --columns u,v,p"
+def _by_name(content: Content) -> Format:
+    """For text that no format recognises."""
+    document = content.document
+    if document.suffix in YAML_SUFFIXES:
+        raise document.error(None, YAML_REFUSAL)
+    named = [each for each in FORMATS if document.suffix in each.suffixes and document.suffix not in _SHARED_SUFFIXES]
+    is_table = not named or content.reading.columns or by_headings(document, ("u", "v"), ())
+    return TABLE if is_table else named[0]
+
+
+def _unknown(content: Content, advice: str) -> InputError:
     return content.document.error(None, f"this is none of the known formats ({format_names()}); {advice}")

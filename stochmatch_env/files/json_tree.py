@@ -37,7 +37,7 @@ class _Repeated(dict[str, Any]):
 
 
 class JsonTree:
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, kind: str = "an object") -> None:
         self.document, self._repeats = document, False
         self._check_depth()
         try:
@@ -49,7 +49,7 @@ class JsonTree:
             raise document.error(None, "a number has too many digits") from None
         if self._repeats:
             self._refuse_repeat(self.root, ())
-        self.expect(self.root, (), "an object")
+        self.expect(self.root, (), kind)
 
     def error(self, place: Place, cause: str) -> InputError:
         return self.document.error(self.line(place), cause)
@@ -77,11 +77,7 @@ class JsonTree:
             yield (*place, key), self.expect(value, (*place, key), "an object")
 
     def line(self, place: Place) -> int:
-        text, decoder = self.document.text, json.JSONDecoder()
-
-        def skip(position: int) -> int:
-            return _FILLER.match(text, position).end()  # type: ignore[union-attr]
-
+        text, decoder, skip = self.document.text, json.JSONDecoder(), self._skip
         position = skip(0)
         for step in place:
             in_object, position, count = text[position] == "{", skip(position + 1), 0
@@ -94,6 +90,20 @@ class JsonTree:
                     break
                 position, count = skip(decoder.raw_decode(text, position)[1]), count + 1
         return self.document.line_at(position)
+
+    def item_lines(self) -> list[int]:
+        """The line of each item of a list at the root, in one pass."""
+        text, decoder = self.document.text, json.JSONDecoder()
+        lines, line, start, end = [], 1, 0, self._skip(0) + 1
+        for _ in self.root:
+            previous, start = start, self._skip(end)
+            line += text.count("\n", previous, start)
+            lines.append(line)
+            end = decoder.raw_decode(text, start)[1]
+        return lines
+
+    def _skip(self, position: int) -> int:
+        return _FILLER.match(self.document.text, position).end()  # type: ignore[union-attr]
 
     def _check_depth(self) -> None:
         codes = np.frombuffer(

@@ -2,7 +2,6 @@
 
 from typing import Any, NamedTuple
 
-from ..instances.attributes import read_number
 from ..instances.numerals import parse_number
 from .content import Content
 from .document import Document
@@ -39,7 +38,7 @@ def read_json(content: Content) -> Draft:
         ("data", "sources", "matches") if schema < 2 else ("donors", "paired_recipients", "outgoing_transplants")
     )
     ignored, donors, recipients = root.keys() - {"schema", section, "recipients"}, [], []
-    facts = {}
+    facts: dict[str, dict[str, Any]] = {}
     for place, donor in tree.objects(tree.get(root, (), section, "a list or an object"), (section,)):
         ignored |= donor.keys() - {"id", "altruistic", paired, outgoing, *_BLOOD_KEYS}
         listed = enumerate(tree.get(donor, place, paired, "a list", []))
@@ -56,7 +55,8 @@ def read_json(content: Content) -> Draft:
         ignored |= recipient.keys() - {"id", *_BLOOD_KEYS, *_CPRA_KEYS}
         recipients.append((place, _own_id(tree, recipient, place)))
         facts[recipients[-1][1]] = {
-            "cpra": _cpra(tree, recipient, place, schema),
+            "cpra": next((recipient[key] for key in _CPRA_KEYS if recipient.get(key) not in (None, "")), None),
+            "in_percent": schema >= 2,  # The first schema has fractions.
             "blood_types": _blood_type(recipient),
         }
     _add_recipients(draft, donors, recipients if "recipients" in root else None)
@@ -69,17 +69,6 @@ def read_json(content: Content) -> Draft:
 
 def _blood_type(person: dict[str, Any]) -> str:
     return next((person[key] for key in _BLOOD_KEYS if isinstance(person.get(key), str)), "")
-
-
-def _cpra(tree: JsonTree, recipient: dict[str, Any], place: Place, schema: int) -> float | None:
-    """The first schema has fractions, and the later ones percent."""
-    key = next((key for key in _CPRA_KEYS if recipient.get(key) not in (None, "")), None)
-    if key is None:
-        return None
-    try:
-        return read_number(key, recipient[key]) / (1 if schema < 2 else 100)
-    except ValueError as error:
-        raise tree.error((*place, key), f"cPRA {error}") from None
 
 
 def _own_id(tree: JsonTree, person: dict[str, Any], place: Place) -> str:

@@ -8,7 +8,9 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from ..core import InputError
-from ..instances.headings import role_of
+from ..instances.headings import candidates, read_heading, role_of
+from ..instances.numerals import is_missing
+from .columns import positions_of
 from .document import Document
 
 SPACE = " "
@@ -18,7 +20,6 @@ _OPENING_ROWS, _OPENING_CHARACTERS = 100, 1_000_000
 _COMMENT = re.compile(r"\s*[#%]([\s#%]|$)|%MatrixMarket")
 _WORD = re.compile(r"[^\W\d_]")
 _NUMBER_START = re.compile(r"[-+−]?[.,]?\d")
-_NO_VALUE = {"na", "n/a", "#n/a", "nan", "null", "none", "inf"}
 
 
 class NoHeaderError(InputError):
@@ -59,12 +60,37 @@ def by_headings(document: Document, required: Sequence[str], telling: Sequence[s
     """The first row that has the required roles, and one of the `telling` ones if any row has."""
     for delimiters in _DELIMITERS, SPACE:
         rows = [row for each in _delimiters(document, delimiters) for row in _opening_rows(document, each, True)]
-        headers = [row for row in rows if {*required} <= {*map(role_of, row.cells)}]
+        headers = [row for row in rows if all(candidates(row.cells, role) for role in required)]
         if delimiters == SPACE:  # Else any sentence with "from" and "to" would do.
             headers = [row for row in headers if _is_as_wide_as_the_next(document, row)]
         if headers:
-            return min(headers, key=lambda row: (not {*telling} & {*map(role_of, row.cells)}, row.line))
+            return min(headers, key=lambda row: _rank(row, required, telling))
     return None
+
+
+def _rank(row: Layout, required: Sequence[str], telling: Sequence[str]) -> tuple[bool, bool, int]:
+    """A title may read like a header, but seldom has the standard names."""
+    headings = [read_heading(cell) for cell in row.cells]
+    is_telling = any(heading.role in telling for heading in headings)
+    is_standard = {*required, *telling[:1]} <= {heading.role for heading in headings if heading.standard}
+    return not is_telling, not is_standard, row.line
+
+
+def has_header_of_edges(document: Document) -> bool:
+    """Whether a row that is no comment names both ends, between the delimiters of a spreadsheet."""
+    rows = (row for delimiter in _DELIMITERS for row in _opening_rows(document, delimiter, False))
+    return any({"u", "v"} <= {*map(role_of, row.cells)} for row in rows)
+
+
+def count_named(row: Layout, names: Sequence[str]) -> int:
+    return sum(bool(positions_of(name, row.cells)) for name in names)
+
+
+def by_names(document: Document, names: Sequence[str]) -> Layout | None:
+    """The row that has the most of these headings. Of several, the first that is no title or sentence."""
+    rows = [row for each in _delimiters(document, _DELIMITERS + SPACE) for row in _opening_rows(document, each, True)]
+    rows = [row for row in rows if sum(map(bool, row.cells)) > 1]
+    return min(rows, key=lambda row: (-count_named(row, names), row.delimiter == SPACE, row.line), default=None)
 
 
 def _is_as_wide_as_the_next(document: Document, row: Layout) -> bool:
@@ -100,4 +126,4 @@ def by_position(document: Document, roles: Sequence[str]) -> Layout:
 
 def _is_a_word(cell: str) -> bool:
     is_number = _NUMBER_START.match(cell) and role_of(cell) is None
-    return bool(_WORD.search(cell)) and not is_number and cell.lower() not in _NO_VALUE
+    return bool(_WORD.search(cell)) and not is_number and not is_missing(cell) and cell.lower() != "inf"

@@ -1,7 +1,7 @@
 """From a file to an instance."""
 
 import gc
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
@@ -9,6 +9,7 @@ from ..core import InputError, Model
 from ..instances.people import Bands
 from ..instances.pool import KidneyPool
 from ..instances.sets import AnyInstance
+from .columns import Columns
 from .content import Content
 from .document import Document, NotTextError
 from .formats import format_names, read_content
@@ -57,9 +58,11 @@ def load(
     vertices: FilePath | None = None,
     encoding: str | None = None,
     as_: str | None = None,
-    columns: str | Sequence[str] | None = None,
+    columns: Columns | None = None,
     probability: float | None = None,
     skip_loops: bool = False,
+    skip_incomplete: bool = False,
+    out_of: float | None = None,
     failure_by_cpra: Bands | None = None,
     other_failure: float | None = None,
     model: Model | str = "commit",
@@ -77,9 +80,12 @@ def load(
         encoding: for text that is not Unicode or Windows-1252.
         as_: "graph" for undirected edges over one set of ids; "two-sided" if each end has ids of its own; "pool" for
             arcs from a donor's pair to a recipient's. By default the headings decide, or else it is a graph.
-        columns: a table's roles by position, such as "u,v,_,p": `u`, `v`, `p`, `failure`, `w`, or `_` to skip.
+        columns: a table's roles by position, such as "u,v,_,p": `u`, `v`, `p`, `failure`, `w`, or `_` to skip. Or
+            by heading, key or attribute, such as "u=Guest,p=Odds" or {"p": "Odds"}; the headings then give the rest.
         probability: p for every edge or arc of a file that gives none.
         skip_loops: drop self-loops instead of refusing them.
+        skip_incomplete: drop rows with an empty or NA cell in a column that is read, instead of refusing them.
+        out_of: the number that the file's chances are out of, such as 100.
         failure_by_cpra: for a kidney pool, "default" or other bands for `KidneyPool.with_cpra_failures`.
         other_failure: the rate of failures from other causes, which is added to those.
         model: what it is loaded for. That matters only for the screening model, which plays a pool's arcs.
@@ -99,7 +105,7 @@ def load(
         [0.9, 0.5]
     """
     is_pool = expects_pool(model, failure_rate, failure_by_cpra)
-    reading = Reading(vertices, encoding, as_, columns, probability, skip_loops, is_pool)
+    reading = Reading(vertices, encoding, as_, columns, probability, skip_loops, is_pool, skip_incomplete, out_of)
     caps: dict[str, Any] = {"patience": patience, "max_cycle": max_cycle, "max_chain": max_chain, "scores": scores}
     rates: dict[str, Any] = {
         "failure_rate": failure_rate,
@@ -118,9 +124,11 @@ def load_pool(
     *,
     encoding: str | None = None,
     vertices: FilePath | None = None,
-    columns: str | Sequence[str] | None = None,
+    columns: Columns | None = None,
     probability: float | None = None,
     skip_loops: bool = False,
+    skip_incomplete: bool = False,
+    out_of: float | None = None,
 ) -> KidneyPool:
     """Read a kidney pool as a directed graph.
 
@@ -131,6 +139,8 @@ def load_pool(
         columns: as for `load`.
         probability: as for `load`.
         skip_loops: as for `load`.
+        skip_incomplete: as for `load`.
+        out_of: as for `load`.
 
     Returns:
         The pool, with its arcs, altruists and scores.
@@ -144,7 +154,8 @@ def load_pool(
         >>> load_pool("pool.json")
         KidneyPool('pool', 2 vertices, 2 arcs)
     """
-    item = read_file(path, Reading(vertices, encoding, POOL, columns, probability, skip_loops)).item
+    reading = Reading(vertices, encoding, POOL, columns, probability, skip_loops, False, skip_incomplete, out_of)
+    item = read_file(path, reading).item
     if not isinstance(item, KidneyPool):
         raise InputError(f"{path}: this is not a kidney pool")
     return item

@@ -1,22 +1,24 @@
 """Tables with a row for each first end and a column for each second. An entry of 0, or an empty one, is no edge."""
 
+import re
 from collections.abc import Sequence
 
-from ..core import from_cell
-from ..instances.headings import role_of
+from ..instances.headings import ends_named, role_of
 from ..instances.numerals import decimal_mark, parse_number
 from .content import Content
 from .draft import Draft
 from .ids import plain_spelling
 from .layout import wide_rows
 from .links import Ends, Link, add_links
-from .reading import TWO_SIDED
+from .reading import POOL, TWO_SIDED
+from .scales import out_of_advice
 from .table import Table
 
 Entry = tuple[int | None, str, str, float]  # Its line, row, column and value.
 _NOTHING = "0", "", "-", "–"
 _OWN_PAIR = "x", "na", "n/a", "nan"  # What people put on the diagonal.
 _SIDES = "row", "column"
+_OF_ROWS, _OF_COLUMNS = re.compile(r"\brows?\b|[↓⇓]"), re.compile(r"\bcol(umn)?s?\b|[→⇒]")
 
 
 def read(content: Content) -> Draft | None:
@@ -29,10 +31,8 @@ def read(content: Content) -> Draft | None:
     width = max(i for i, cell in enumerate(layout.cells) if cell) + 1
     if len(opening) > 1 and len(opening[1].cells) == len(layout.cells) + 1 and not document.sheets:
         return None
-    rows = [
-        (line, [from_cell(cell.strip()) for cell in cells[:width]])
-        for line, cells in Table(document, layout, {"last": width - 1}).whole_rows()
-    ]
+    table = Table(document, layout, {str(column): column for column in range(width)})
+    rows = list(table.unchecked_rows(*table.columns))
     labelled = _split_labels(rows, kind)
     if labelled is None:
         return None
@@ -40,6 +40,11 @@ def read(content: Content) -> Draft | None:
     for names in columns, [name for _, name, _ in body]:
         if not all(names) or len(set(names)) < len(names):
             return None
+    corner = layout.cells[0] if len(columns) < width else None
+    for line, _ in rows[corner is not None :]:
+        table.check_cells(line)
+    if cause := document.fault(layout.line, range(1, width)):
+        raise document.error(layout.line, cause)
     mark = decimal_mark((cell for *_, cells in body for cell in cells), (), "." if layout.delimiter == "," else None)
     entries: list[Entry] = []
     for line, name, cells in body:
@@ -53,7 +58,23 @@ def read(content: Content) -> Draft | None:
     if kind != TWO_SIDED and (extra := {name for _, name, _ in body} - {*columns}):
         document.mention(f"{len(extra)} of the matrix's rows have no column, such as {min(extra)!r}")
     listed = Ends(dict.fromkeys(name for _, name, _ in body), dict.fromkeys(columns))
-    return draft_of(content, kind, entries, listed)
+    row_end = _end_of_rows(corner or "")
+    if kind == POOL and row_end is None:
+        other_way = "transpose it" if corner is None else "write Recipient \\ Donor in its corner"
+        document.mention(f"the matrix's rows are read as donors, and its columns as recipients: if not, {other_way}")
+    return draft_of(content, kind, entries, listed, transposed=kind == POOL and row_end == "v")
+
+
+def _end_of_rows(corner: str) -> str | None:
+    """Whether a corner says that the rows are u or v. It names them first, unless its words or arrows say otherwise."""
+    ends = list(dict.fromkeys(ends_named(corner)))
+    rows, columns = _OF_ROWS.search(corner.lower()), _OF_COLUMNS.search(corner.lower())
+    if not ends:
+        return None
+    names_columns_first = bool(columns) and len(ends) == 1  # A lone arrow between two names starts at the rows.
+    if rows and columns:
+        names_columns_first = columns.start() < rows.start()
+    return {"u": "v", "v": "u"}[ends[0]] if names_columns_first else ends[0]
 
 
 def _split_labels(
@@ -64,9 +85,12 @@ def _split_labels(
     corner, *columns = top
     labels = {plain_spelling(cells[0]) for _, cells in rest}
     if kind == TWO_SIDED:  # A row of a list without a header would end in a number.
-        has_labels = not corner or role_of(corner) is not None or not any(map(_is_number, top))
-    else:
-        has_labels = labels >= {*map(plain_spelling, columns)} and (not corner or not _is_number(corner))
+        is_heading = role_of(corner) is not None or {*ends_named(corner)} == {"u", "v"}
+        has_labels = not corner or is_heading or not any(map(_is_number, top))
+    else:  # An altruist is among the donors alone.
+        above = {*map(plain_spelling, columns)}
+        is_covered = labels >= above or (kind == POOL and _end_of_rows(corner) == "v" and above >= labels)
+        has_labels = is_covered and (not corner or not _is_number(corner))
     if has_labels and rest:
         return columns, [(line, cells[0], cells[1:]) for line, cells in rest]
     if kind != TWO_SIDED and len(rest) == len(top) and not any(map(_is_number, top)):
@@ -87,23 +111,38 @@ def _is_number(cell: str) -> bool:
 
 def meaning_of(content: Content, values: Sequence[float]) -> str | None:
     """Whether a matrix holds p or w. None if its entries only mark the edges."""
+    if content.reading.out_of is not None:
+        return "p"
     if all(value == 1 for value in values):
         return None
     return "w" if content.reading.probability is not None or max(values) > 1 else "p"
 
 
-def draft_of(content: Content, kind: str, entries: Sequence[Entry], listed: Ends, meaning: str | None = None) -> Draft:
-    draft = Draft(content, kind)
+def draft_of(
+    content: Content,
+    kind: str,
+    entries: Sequence[Entry],
+    listed: Ends,
+    meaning: str | None = None,
+    transposed: bool = False,
+) -> Draft:
+    """If it is `transposed`, each edge runs from a column to a row."""
+    draft, values = Draft(content, kind), [value for *_, value in entries]
     draft.sides = _SIDES
-    if meaning is None and (meaning := meaning_of(content, [value for *_, value in entries])):
-        content.document.mention(
-            f"the matrix's entries are read as {'weights' if meaning == 'w' else 'chances of success'}"
-        )
+    if meaning is None and (meaning := meaning_of(content, values)):
+        advice = out_of_advice(values) if meaning == "w" and content.reading.probability is None else ""
+        read_as = "weights" if meaning == "w" else "chances of success"
+        content.document.mention(f"the matrix's entries are read as {read_as}{advice}")
+    if kind == POOL:
+        donors, recipients = _SIDES[::-1] if transposed else _SIDES
+        draft.details.append(f"Each arc runs from a {donors}'s donor to a {recipients}'s recipient.")
     if meaning in ("p", "failure"):
-        draft.chances_from = f"with the matrix's entries as chances of {'success' if meaning == 'p' else 'failure'}"
+        draft.take_chances(meaning, "the matrix's entries")
+    elif meaning == "w":
+        draft.take_weights("the matrix's entries")
     links: list[Link] = []
-    for line, u, v, value in entries:
-        p = draft.chance_of_success(line, value) if meaning == "failure" else value if meaning == "p" else None
-        links.append(Link(line, u, v, p, value if meaning == "w" else 1.0))
-    add_links(content, draft, links, listed)
+    for line, row, column, value in entries:
+        u, v = (column, row) if transposed else (row, column)
+        links.append(Link(line, u, v, value if draft.chance_role else None, value if meaning == "w" else 1.0))
+    add_links(content, draft, links, Ends(listed.second, listed.first) if transposed else listed)
     return draft

@@ -11,7 +11,7 @@ import numpy as np
 from ..core import BaseInstance, InputError, rows_of
 from ..instances.checks import UNLIMITED
 from ..instances.graph import Instance
-from ..instances.headings import role_of
+from ..instances.headings import read_heading
 from ..instances.pool import KidneyPool, every_arc, roles_of
 from ..instances.sets import SetInstance
 from .content import Content
@@ -21,7 +21,9 @@ from .reading import GRAPH, POOL
 
 FORMAT = "stochmatch/1"
 SHAPES = {"edges": GRAPH, "sets": SETS, "arcs": POOL}
-_PERSON_KEYS = {"cpra": "cpra", "blood_type": "blood_types", "donor_blood_type": "donor_blood_types"}
+_BLOOD_KEYS = {"blood_type": "blood_types", "donor_blood_type": "donor_blood_types"}
+_PERSON_KEYS = {"cpra": "cpra"} | _BLOOD_KEYS
+_DESCRIPTIVE = {"donor", *_PERSON_KEYS}  # Few uses need these, so one that is misspelt or unreadable is only mentioned.
 _ITEM_FIELDS = {"edges": {"u", "v", "p", "w"}, "sets": {"members", "p", "w"}, "arcs": {"u", "v", "p", "score", "donor"}}
 _VERTEX_FIELDS = {
     "edges": {"id", "patience", "rate"},
@@ -46,10 +48,21 @@ def read(content: Content) -> Draft:
 
     def check_fields(item: dict[str, Any], place: Place, known: set[str]) -> None:
         for key in () if item.keys() <= known else sorted(item.keys() - known - ignored):
-            absent = known - item.keys()
-            for meant in [*difflib.get_close_matches(key.lower(), absent, 1, 0.8), *absent & {role_of(key)}]:
+            absent, heading = known - item.keys() - _DESCRIPTIVE, read_heading(key)
+            synonyms = absent & {heading.role} if heading.standard else set()
+            for meant in [*difflib.get_close_matches(key.lower(), absent, 1, 0.8), *synonyms]:
                 raise tree.error((*place, key), f"unknown field {key!r}: did you mean {meant!r}?")
             ignored.add(key)
+
+    def label(item: dict[str, Any], key: str) -> str:
+        value = item.get(key)
+        if type(value) is float and value.is_integer():
+            value = int(value)
+        if type(value) in (str, int):
+            return str(value)
+        if value is not None:
+            ignored.add(key)
+        return ""
 
     check_fields(root, (), {"format", "name", "vertices", "kidney", shape})
     draft.name = tree.get(root, (), "name", "text", draft.name)
@@ -60,8 +73,9 @@ def read(content: Content) -> Draft:
         name = str(tree.get(vertex, place, "id", "an id"))
         patience, rate = (tree.get(vertex, place, key, "a number", None) for key in ("patience", "rate"))
         draft.add_vertex(place, name, patience, rate, role)
-        for key, field in _PERSON_KEYS.items() if shape == "arcs" else ():
-            draft.describe(name, **{field: tree.get(vertex, place, key, "a number" if key == "cpra" else "text", None)})
+        if shape == "arcs":
+            blood = {field: label(vertex, key) for key, field in _BLOOD_KEYS.items()}
+            draft.describe(name, vertex.get("cpra"), False, **blood)
     draft.closed = "vertices" in root
     for place, item in tree.objects(tree.get(root, (), shape, "a list"), (shape,)):
         check_fields(item, place, _ITEM_FIELDS[shape])
@@ -72,7 +86,7 @@ def read(content: Content) -> Draft:
             names = [str(tree.get(item, place, "u", "an id")), str(tree.get(item, place, "v", "an id"))]
         p = tree.get(item, place, "p", "a number", None)
         w = tree.get(item, place, "score" if shape == "arcs" else "w", "a number", 1.0)
-        draft.add_edge(place, names, p, w, str(tree.get(item, place, "donor", "an id", "")) if shape == "arcs" else "")
+        draft.add_edge(place, names, p, w, label(item, "donor") if shape == "arcs" else "")
     tree.document.ignore("the fields", ignored)
     draft.kidney = shape == "edges" and tree.get(root, (), "kidney", "true or false", False)
     return draft

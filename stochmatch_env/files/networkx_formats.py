@@ -11,6 +11,8 @@ from .reading import POOL
 
 _GML_START = re.compile(r"""((#.*|Creator\s.*|Version\s.*)\n\s*)*graph\s*\[""")
 _EDGE_LIST_START = re.compile(r"(#.*\n\s*)*[^\s{]+[ \t]+[^\s{]+[ \t]+\{.*\}[ \t]*(\n|$)")
+# Text and comments, which stay as they are; or a number such as 1e-05, of which networkx would read only the 1.
+_BARE_EXPONENT = re.compile(r'"[^"]*"|#.*|(?<![\w.])(?P<digits>[0-9]+)(?=[eE][-+]?[0-9]+\b)')
 
 
 def is_gml(content: Content) -> bool:
@@ -18,12 +20,12 @@ def is_gml(content: Content) -> bool:
 
 
 def is_edge_list(content: Content) -> bool:
-    return content.reading.columns is None and bool(_EDGE_LIST_START.match(content.opening))
+    return not content.reading.roles and bool(_EDGE_LIST_START.match(content.opening))
 
 
-def _parse(content: Content, name: str, parse: Callable[[list[str]], Any]) -> Any:
+def _parse(content: Content, name: str, parse: Callable[[], Any]) -> Any:
     try:
-        return parse(content.document.text.split("\n"))
+        return parse()
     except MemoryError:
         raise
     except Exception as error:  # networkx lets through whatever a wrong value raises.
@@ -46,7 +48,8 @@ def _draft_of(content: Content, graph: Any, names: dict[Any, str], directed: boo
 def read_gml(content: Content) -> Draft:
     import networkx
 
-    graph = _parse(content, "GML", lambda lines: networkx.parse_gml(lines, label=None))
+    text = _BARE_EXPONENT.sub(lambda found: found[0] + ".0" * bool(found["digits"]), content.document.text)
+    graph = _parse(content, "GML", lambda: networkx.parse_gml(text.split("\n"), label=None))
     names = {node: str(node) for node in graph}
     for key in "label", "name":
         labels = {node: str(attributes[key]) for node, attributes in graph.nodes(data=True) if key in attributes}
@@ -64,7 +67,8 @@ def read_edge_list(content: Content) -> Draft:
     """The file does not say whether it is directed."""
     import networkx
 
-    def parse(lines: list[str]) -> Any:
+    def parse() -> Any:
+        lines = content.document.text.split("\n")
         rows = [line for line in lines if line.strip() and not re.match(r"\s*#(\s|$)", line)]
         if cut := next((row for row in rows if not row.rstrip().endswith("}")), None):
             raise ValueError(f"{cut!r} does not end in a dictionary")

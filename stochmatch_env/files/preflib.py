@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 
+from ..core import InputError
 from .arcs import Line, check_claim, lines_of, read_arc, read_counts, take, whole_number
 from .content import Content
 from .document import Document
@@ -12,7 +14,6 @@ from .table import Table
 
 _ALTRUIST = re.compile(r"\s*(altruist|alturist)", re.IGNORECASE)
 _HEADER = re.compile(r"#\s*([^:]*):(.*)")
-_FRACTION = re.compile(r"0(\.\d*)?|1(\.0*)?")
 _CURRENT_START = re.compile(r"(#.*\n\s*)*?#\s*NUMBER\s+ALTERNATIVES\s*:", re.IGNORECASE)
 _LEGACY_START = re.compile(r"\d+ *, *\d+[ ,]*\n\s*1 *, *[^\W\d]")
 
@@ -31,7 +32,7 @@ def read(content: Content) -> Draft:
     ids = [name if distinct else str(number) for number, (_, name) in enumerate(named, 1)]
     facts = _read_dat(document, len(ids))
     for v, (line, name) in enumerate(named):
-        is_marked, cpra, blood, donor_blood = facts.get(v, (False, None, "", ""))
+        is_marked, cpra, blood, donor_blood = facts.get(v, (False, "", "", ""))
         is_altruist = is_marked or _ALTRUIST.match(name)
         draft.add_vertex(line, ids[v], role="altruist" if is_altruist else "pair")
         draft.describe(ids[v], donor_blood_types=donor_blood)
@@ -79,16 +80,18 @@ def _legacy_header(document: Document, lines: Iterator[Line]) -> tuple[list[Line
     return named, count
 
 
-def _read_dat(document: Document, vertices: int) -> dict[int, tuple[bool, float | None, str, str]]:
+def _read_dat(document: Document, vertices: int) -> dict[int, tuple[bool, str, str, str]]:
     """By vertex: whether it is an altruist, its cPRA, and the blood types of its patient and of its donor."""
     if (path := document.beside(".dat")) is None or path == document.path:
         return {}
-    table, facts = Table.by_headings(Document(path, document.encoding), ("id", "altruist"), ("cpra", "v", "u")), {}
+    table, facts = Table.by_headings(Document(path, document.encoding), ("id", "altruist")), {}
+    for role in "cpra", "v", "u":
+        with suppress(InputError):  # Where two columns could have it, both are mentioned as unused.
+            table.find(role)
     table.mention_unused()
     for line, (pair, flag, cpra, blood, donor_blood) in table.rows("id", "altruist", "cpra", "v", "u"):
         number = whole_number(table.document, line, pair, "the pair")
         if not 1 <= number <= vertices or flag not in ("0", "1"):
             raise table.document.error(line, f"expected a pair of {document.path.name}, with Altruist 0 or 1")
-        share = float(cpra) if _FRACTION.fullmatch(cpra) else None  # Its heading says %, but it is a fraction.
-        facts[number - 1] = flag == "1", share, blood, donor_blood
+        facts[number - 1] = flag == "1", cpra, blood, donor_blood  # Its heading says %, but the cPRA is a fraction.
     return facts

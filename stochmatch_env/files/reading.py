@@ -1,15 +1,15 @@
 """What the user says about how to read a file."""
 
+import math
 import os
-from collections.abc import Sequence
 from dataclasses import dataclass
+from numbers import Real
 
-from ..core import InputError, Model, as_model, file_path, fraction, unknown, wrong_type
+from ..core import InputError, Model, as_model, file_path, fraction, unknown
+from .columns import Columns, Names, parse_columns
 
 FilePath = str | os.PathLike[str]
 GRAPH, TWO_SIDED, POOL = KINDS = "graph", "two-sided", "pool"
-SKIP = "_"
-_COLUMN_ROLES = "u", "v", "p", "failure", "w", SKIP
 
 
 @dataclass(frozen=True)
@@ -19,10 +19,12 @@ class Reading:
     vertices: FilePath | None = None
     encoding: str | None = None
     as_: str | None = None
-    columns: str | Sequence[str] | None = None
+    columns: Columns | None = None
     probability: float | None = None
     skip_loops: bool = False
     expects_pool: bool = False  # If so, a table without probabilities is one.
+    skip_incomplete: bool = False
+    out_of: float | None = None
 
     def __post_init__(self) -> None:
         if self.vertices is not None:
@@ -31,27 +33,24 @@ class Reading:
             raise unknown("value of --as", self.as_, KINDS)
         if self.probability is not None:
             fraction("the probability", self.probability)
-        if self.columns is not None:
-            _check_roles(self.roles)
+        if self.out_of is not None and not _is_scale(self.out_of):
+            raise InputError(f"--out-of must be a number of at least 1, such as 100, not {self.out_of!r}")
+        parse_columns(self.columns)
 
     @property
     def roles(self) -> list[str]:
-        """`columns`, one by one."""
-        if not isinstance(self.columns, Sequence | None):
-            raise wrong_type("columns", self.columns, 'text such as "u,v,p", or a list')
-        roles = self.columns.split(",") if isinstance(self.columns, str) else self.columns or ()
-        return [str(role).strip().lower() for role in roles]
+        """`columns`, if it goes by position."""
+        return parse_columns(self.columns).by_position
+
+    @property
+    def names(self) -> Names:
+        """`columns`, if it goes by heading."""
+        return parse_columns(self.columns).by_name
+
+
+def _is_scale(value: object) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool) and 1 <= float(value) < math.inf
 
 
 def expects_pool(model: Model | str, *failure_options: object) -> bool:
     return as_model(model).spec.from_pool is not None or any(option is not None for option in failure_options)
-
-
-def _check_roles(roles: list[str]) -> None:
-    for role in roles:
-        if role not in _COLUMN_ROLES:
-            raise unknown("role in --columns", role, _COLUMN_ROLES)
-        if role != SKIP and roles.count(role) > 1:
-            raise InputError(f"--columns names {role} twice")
-    if not {"u", "v"} <= {*roles} or {"p", "failure"} <= {*roles}:
-        raise InputError("--columns needs u and v, and at most one of p and failure")

@@ -51,7 +51,8 @@ def how_read(format_name: str, draft: Draft, item: AnyInstance | KidneyPool) -> 
     else:
         edges = _count(item.num_edges, "set" if draft.kind == SETS else "undirected edge")
         held = f"{edges} among {_count(item.num_vertices, 'vertex', 'vertices')}"
-    return f"Read as {format_name}: {held}{f', {draft.chances_from}' if draft.chances_from else ''}."
+    chances = f", {draft.chances_from}" if draft.chances_from else ""
+    return " ".join([f"Read as {format_name}: {held}{chances}.", *draft.details])
 
 
 def _pool_phrase(pool: KidneyPool) -> str:

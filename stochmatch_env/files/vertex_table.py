@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ..instances.headings import read_heading
 from ..instances.numerals import decimal_mark
 from .content import Content
 from .document import Document
@@ -11,7 +12,6 @@ from .table import Table
 
 SHEET_NAMES = "vertices", "nodes", "pairs"
 _UNLIMITED_WORDS = "", "inf", "infinity", "unlimited", "none", "null", "∞"
-_UNKNOWN_WORDS = "", "-", "na", "n/a", "nan"
 _ROLE_WORDS = {
     "pair": ("", "pair", "paired", "0", "no", "false", "n"),
     "altruist": ("altruist", "altruistic", "ndd", "non-directed", "nondirected", "1", "yes", "true", "y"),
@@ -42,7 +42,8 @@ def find_vertex_table(content: Content) -> Document | None:
         found = Document(given, document.encoding)
         return _vertex_sheet(found) or found
     if len(document.sheets) > 1 and (sheet := _vertex_sheet(document)):
-        document.mention(f"reading vertices from the sheet {sheet.sheet!r}")
+        hidden = "hidden " * document.sheets[sheet.sheet].is_hidden
+        document.mention(f"reading vertices from the {hidden}sheet {sheet.sheet!r}")
         return sheet
     if path := document.beside(f".vertices{document.plain_path.suffix}"):
         document.mention(f"reading vertices from {path.name}")
@@ -69,6 +70,7 @@ def read_vertices(document: Document, kind: str) -> list[Vertex]:
         table.rows("id", "patience", "rate", "role" if "role" in table.columns else "altruist", "side", *_FACTS)
     )
     mark, vertices = decimal_mark((cell for _, cells in rows for cell in cells[1:3]), (), table.usual_mark), []
+    in_percent = "cpra" in table.columns and read_heading(table.heading("cpra")).percent
     for line, (name, patience, rate, word, side, cpra, blood, donor_blood) in rows:
         limit = None if patience.lower() in _UNLIMITED_WORDS else table.number(line, "patience", patience, mark)
         arrivals = table.number(line, "rate", rate, mark) if rate else None
@@ -76,9 +78,6 @@ def read_vertices(document: Document, kind: str) -> list[Vertex]:
             role = role_named(word)
         except ValueError as error:
             raise document.error(line, str(error)) from None
-        share = (
-            None if cpra.lower() in _UNKNOWN_WORDS else table.number(line, "cpra", cpra, "," if "," in cpra else ".")
-        )
-        facts = {"cpra": share, "blood_types": blood, "donor_blood_types": donor_blood}
+        facts = {"cpra": cpra, "in_percent": in_percent, "blood_types": blood, "donor_blood_types": donor_blood}
         vertices.append(Vertex(line, table.name(line, "id", name), limit, arrivals, role, side.lower(), facts))
     return vertices

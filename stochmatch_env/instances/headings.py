@@ -1,9 +1,11 @@
 """The names that people give to columns and attributes."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple
+
+from .chance_headings import read_chance
 
 _NAMES = {
     "u": "u source src from tail left node1 vertex1 id1 nodea vertexa sourceid fromid",
@@ -11,7 +13,7 @@ _NAMES = {
     "p": "p prob probability chance likelihood successprobability successprob psuccess",
     "w": "w weight value reward profit utility",
     "score": "score",
-    "id": "id vertex node name pair vertexid nodeid pairid",
+    "id": "id vertex node name pair vertexid nodeid",
     "patience": "patience timeout t",
     "rate": "rate arrivalrate arrivals",
     "role": "role",
@@ -24,6 +26,8 @@ _NAMES = {
     "outcome": "outcome result success exists matched",
 }
 _ROLES = {name: role for role, names in _NAMES.items() for name in names.split()}
+_RARER_NAMES = {"pairid": "id"}
+_GIVES_WAY = {"failure": "p", "score": "w"}
 
 POOL_ENDS = {"u": ("donor",), "v": ("recipient", "patient")}
 MARKET_ENDS = {
@@ -35,21 +39,6 @@ _ENDS = {word: role for ends in (_PLAIN_ENDS, POOL_ENDS, MARKET_ENDS) for role i
 _AROUND_AN_END = "(?:id|name|number|no|node|vertex|pair|s)*"
 _END = re.compile(f"{_AROUND_AN_END}({'|'.join(_ENDS)}){_AROUND_AN_END}")
 
-# A heading of probabilities is made of these words.
-_CHANCE_WORDS = {
-    "chance": "probability probabilities prob pr p chance likelihood",
-    "share": "rate risk percentage percent pct",
-    "success": "success successful succeed succeeds match matched accept accepts accepted acceptance exists exist "
-    "existence compatible compatibility works working negativecrossmatch",
-    "failure": "failure failures fail fails failed failing reject rejects rejected rejection decline declined refuse "
-    "refused refusal cancel cancelled cancellation dropout incompatible incompatibility unsuccessful mismatch "
-    "positivecrossmatch",
-    "not": "not non no oneminus",
-    "filler": "of that the in edge arc estimated predicted",
-}
-_CHANCE_KINDS = {word: kind for kind, words in _CHANCE_WORDS.items() for word in words.split()}
-_ANY_CHANCE_WORD = "(?:" + "|".join(sorted(_CHANCE_KINDS, key=len, reverse=True)) + ")"
-_CHANCE_WORD = re.compile(f"{_ANY_CHANCE_WORD}(?={_ANY_CHANCE_WORD}*$)")  # So "preject" is not "pr" and a rest.
 _UNITS = {"0", "1", "100", "to", "id", "fraction", "decimal", "optional"}
 _BRACKETS = re.compile(r"\([^()]*\)|\[[^][]*\]")
 _LONGEST = 100
@@ -61,72 +50,88 @@ class Heading(NamedTuple):
     percent: bool = False
     unread: str = ""  # Words in brackets that may change its meaning.
     standard: bool = False  # Whether it is among the `_NAMES`, which win over the rest.
+    is_unclear: bool = False  # Whether it could be a chance of success or one of failure.
+
+
+class UnclearChanceError(ValueError):
+    """A heading could be that of a chance of success or of failure."""
 
 
 def _compact(text: str) -> str:
     return re.sub(r"[\W_]", "", text)
 
 
-def _chance_kinds(compact: str) -> list[str] | None:
-    """The kinds of its words, if they are all known."""
-    words = _CHANCE_WORD.findall(compact)
-    return [_CHANCE_KINDS[word] for word in words] if "".join(words) == compact else None
+def _outside_brackets(heading: str) -> str:
+    return _compact(_BRACKETS.sub("", heading[:_LONGEST].lower()))
 
 
-def _chance_role(kinds: list[str]) -> str | None:
-    """None for a heading such as "success/failure", which does not say which it gives."""
-    has = set(kinds)
-    is_chance = "chance" in has or "failure" in has or {"success", "share"} <= has
-    if not is_chance or {"success", "failure"} <= has:
-        return None
-    return "failure" if (("failure" in kinds) + kinds.count("not")) % 2 else "p"
+def _clauses_in_brackets(text: str) -> list[str]:
+    """Each as its words, without units."""
+    clauses = (re.findall(r"[^\W_]+", clause) for clause in re.split("[,;]", ",".join(_BRACKETS.findall(text))))
+    return [kept for words in clauses if (kept := " ".join(word for word in words if word not in _UNITS))]
 
 
 @lru_cache(maxsize=1024)
 def read_heading(heading: str) -> Heading:
     """What a column holds, whatever its case, spacing or punctuation."""
     text = re.sub(r"\b1\s*[-−–]\s*(?=[a-z])", "oneminus ", heading[:_LONGEST].lower())
-    outside = _compact(_BRACKETS.sub("", text))
-    inside = [word for word in re.findall(r"[^\W_]+", " ".join(_BRACKETS.findall(text))) if word not in _UNITS]
+    outside, clauses = _outside_brackets(text), _clauses_in_brackets(text)
     role, percent = _ROLES.get(outside), bool(re.search("%|percent|pct", text))
     if role not in ("u", "v") and (end := _END.fullmatch(_compact(text))):
         return Heading(_ENDS[end[1]], end[1])
-    kinds = _chance_kinds(outside)
-    if kinds and (role in ("p", None) or inside or percent):
-        inside = re.sub("(positive|negative) crossmatch", r"\1crossmatch", " ".join(inside)).split()
-        kinds += [kind for word in inside for kind in _chance_kinds(word) or ()] + ["share"] * percent
-        unread = " ".join(word for word in inside if _chance_kinds(word) is None)
-        if (chance := _chance_role(kinds)) or role == "p":
-            return Heading(chance, "", percent, unread, role == chance)
-    end = _END.fullmatch(outside)
+    chance = read_chance(outside, clauses, percent) if role in ("p", None) or clauses or percent else None
+    if chance and (chance.role or role == "p"):
+        is_standard = role == chance.role and not chance.is_unclear
+        return Heading(chance.role, "", percent, chance.unread, is_standard, chance.is_unclear)
+    end, unread = _END.fullmatch(outside), " ".join(clauses)
     if role is None and end:
-        return Heading(_ENDS[end[1]], end[1], False, " ".join(inside))
-    return Heading(role, end[1] if end else "", percent and role == "cpra", " ".join(inside), role is not None)
+        return Heading(_ENDS[end[1]], end[1], False, unread)
+    if role is None:
+        return Heading(_RARER_NAMES.get(outside), unread=unread)
+    return Heading(role, end[1] if end else "", percent and role == "cpra", unread, True)
 
 
 def role_of(heading: str) -> str | None:
     return read_heading(heading).role
 
 
-def choose(headings: Sequence[str], roles: Iterable[str], what: str = "columns") -> dict[str, int]:
-    """The position of each of these roles that a heading has. Raises ValueError if two could have it.
+def ends_named(text: str) -> list[str]:
+    """The role, u or v, of each word of a text that names an end."""
+    words = (word.removesuffix("s") for word in re.findall(r"[^\W\d_]+", text[:_LONGEST].lower()))
+    return [_ENDS[word] for word in words if word in _ENDS]
 
-    A probability of success wins over one of failure, and a weight over a score.
+
+def candidates(headings: Sequence[str], role: str) -> list[int]:
+    """The positions of the headings that could have a role. "Pair (donor)" is an end, but an id if nothing else is."""
+    found = [i for i, heading in enumerate(headings) if role_of(heading) == role]
+    if not found and role == "id":
+        return [i for i, heading in enumerate(headings) if _ROLES.get(_outside_brackets(heading)) == role]
+    return found
+
+
+def choose(
+    headings: Sequence[str], roles: Iterable[str], what: str = "columns", known: Mapping[str, int] | None = None
+) -> dict[str, int]:
+    """The position of each of these roles that a heading has, after the `known` ones. Raises ValueError with the cause.
+
+    A chance of failure is looked for only without one of success, and a score only without a weight.
     """
-    chosen = {}
+    chosen = dict(known or {})
     for role in roles:
-        matches = [i for i, heading in enumerate(headings) if role_of(heading) == role]
+        if role in chosen or _GIVES_WAY.get(role) in chosen or (role == "p" and "failure" in chosen):
+            continue
+        matches = [i for i in candidates(headings, role) if i not in chosen.values()]
         exact = [i for i in matches if headings[i].lower() == role]
         best = exact or [i for i in matches if read_heading(headings[i]).standard] or matches
         if len(best) > 1:
             raise ValueError(
                 f"the {what} {' and '.join(repr(headings[i]) for i in best)} could each be {role}: keep one"
             )
+        if best and read_heading(headings[best[0]]).is_unclear:
+            cause = f"{headings[best[0]]!r} could be the chance of success or of failure"
+            raise UnclearChanceError(f"{cause}: rename it p or failure")
         if best:
             chosen[role] = best[0]
-    for winner, loser in ("p", "failure"), ("w", "score"):
-        if winner in chosen:
-            chosen.pop(loser, None)
     return chosen
 
 

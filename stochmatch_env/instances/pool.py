@@ -177,7 +177,8 @@ class KidneyPool(Immutable):
         if failure_rate is not None:
             return np.full(count, 1 - fraction("the failure rate", failure_rate))
         if own is None:
-            by_cpra = ", or --failure-by-cpra default" * (self.cpra is not None)
+            has_every_cpra = self.cpra is not None and not np.isnan(self.cpra[self.arcs[:, 1]]).any()
+            by_cpra = ", or --failure-by-cpra default" * has_every_cpra
             raise InputError(
                 f"this kidney pool gives no probabilities: set --failure-rate, for example to 0.3{by_cpra}"
             )
@@ -292,6 +293,7 @@ def mention_chains(name: str, altruists: int, max_chain: int) -> None:
     """A chain needs an altruist, and an altruist is of use only in a chain."""
     if altruists and not max_chain:
         left_out = "1 altruist is" if altruists == 1 else f"{altruists} altruists are"
-        notify(f"{name}: {left_out} left out, since there are no chains: allow them with --max-chain")
+        advice = "allow them with --max-chain, in the query or the screening model"
+        notify(f"{name}: {left_out} left out, since there are no chains: {advice}")
     if max_chain and not altruists:
         notify(f"{name}: --max-chain has no effect, since the pool has no altruists")

@@ -25,6 +25,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::stochmatch_env.Notice")
 
 SHEET = workbook({"Edges": [["u", "v", "p"], ["a", "b", 0.5], ["b", "c", 0.25]]})
 PATHS = [GRAPHML, GML, NODE_LINK, samples.DICTIONARIES, MARKET, SHEET, "u v p\na b 0.5\nb c 0.25\n"]
+PATHS += [samples.GEXF, samples.RECORDS, samples.RECORD_LINES]
 POOLS = [samples.WMD, samples.LEGACY, INPUT + NDDS, DELORME, kep(1), kep(2), kep(3), kep(1, str), kep_xml()]
 PACKINGS = {"": bytes, ".gz": gzip.compress, ".xz": lzma.compress, ".bz2": bz2.compress}
 
@@ -53,9 +54,10 @@ def test_every_format_is_known_by_its_content_packed_or_not(write, name, packing
 
 
 def test_the_samples_cover_every_format_and_the_help_and_refusals_list_them(write, cli):
-    sentences = [read_file(write("a", content), Reading()).how for content in (*PATHS, *POOLS, samples.JSON)]
+    contents = *PATHS, *POOLS, samples.JSON, samples.PAJEK
+    sentences = [read_file(write("a", content), Reading(probability=1)).how for content in contents]
     assert {sentence.partition(":")[0] for sentence in sentences} == {f"Read as {each.name}" for each in FORMATS}
-    unknown = {"a.col": "p edge 2 1\ne 1 2\n", "a.json": '{"a": 1}', "a.gexf": "<gexf/>", "a.png": b"\x89PNG\0\xff\x81"}
+    unknown = {"a.col": "p edge 2 1\ne 1 2\n", "a.json": '{"a": 1}', "a.svg": "<svg/>", "a.png": b"\x89PNG\0\xff\x81"}
     texts = [cli("inspect", write(name, content), status=2).err for name, content in unknown.items()]
     for text in *texts, " ".join(cli("inspect", "--help").out.replace("-\n", "-").split()).replace("- ", "-"):
         assert [each.name for each in FORMATS if each.name not in text] == []
@@ -84,7 +86,7 @@ def test_graphs_as_networkx_writes_them(tmp_path, writer):
     assert writer is networkx.write_edgelist or (again.kidney and (again.patience == 2).all())
 
 
-@pytest.mark.parametrize("writer", WRITERS)
+@pytest.mark.parametrize("writer", [*WRITERS, networkx.write_gexf])
 def test_directed_graphs_are_pools_when_asked(tmp_path, writer):
     graph = networkx.DiGraph([("a", "b", {"failure": 0.1}), ("b", "a", {"failure": 0.4}), ("b", "c", {"failure": 0.2})])
     writer(graph, tmp_path / "a")
@@ -159,6 +161,19 @@ def test_a_matrix_without_its_sizes_needs_columns_and_one_with_them_keeps_them(w
         (MARKET.replace("3 3 2", "3 3 3"), "truncated"),
         (MARKET.replace("3 3 2", "3 3 99999999999"), "limit"),
         (MARKET.replace("3 2 0.25", "3 3 0.25"), "line 5: self-loop"),
+        (MARKET.replace("3 2 0.25", "3 2.5 0.25"), "line 5: .*whole numbers"),
+        (MARKET.replace("0.25", "0.2.5"), "line 5: .*a value"),
+        (MARKET.replace(" 0.25", ""), "line 5: .*a value"),
+        ("%%MatrixMarket matrix array real symmetric\n2 2\n0\n0.5\n", "2 lines of entries.*announce 3"),
+        (samples.GEXF.replace('target="3"', 'target="c"'), "line 5: unknown vertex 'c'"),
+        (samples.GEXF.replace('label="c"/>', "><nodes/></node>"), "line 3: nested"),
+        (samples.PAJEK.replace("2 3 0.25", "2 4 0.25"), "line 9: unknown vertex '4'"),
+        (samples.PAJEK.replace("*Edges", "*Matrix"), "line 7: .*Matrix is not read"),
+        (samples.RECORDS.replace("0.25", "[]"), "line 2: p must be a number"),
+        (samples.RECORDS[:-1] + ",\n3]", "line 3: .*must be an object"),
+        (samples.RECORD_LINES + '\n{"u": "c", "p": 1}', "line 4: v is empty"),
+        ("schema: 1\ndonors:\n  '1': {}\n", "YAML.*JSON"),
+        (b"PAR1\x15\x00PAR1", "Parquet.*CSV"),
         (DELORME.replace("3,1,1,0,0", "3,0,1,0,0"), "Nr_NDD is 1"),
         (DELORME.replace("(3,2)", "(3,4)"), "line 11: unknown vertex 4"),
         (DELORME + "(2,0),1,1\n", "line 12: .*more arcs"),
@@ -181,6 +196,65 @@ def test_wrong_files_give_their_cause(write, content, cause):
         load(write("a.txt", content), failure_rate=0)
 
 
+@pytest.mark.parametrize(("name", "content"), [("a.yaml", "- [a, b]\n"), ("a.json", '{"a": 1}'), ("a.xml", "<a/>")])
+def test_columns_are_not_advised_for_what_is_no_table(write, name, content):
+    with pytest.raises(InputError, match="export") as refusal:
+        load(write(name, content))
+    assert "--columns" not in str(refusal.value)
+
+
+def test_gexf_as_networkx_writes_it(tmp_path):
+    instance = generate("saidman", pairs=20, patience=2, seed=0).replace(w=np.pi, kidney=False)
+    networkx.write_gexf(instance.to_networkx(), tmp_path / "a")
+    again = load(tmp_path / "a")
+    assert edges_of(again) == edges_of(instance)
+    assert set(again.patience) == {2}
+
+
+def test_a_weight_that_gexf_leaves_out_is_1(write):
+    assert load(write("a.gexf", samples.GEXF.replace('target="2"', 'target="2" weight="4"'))).w.tolist() == [4, 1]
+
+
+def test_pajek_as_networkx_writes_it(tmp_path):
+    graph = networkx.Graph([("Ann Lee", "Bo", {"weight": 0.25}), ("Bo", "Cy", {"weight": 0.5})])
+    networkx.write_pajek(graph, tmp_path / "a")
+    expected = {(frozenset((u, v)), p, 1) for u, v, p in graph.edges(data="weight")}
+    assert edges_of(load(tmp_path / "a", columns="p=weight")) == expected
+
+
+@pytest.mark.parametrize("links", ["*Arcs\n1 2\n1 3\n*Edges\n2 3\n", "*Edgeslist\n2 3\n*Arcslist\n1 2 3\n"])
+def test_pajeks_arcs_go_one_way_and_its_edges_both(write, links):
+    pool = load_pool(write("a.net", "*Vertices 3\n" + links))
+    assert sorted(pool.arcs.tolist()) == [[0, 1], [0, 2], [1, 2], [2, 1]]
+
+
+@pytest.mark.parametrize("number", ["1e-05", "1E-5", "+25e-2", "2.5e-1", ".5e-1", "1e0"])
+def test_gml_exponents(write, number):
+    graph = load(write("a.gml", GML.replace("p 0.5", f"p {number} weight 3e+06").replace("0.25", "0.25 weight 2")))
+    assert (graph.p[0], graph.w[0]) == (float(number), 3_000_000)
+
+
+def test_a_gml_label_that_looks_like_a_number_is_kept(write):
+    assert load(write("a.gml", GML.replace('"a"', '"room 1e5"'))).ids[0] == "room 1e5"
+
+
+def test_a_matrix_that_claims_integers_keeps_its_fractions(write):
+    path = write("a.mtx", "%%MatrixMarket matrix coordinate integer general\n2 3 3\n1 1 2.7\n2 2 0.5\n2 3 1e2\n")
+    with pytest.warns(Notice, match="not every entry is whole"):
+        assert load(path, probability=1).w.tolist() == [2.7, 0.5, 100]
+
+
+@pytest.mark.parametrize("sizes", ["0 0", "0 3", "3 0"])
+def test_an_empty_array_has_no_edges(write, sizes):
+    assert load(write("a.mtx", f"%%MatrixMarket matrix array real general\n{sizes}\n")).num_edges == 0
+
+
+def test_matrix_market_runs_from_rows_to_columns_unless_reversed(write):
+    path = write("a.mtx", "%%MatrixMarket matrix coordinate real general\n2 2 1\n1 2 0.5\n")
+    assert load_pool(path).arcs.tolist() == [[0, 1]]
+    assert load_pool(path, columns="v,u,p").arcs.tolist() == [[1, 0]]
+
+
 def test_the_limit_on_size_applies_after_unpacking(write, monkeypatch):
     monkeypatch.setattr("stochmatch_env.files.unpacking.MAX_BYTES", 10_000)
     for pack in gzip.compress, lzma.compress, bz2.compress, lambda data: SHEET:
@@ -195,6 +269,7 @@ TABLES = [
     "1 2 1\n2 1 1\n",
 ]
 READINGS = [{}, {}, {"as_": "pool"}, {"as_": "two-sided", "probability": 1}, {"columns": "u,v,p", "skip_loops": True}]
+READINGS += [{"columns": "p=weight"}, {"columns": "u=v,v=u", "skip_incomplete": True, "out_of": 10}]
 PIECES = [
     b"",
     *b'" , ; [ ] { } ( ) < > - # % . 0 9 e null true 1e999 [] {} "x" \\ud800 99999999999999999999 \n'.split(b" "),
@@ -224,7 +299,15 @@ def with_a_damaged_sheet(rng):
 @given(st.integers(0, 2**32))
 def test_damaged_files_load_or_are_refused_but_never_crash(write, seed):
     rng = np.random.default_rng(seed)
-    whole = [*PATHS, *POOLS, *TABLES, samples.JSON, *(pack(GML.encode()) for pack in PACKINGS.values()), None]
+    whole = [
+        *PATHS,
+        *POOLS,
+        *TABLES,
+        samples.JSON,
+        samples.PAJEK,
+        *(pack(GML.encode()) for pack in PACKINGS.values()),
+        None,
+    ]
     content = whole[rng.integers(len(whole))]
     name = rng.choice(["a.txt", "a.txt", *(f"a{suffix}" for each in FORMATS for suffix in each.suffixes)])
     path = write(name, with_a_damaged_sheet(rng) if content is None else damaged(as_bytes(content), rng))

@@ -86,6 +86,7 @@ def test_altruists_and_scores(write, table):
         ("left,right,p\n" + TRIANGLE, {"as_": "two-sided"}, "left 1"),
         (TRIANGLE, {"as_": "two-sided", "columns": "u,v,p"}, "left 1"),
         (",1,2,3\n1,,0.5,\n2,,,0.5\n3,0.5,,\n", {"as_": "two-sided"}, "row 1"),
+        ("Worker \\ Task,1,2,3\n1,,0.5,\n2,,,0.5\n3,0.5,,\n", {"as_": "two-sided"}, "row 1"),
         ("worker,task,p\nAnn,1,0.5\nBo,2,0.5\nCy,3,0.5\n", {}, "Ann"),
     ],
 )
@@ -107,9 +108,11 @@ def test_vertex_tables_and_histories_find_their_side(write):
 
 FAILURES = (
     "Probability (failure)|P(fail)|failure probability|Prob. of rejection|p_reject|failureRate|Risk of failure|"
-    "P(no match)|1-p|chance [not accepted]|P(positive crossmatch)|Failure|probability (declined)"
+    "P(no match)|1-p|chance [not accepted]|P(positive crossmatch)|Failure|probability (declined)|"
+    "Probability (no-show)|Failure (1-p)|Match probability (no match)"
 )
 SUCCESSES = "p|P(success)|Probability of success|acceptance rate|1 - P(fail)|P(not rejected)|p (0-1)|match probability"
+SUCCESSES += "|Probability of success (1-p)|p (1 - risk)|p (no dropout)"
 
 
 @pytest.mark.parametrize(
@@ -125,6 +128,93 @@ def test_headings_say_whether_a_chance_is_of_failure(write, heading, p):
     path = write("a.csv", f"u,v,{heading}\na,b,0.25\n")
     assert load(path).p.tolist() == [p] and not notes(path)
     assert Instance.from_networkx(networkx.Graph([("a", "b", {heading: 0.25})])).p.tolist() == [p]
+
+
+@pytest.mark.parametrize(
+    ("heading", "p"),
+    [
+        ("Probability (not calibrated)", 0.25),
+        ("p (adjusted for dropout)", 0.25),
+        ("Chance [excluding cancellation]", 0.25),
+        ("Probability (if not rejected before)", 0.25),
+        ("Success rate (no data for May)", 0.25),
+        ("Failure rate (not calibrated)", 0.75),
+        ("Failure (yes/no)", 0.75),
+        ("Probability (failure; non-adjusted)", 0.75),
+    ],
+)
+def test_a_remark_in_brackets_does_not_reverse_a_chance(write, heading, p):
+    with pytest.warns(Notice, match="without understanding"):
+        assert load(write("a.csv", f"u,v,{heading}\na,b,0.25\n")).p.tolist() == [p]
+
+
+@pytest.mark.parametrize("heading", ["Probability (no answer)", "p (dropout model)", "Chance (not yet checked)"])
+def test_a_chance_that_could_be_either_is_refused_until_it_is_named(write, heading):
+    path = write("a.csv", f"u,v,{heading}\na,b,0.25\n")
+    with pytest.raises(InputError, match=r"success or of failure.*--columns p=NAME"):
+        load(path)
+    assert load(path, columns=f"p={heading}").p.tolist() == [0.25]
+    assert load(path, columns=f"failure={heading}").p.tolist() == [0.75]
+
+
+@pytest.mark.parametrize(
+    ("corner", "arc"),
+    [
+        *(
+            (corner, ("a", "b"))
+            for corner in ("", "Donor \\ Recipient", "from/to", "Donor → Recipient", "Patient (columns)")
+        ),
+        *((corner, ("b", "a")) for corner in ("Recipient \\ Donor", "to/from", "Patients", "Donor → / Recipient ↓")),
+        ("columns: donors / rows: recipients", ("b", "a")),
+        ("columns: recipients / rows: donors", ("a", "b")),
+    ],
+)
+def test_a_matrix_runs_as_its_corner_says(write, corner, arc):
+    pool = load_pool(write("a.csv", f"{corner},a,b\na,0,0.9\nb,0,0\n"))
+    assert [(pool.ids[u], pool.ids[v]) for u, v in pool.arcs] == [arc]
+
+
+def test_an_altruist_has_only_a_column_where_the_rows_are_recipients(write):
+    write("a.vertices.csv", "id,role\nn,altruist\n")
+    pool = load_pool(write("a.csv", "Recipient \\ Donor,a,b,n\na,0,0,0.5\nb,0.9,0,0\n"))
+    assert {(pool.ids[u], pool.ids[v]) for u, v in pool.arcs} == {("n", "a"), ("a", "b")}
+
+
+def test_konects_two_sides_have_separate_ids(write):
+    market = load(write("out.a", "% bip unweighted\n% 2 2 2\n1 2\n2 1\n"), columns="u,v", probability=0.5)
+    assert [market.edge_ids(0), market.edge_ids(1)] == [("left 1", "right 2"), ("left 2", "right 1")]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "u,v,p,,\na,b,0.5,mean,0.75\nb,c,1,,\n",
+        "u,v,p\na,b,0.5\nb,c,1,,mean,0.75\n,,,,count,2\n",
+        "u,v,p,,Total\na,b,0.5,,\nb,c,1,,\n,,,,1.5\n",
+    ],
+)
+def test_sums_beside_a_table_are_left_alone(write, content):
+    assert load(write("a.csv", content)).p.tolist() == [0.5, 1]
+
+
+@pytest.mark.parametrize("content", ["u,v,p,\na,b,0,9\n", "u,v,p,w,note,more\na,b,0,9,1,5,,x\n", "u,v,p\n1,a,b,0.5\n"])
+def test_cells_that_a_stray_comma_pushed_along_are_refused(write, content):
+    with pytest.raises(InputError, match="line 2: the row has more cells"):
+        load(write("a.csv", content))
+
+
+@pytest.mark.parametrize(
+    ("content", "flags", "sentence"),
+    [
+        ("To,From,Value,p\na,b,2,1\n", [], "The ends are 'From' and 'To'. The weights are from 'Value'."),
+        ("Patient,Donor,p\na,b,1\n", [], "Each arc runs from 'Donor' to 'Patient'."),
+        ("a,b,5\n", ["--columns", "v,u,p", "--out-of", 10], "column 3, out of 10. The ends are column 2 and column 1."),
+        (",a,b\na,0,0.5\nb,0,0\n", ["--as", "pool"], "from a row's donor to a column's recipient."),
+        ("Patient,a,b\na,0,0.5\nb,0,0\n", ["--as", "pool"], "from a column's donor to a row's recipient."),
+    ],
+)
+def test_the_command_says_which_columns_it_read_and_which_way(cli, write, content, flags, sentence):
+    assert sentence in cli("inspect", write("a.csv", content), *flags).out
 
 
 @pytest.mark.parametrize("heading", ["Probability (success/failure)", "Probability of rain", "risk", "no", "success"])
@@ -171,7 +261,13 @@ def test_the_first_row_is_data_unless_plainly_a_header(write, content, columns, 
         ("u,v,p\na,b,1\nb,a,1\nb,c,1\n", {}, "--as pool"),
         ("left,right,p\n" + TRIANGLE, {}, "--as two-sided"),
         ("user,target,p\n" + TRIANGLE, {}, "--as two-sided"),
-        ("u,v,Probability (no-show)\na,b,1\n", {}, "chance of failure, without understanding 'show'"),
+        ("u,v,Probability (failure; 2024)\na,b,1\n", {}, "chance of failure, without understanding '2024'"),
+        ("guest,partner,position,from,p\na,b,1,York,1\n", {}, "'from' and 'position' are read as the two ends"),
+        ("worker,task,from,to,p\na,b,York,Hull,1\n", {}, "'from' and 'to' are read as the two ends"),
+        ("donor,recipient,p,score\na,b,1,3\nb,a,1,0\n", {}, "1 arcs have a score of 0, the first on line 3"),
+        ("% asym unweighted\n1 2\n", {"columns": "u,v", "probability": 1}, "--as pool"),
+        (",a,b\na,0,0.5\nb,0,0\n", {"as_": "pool"}, "rows are read as donors"),
+        ("u,v,p\na,b,1,,sum,1\n", {}, "right of the table, the first on line 2"),
         ("u,v,p,Weight (lost)\na,b,1,1\n", {}, "'lost'"),
         ("u,v,p,score\na,b,1,5\n", {}, "ignored the columns: 'score'"),
         ("u,v,p\na,b,1\n# a,c,1\n", {}, "comments out, the first on line 3"),
@@ -237,6 +333,7 @@ def test_notes_on_altruists_and_patience(write, tmp_path):
         ("a.csv", ",a,b\na,0,1\nb,1,0\n", {}, "matrix, give --as pool"),
         ("a.csv", "1,2,1\n2,1,1\n2,3,1\n", {"as_": "pool"}, "--columns"),
         ("a.csv", TRIANGLE, {"as_": "two-sided"}, "--columns"),
+        ("a.csv", "user1,7,0.5\nuser2,8,0.5\n", {"as_": "two-sided"}, "--columns"),
         ("a.txt", "a b 0.5\n", {}, "GraphML.*--columns"),
         ("a.txt", "Edges from here to there\na b\n", {"probability": 1}, "--columns"),
         ("a.csv", "u,v,fail\na,b,1.5\n", {}, "line 2: the chance of failure is 1.5"),
