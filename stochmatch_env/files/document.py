@@ -28,11 +28,16 @@ class NotTextError(InputError):
 
 
 class Document:
-    """A decoded file with "\\n" line ends. Of a workbook, `text` is one of its `sheets`, at first the first."""
+    """A decoded file with "\\n" line ends. Of a workbook, `text` is one of its `sheets`, at first the first.
+
+    `true_numbers` are the cells such as 1.234 that the file stores as numbers. Their point is a decimal mark, even
+    if the numbers that it stores as text have decimal commas.
+    """
 
     def __init__(self, path: str | os.PathLike[str], encoding: str | None = None) -> None:
         self.path, self.encoding, self.sheet = file_path("the file", path), encoding, ""
         self.plain_path = unpacked_name(self.path)
+        self.true_numbers: set[str] = set()
         self.stem, self.suffix = self.plain_path.stem, self.plain_path.suffix.lower()
         try:
             data = read_bytes(self.path)
@@ -43,7 +48,8 @@ class Document:
             raise self.error(None, cause)
         if data.startswith(ZIP_MARK):
             self.sheet = next(iter(self.sheets), "")
-            text = self.sheets[self.sheet].text if self.sheets else ""
+            first = self.sheets.get(self.sheet, Sheet(is_hidden=False))
+            text, self.true_numbers = first.text, first.true_numbers
             if encoding is not None:
                 self.mention("--encoding has no effect on a workbook")
         else:
@@ -56,7 +62,7 @@ class Document:
 
     def at_sheet(self, name: str) -> "Document":
         other = self.with_text(self.sheets[name].text)
-        other.sheet = name
+        other.sheet, other.true_numbers = name, self.sheets[name].true_numbers
         return other
 
     def with_text(self, text: str) -> "Document":
@@ -67,6 +73,10 @@ class Document:
     @property
     def current_sheet(self) -> Sheet | None:
         return self.sheets.get(self.sheet)
+
+    def mark_of(self, cell: str, usual: str | None) -> str | None:
+        """The decimal mark by which to read a cell."""
+        return "." if cell in self.true_numbers else usual
 
     def fault(self, line: int, columns: Collection[int]) -> str | None:
         """Why a workbook has no value in one of these cells, if that is so."""

@@ -51,7 +51,7 @@ def read(content: Content) -> Draft | None:
         for column, cell in zip(columns, cells, strict=True):
             try:
                 is_blank = cell in _NOTHING or (column == name and kind != TWO_SIDED and cell.lower() in _OWN_PAIR)
-                if not is_blank and (value := parse_number(cell, mark)):
+                if not is_blank and (value := parse_number(cell, document.mark_of(cell, mark))):
                     entries.append((line, name, column, value))
             except ValueError as error:
                 raise document.error(line, f"the matrix's entry for {column!r} {error}") from None

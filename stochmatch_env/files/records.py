@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from ..instances.numerals import reads_either_way
 from . import edge_list
 from .content import Content
 from .draft import Draft
@@ -23,6 +24,8 @@ class _Records(Table):
         self._records = [record for _, record in tree.objects(tree.root, ())]
         self._lines = tree.item_lines()
         keys = list(dict.fromkeys(key for record in self._records for key in record))
+        numbers = (repr(value) for record in self._records for value in record.values() if type(value) is float)
+        content.document.true_numbers = set(filter(reads_either_way, numbers))
         super().__init__(content.document, Layout(",", 1, keys), {})
 
     def whole_rows(self) -> Iterator[tuple[int, list[str]]]:

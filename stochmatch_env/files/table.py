@@ -93,7 +93,7 @@ class Table:
     def number(self, line: int, role: str, text: str, mark: str | None) -> float:
         percent = role in ("p", "failure") and read_heading(self.heading(role)).percent
         try:
-            return parse_number(text, mark, percent)
+            return parse_number(text, self.document.mark_of(text, mark), percent)
         except ValueError as error:
             raise self.document.error(line, f"{role} {error}") from None
 

@@ -13,6 +13,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from ..core import InputError
+from ..instances.numerals import reads_either_way
 from .sheet_xml import Markup, Merged, read_markup
 from .unpacking import check_bytes
 
@@ -38,6 +39,7 @@ class Sheet:
     text: str = ""
     faults: dict[int, list[Fault]] = field(default_factory=lambda: defaultdict(list))  # By line.
     filled: set[int] = field(default_factory=set)  # The columns in which a merged cell stands for several rows.
+    true_numbers: set[str] = field(default_factory=set)  # As `Document.true_numbers`.
 
 
 def sheets_of(data: bytes) -> dict[str, Sheet]:
@@ -91,6 +93,8 @@ def _read_sheet(source: Any, markup: Markup) -> Sheet:
         check_bytes(out.tell(), " once unpacked")
         cells = [_shown(cell) for cell in row]
         for column, cell in enumerate(row):
+            if type(cell.value) in (int, float) and reads_either_way(cells[column]):
+                sheet.true_numbers.add(cells[column])
             if (line, column) in markup.unsaved:
                 cells[column] = _UNSAVED_TEXT
                 sheet.faults[line].append(Fault(range(column, column + 1), _UNSAVED))

@@ -23,6 +23,11 @@ def is_missing(text: str) -> bool:
     return text.lower() in _MISSING
 
 
+def reads_either_way(text: str) -> bool:
+    """Whether a number's comma or point could be a decimal mark or a thousands separator, as in 1.234."""
+    return bool(_EITHER_WAY.fullmatch(text.removesuffix("%")))
+
+
 def decimal_mark(cells: Iterable[str], fractions: Iterable[str], default: str | None) -> str | None:
     """The mark that a file's unambiguous numbers agree on. `fractions` cannot hold thousands, so all of them count."""
     marks = {mark for cell in fractions for mark in ".," if mark in cell}

@@ -1,6 +1,7 @@
 """Workbooks: formulas, errors, merged cells, hidden sheets and number formats."""
 
 import io
+import json
 import zipfile
 
 import pytest
@@ -122,3 +123,24 @@ def test_a_cell_that_shows_50_percent_is_a_half(write, heading, cell):
 def test_a_percent_sign_that_is_not_shown_does_not_count(write, shown):
     path = write("a.xlsx", workbook({"Edges": [["u", "v", "p (%)"], ["a", "b", (50, shown)]]}))
     assert load(path).p.tolist() == [0.5]
+
+
+MIXED = [["u", "v", "p", "w"], ["a", "b", "0,5", "0,5"], ["a", "c", "0,5", 1.234], ["b", "c", "0,5", "2.345"]]
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "options"),
+    [
+        ("book.xlsx", workbook({"Edges": MIXED}), {}),
+        ("records.json", json.dumps([dict(zip(MIXED[0], row, strict=True)) for row in MIXED[1:]]).encode(), {}),
+        (
+            "matrix.xlsx",
+            workbook({"Matrix": [[None, "x", "y", "z"], ["a", "0,5", 1.234, "2.345"]]}),
+            {"as_": "two-sided", "probability": 0.5},
+        ),
+    ],
+    ids=["table", "records", "matrix"],
+)
+def test_a_true_number_keeps_its_value_beside_text_with_decimal_commas(tmp_path, name, content, options):
+    (tmp_path / name).write_bytes(content)
+    assert load(tmp_path / name, **options).w.tolist() == [0.5, 1.234, 2345]
