@@ -7,8 +7,8 @@ from pathlib import Path
 from stochmatch_baselines import Bound, bound_specs
 from stochmatch_baselines.evaluation.cells import Cell
 from stochmatch_env import BaseInstance, Model, generate
-from stochmatch_env.core import Purpose, stream
 from stochmatch_env.generators.mixtures import MIXTURES
+from stochmatch_env.randomness import Purpose, stream
 from stochmatch_env.suites import FOLDER, PROTOCOLS, Entry, Yardstick, rounded, write_suite
 from studies.grid import run_groups
 

@@ -1,6 +1,6 @@
 """MkDocs hooks that bring the README and the examples into the site.
 
-Run as a script, it rewrites the manual's tables of policies, bounds and formats from their rows.
+Run as a script, it rewrites the manual's tables of policies, bounds and formats from their specs.
 """
 
 import re

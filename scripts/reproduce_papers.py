@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from stochmatch_env.core import require_extra
+from stochmatch_env.errors import require_extra
 from studies import blum_figure, constants
 from studies.markdown import print_table
 

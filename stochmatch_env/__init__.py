@@ -1,33 +1,29 @@
 """Stochastic matching as Gymnasium environments. Importing this package registers them."""
 
-from .core.arrays import Observation
-from .core.chance import Chance
-from .core.errors import InputError, MissingExtraError, Notice, StochMatchError, TooLargeError
-from .core.game import Field, Game, Padding, Payoff
-from .core.instance import BaseInstance
-from .core.model import Model, ModelSpec
-from .core.moved import keep_importable
-from .core.view import View
+from .arrays import Observation
 from .envs.registration import register_model
-from .envs.rllib import RLlibMaskWrapper
-from .envs.tianshou import TianshouMaskWrapper
 from .envs.vector import StochMatchVectorEnv
+from .envs.wrappers import RLlibMaskWrapper, TianshouMaskWrapper
+from .errors import InputError, MissingExtraError, Notice, StochMatchError, TooLargeError
 from .files.loading import load, load_pool
 from .files.saving import save
+from .games import Chance, Field, Game, Model, ModelSpec, Padding, Payoff, Setting, View
 from .generators.catalogue import generate
 from .generators.kidney import saidman_pool
+from .instances.base import BaseInstance
 from .instances.checks import UNLIMITED
 from .instances.graph import Instance
 from .instances.pool import KidneyPool
 from .instances.screening import ScreeningPool
 from .instances.sets import AnyInstance, Exchanges, SetInstance
+from .instances.vertex_attributes import VertexAttribute
 from .models import MODELS
 from .models.commit.env import StochMatchEnv
 from .models.online.env import StochMatchOnlineEnv
 from .models.query.env import StochMatchQueryEnv
 from .models.rounds.env import StochMatchRoundsEnv
 from .models.screening.env import StochMatchScreeningEnv
-from .old_paths import MOVED
+from .pickling import keep_importable
 from .suites.catalogue import Suite, register_training_distributions, suite
 from .suites.storage import Yardstick
 from .version import __version__ as __version__
@@ -53,6 +49,7 @@ __all__ = [
     "RLlibMaskWrapper",
     "ScreeningPool",
     "SetInstance",
+    "Setting",
     "StochMatchEnv",
     "StochMatchError",
     "StochMatchOnlineEnv",
@@ -63,6 +60,7 @@ __all__ = [
     "Suite",
     "TianshouMaskWrapper",
     "TooLargeError",
+    "VertexAttribute",
     "View",
     "Yardstick",
     "generate",
@@ -74,7 +72,7 @@ __all__ = [
     "suite",
 ]
 
-keep_importable(__name__, MOVED)
+keep_importable(__name__)
 for _spec in MODELS:
     register_model(_spec)
 register_training_distributions()

@@ -7,7 +7,9 @@ from hypothesis import HealthCheck, settings
 
 from stochmatch_baselines import bound_specs, catalogue, policy_specs
 from stochmatch_cli import main
-from stochmatch_env.core import SPECS
+from stochmatch_env.games import SPECS
+from stochmatch_env.instances import headings
+from stochmatch_env.instances.vertex_attributes import OPTIONAL
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
@@ -35,13 +37,14 @@ def cli(capsys, tmp_path, monkeypatch):
 @pytest.fixture
 def clean_tables():
     """Takes back whatever a test registers."""
-    tables = SPECS, gymnasium.registry
+    tables = SPECS, gymnasium.registry, OPTIONAL, headings.ROLES
     before = [dict(table) for table in tables]
-    policy_specs(), bound_specs.cache_clear()
+    policy_specs(), bound_specs.cache_clear(), catalogue.advice_specs.cache_clear()
     yield
     for table, entries in zip(tables, before, strict=True):
         table.clear(), table.update(entries)
-    catalogue._registered.clear(), policy_specs.cache_clear(), bound_specs.cache_clear()
+    catalogue._registered.clear(), headings.read_heading.cache_clear()
+    policy_specs.cache_clear(), bound_specs.cache_clear(), catalogue.advice_specs.cache_clear()
 
 
 @pytest.fixture

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 from stochmatch_baselines.evaluation.enumeration import outcomes, replay
 from stochmatch_env import Instance, KidneyPool, suite
-from stochmatch_env.core import new_game
+from stochmatch_env.games import new_game
 from stochmatch_env.models import MODELS
 
 ALL_ENV_IDS = {spec.name: spec.env_id for spec in MODELS}
@@ -93,7 +93,8 @@ def play(env, policy, seed):
     while not over:
         actions.append(policy.act(observation))
         observation, reward, over, truncated, info = env.step(actions[-1])
-        assert not truncated and not info["invalid_action"]
+        assert not truncated
+        assert not info["invalid_action"]
         rewards.append(reward)
     return actions, rewards
 

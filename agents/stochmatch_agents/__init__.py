@@ -4,9 +4,8 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from stochmatch_env import __version__ as __version__
-from stochmatch_env.core import keep_importable, require_extra
-
-from .old_paths import MOVED
+from stochmatch_env.errors import require_extra
+from stochmatch_env.pickling import keep_importable
 
 if TYPE_CHECKING:
     from .training.network.policy import GraphPolicy
@@ -22,7 +21,7 @@ _HOMES = {
     "train": ".training.run",
 }
 
-keep_importable(__name__, MOVED)
+keep_importable(__name__)
 
 
 def __getattr__(name: str) -> Any:

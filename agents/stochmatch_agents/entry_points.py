@@ -4,13 +4,15 @@ from typing import Any
 
 from stochmatch_baselines import Policy, PolicySpec
 from stochmatch_env import BaseInstance, Model
-from stochmatch_env.core import SPECS, as_model, file_digest, require_extra, whole, wrong_type
+from stochmatch_env.compilation import file_digest
+from stochmatch_env.errors import check_int, require_extra, wrong_type
+from stochmatch_env.games import SPECS, as_model
 
 from .runtime.agent import STRIDE, Agent
 from .runtime.checkpoints import read_checkpoint
 from .runtime.compiled import CompiledScorer
 from .runtime.locations import PRETRAINED, SHIPPED, Checkpoint, checkpoint_path, manifest_of
-from .runtime.models import support_for
+from .runtime.models import adapter_for
 from .runtime.models.commit import EndGames
 from .runtime.scorer import Scorer
 
@@ -45,19 +47,19 @@ def _agent(
     """A checkpoint of the user's own solves nothing unless asked, so that its score is the network's."""
     if solve not in (None, False, True):
         raise wrong_type("solve", solve, "true or false")
-    model = as_model(model)  # A row that the first release pickled gives the name.
+    model = as_model(model)  # A spec without `needs_settings` gives the name.
     scorer, solves = _scorer(checkpoint, model), checkpoint == PRETRAINED if solve is None else solve
-    return Agent(instance, model, scorer, stride, support_for(model.name).shortcuts(instance, model) if solves else ())
+    return Agent(instance, model, scorer, stride, adapter_for(model.name).shortcuts(instance, model) if solves else ())
 
 
 def _search(
     instance: BaseInstance, model: Model | str, checkpoint: Checkpoint = PRETRAINED, exact: int = 22, top: int = 3
 ) -> Policy:
     """`top` has no effect, and is taken for the programs that give it."""
-    whole("top", top, 1)
+    check_int("top", top, 1)
     model = as_model(model)
-    scorer, end_games = _scorer(checkpoint, model), EndGames(instance, whole("exact", exact, 0, _MAX_EXACT))
-    easy = support_for(model.name).shortcuts(instance, model) if exact else []
+    scorer, end_games = _scorer(checkpoint, model), EndGames(instance, check_int("exact", exact, 0, _MAX_EXACT))
+    easy = adapter_for(model.name).shortcuts(instance, model) if exact else []
     return Agent(instance, model, scorer, shortcuts=[*easy, end_games])
 
 
@@ -65,8 +67,13 @@ def _suits(instance: BaseInstance, model: Model) -> bool:
     return (SHIPPED / model.name).is_dir() and model.spec.choices_matter(instance, model)
 
 
+def _supports(model: Model) -> list[str]:
+    """A network that was trained on a registered model sees its rules through that model's view."""
+    return [] if (SHIPPED / model.name).is_dir() else [*model.spec.options, *(a.name for a in model.spec.attributes)]
+
+
 def _cost(instance: BaseInstance, model: Model) -> float:
-    return support_for(model.name).cost(instance, model)
+    return adapter_for(model.name).cost(instance, model)
 
 
 AGENT = PolicySpec(
@@ -80,6 +87,7 @@ AGENT = PolicySpec(
     deterministic=True,
     cost=_cost,
     suits=_suits,
+    supports=_supports,
     needs_settings=True,
 )
 AGENT_SEARCH = PolicySpec(

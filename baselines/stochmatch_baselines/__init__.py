@@ -3,30 +3,31 @@
 from typing import TYPE_CHECKING, Any
 
 from stochmatch_env import __version__ as __version__
-from stochmatch_env.core import keep_importable
+from stochmatch_env.pickling import keep_importable
 
-from .advice import Advice, Probe, advise
+from .advice.advising import advise, advise_crossmatches
+from .advice.crossmatches import Crossmatch, ScreeningAdvice
+from .advice.probes import Advice, Probe
 from .benchmark.leaderboard import Leaderboard
 from .benchmark.running import run_benchmark
 from .catalogue import bound, bound_specs, make_policy, policy_specs, register_method
-from .common.greedy import then_greedy
-from .crossmatches import Crossmatch, ScreeningAdvice, advise_crossmatches
+from .estimation.statistics import Estimate
 from .evaluation.certificate import Certificate
 from .evaluation.comparison import Comparison
 from .evaluation.experiment import Experiment
 from .evaluation.scores import Score, evaluate, paired_difference
 from .methods.bound import Bound, SampleRequest
 from .methods.policy import OutsideModelError, Policy
-from .methods.spec import BoundSpec, MethodSpec, PolicySpec
+from .methods.spec import AdviceSpec, BoundSpec, MethodSpec, PolicySpec
 from .models.screening.described import PlannedExchange
-from .old_paths import MOVED
-from .statistics import Estimate
+from .orderings.greedy import then_greedy
 
 if TYPE_CHECKING:
     from .models.commit.exact.solver import ExactSolver
 
 __all__ = [
     "Advice",
+    "AdviceSpec",
     "Bound",
     "BoundSpec",
     "Certificate",
@@ -58,7 +59,7 @@ __all__ = [
     "then_greedy",
 ]
 
-keep_importable(__name__, MOVED)
+keep_importable(__name__)
 
 
 def __getattr__(name: str) -> Any:

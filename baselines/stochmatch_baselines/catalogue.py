@@ -1,4 +1,4 @@
-"""Policies and bounds by name: ours, those that installed packages publish, and those registered in this process."""
+"""Methods by name: ours, those that installed packages publish, and those registered in this process."""
 
 import dataclasses
 import os
@@ -8,33 +8,37 @@ from importlib.metadata import entry_points
 from typing import Any, TypeVar
 
 from stochmatch_env import BaseInstance, InputError, Model
-from stochmatch_env.core import as_model, is_interrupt, model_spec, notify, unknown, wrong_type
+from stochmatch_env.compilation import is_interrupt
+from stochmatch_env.errors import either, notify, option, unknown, wrong_type
+from stochmatch_env.games import as_model, model_spec
+from stochmatch_env.options import parse_options
 
-from .common.greedy import then_greedy
 from .methods.bound import Bound, SampleRequest
-from .methods.options import parse_options
 from .methods.policy import OutsideModelError, Policy
 from .methods.references import find_reference
-from .methods.spec import BoundSpec, MethodSpec, PolicySpec
+from .methods.spec import AdviceSpec, BoundSpec, MethodSpec, PolicySpec
 from .models import METHODS
+from .orderings.greedy import then_greedy
 
 THEN_GREEDY = "+greedy"
-Spec = TypeVar("Spec", PolicySpec, BoundSpec)
+Spec = TypeVar("Spec", PolicySpec, BoundSpec, AdviceSpec)
 
 _registered: list[MethodSpec] = []
 
 
 def _ours(kind: type[Spec]) -> list[Spec]:
-    """Each row once, with the models that list it."""
-    rows = {id(row): row for listed in METHODS.values() for row in listed if isinstance(row, kind)}
+    """Each spec once, with the models that list it."""
+    specs = {id(spec): spec for listed in METHODS.values() for spec in listed if isinstance(spec, kind)}
     return [
-        dataclasses.replace(row, models=tuple(name for name in METHODS if key in map(id, METHODS[name])))
-        for key, row in rows.items()
+        dataclasses.replace(spec, models=tuple(name for name in METHODS if key in map(id, METHODS[name])))
+        for key, spec in specs.items()
     ]
 
 
 def _is_taken(spec: MethodSpec, known: Iterable[MethodSpec]) -> bool:
-    return any(other.name == spec.name and set(other.models) & set(spec.models) for other in known)
+    """A model has one policy and one bound of each name, and one advice in all."""
+    rivals = (other for other in known if other.name == spec.name or isinstance(spec, AdviceSpec))
+    return any(set(other.models) & set(spec.models) for other in rivals)
 
 
 def _collect(kind: type[Spec], group: str, what: str) -> tuple[Spec, ...]:
@@ -60,7 +64,7 @@ def policy_specs() -> tuple[PolicySpec, ...]:
     """Every known policy.
 
     Returns:
-        Our rows, then those of `register_method` and of plug-ins. A name may have one row for each model.
+        Our specs, then those of `register_method` and of plug-ins. A name may have one spec for each model.
 
     Examples:
         >>> [spec.models for spec in policy_specs() if spec.name == "matching"]
@@ -74,7 +78,7 @@ def bound_specs() -> tuple[BoundSpec, ...]:
     """Every known kind of bound.
 
     Returns:
-        Our rows, then those of `register_method` and of plug-ins. A name may have one row for each model.
+        Our specs, then those of `register_method` and of plug-ins. A name may have one spec for each model.
 
     Examples:
         >>> [spec.name for spec in bound_specs() if "query" in spec.models]
@@ -83,14 +87,27 @@ def bound_specs() -> tuple[BoundSpec, ...]:
     return _collect(BoundSpec, "stochmatch.bounds", "bound")
 
 
-def register_method(spec: PolicySpec | BoundSpec) -> None:
-    """Add a policy or a bound in this process. Commands and workers see only those published as entry points.
+@cache
+def advice_specs() -> tuple[AdviceSpec, ...]:
+    return _collect(AdviceSpec, "stochmatch.advice", "advice")
+
+
+_TABLES = {PolicySpec: policy_specs, BoundSpec: bound_specs, AdviceSpec: advice_specs}
+
+
+def has_registered_methods() -> bool:
+    """Whether this process knows methods that a worker would not."""
+    return bool(_registered)
+
+
+def register_method(spec: PolicySpec | BoundSpec | AdviceSpec) -> None:
+    """Add a policy, a bound or advice in this process. Commands and workers see only those published as entry points.
 
     Args:
-        spec: its row.
+        spec: its description.
 
     Raises:
-        InputError: if one of its models already has a method of that kind and name.
+        InputError: if one of its models already has a method of that kind and name, or already has advice.
 
     Examples:
         >>> from stochmatch_env import generate
@@ -98,13 +115,14 @@ def register_method(spec: PolicySpec | BoundSpec) -> None:
         >>> bound(generate("path"), "everything").value
         2.8
     """
-    if not isinstance(spec, PolicySpec | BoundSpec):
-        raise wrong_type("the method", spec, "a PolicySpec or a BoundSpec")
-    if _is_taken(spec, policy_specs() if isinstance(spec, PolicySpec) else bound_specs()):
-        raise InputError(f"the name {spec.name!r} is taken")
+    tables = [table for kind, table in _TABLES.items() if isinstance(spec, kind)]
+    if not tables:
+        raise wrong_type("the method", spec, "a PolicySpec, a BoundSpec or an AdviceSpec")
+    if _is_taken(spec, tables[0]()):
+        is_advice = isinstance(spec, AdviceSpec)
+        raise InputError("one of these models has advice already" if is_advice else f"the name {spec.name!r} is taken")
     _registered.append(spec)
-    policy_specs.cache_clear()
-    bound_specs.cache_clear()
+    tables[0].cache_clear()
 
 
 def resolve(name: str, model: str | None) -> tuple[PolicySpec, dict[str, Any]]:
@@ -163,9 +181,17 @@ def make_policy(
     name = os.fspath(name)
     spec, named_options = resolve(name, None if model is None else as_model(model).name)
     model = as_model(spec.models[0] if model is None else model)
-    model.spec.game.check(instance)
+    model.check(instance)
     policy = spec.build(instance, model, named_options | options)
     return then_greedy(policy, instance) if name.endswith(THEN_GREEDY) else policy
+
+
+def find_advice(model: Model) -> AdviceSpec:
+    for spec in advice_specs():
+        if model.name in spec.models:
+            return spec
+    advised = either([option("model", name) for spec in advice_specs() for name in spec.models])
+    raise OutsideModelError(f"the {model.name} model gives no advice: choose {advised}")
 
 
 def find_bound(kind: str, model: Model) -> BoundSpec:
@@ -215,5 +241,5 @@ def bound(
     """
     model = as_model(model)
     spec = find_bound(kind, model)
-    model.spec.game.check(instance)
+    model.check(instance)
     return spec.compute(instance, model, SampleRequest(exact, episodes, seed))

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from stochmatch_env import KidneyPool, save
-from stochmatch_env.core import SPECS
+from stochmatch_env.games import SPECS
 from stochmatch_env.suites import PROTOCOLS
 
 from .timing import Rows, run_command

@@ -7,7 +7,7 @@ import gymnasium
 import numpy as np
 
 from stochmatch_agents import StochMatchVecEnv
-from stochmatch_env.core import SPECS
+from stochmatch_env.games import SPECS
 
 from .timing import Rows, timed
 

@@ -70,7 +70,7 @@ def _repeat_lost_interrupt(usual_hook: Callable[[Any], object], unraisable: Any)
 
 def _skip_waiting() -> None:
     """End the process now if a solver is slow to notice that it was cancelled. All else is cleaned up by now."""
-    interrupts = sys.modules.get("stochmatch_env.core.interrupts")
+    interrupts = sys.modules.get("stochmatch_env.compilation.interrupts")
     if interrupts and interrupts.still_winding_down():
         sys.stdout.flush()
         os._exit(_INTERRUPTED)
@@ -90,7 +90,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
             app(arguments, prog_name="stochmatch")
         except Exception as error:
             from stochmatch_env import StochMatchError
-            from stochmatch_env.core import is_interrupt
+            from stochmatch_env.compilation import is_interrupt
 
             if is_interrupt(error):
                 sys.exit(_INTERRUPTED)

@@ -31,7 +31,7 @@ Policies = Annotated[
     ),
 ]
 Also = Annotated[list[str] | None, Option("--with", help="A policy to add to the default table. Repeatable.")]
-Jobs = Annotated[int, Option(help="Worker processes.", min=1)]
+Jobs = Annotated[int | None, Option(help="Worker processes.  [default: one for each core, if the work is long]", min=1)]
 Ray = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Ray cluster.")]
 Store = Annotated[Path | None, Option(metavar="FOLDER", help="Keep finished cells here, and resume from them.")]
 
@@ -39,7 +39,7 @@ Store = Annotated[Path | None, Option(metavar="FOLDER", help="Keep finished cell
 @dataclass(frozen=True)
 class Shared:
     json: Json = False
-    model: Annotated[str, Option(help="{models}.")] = "commit"
+    model: Annotated[str, Option(help="{models}. NAME:key=value sets a plug-in model's own settings.")] = "commit"
     rounds: Annotated[int | None, Option(help="Rounds, in the rounds, query and screening models.  [default: 3]")] = (
         None
     )
@@ -99,13 +99,18 @@ class Shared:
 
     def chosen_model(self) -> "Model":
         from stochmatch_env import InputError, Model
-        from stochmatch_env.core import models_with
+        from stochmatch_env.errors import either
+        from stochmatch_env.games import SPECS, models_with
+        from stochmatch_env.options import parse_options
 
-        if self.rounds is None:
-            return Model(self.model, round_size=self.round_size, untested=self.untested)
-        model = Model(self.model, self.rounds, self.round_size, self.untested)
-        if not model.has_rounds:
-            raise InputError(f"--rounds needs --model {models_with('rounds')}")
+        name, _, own = (self.model, "", "") if self.model in SPECS else self.model.partition(":")
+        settings = parse_options(own.split(",")) if own else {}
+        for setting, value in self.given(("rounds", "round_size", "untested")).items():
+            if settings.setdefault(setting, value) != value:
+                raise InputError(f"{setting} is given twice: in --model, and by its own flag")
+        model = Model(name, **settings)
+        if self.rounds is not None and not model.has_rounds:
+            raise InputError(f"--rounds needs --model {either(models_with('rounds'))}")
         return model
 
     def given(self, names: Iterable[str]) -> dict[str, Any]:
@@ -113,19 +118,19 @@ class Shared:
         return {name: getattr(self, name) for name in names if getattr(self, name) != getattr(Shared, name)}
 
     def instance_options(self) -> dict[str, Any]:
-        return self.given(INSTANCE_FLAGS) | {"model": self.model}
+        return self.given(INSTANCE_FLAGS) | {"model": self.chosen_model()}
 
     def read(self, path: Path) -> "Loaded":
         """What the file holds, before `instance_options` apply."""
-        from stochmatch_env.files import Reading, expects_pool, read_file
+        from stochmatch_env.files import ReadOptions, expects_pool, read_file
 
-        is_pool = expects_pool(self.model, self.failure_rate, self.failure_by_cpra)
-        return read_file(path, Reading(**self.given(READING_FLAGS), expects_pool=is_pool))
+        is_pool = expects_pool(self.chosen_model(), self.failure_rate, self.failure_by_cpra)
+        return read_file(path, ReadOptions(**self.given(READING_FLAGS), expects_pool=is_pool))
 
     def generator_options(self, settings: list[str] | None) -> dict[str, Any]:
         """`--set` options, with those of the flags above that were given."""
-        from stochmatch_baselines.methods import parse_options
-        from stochmatch_env.core import notify
+        from stochmatch_env.errors import notify
+        from stochmatch_env.options import parse_options
 
         for name in self.given(READING_FLAGS):
             notify(f"--{name.strip('_').replace('_', '-')} has no effect without a file")
@@ -135,10 +140,9 @@ class Shared:
         """The file's instance, checked against the model."""
         from stochmatch_env import InputError, load
 
-        game = self.chosen_model().spec.game
         instance = load(path, **self.given(READING_FLAGS), **self.instance_options())
         try:
-            game.check(instance)
+            self.chosen_model().check(instance)
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
         return instance

@@ -8,8 +8,8 @@ from typer.core import TyperCommand
 
 def _choices() -> dict[str, Iterable[str]]:
     from stochmatch_baselines import bound_specs
-    from stochmatch_env.core import SPECS
     from stochmatch_env.files import FORMATS
+    from stochmatch_env.games import SPECS
     from stochmatch_env.generators import GENERATORS
     from stochmatch_env.suites import PROTOCOLS
 

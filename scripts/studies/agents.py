@@ -11,8 +11,8 @@ from stochmatch_agents.training.graphs.shapes import draw_ends
 from stochmatch_baselines import paired_difference
 from stochmatch_cli.output.terminal import duration
 from stochmatch_env import Instance, Model
-from stochmatch_env.core import Purpose, stream
 from stochmatch_env.instances import as_graph
+from stochmatch_env.randomness import Purpose, stream
 
 from .grid import bound_cells, policy_cells, run_groups, share, tightest, unseen
 from .markdown import print_table, with_margin

@@ -6,9 +6,9 @@ import numpy as np
 from joblib import Parallel, delayed
 
 from stochmatch_baselines import make_policy
-from stochmatch_baselines.common import omniscient
+from stochmatch_baselines.estimation.statistics import coin_keys, estimate
 from stochmatch_baselines.evaluation.simulator import simulate
-from stochmatch_baselines.statistics import coin_keys, estimate
+from stochmatch_baselines.relaxations import omniscient
 from stochmatch_env import Model, saidman_pool
 
 from .markdown import print_table, with_margin
@@ -46,7 +46,9 @@ def run(arguments: Namespace) -> None:
         for rounds, (means, margins) in zip(ROUNDS, np.transpose(curves, (1, 2, 0)), strict=True):
             axes.errorbar(FAILURE_RATES, means, margins, label=f"R = {rounds}", elinewidth=0.6)
         title = "2-cycles" if max_cycle == 2 else "2- and 3-cycles"
-        axes.set(title=title, xlabel="failure rate", ylabel="% of omniscient" * (max_cycle == 2), ylim=(0, 104))
+        axes.set(
+            title=title, xlabel="failure rate", ylabel=("% of omniscient" if max_cycle == 2 else ""), ylim=(0, 104)
+        )
     axes.legend(frameon=False, fontsize=8)
     arguments.figure.parent.mkdir(parents=True, exist_ok=True)
     figure.savefig(arguments.figure)

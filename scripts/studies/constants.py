@@ -8,10 +8,10 @@ import numpy as np
 from scipy.optimize import brentq, linprog
 
 from stochmatch_baselines import bound, evaluate, make_policy
-from stochmatch_baselines.common import guarantees
+from stochmatch_baselines.estimation.statistics import estimate
 from stochmatch_baselines.models.commit.policies.sampling import ALPHA
 from stochmatch_baselines.models.query.nonadaptive import NonAdaptive
-from stochmatch_baselines.statistics import estimate
+from stochmatch_baselines.orderings import guarantees
 from stochmatch_env import Instance, Model, generate
 
 from .markdown import with_margin

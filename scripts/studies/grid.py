@@ -11,7 +11,7 @@ from stochmatch_baselines import Bound, Score
 from stochmatch_baselines.evaluation.cells import Cell
 from stochmatch_baselines.evaluation.sweep import sweep
 from stochmatch_env import BaseInstance, Model, generate
-from stochmatch_env.core import Purpose, stream
+from stochmatch_env.randomness import Purpose, stream
 
 COMMIT = Model()
 

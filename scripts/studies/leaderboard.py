@@ -22,7 +22,7 @@ from .agents import NETWORK_ALONE
 from .grid import bound_cells, run_groups
 
 _COMMIT = "random", "greedy", "greedy-weight", "greedy-expected", "matching", "lp-main", "attenuation", "lp-order"
-LINEUPS = {  # The first of each is our own best.
+POLICIES = {  # The first of each is our own best.
     "commit-tiny-v1": ("agent", NETWORK_ALONE, "sampling", *_COMMIT),
     "commit-medium-v1": ("agent", "agent-search", "sampling", *_COMMIT),
     "commit-large-v1": ("agent", *_COMMIT),
@@ -44,7 +44,7 @@ class Duel(NamedTuple):
 
 
 def run(arguments: Namespace) -> None:
-    duels = [_play(name, arguments) for name in LINEUPS]
+    duels = [_play(name, arguments) for name in POLICIES]
     parts = {"summary": _summary(duels), "bounds": _bounds(arguments)}
     parts["suites"] = "\n\n".join(_suite_section(duel.sheet) for duel in duels)
     write_atomically(arguments.page, with_parts(arguments.page.read_text("utf-8"), parts))
@@ -62,16 +62,16 @@ def with_parts(page: str, parts: dict[str, str]) -> str:
 
 def _play(name: str, arguments: Namespace) -> Duel:
     with progress_bar(name) as update:
-        board = run_benchmark(name, LINEUPS[name], jobs=arguments.jobs, store=arguments.work / "cells", report=update)
+        board = run_benchmark(name, POLICIES[name], jobs=arguments.jobs, store=arguments.work / "cells", report=update)
     if board.errors:
         raise RuntimeError(f"{name}: {board.errors}")
-    sheet, best = Sheet(board), LINEUPS[name][0]
+    sheet, best = Sheet(board), POLICIES[name][0]
     ours = next(each for each in sheet.summary.standings if each.policy == best)
     return Duel(sheet, ours, next(each for each in sheet.summary.standings if not each.policy.startswith(best)))
 
 
 def _precisely(mean: float, half_width: float, sign: str = "") -> str:
-    return f"{mean:{sign}.4f}" + f" ± {np.ceil(1e4 * half_width) / 1e4:.4f}" * bool(half_width)
+    return f"{mean:{sign}.4f}" + (f" ± {np.ceil(1e4 * half_width) / 1e4:.4f}" if half_width else "")
 
 
 def _summary(duels: list[Duel]) -> str:
@@ -121,7 +121,7 @@ def _plot(duels: list[Duel], path: Path) -> None:
             label = f"{policy} {share.mean:.3f}"
             axes.annotate(label, place, (6 * side, 0), ha=align, color=colour, **_LABEL)
     axes.axvline(1, color="black", linestyle="--", linewidth=0.8)
-    axes.set_yticks(range(len(duels)), list(LINEUPS))
+    axes.set_yticks(range(len(duels)), list(POLICIES))
     axes.set(ylim=(len(duels) - 0.5, -0.5), xlabel="Share of the optimum or the tightest bound, with 95% intervals")
     axes.margins(x=0.3)
     axes.spines[["top", "right"]].set_visible(False)

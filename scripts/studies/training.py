@@ -10,7 +10,7 @@ from joblib import Parallel, delayed
 from matplotlib.figure import Figure
 
 from stochmatch_agents import TrainSettings, train
-from stochmatch_baselines.statistics import estimate
+from stochmatch_baselines.estimation.statistics import estimate
 
 from .grid import bound_cells, policy_cells, run_groups, share, unseen
 from .markdown import print_table, with_margin

@@ -1,19 +1,16 @@
 """The Gymnasium environments."""
 
-from .batch import Batch
+from .batched import BatchedEnv
 from .conventions import observation_space, refuse_reset_options
-from .episodes import new_generator
 from .matching import MatchingEnv
-from .old_pickles import OpensOldPickles, upgrade_sb3_env
-from .sources import Source
+from .seeding import new_generator
+from .source import InstanceSource
 
 __all__ = [
-    "Batch",
+    "BatchedEnv",
+    "InstanceSource",
     "MatchingEnv",
-    "OpensOldPickles",
-    "Source",
     "new_generator",
     "observation_space",
     "refuse_reset_options",
-    "upgrade_sb3_env",
 ]

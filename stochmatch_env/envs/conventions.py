@@ -1,12 +1,12 @@
 """Spaces and options that the single and batched environments share."""
 
-import dataclasses
 from typing import Any
 
 import numpy as np
 from gymnasium import spaces
 
-from ..core import REWARDS, InputError, Model, Padding, as_model, unknown
+from ..errors import InputError, unknown
+from ..games import REWARDS, Model, Padding, as_model
 
 RENDER_MODES = ["ansi", "rgb_array"]
 
@@ -19,7 +19,8 @@ def observation_space(model: Model, padding: Padding) -> Any:
 def take_model(model: Model | str, options: dict[str, Any]) -> Model:
     """The model, with those of its settings that are among `options`. They are removed from there."""
     model = as_model(model)
-    return dataclasses.replace(model, **{name: options.pop(name) for name in model.spec.options if name in options})
+    given = {name: options.pop(name) for name in model.spec.options if name in options}
+    return Model(**model.arguments() | given)
 
 
 def check_options(reward: str, render_mode: str | None) -> None:

@@ -1,6 +1,8 @@
 """What a masked action does, in the single environment and in a batch: nothing, until there are too many."""
 
-from ..core import Array, InputError, jit, jit_leaf
+from ..arrays import Array
+from ..compilation import jit, jit_leaf
+from ..errors import InputError
 
 _LEAST_TOLERATED = 10
 
@@ -18,13 +20,13 @@ def masked_error(action: int, where: str = "") -> InputError:
 
 @jit_leaf
 def find_masked(masks: Array, actions: Array, skip: Array, masked: Array) -> None:
-    for row in range(len(actions)):
-        masked[row] = (masks[row, actions[row]] == 0) & (not skip[row])
+    for i in range(len(actions)):
+        masked[i] = (masks[i, actions[i]] == 0) & (not skip[i])
 
 
 @jit_leaf
 def count_masked(masked: Array, over: Array, edges: int, counts: Array, truncated: Array) -> None:
-    for row in range(len(masked)):
-        if masked[row]:
-            counts[row] += 1
-            truncated[row] = truncates(counts[row], edges, over[row])
+    for i in range(len(masked)):
+        if masked[i]:
+            counts[i] += 1
+            truncated[i] = truncates(counts[i], edges, over[i])

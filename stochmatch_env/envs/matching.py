@@ -5,18 +5,21 @@ from typing import Any, ClassVar
 import gymnasium
 import numpy as np
 
-from ..core import BaseInstance, BoolArray, Coins, Game, Model, Observation, Payoff, coin_key, instance_key, new_game
+from ..arrays import BoolArray, Observation
+from ..games import Coins, Game, Model, Payoff, new_game
+from ..instances.base import BaseInstance
+from ..pickling import OpensOldPickles
+from ..randomness import coin_key, instance_key
 from ..rendering.frames import render_game
 from . import conventions
-from .episodes import Replayable, next_keys
 from .masked import masked_error, truncates
-from .old_pickles import OpensOldPickles, upgrade_env
-from .sources import Source
+from .seeding import SeededEpisodes, next_keys
+from .source import InstanceSource
 
-_ONLY_ROW = np.zeros(1, np.int64)
+_ONLY_ENV = np.zeros(1, np.int64)
 
 
-class MatchingEnv(OpensOldPickles, Replayable, gymnasium.Env[Observation, Any]):
+class MatchingEnv(OpensOldPickles, SeededEpisodes, gymnasium.Env[Observation, Any]):
     """The conventions of every model.
 
     Args:
@@ -29,7 +32,6 @@ class MatchingEnv(OpensOldPickles, Replayable, gymnasium.Env[Observation, Any]):
     """
 
     metadata: ClassVar[dict[str, Any]] = {"render_modes": conventions.RENDER_MODES, "render_fps": 2}  # type: ignore[misc]
-    _upgrade = upgrade_env
 
     def __init__(
         self,
@@ -43,7 +45,7 @@ class MatchingEnv(OpensOldPickles, Replayable, gymnasium.Env[Observation, Any]):
         conventions.check_options(reward, render_mode)
         model = conventions.take_model(model, source)
         self.model, self.render_mode = model, render_mode
-        self._source = Source(model.name, **source)
+        self._source = InstanceSource(model, **source)
         self._expected, self._strict = reward == "expected", strict
         self.observation_space = conventions.observation_space(model, self._source.padding)
         self.action_space = gymnasium.spaces.Discrete(self._source.padding.edges + 1)
@@ -69,7 +71,7 @@ class MatchingEnv(OpensOldPickles, Replayable, gymnasium.Env[Observation, Any]):
         conventions.refuse_reset_options(options)
         if seed is not None:
             self._reseed(seed)
-        key = int(next_keys(self.np_random, _ONLY_ROW)[0])
+        key = int(next_keys(self.np_random, _ONLY_ENV)[0])
         instance = self._source.draw(instance_key(key))
         if self._current is None or self._current.instance is not instance:
             self._current = new_game(instance, self.model, self._source.padding)
@@ -89,7 +91,7 @@ class MatchingEnv(OpensOldPickles, Replayable, gymnasium.Env[Observation, Any]):
         self._invalid += invalid
         payoff = Payoff() if invalid else game.step(action, self._coins)
         self._total += payoff.realized
-        truncated = truncates(self._invalid, game.stop, game.over)
+        truncated = self._invalid > 0 and truncates(self._invalid, game.stop, game.over)
         reward = payoff.expected if self._expected else payoff.realized
         return game.observe(), reward, game.over, truncated, {"invalid_action": invalid}
 

@@ -2,7 +2,8 @@
 
 import gymnasium
 
-from ..core import SPECS, InputError, ModelSpec, wrong_type
+from ..errors import wrong_type
+from ..games import ModelSpec, add_spec
 from .matching import MatchingEnv
 
 
@@ -13,7 +14,7 @@ def register_model(spec: ModelSpec) -> None:
         spec: the model.
 
     Raises:
-        InputError: if another model has its name.
+        InputError: if another model has its name, or another attribute has the name or a heading of one of its own.
 
     Examples:
         >>> import gymnasium
@@ -26,8 +27,7 @@ def register_model(spec: ModelSpec) -> None:
     """
     if not isinstance(spec, ModelSpec):
         raise wrong_type("the model", spec, "a ModelSpec")
-    if SPECS.setdefault(spec.name, spec) != spec:
-        raise InputError(f"there is already a model called {spec.name!r}")
+    add_spec(spec.name, spec)
     gymnasium.register(
         spec.env_id,
         entry_point=spec.env or f"{MatchingEnv.__module__}:MatchingEnv",

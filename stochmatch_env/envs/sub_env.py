@@ -8,8 +8,10 @@ import numpy as np
 from gymnasium.envs.registration import EnvSpec
 from gymnasium.vector import VectorEnv
 
-from ..core import BaseInstance, BoolArray, Model, Observation
-from .batch import Batch
+from ..arrays import BoolArray, Observation
+from ..games import Model
+from ..instances.base import BaseInstance
+from .batched import BatchedEnv
 from .matching import MatchingEnv
 
 _USE_SYNC = 'use vectorization_mode="sync"'
@@ -30,15 +32,15 @@ class SubEnv(gymnasium.Env[Observation, Any]):
     metadata = MatchingEnv.metadata
     model: Model
     _envs: VectorEnv
-    _batch: Batch
-    _row: int
+    _batch: BatchedEnv
+    _index: int
 
-    def __init__(self, envs: VectorEnv, batch: Batch, row: int) -> None:
+    def __init__(self, envs: VectorEnv, batch: BatchedEnv, index: int) -> None:
         vars(self).update(
             _envs=envs,
             _batch=batch,
-            _row=row,
-            model=batch.rows.model,
+            _index=index,
+            model=batch.model,
             render_mode=envs.render_mode,
             observation_space=envs.single_observation_space,
             action_space=envs.single_action_space,
@@ -46,7 +48,7 @@ class SubEnv(gymnasium.Env[Observation, Any]):
 
     @property
     def instance(self) -> BaseInstance:
-        return self._batch.rows.instance(self._row)
+        return self._batch.instance(self._index)
 
     @property
     def spec(self) -> EnvSpec | None:  # type: ignore[override]
@@ -63,13 +65,13 @@ class SubEnv(gymnasium.Env[Observation, Any]):
 
     @property
     def np_random_seed(self) -> int:
-        return self._batch.seeds[self._row]
+        return self._batch.seeds[self._index]
 
     def action_masks(self) -> BoolArray:
-        return self._batch.rows.state["action_mask"][self._row].astype(bool)
+        return self._batch.batch.state["action_mask"][self._index].astype(bool)
 
     def render(self) -> Any:
-        return self._batch.render(self._row)
+        return self._batch.render(self._index)
 
     def reset(self, *, seed: int | None = None, options: dict[str, Any] | None = None) -> NoReturn:
         raise AttributeError(f"reset the batch itself, with options['reset_mask'], or {_USE_SYNC}")

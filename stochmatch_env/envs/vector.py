@@ -10,17 +10,19 @@ from gymnasium.spaces import Discrete
 from gymnasium.vector import AutoresetMode, SyncVectorEnv, VectorEnv
 from gymnasium.vector.utils import batch_space
 
-from ..core import BoolArray, FloatArray, InputError, Model, Observation, as_model, whole
+from ..arrays import BoolArray, FloatArray, Observation
+from ..errors import InputError, check_int
+from ..games import Model, as_model
+from ..pickling import OpensOldPickles
 from . import conventions
-from .batch import Batch
-from .episodes import Replayable, remember_keys
-from .old_pickles import OpensOldPickles, upgrade_vector_env
+from .batched import BatchedEnv
+from .seeding import SeededEpisodes, remember_keys
 from .sub_env import SubEnv
 
 _WRAPPED_RENDER_MODES = "human", *(f"{mode}_list" for mode in conventions.RENDER_MODES)  # `gymnasium.make` adds these.
 
 
-class StochMatchVectorEnv(OpensOldPickles, Replayable, VectorEnv):
+class StochMatchVectorEnv(OpensOldPickles, SeededEpisodes, VectorEnv):
     """Copies of one environment, stepped in compiled code. `gymnasium.make_vec` returns this.
 
     Observations, actions, rewards and ends are those of the single one, with a leading axis of `num_envs`.
@@ -43,7 +45,6 @@ class StochMatchVectorEnv(OpensOldPickles, Replayable, VectorEnv):
         (256,)
     """
 
-    _upgrade = upgrade_vector_env
     copy = True
 
     def __init__(
@@ -56,7 +57,7 @@ class StochMatchVectorEnv(OpensOldPickles, Replayable, VectorEnv):
         **options: Any,
     ) -> None:
         mode = AutoresetMode(autoreset_mode)
-        self._batch = Batch(num_envs, **options)
+        self._batch = BatchedEnv(num_envs, **options)
         self.metadata = {"render_modes": conventions.RENDER_MODES, "render_fps": 2, "autoreset_mode": mode}
         self.num_envs, self.render_mode = num_envs, self._batch.render_mode
         self.single_observation_space, self.single_action_space = self._batch.space, Discrete(self._batch.stop + 1)
@@ -77,7 +78,7 @@ class StochMatchVectorEnv(OpensOldPickles, Replayable, VectorEnv):
         if isinstance(seed, int | np.integer):
             self._reseed(int(seed))
             if self._batch.started:  # The others keep their place in their sequences of episodes.
-                remember_keys(self.np_random, np.flatnonzero(~mask), self._batch.rows.keys[~mask])
+                remember_keys(self.np_random, np.flatnonzero(~mask), self._batch.keys[~mask])
             seed = range(seed, seed + self.num_envs)
         seeds = [None] * self.num_envs if seed is None else seed
         if len(seeds) != self.num_envs:
@@ -98,8 +99,8 @@ class StochMatchVectorEnv(OpensOldPickles, Replayable, VectorEnv):
             self._ended = done
         elif done.any():
             final = np.full(self.num_envs, None, object)
-            for row in np.flatnonzero(done).tolist():
-                final[row] = self._batch.rows.observe_row(row)
+            for i in np.flatnonzero(done).tolist():
+                final[i] = self._batch.batch.observe(i)
             info = {
                 "invalid_action": result.invalid & ~done,
                 "_invalid_action": ~done,
@@ -118,7 +119,7 @@ class StochMatchVectorEnv(OpensOldPickles, Replayable, VectorEnv):
     @cached_property
     def envs(self) -> list[gymnasium.Env[Observation, Any]]:
         """Each environment, to look at. Only the batch can reset or step it, and its settings are fixed."""
-        return [SubEnv(self, self._batch, row) for row in range(self.num_envs)]
+        return [SubEnv(self, self._batch, i) for i in range(self.num_envs)]
 
     def call(self, name: str, *args: Any, **kwargs: Any) -> tuple[Any, ...]:
         """An attribute of each of `envs`, called with these arguments if it is a method."""
@@ -145,7 +146,7 @@ class StochMatchVectorEnv(OpensOldPickles, Replayable, VectorEnv):
 
     def render(self) -> Any:
         """One frame for each environment."""
-        return tuple(self._batch.render(row) for row in range(self.num_envs))
+        return tuple(self._batch.render(i) for i in range(self.num_envs))
 
 
 def make_vector_env(num_envs: int = 1, *, model: Model | str = "commit", **options: Any) -> VectorEnv:
@@ -156,4 +157,4 @@ def make_vector_env(num_envs: int = 1, *, model: Model | str = "commit", **optio
     settings = {name: getattr(model, name) for name in model.spec.options}
     vector_options = {name: options.pop(name) for name in ("autoreset_mode", "copy") if name in options}
     make_env = partial(gymnasium.make, model.spec.env_id, **settings | options)
-    return SyncVectorEnv([make_env] * whole("num_envs", num_envs, 1), **vector_options)
+    return SyncVectorEnv([make_env] * check_int("num_envs", num_envs, 1), **vector_options)

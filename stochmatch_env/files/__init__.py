@@ -1,17 +1,17 @@
 """Reading and writing instances."""
 
 from .atomic import check_writable, write_atomically
-from .document import Document
-from .formats import FORMATS, format_names
-from .histories import History, read_history
-from .json_tree import JsonTree
+from .building.options import ReadOptions, expects_pool
+from .building.vertex_table import vertex_table_beside
+from .decoding.document import Document
+from .decoding.json_tree import JsonTree
+from .formats.catalogue import FORMATS, format_names
+from .formats.native import to_json
+from .histories import History, ParsedHistory, read_history
 from .loading import Loaded, read_file
-from .native import to_json
 from .preparation import prepare
-from .reading import Reading, expects_pool
 from .saving import table_text
 from .summary import summarize
-from .vertex_table import vertex_table_beside
 
 __all__ = [
     "FORMATS",
@@ -19,7 +19,8 @@ __all__ = [
     "History",
     "JsonTree",
     "Loaded",
-    "Reading",
+    "ParsedHistory",
+    "ReadOptions",
     "check_writable",
     "expects_pool",
     "format_names",

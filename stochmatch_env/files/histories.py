@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
 
-from ..core import InputError, wrong_type
+from ..errors import InputError, wrong_type
 from ..instances.headings import read_heading
-from .document import Document
-from .ids import USUAL_SIDES
-from .table import Table
+from .decoding.document import Document
+from .tables.ids import USUAL_SIDES
+from .tables.table import Table
 
 History = str | os.PathLike[str] | Iterable[tuple[Any, ...]]
 _PLAIN_WORDS = {
@@ -37,7 +37,7 @@ class Entry(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Record:
+class ParsedHistory:
     """A history that has been read. It is itself a `History`, so that a file is read only once."""
 
     entries: list[Entry]
@@ -46,7 +46,7 @@ class Record:
     def __iter__(self) -> Iterator[Entry]:
         return iter(self.entries)
 
-    def tally(self) -> str:
+    def counts(self) -> str:
         counts = Counter(entry.success for entry in self.entries)
         return f"{counts[True]:,} passed, {counts[False]:,} failed, {counts[None]:,} untested"
 
@@ -60,20 +60,20 @@ class Record:
             )
 
 
-def read_history(history: History, encoding: str | None, *, of_arcs: bool = False) -> Record:
+def read_history(history: History, encoding: str | None, *, of_arcs: bool = False) -> ParsedHistory:
     """A table's rows, or (u, v, success) triples. An outcome may be empty. Those `of_arcs` add a donor fourth."""
-    if isinstance(history, Record):
+    if isinstance(history, ParsedHistory):
         return history
     if isinstance(history, str | os.PathLike):
         document = Document(history, encoding)
-        return Record(list(_table_entries(document, of_arcs)), document)
+        return ParsedHistory(list(_table_entries(document, of_arcs)), document)
     if not isinstance(history, Iterable):
         raise wrong_type("the history", history, "a path or (u, v, success) triples")
-    return Record([_given_entry(number, given, of_arcs) for number, given in enumerate(history, 1)])
+    return ParsedHistory([_given_entry(number, given, of_arcs) for number, given in enumerate(history, 1)])
 
 
 def _table_entries(document: Document, of_arcs: bool) -> Iterator[Entry]:
-    table = Table.by_headings(document, ("u", "v", "outcome"), ["which donor"] * of_arcs)
+    table = Table.by_headings(document, ("u", "v", "outcome"), (["which donor"] if of_arcs else []))
     table.mention_unused(expected=["p"] if of_arcs else [])  # Our list of tests has it, for people to read.
     sides = tuple(read_heading(table.heading(end)).end or usual for end, usual in zip("uv", USUAL_SIDES, strict=True))
     for line, row in table.rows("u", "v", "outcome", "which donor"):
@@ -95,6 +95,6 @@ def _entry_error(number: int, cause: str) -> InputError:
 def _entry(row: list[str], sides: tuple[str, ...], place: str, error: Callable[[str], InputError]) -> Entry:
     u, v, word, donor = row
     if word and word.lower() not in _OUTCOMES:
-        hint = "; a positive crossmatch is a failure" * (word.lower() in _LABORATORY_WORDS)
+        hint = "; a positive crossmatch is a failure" if word.lower() in _LABORATORY_WORDS else ""
         raise error(f"the outcome must be success or failure, or empty if untested, not {word!r}{hint}")
     return Entry(u, v, _OUTCOMES.get(word.lower()), word, donor, sides, place, error)

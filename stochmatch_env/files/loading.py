@@ -5,17 +5,18 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
-from ..core import InputError, Model
+from ..errors import InputError
+from ..games import Model
 from ..instances.people import Bands
 from ..instances.pool import KidneyPool
 from ..instances.sets import AnyInstance
-from .columns import Columns
-from .content import Content
-from .document import Document, NotTextError
-from .formats import format_names, read_content
+from .building.content import Content
+from .building.options import POOL, FilePath, ReadOptions, expects_pool
+from .decoding.document import Document, NotTextError
+from .formats.catalogue import format_names, read_content
 from .preparation import prepare
-from .reading import POOL, FilePath, Reading, expects_pool
 from .summary import how_read
+from .tables.columns import Columns
 
 
 class Loaded(NamedTuple):
@@ -36,15 +37,15 @@ def _collector_paused() -> Iterator[None]:
 
 
 @_collector_paused()
-def read_file(path: FilePath, reading: Reading) -> Loaded:
+def read_file(path: FilePath, reading: ReadOptions) -> Loaded:
     """Whatever the file holds, as it stands."""
     try:
         document = Document(path, reading.encoding)
     except NotTextError as error:
         raise InputError(f"{error}, nor a workbook; the known formats are {format_names()}") from None
-    format, draft = read_content(Content(document, reading))
-    item = draft.finish()
-    return Loaded(item, how_read(format.name, draft, item))
+    format, builder = read_content(Content(document, reading))
+    item = builder.finish()
+    return Loaded(item, how_read(format.name, builder, item))
 
 
 def load(
@@ -105,7 +106,7 @@ def load(
         [0.9, 0.5]
     """
     is_pool = expects_pool(model, failure_rate, failure_by_cpra)
-    reading = Reading(vertices, encoding, as_, columns, probability, skip_loops, is_pool, skip_incomplete, out_of)
+    reading = ReadOptions(vertices, encoding, as_, columns, probability, skip_loops, is_pool, skip_incomplete, out_of)
     caps: dict[str, Any] = {"patience": patience, "max_cycle": max_cycle, "max_chain": max_chain, "scores": scores}
     rates: dict[str, Any] = {
         "failure_rate": failure_rate,
@@ -154,7 +155,7 @@ def load_pool(
         >>> load_pool("pool.json")
         KidneyPool('pool', 2 vertices, 2 arcs)
     """
-    reading = Reading(vertices, encoding, POOL, columns, probability, skip_loops, False, skip_incomplete, out_of)
+    reading = ReadOptions(vertices, encoding, POOL, columns, probability, skip_loops, False, skip_incomplete, out_of)
     item = read_file(path, reading).item
     if not isinstance(item, KidneyPool):
         raise InputError(f"{path}: this is not a kidney pool")

@@ -4,7 +4,8 @@ from typing import Any, cast
 
 import numpy as np
 
-from ..core import InputError, Model, as_model, notify, whole
+from ..errors import InputError, check_int, notify, option
+from ..games import Model, as_model
 from ..instances.checks import UNLIMITED
 from ..instances.graph import Instance
 from ..instances.people import Bands
@@ -33,17 +34,19 @@ def prepare(
         return instance
     if (failure_rate, max_cycle, max_chain, scores, failure_by_cpra, other_failure) != (None, 2, 0, False, None, None):
         unused = "the failure rate, scores, and cycle and chain limits do not apply"
-        notify(f"{item.name} is not a kidney pool, so {unused}; a table of arcs needs --as pool")
+        notify(f"{item.name} is not a kidney pool, so {unused}; a table of arcs needs {option('as_', 'pool')}")
     if patience is None:
         return item
-    whole("patience", patience)
+    check_int("patience", patience)
     if ((item.patience != UNLIMITED) & (item.patience != patience)).any():
-        notify(f"{item.name}: --patience overrides the vertices' own")
+        notify(f"{item.name}: {option('patience')} overrides the vertices' own")
     if isinstance(item, Instance):
         return item.replace(
             patience=patience if item.rates is None else np.where(np.isnan(item.rates), UNLIMITED, patience)
         )
-    return SetInstance(item.edges, item.p, item.w, patience, vertices=item.ids, name=item.name)
+    return SetInstance(
+        item.edges, item.p, item.w, patience, vertices=item.ids, name=item.name, **item.vertex_attributes
+    )
 
 
 def _from_pool(
@@ -52,7 +55,7 @@ def _from_pool(
     if model.spec.from_pool is None:
         return pool.to_instance(failure_rate, patience=patience, **caps)
     if patience is not None:
-        notify(f"--patience has no effect in the {model.name} model")
+        notify(f"{option('patience')} has no effect in the {model.name} model")
     return cast(AnyInstance, model.spec.from_pool(pool, failure_rate, **caps))
 
 
@@ -61,21 +64,26 @@ def _with_failures(
 ) -> KidneyPool:
     if bands is None:
         if other is not None:
-            raise InputError("--other-failure is added to the rates of --failure-by-cpra: give that too")
+            raise InputError(
+                f"{option('other_failure')} is added to the rates of {option('failure_by_cpra')}: give that too"
+            )
         return pool
     if failure_rate is not None:
-        raise InputError("give --failure-rate or --failure-by-cpra, not both; --other-failure adds to the second")
+        raise InputError(
+            f"give {option('failure_rate')} or {option('failure_by_cpra')}, not both; "
+            f"{option('other_failure')} adds to the second"
+        )
     if pool.p is not None:
-        notify(f"{pool.name}: --failure-by-cpra overrides the arcs' own probabilities")
+        notify(f"{pool.name}: {option('failure_by_cpra')} overrides the arcs' own probabilities")
     return pool.with_cpra_failures(bands, other or 0.0)
 
 
 def _mention_pool_options(pool: KidneyPool, failure_rate: float | None, max_chain: int, scores: bool) -> None:
     if failure_rate is not None and pool.p is not None:
-        notify(f"{pool.name}: --failure-rate overrides the arcs' own probabilities")
+        notify(f"{pool.name}: {option('failure_rate')} overrides the arcs' own probabilities")
     mention_chains(pool.name, int(pool.altruist.sum()), max_chain)
     has_scores = bool((pool.scores != 1).any())
     if scores and not has_scores:
-        notify(f"{pool.name}: --scores has no effect, since every arc scores 1")
+        notify(f"{pool.name}: {option('scores')} has no effect, since every arc scores 1")
     if has_scores and not scores:
-        notify(f"{pool.name}: every transplant counts 1: give --scores to count the file's scores")
+        notify(f"{pool.name}: every transplant counts 1: give {option('scores')} to count the file's scores")

@@ -3,19 +3,23 @@
 import csv
 import io
 from collections.abc import Iterable, Sequence
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
 
-from ..core import BaseInstance, InputError, file_path, notify, rows_of, to_cell, without_controls, wrong_type
-from ..instances.checks import UNLIMITED
+from ..arrays import rows_of
+from ..errors import InputError, check_path, notify, wrong_type
+from ..escaping import escape_controls, to_cell
+from ..instances.base import BaseInstance
 from ..instances.graph import Instance
 from ..instances.pool import KidneyPool, every_arc
-from . import native
+from ..instances.vertex_attributes import PATIENCE, RATE, stated_values
 from .atomic import check_writable, write_atomically
-from .reading import FilePath
-from .table import COMMENT
-from .vertex_table import vertex_table_beside
+from .building.options import FilePath
+from .building.vertex_table import vertex_table_beside
+from .formats import native
+from .tables.table import COMMENT
 
 _DELIMITERS = {".csv": ",", ".tsv": "\t"}
 
@@ -26,7 +30,7 @@ def table_text(headings: Sequence[str], rows: Iterable[Iterable[Any]], delimiter
     writer = csv.writer(out, delimiter=delimiter)
     writer.writerow(headings)
     writer.writerows(
-        [to_cell(without_controls(cell)) if isinstance(cell, str) else cell for cell in row] for row in rows
+        [to_cell(escape_controls(cell)) if isinstance(cell, str) else cell for cell in row] for row in rows
     )
     return out.getvalue() if out.getvalue().isascii() else "\ufeff" + out.getvalue()
 
@@ -35,23 +39,19 @@ def _check_ids(ids: Sequence[str]) -> None:
     for name in ids:
         if not name or name != name.strip() or COMMENT.match(name) or any(c in name for c in "\0\r\n"):
             raise InputError(f"the id {name!r} would not survive in a table: save as JSON")
-    if changed := next((name for name in ids if without_controls(name) != name), None):
-        if len({*map(without_controls, ids)}) < len(ids):
+    if changed := next((name for name in ids if escape_controls(name) != name), None):
+        if len({*map(escape_controls, ids)}) < len(ids):
             raise InputError(f"the id {changed!r} would not survive in a table: save as JSON")
         notify(f"control characters in ids such as {changed!r} are spelt out in the table; JSON keeps them")
 
 
 def _graph_tables(instance: Instance, delimiter: str) -> tuple[str, str]:
-    rates = np.full(instance.num_vertices, np.nan) if instance.rates is None else instance.rates
-    vertices = (
-        (name, None if patience == UNLIMITED else patience, None if np.isnan(rate) else rate)
-        for name, patience, rate in zip(instance.ids, instance.patience.tolist(), rates.tolist(), strict=True)
-    )
+    columns = {"id": instance.ids, PATIENCE.name: (), RATE.name: ()} | stated_values(instance)
     edges = (
         (instance.ids[u], instance.ids[v], p, w) for (u, v), p, w in rows_of(instance.edges, instance.p, instance.w)
     )
     edge_table = table_text(("u", "v", "p", "w"), edges, delimiter)
-    return edge_table, table_text(("id", "patience", "rate"), vertices, delimiter)
+    return edge_table, table_text(list(columns), zip_longest(*columns.values()), delimiter)
 
 
 def _pool_tables(pool: KidneyPool, delimiter: str) -> tuple[str, str]:
@@ -84,7 +84,7 @@ def save(item: BaseInstance | KidneyPool, path: FilePath) -> None:
     """
     if not isinstance(item, BaseInstance | KidneyPool):
         raise wrong_type("what is saved", item, "an instance or a kidney pool")
-    path = file_path("the file", path)
+    path = check_path("the file", path)
     suffix = path.suffix.lower()
     if suffix == ".json":
         write_atomically(path, native.to_json(item))

@@ -8,9 +8,10 @@ from ..instances.checks import UNLIMITED
 from ..instances.graph import Instance
 from ..instances.pool import KidneyPool
 from ..instances.sets import AnyInstance
-from .draft import SETS, Draft
+from ..instances.vertex_attributes import declaration
+from .building.builder import InstanceBuilder
+from .building.options import SETS, TWO_SIDED
 from .preparation import prepare
-from .reading import TWO_SIDED
 
 
 def summarize(item: AnyInstance | KidneyPool, **options: Any) -> dict[str, Any]:
@@ -29,6 +30,8 @@ def summarize(item: AnyInstance | KidneyPool, **options: Any) -> dict[str, Any]:
         row["with_cpra"] = int(np.isfinite(item.cpra).sum())
     row["max_degree"] = int(instance.degree.max(initial=0))
     row["limited_patience"] = int((instance.patience != UNLIMITED).sum())
+    for name, values in instance.vertex_attributes.items():
+        row[f"with_{name}"] = int(np.count_nonzero(~declaration(name).is_default(values)))
     for name, values in ("p", instance.p if priced else instance.p[:0]), ("w", instance.w):
         row |= {f"min_{name}": float(values.min()), f"max_{name}": float(values.max())} if len(values) else {}
     if isinstance(instance, Instance):
@@ -42,25 +45,28 @@ def _count(number: int, one: str, several: str = "") -> str:
     return f"{number:,} {one if number == 1 else several or one + 's'}"
 
 
-def how_read(format_name: str, draft: Draft, item: AnyInstance | KidneyPool) -> str:
+def how_read(format_name: str, builder: InstanceBuilder, item: AnyInstance | KidneyPool) -> str:
     if isinstance(item, KidneyPool):
         held = _pool_phrase(item)
-    elif draft.kind == TWO_SIDED:
-        sides = (f"{len(np.unique(ends)):,} of {side!r}" for ends, side in zip(item.edges.T, draft.sides, strict=True))
+    elif builder.kind == TWO_SIDED:
+        sides = (
+            f"{len(np.unique(ends)):,} of {side!r}" for ends, side in zip(item.edges.T, builder.sides, strict=True)
+        )
         held = f"{_count(item.num_edges, 'edge')} between two sides, {' and '.join(sides)}"
     else:
-        edges = _count(item.num_edges, "set" if draft.kind == SETS else "undirected edge")
+        edges = _count(item.num_edges, "set" if builder.kind == SETS else "undirected edge")
         held = f"{edges} among {_count(item.num_vertices, 'vertex', 'vertices')}"
-    chances = f", {draft.chances_from}" if draft.chances_from else ""
-    return " ".join([f"Read as {format_name}: {held}{chances}.", *draft.details])
+    chances = f", {builder.chances_from}" if builder.chances_from else ""
+    return " ".join([f"Read as {format_name}: {held}{chances}.", *builder.details])
 
 
 def _pool_phrase(pool: KidneyPool) -> str:
     altruists, unpaired = int(pool.altruist.sum()), int(pool.unpaired.sum())
     people = [_count(len(pool.ids) - altruists - unpaired, "pair")]
-    people += [_count(altruists, "altruist")] * bool(altruists) + [_count(unpaired, "unpaired recipient")] * bool(
-        unpaired
-    )
+    if altruists:
+        people.append(_count(altruists, "altruist"))
+    if unpaired:
+        people.append(_count(unpaired, "unpaired recipient"))
     u, v = pool.arcs.astype(np.int64).T
     swaps = int(np.isin(u * len(pool.ids) + v, v * len(pool.ids) + u).sum()) // 2
     arcs = _count(len(pool.arcs), "donor-to-recipient arc")

@@ -7,9 +7,12 @@ from typing import Any, Literal, TypeAlias, overload
 
 import numpy as np
 
-from ..core import BaseInstance, Padding, as_generator, unknown, wrong_type
+from ..errors import unknown, wrong_type
+from ..games import Padding
+from ..instances.base import BaseInstance
 from ..instances.graph import Instance
 from ..instances.sets import AnyInstance, SetInstance
+from ..randomness import as_generator
 from . import examples
 from .families import FAMILIES, RandomGraphs
 from .hubs import HubGraphs

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from itertools import combinations, product
 
-from ..core import InputError, whole
+from ..errors import InputError, check_int
 from ..instances.graph import Instance
 
 
@@ -14,7 +14,7 @@ def k4(p: float = 0.64) -> Instance:
 
 def star(leaves: int = 10) -> Instance:
     """Costello et al. §1.2: with patience 1 any policy earns 1/n, and omniscience about 1 − 1/e."""
-    leaves = whole("leaves", leaves, 1, 1_000_000)
+    leaves = check_int("leaves", leaves, 1, 1_000_000)
     return Instance([(0, leaf + 1) for leaf in range(leaves)], 1 / leaves, patience=1, name="star")
 
 
@@ -29,7 +29,7 @@ def greedy_trap(size: int = 10) -> Instance:
     Chen et al. §5 state that such an example exists but do not print theirs. Here one certain edge of
     weight 1 stands beside `size` long shots of p·w = 0.99.
     """
-    size = whole("size", size, 1, 10_000)
+    size = check_int("size", size, 1, 10_000)
     edges = [(0, leaf + 1) for leaf in range(size + 1)]
     return Instance(edges, [1.0] + [0.99 / size**2] * size, [1.0] + [size**2] * size, name="greedy-trap")
 
@@ -48,11 +48,11 @@ def nonadaptive_trap(size: int = 20) -> Instance:
 
     The paper's own figure is lower, because its proof counts some unmatched vertices twice.
     """
-    if whole("size", size, 2, 2000) % 2:
+    if check_int("size", size, 2, 2000) % 2:
         raise InputError(f"size must be even, not {size}")
     return _four_groups(size // 2, size, "nonadaptive-trap")
 
 
 def naive_trap(size: int = 81) -> Instance:
     """Blum et al., Example A.1, with t = `size` and β = 0.75: uncapped random tests miss the B to C edges."""
-    return _four_groups(round(whole("size", size, 1, 2000) ** 0.75), size, "naive-trap")
+    return _four_groups(round(check_int("size", size, 1, 2000) ** 0.75), size, "naive-trap")

@@ -5,9 +5,13 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from ..core import Array, InputError, Padding, draw_key, jit_inner, jit_leaf, subkey, whole
+from ..arrays import Array
+from ..compilation import jit_inner, jit_leaf
+from ..errors import InputError, check_int
+from ..games import Padding
 from ..instances.checks import UNLIMITED, check_size
 from ..instances.graph import Instance
+from ..randomness import draw_key, subkey
 from .options import Range, number_range, patience_range
 
 # Not Python ints, for each of which numba would compile `subkey` anew.
@@ -67,9 +71,9 @@ class RandomGraphs:
             recipe = recipe._replace(w_low=least, w_high=most, lognormal=False)
         if vertices is None and edges is None and family == "patient":
             vertices, edges = 9, 15
-        vertices = whole("vertices", 10 if vertices is None else vertices)
+        vertices = check_int("vertices", 10 if vertices is None else vertices)
         pairs = count_pairs(vertices, recipe.bipartite)
-        edges = whole("edges", min(2 * vertices, pairs) if edges is None else edges)
+        edges = check_int("edges", min(2 * vertices, pairs) if edges is None else edges)
         check_size(vertices, edges)
         if edges > pairs:
             raise InputError(f"{vertices} vertices of the {family} family have room for {pairs} edges, not {edges}")
@@ -112,7 +116,7 @@ def _draw_pairs(key: int, start: int, n: int, bipartite: bool, pairs: Array) -> 
             u, v = (first * half) >> 31, half + ((second * (n - half)) >> 31)
         else:
             one, step = (first * n) >> 31, 1 + ((second * (n - 1)) >> 31)
-            other = one + step - n * (one + step >= n)
+            other = one + step if one + step < n else one + step - n
             u, v = min(one, other), max(one, other)
         pairs[position] = u + (v << 32)
 

@@ -2,9 +2,13 @@
 
 import numpy as np
 
-from ..core import Array, BaseInstance, Padding, as_generator, fraction, whole
+from ..arrays import Array
+from ..errors import check_fraction, check_int
+from ..games import Padding
+from ..instances.base import BaseInstance
 from ..instances.people import DEFAULT_BANDS, Bands
 from ..instances.pool import KidneyPool, mention_chains
+from ..randomness import as_generator
 
 _BLOOD_TYPES = "O", "A", "B", "AB"  # The index holds one bit for each antigen.
 _BLOOD_SHARES = (0.4814, 0.3373, 0.1428, 0.0385)
@@ -37,7 +41,7 @@ def saidman_pool(pairs: int, altruists: int = 0, *, seed: int | np.random.Genera
         >>> counts["pairs"], counts["altruists"]
         (32, 2)
     """
-    pairs, altruists = whole("pairs", pairs, 0, _MAX_PAIRS), whole("altruists", altruists, 0, _MAX_PAIRS)
+    pairs, altruists = check_int("pairs", pairs, 0, _MAX_PAIRS), check_int("altruists", altruists, 0, _MAX_PAIRS)
     rng = as_generator(seed)
     patient, donor, pra = np.zeros(0, int), np.zeros(0, int), np.zeros(0)
     while len(patient) < pairs:
@@ -75,7 +79,7 @@ class SaidmanPools:
         max_chain: int = 0,
     ) -> None:
         self.pairs, self.altruists = pairs, altruists
-        self.failure_rate, self.patience = fraction("failure_rate", failure_rate), patience
+        self.failure_rate, self.patience = check_fraction("failure_rate", failure_rate), patience
         self.max_cycle, self.max_chain = max_cycle, max_chain
         mention_chains("saidman", altruists, max_chain)
 
@@ -107,7 +111,7 @@ class Programmes:
         max_cycle: int = 2,
         max_chain: int = 0,
     ) -> None:
-        self.pairs, self.altruists = whole("pairs", pairs), whole("altruists", altruists)
+        self.pairs, self.altruists = check_int("pairs", pairs), check_int("altruists", altruists)
         self.failure_rate, self.bands, self.other_failure = failure_rate, failure_by_cpra, other_failure
         self.max_cycle, self.max_chain = max_cycle, max_chain
         self.padding = Padding(pairs + altruists, pairs * (pairs + altruists - 1))

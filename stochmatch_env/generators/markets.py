@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..core import whole
+from ..errors import check_int
 from ..instances.checks import UNLIMITED
 from ..instances.graph import Instance
 from .families import FAMILY, RandomGraphs, count_pairs
@@ -22,8 +22,8 @@ class RandomMarkets:
         w: Range = FAMILY,
     ) -> None:
         if edges is None:
-            edges = min(whole("vertices", vertices) * 8 // 5, count_pairs(vertices, bipartite=True))
-        self.graphs, self.rate = RandomGraphs("bipartite", vertices, edges, patience, p, w), whole("rate", rate)
+            edges = min(check_int("vertices", vertices) * 8 // 5, count_pairs(vertices, bipartite=True))
+        self.graphs, self.rate = RandomGraphs("bipartite", vertices, edges, patience, p, w), check_int("rate", rate)
         self.padding = self.graphs.padding
 
     def __call__(self, rng: np.random.Generator) -> Instance:

@@ -6,7 +6,9 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from ..core import BaseInstance, Padding, unknown
+from ..errors import unknown
+from ..games import Padding
+from ..instances.base import BaseInstance
 from .families import RandomGraphs
 from .hubs import HubGraphs
 from .kidney import Programmes, SaidmanPools

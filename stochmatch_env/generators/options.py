@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from typing import Any, TypeAlias
 
-from ..core import MAX_WEIGHT, InputError, whole
+from ..errors import InputError, check_int
+from ..instances.base import MAX_WEIGHT
 from ..instances.checks import UNLIMITED
 
 Range: TypeAlias = float | Sequence[float]
@@ -26,4 +27,4 @@ def number_range(name: str, value: Range, most: float = MAX_WEIGHT) -> tuple[flo
 def patience_range(value: Range | None) -> tuple[int, int]:
     """None is unlimited."""
     low, high = _ends("patience", UNLIMITED if value is None else value)
-    return whole("patience", low), whole("patience", high, low)
+    return check_int("patience", low), check_int("patience", high, low)

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from ..core import InputError, Padding, whole
+from ..errors import InputError, check_int
+from ..games import Padding
 from ..instances.checks import check_size
 from ..instances.sets import MAX_SET_SIZE, SetInstance
 from .options import Range, number_range, patience_range
@@ -22,7 +23,9 @@ class RandomSets:
         p: Range = 0.5,
         w: Range = 1.0,
     ) -> None:
-        self.padding = Padding(whole("vertices", vertices), whole("edges", edges), whole("size", size, 2, MAX_SET_SIZE))
+        self.padding = Padding(
+            check_int("vertices", vertices), check_int("edges", edges), check_int("size", size, 2, MAX_SET_SIZE)
+        )
         check_size(vertices, edges)
         if edges > math.comb(vertices, size):
             raise InputError(f"{vertices} vertices have only {math.comb(vertices, size)} sets of {size}, not {edges}")

@@ -1,7 +1,8 @@
 """Immutable, validated descriptions of a problem."""
 
+from .base import MAX_WEIGHT, as_instance
 from .graph import as_graph
 from .screening import as_screening_pool
 from .sets import parts_of
 
-__all__ = ["as_graph", "as_screening_pool", "parts_of"]
+__all__ = ["MAX_WEIGHT", "as_graph", "as_instance", "as_screening_pool", "parts_of"]

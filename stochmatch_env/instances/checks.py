@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..core import Array, InputError, ItemError, TooLargeError, every, frozen, whole
+from ..arrays import Array, all_by_row, frozen
+from ..errors import InputError, ItemError, TooLargeError, check_int
 
 UNLIMITED = 2**31 - 1
 """What an instance's `patience` holds for a vertex that was given None."""
@@ -55,7 +56,7 @@ def vertex_ids(vertices: int | Sequence[Any] | None, rows: Array) -> tuple[str, 
     if vertices is None:
         vertices = int(rows.max(initial=-1)) + 1
     if isinstance(vertices, int | np.integer):
-        check_size(whole("vertices", vertices), len(rows))
+        check_size(check_int("vertices", vertices), len(rows))
         return tuple(map(str, range(vertices)))
     check_size(len(vertices), len(rows))
     ids = tuple(map(str, vertices))
@@ -70,7 +71,7 @@ def vertex_ids(vertices: int | Sequence[Any] | None, rows: Array) -> tuple[str, 
 def patiences(values: Any, count: int) -> Array:
     """None is unlimited; a scalar stands for every vertex."""
     if values is None or np.isscalar(values):
-        return frozen(np.full(count, UNLIMITED if values is None else whole("patience", values)), np.int32)
+        return frozen(np.full(count, UNLIMITED if values is None else check_int("patience", values)), np.int32)
     if len(values) != count:
         raise InputError(f"patience has {len(values)} entries for {count} vertices")
     if isinstance(values, np.ndarray) and values.dtype.kind == "i" and (values >= 0).all():
@@ -99,7 +100,7 @@ def rates(values: Any, count: int) -> Array | None:
 
 def check_pairs(pairs: Array, ids: tuple[str, ...], *, directed: bool, repeats: bool = False) -> None:
     """Refuse unknown vertices and self-loops, and repeats unless they are allowed."""
-    unknown = ~every((pairs >= 0) & (pairs < len(ids)))
+    unknown = ~all_by_row((pairs >= 0) & (pairs < len(ids)))
     refuse_first(unknown, "edge", lambda i: f"unknown vertex in {pairs[i].tolist()}")
     u, v = pairs.astype(np.int64).T
     refuse_first(u == v, "edge", lambda i: f"self-loop at {ids[u[i]]!r}")

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..core import Array, jit
+from ..arrays import Array
+from ..compilation import jit
 
 MAX_STEPS = 1_000_000_000  # Arcs examined before giving up: a few seconds.
 

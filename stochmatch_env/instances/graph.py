@@ -6,11 +6,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..core import MAX_WEIGHT, BaseInstance, FloatArray, InputError, ItemError, as_instance, frozen, wrong_type
+from ..arrays import FloatArray, frozen
+from ..errors import InputError, ItemError, wrong_type
 from . import checks
-from .attributes import NodeAttributes
-from .networkx_values import values_by_role
+from .base import MAX_WEIGHT, BaseInstance, as_instance
+from .networkx_values import NodeAttributes, roles_of, values_by_role
 from .screening import refuse_screening_pool
+from .vertex_attributes import as_arguments, stated_values
 
 if TYPE_CHECKING:
     import networkx
@@ -28,6 +30,7 @@ class Instance(BaseInstance):
         rates: for the online model, each buyer type's expected arrivals; NaN or None marks an item.
         kidney: whether the edges are a kidney pool's exchanges, which the query model may use untested.
         name: a label, which equality ignores.
+        **attributes: each `VertexAttribute` that a registered model declares, for every vertex or one for all.
 
     Raises:
         InputError: for a value out of range, a self-loop, a repeated edge or an unknown vertex.
@@ -51,6 +54,7 @@ class Instance(BaseInstance):
         rates: Any = None,
         name: str = "instance",
         kidney: bool = False,
+        **attributes: Any,
     ) -> None:
         pairs = checks.index_rows(edges, 2)
         ids = checks.vertex_ids(vertices, pairs)
@@ -65,6 +69,7 @@ class Instance(BaseInstance):
             rates=checks.rates(rates, len(ids)),
             kidney=bool(kidney),
         )
+        self._set_vertex_attributes(attributes)
 
     def replace(self, **changes: Any) -> "Instance":
         """A copy with some constructor arguments changed.
@@ -79,9 +84,9 @@ class Instance(BaseInstance):
             >>> Instance([(0, 1)], 0.5).replace(w=3).w.tolist()
             [3.0]
         """
-        fields = self.__getstate__()
-        fields["vertices"] = fields.pop("ids")
-        return Instance(**fields | changes)
+        arguments = {name: getattr(self, name) for name in ("edges", "p", "w", "patience", "rates", "name", "kidney")}
+        arguments |= {"vertices": self.ids, **self.vertex_attributes}
+        return Instance(**arguments | changes)
 
     @cached_property
     def is_bipartite(self) -> bool:
@@ -93,7 +98,9 @@ class Instance(BaseInstance):
         return bool(rustworkx.is_bipartite(graph))
 
     def to_networkx(self) -> "networkx.Graph":
-        """Nodes carry `patience` unless it is unlimited, and `rate` if any; edges carry `p`, `w` and their `index`.
+        """Nodes carry `patience`, `rate` and any other attribute that is not at its default.
+
+        Edges carry `p`, `w` and their `index`.
 
         Returns:
             An undirected graph whose nodes are the ids.
@@ -106,12 +113,9 @@ class Instance(BaseInstance):
 
         graph = networkx.Graph(name=self.name, kidney=self.kidney)
         graph.node_attr_dict_factory = NodeAttributes
+        stated = stated_values(self)
         for v, name in enumerate(self.ids):
-            graph.add_node(name)
-            if self.patience[v] != checks.UNLIMITED:
-                graph.nodes[name]["patience"] = int(self.patience[v])
-            if self.rates is not None and not np.isnan(self.rates[v]):
-                graph.nodes[name]["rate"] = float(self.rates[v])
+            graph.add_node(name, **{key: values[v] for key, values in stated.items() if values[v] is not None})
         for e in range(self.num_edges):
             graph.add_edge(*self.edge_ids(e), p=float(self.p[e]), w=float(self.w[e]), index=e)
         return graph
@@ -151,15 +155,15 @@ class Instance(BaseInstance):
         for index, ((u, v, _), values) in enumerate(zip(edges, of_edges, strict=True)):
             if "p" not in values:
                 raise ItemError("edge", index, f"{u!r} to {v!r} has no attribute 'p'")
+        of_vertices = {name: [values.get(name) for values in of_nodes] for name in roles_of("vertex")}
         return cls(
             [(position[u], position[v]) for u, v, _ in edges],
             [values["p"] for values in of_edges],
             [values.get("w", 1.0) for values in of_edges],
-            [values.get("patience") for values in of_nodes],
             vertices=list(graph),
-            rates=[values.get("rate") for values in of_nodes],
             name=graph.name or "instance",
             kidney=graph.graph.get("kidney", False),
+            **as_arguments(of_vertices),
         )
 
 
@@ -167,5 +171,6 @@ def as_graph(value: Any) -> Instance:
     """Check that an argument is a graph."""
     refuse_screening_pool(value)
     if not isinstance(as_instance(value), Instance):
-        raise InputError("sets, cycles longer than 2 and chains need --model query, or in a pool --model screening")
+        cause = "sets, cycles longer than 2 and chains need the query model (--model query)"
+        raise InputError(f"{cause}, or in a pool the screening model (--model screening)")
     return value

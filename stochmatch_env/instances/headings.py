@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
+from ..errors import InputError
 from .chance_headings import read_chance
 
 _NAMES = {
@@ -14,8 +15,6 @@ _NAMES = {
     "w": "w weight value reward profit utility",
     "score": "score",
     "id": "id vertex node name pair vertexid nodeid",
-    "patience": "patience timeout t",
-    "rate": "rate arrivalrate arrivals",
     "role": "role",
     "side": "side",
     "which donor": "whichdonor",
@@ -25,7 +24,7 @@ _NAMES = {
     "altruist": "altruist altruistic isaltruist ndd isndd",
     "outcome": "outcome result success exists matched",
 }
-_ROLES = {name: role for role, names in _NAMES.items() for name in names.split()}
+ROLES = {name: role for role, names in _NAMES.items() for name in names.split()}
 _RARER_NAMES = {"pairid": "id"}
 _GIVES_WAY = {"failure": "p", "score": "w"}
 
@@ -76,7 +75,7 @@ def read_heading(heading: str) -> Heading:
     """What a column holds, whatever its case, spacing or punctuation."""
     text = re.sub(r"\b1\s*[-−–]\s*(?=[a-z])", "oneminus ", heading[:_LONGEST].lower())
     outside, clauses = _outside_brackets(text), _clauses_in_brackets(text)
-    role, percent = _ROLES.get(outside), bool(re.search("%|percent|pct", text))
+    role, percent = ROLES.get(outside), bool(re.search("%|percent|pct", text))
     if role not in ("u", "v") and (end := _END.fullmatch(_compact(text))):
         return Heading(_ENDS[end[1]], end[1])
     chance = read_chance(outside, clauses, percent) if role in ("p", None) or clauses or percent else None
@@ -89,6 +88,16 @@ def read_heading(heading: str) -> Heading:
     if role is None:
         return Heading(_RARER_NAMES.get(outside), unread=unread)
     return Heading(role, end[1] if end else "", percent and role == "cpra", unread, True)
+
+
+def add_role(role: str, headings: Iterable[str]) -> None:
+    """Let a new role be known by its own name and by these headings, unless one of them has a meaning already."""
+    names = [_compact(heading.lower()) for heading in (role, *headings)]
+    for name in names:
+        if taken := role_of(name):
+            raise InputError(f"the heading {name!r} already means {taken}, so it cannot stand for a new {role}")
+    ROLES.update(dict.fromkeys(names, role))
+    read_heading.cache_clear()
 
 
 def role_of(heading: str) -> str | None:
@@ -105,7 +114,7 @@ def candidates(headings: Sequence[str], role: str) -> list[int]:
     """The positions of the headings that could have a role. "Pair (donor)" is an end, but an id if nothing else is."""
     found = [i for i, heading in enumerate(headings) if role_of(heading) == role]
     if not found and role == "id":
-        return [i for i, heading in enumerate(headings) if _ROLES.get(_outside_brackets(heading)) == role]
+        return [i for i, heading in enumerate(headings) if ROLES.get(_outside_brackets(heading)) == role]
     return found
 
 

@@ -5,15 +5,32 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Any
 
-from ..core import MAX_WEIGHT, ItemError, notify
+from ..errors import ItemError, notify
 from . import checks
-from .attributes import read_number, success_from
+from .base import MAX_WEIGHT
 from .headings import choose, doubts, read_heading, role_of
+from .numerals import read_number, success_from
+from .vertex_attributes import OPTIONAL, PATIENCE, RATE, declaration
 
 Attributes = Mapping[Any, Any]
 Names = tuple[Any, ...]
-_ROLES = {"vertex": ("patience", "rate"), "edge": ("p", "failure", "w")}
-_OWN_NAMES = "p", "w", "weight", "patience", "rate"  # Each wins over the other names of its role, in this order.
+
+
+def roles_of(kind: str) -> tuple[str, ...]:
+    return (PATIENCE.name, RATE.name, *OPTIONAL) if kind == "vertex" else ("p", "failure", "w")
+
+
+def _own_names() -> tuple[str, ...]:
+    """Each wins over the other names of its role, in this order."""
+    return "p", "w", "weight", *roles_of("vertex")
+
+
+class NodeAttributes(dict[str, Any]):
+    """GraphML cannot hold None, so an unlimited patience is left out, and is None when asked for."""
+
+    def __missing__(self, name: str) -> None:
+        if name != "patience":
+            raise KeyError(name)
 
 
 def values_by_role(items: Sequence[Attributes], defaults: Attributes, kind: str) -> list[dict[str, Any]]:
@@ -26,7 +43,7 @@ def values_by_role(items: Sequence[Attributes], defaults: Attributes, kind: str)
     @cache
     def chosen(names: Names) -> dict[str, str]:
         usable = [name for name in _readable(names) if name not in ignored]
-        by_role = {role: usable[position] for role, position in choose(usable, _ROLES[kind], "attributes").items()}
+        by_role = {role: usable[position] for role, position in choose(usable, roles_of(kind), "attributes").items()}
         for remark in doubts(by_role.values()):
             notify(remark)
         return by_role
@@ -49,7 +66,7 @@ def values_by_role(items: Sequence[Attributes], defaults: Attributes, kind: str)
 
 def _readable(keys: Names) -> list[str]:
     names = [name for name in keys if isinstance(name, str)]
-    for own in _OWN_NAMES:
+    for own in _own_names():
         if own in names:
             names = [name for name in names if name == own or role_of(name) != role_of(own)]
     return names
@@ -58,10 +75,10 @@ def _readable(keys: Names) -> list[str]:
 def _unusable_names(groups: Mapping[Names, list[Attributes]], kind: str) -> set[str]:
     """A graph has attributes for other purposes too, so that `value` or `t` is read only if every item's can be."""
     causes: dict[str, str] = {}
-    optional = [role for role in _ROLES[kind] if role not in ("p", "failure")]
+    optional = [role for role in roles_of(kind) if role not in ("p", "failure")]
     for keys, items in groups.items():
         for role in optional:
-            names = [name for name in _readable(keys) if name not in _OWN_NAMES and role_of(name) == role]
+            names = [name for name in _readable(keys) if name not in _own_names() and role_of(name) == role]
             try:
                 for position in choose(names, [role], "attributes").values():
                     _check(role, [_value(role, names[position], attributes) for attributes in items], kind)
@@ -73,10 +90,10 @@ def _unusable_names(groups: Mapping[Names, list[Attributes]], kind: str) -> set[
 
 
 def _check(role: str, values: list[Any], kind: str) -> None:
-    if role == "patience":
+    if role == PATIENCE.name:
         checks.patiences(values, len(values))
-    elif role == "rate":
-        checks.rates(values, len(values))
+    elif kind == "vertex":
+        declaration(role).checked(values, len(values))
     else:
         checks.numbers(role, values, len(values), kind, MAX_WEIGHT)
 

@@ -1,8 +1,13 @@
 """Numbers with either decimal mark, thousands separators and percent signs."""
 
 import re
+import reprlib
 from collections.abc import Iterable
 from decimal import Decimal
+from numbers import Real
+from typing import Any
+
+from .headings import read_heading
 
 _PLAIN = re.compile(r"[-+]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]{1,4})?")
 _EITHER_WAY = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")  # 1,234 or 1.234
@@ -54,3 +59,22 @@ def parse_number(text: str, mark: str | None, percent: bool = False) -> float:
         if _PLAIN.fullmatch(plain := plain.replace(candidate, ".")):
             return Percentage(Decimal(plain).scaleb(-2)) if percent or text.endswith("%") else float(plain)
     raise ValueError(f"must be a number, not {text!r}")
+
+
+def read_number(name: str, value: Any) -> float:
+    """Raises ValueError with the cause. Only in a chance, which has no thousands, is a comma surely a decimal mark."""
+    heading = read_heading(name)
+    is_chance = heading.role in ("p", "failure", "cpra")
+    if isinstance(value, bool) or not isinstance(value, str | Real) or (type(value) is int and abs(value) > 1e300):
+        raise ValueError(f"must be a number, not {reprlib.repr(value)}")
+    if not isinstance(value, str):
+        return Percentage(float(value) / 100) if is_chance and heading.percent else float(value)
+    mark = "." if "," not in value else "," if is_chance else None
+    return parse_number(value.strip(), mark, is_chance and heading.percent)
+
+
+def success_from(failure: float) -> float:
+    """Raises ValueError with the cause."""
+    if not 0 <= failure <= 1:
+        raise ValueError(f"the chance of failure is {failure:g}, outside [0, 1]")
+    return round(1 - failure, 15)

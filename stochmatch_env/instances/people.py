@@ -5,7 +5,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from ..core import Array, InputError, fraction, frozen, wrong_type
+from ..arrays import Array, frozen
+from ..errors import InputError, check_fraction, wrong_type
 from . import checks
 
 Bands: TypeAlias = str | Sequence[float] | Mapping[float, float]
@@ -68,11 +69,11 @@ def _read_bands(bands: Bands) -> dict[float, float]:
         bands = {100 * band / len(bands): rate for band, rate in enumerate(bands)}  # type: ignore[misc]
     if 0 not in bands or not all(isinstance(start, int | float) and 0 <= start <= 100 for start in bands):
         raise InputError("the bands of cPRA must start between 0 and 100 percent, the first at 0")
-    return {start: fraction("a band's failure rate", bands[start]) for start in sorted(bands)}
+    return {start: check_fraction("a band's failure rate", bands[start]) for start in sorted(bands)}
 
 
 def failure_rates(cpra: Array, bands: Bands, other: float) -> Array:
     """The rate of each cPRA's band, plus that of other causes."""
     rates = _read_bands(bands)
     band = np.searchsorted(list(rates), np.round(100 * cpra, 9), side="right") - 1
-    return (np.array(list(rates.values()))[band] + fraction("the rate of other failures", other)).clip(max=1)
+    return (np.array(list(rates.values()))[band] + check_fraction("the rate of other failures", other)).clip(max=1)

@@ -5,23 +5,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..core import (
-    MAX_WEIGHT,
-    Array,
-    BoolArray,
-    FloatArray,
-    Immutable,
-    IndexArray,
-    InputError,
-    TooLargeError,
-    fraction,
-    frozen,
-    notify,
-    run_compiled,
-    whole,
-)
+from ..arrays import Array, BoolArray, FloatArray, IndexArray, frozen
+from ..compilation import run_compiled
+from ..errors import InputError, TooLargeError, check_fraction, check_int, notify, option
+from ..pickling import OpensOldPickles, compatibility_of
 from . import checks, people
+from .base import MAX_WEIGHT, Immutable
 from .cycles import walk
+from .exchange_value import gains_of
 from .graph import Instance
 from .screening import ScreeningPool
 from .sets import MAX_SET_SIZE, Exchanges, Parts
@@ -29,7 +20,7 @@ from .sets import MAX_SET_SIZE, Exchanges, Parts
 MAX_EXCHANGES = 1_000_000
 
 
-class KidneyPool(Immutable):
+class KidneyPool(OpensOldPickles, Immutable):
     """A directed compatibility graph. An arc (u, v) says that u's donor may give to v's patient.
 
     Args:
@@ -45,6 +36,7 @@ class KidneyPool(Immutable):
         cpra: each recipient's calculated panel-reactive antibody, from 0 to 1, or None.
         blood_types: each recipient's, or None.
         donor_blood_types: those of each vertex's donors, such as "O" or "A/B", or None.
+        **attributes: each `VertexAttribute` that a registered model declares, for every vertex or one for all.
 
     Raises:
         InputError: for a value out of range, a self-loop, a repeated arc, an arc into an altruist, or one out of
@@ -67,7 +59,9 @@ class KidneyPool(Immutable):
     blood_types: tuple[str, ...] | None = None
     donor_blood_types: tuple[str, ...] | None = None
     donors: tuple[str, ...] | None = None  # Of `arcs`, and then of the other donors' arcs.
-    _spares: FloatArray | None = None  # For each of those: its tail, head, score and p.
+    _other_arcs: IndexArray | None = None
+    _other_scores: FloatArray | None = None
+    _other_p: FloatArray | None = None
 
     def __init__(
         self,
@@ -83,13 +77,14 @@ class KidneyPool(Immutable):
         cpra: Sequence[float | None] | FloatArray | None = None,
         blood_types: Sequence[str | None] | None = None,
         donor_blood_types: Sequence[str | None] | None = None,
+        **attributes: Any,
     ) -> None:
         pairs = checks.index_rows(arcs, 2)
         ids = checks.vertex_ids(vertices, pairs)
         givers = people.checked_labels("donors", donors, len(pairs))
         checks.check_pairs(pairs, ids, directed=True, repeats=givers is not None)
         altruist, alone = (
-            np.isin(np.arange(len(ids)), [whole("a vertex index", index, 0, len(ids) - 1) for index in indices])
+            np.isin(np.arange(len(ids)), [check_int("a vertex index", index, 0, len(ids) - 1) for index in indices])
             for indices in (altruists, unpaired)
         )
         checks.refuse_first(altruist & alone, "vertex", lambda i: f"{ids[i]!r} has neither a patient nor a donor")
@@ -111,15 +106,23 @@ class KidneyPool(Immutable):
             scores=frozen(scores[best], float),
             p=None if p is None else frozen(p[best], float),
         )
-        spares = np.column_stack([pairs[rest], scores[rest], np.zeros(len(rest)) if p is None else p[rest]])
-        optional = {
+        optional: dict[str, Any] = {
             "cpra": people.checked_cpra(cpra, len(ids)),
             "blood_types": people.checked_labels("blood_types", blood_types, len(ids)),
             "donor_blood_types": people.checked_labels("donor_blood_types", donor_blood_types, len(ids)),
             "donors": givers and tuple(givers[arc] for arc in (*best.tolist(), *rest.tolist())),
-            "_spares": frozen(spares, float) if len(rest) else None,
         }
+        if len(rest):
+            optional["_other_arcs"], optional["_other_scores"] = (
+                frozen(pairs[rest], np.int32),
+                frozen(scores[rest], float),
+            )
+            optional["_other_p"] = None if p is None else frozen(p[rest], float)
         self._set(**{field: value for field, value in optional.items() if value is not None})
+        self._set_vertex_attributes(attributes)
+
+    def _hashed_fields(self) -> dict[str, Any]:
+        return compatibility_of(__name__).pool_fields_as_released(self.__getstate__())
 
     def with_cpra_failures(self, bands: people.Bands = people.DEFAULT_BANDS, other: float = 0.0) -> "KidneyPool":
         """A copy in which an arc's chance of failing follows from its recipient's cPRA.
@@ -145,8 +148,9 @@ class KidneyPool(Immutable):
         if np.isnan(cpra).any():
             raise InputError(f"failure rates by cPRA need that of {self.ids[heads[np.isnan(cpra).argmax()]]!r}")
         p, count = (1 - people.failure_rates(cpra, bands, other)).round(15), len(self.arcs)
-        spares = {} if self._spares is None else {"_spares": np.column_stack([self._spares[:, :3], p[count:]])}
-        return self._with(p=p[:count], **spares)
+        if self._other_arcs is None:
+            return self._with(p=p)
+        return self._with(p=p[:count], _other_p=p[count:])
 
     def to_screening(
         self, failure_rate: float | None = None, *, max_cycle: int = 2, max_chain: int = 0, scores: bool = False
@@ -175,13 +179,13 @@ class KidneyPool(Immutable):
 
     def _chances(self, own: Array | None, count: int, failure_rate: float | None) -> Array:
         if failure_rate is not None:
-            return np.full(count, 1 - fraction("the failure rate", failure_rate))
+            return np.full(count, 1 - check_fraction("the failure rate", failure_rate))
         if own is None:
             has_every_cpra = self.cpra is not None and not np.isnan(self.cpra[self.arcs[:, 1]]).any()
-            by_cpra = ", or --failure-by-cpra default" * has_every_cpra
-            raise InputError(
-                f"this kidney pool gives no probabilities: set --failure-rate, for example to 0.3{by_cpra}"
-            )
+            advice = f"set {option('failure_rate')}, for example to 0.3"
+            if has_every_cpra:
+                advice += f", or {option('failure_by_cpra')} to default"
+            raise InputError(f"this kidney pool gives no probabilities: {advice}")
         return own
 
     def counts(self) -> dict[str, int | None]:
@@ -228,27 +232,28 @@ class KidneyPool(Immutable):
         """
         max_cycle, max_chain = _caps(max_cycle, max_chain)
         arc_p = self._chances(self.p, len(self.arcs), failure_rate)
-        worth = np.append(self.scores if scores else np.ones(len(self.arcs)), 0.0)
+        worth = self.scores if scores else np.ones(len(self.arcs))
         width = max(max_cycle, max_chain + 1)
         if max_cycle == 2 and max_chain == 0:
             both = self._enumerate(2, True, checks.MAX_EDGES, width)
             edges, p, w = self.arcs[both[:, 0]], arc_p[both].prod(1), worth[both].sum(1)
-            return Instance(edges, p, w, patience, vertices=self.ids, name=self.name, kidney=True)
+            return Instance(
+                edges, p, w, patience, vertices=self.ids, name=self.name, kidney=True, **self.vertex_attributes
+            )
 
         cycles = self._enumerate(max_cycle, True, MAX_EXCHANGES, width)
         chains = self._enumerate(max_chain, False, MAX_EXCHANGES - len(cycles), width)
-        cycle_gain = np.zeros(cycles.shape)
-        cycle_gain[np.arange(len(cycles)), (cycles >= 0).sum(1) - 1] = worth[cycles].sum(1)
+        gains = np.concatenate([gains_of(cycles, worth, False), gains_of(chains, worth, True)])
         tail, head = np.append(self.arcs, [[-1, -1]], axis=0).T
         members = np.concatenate([tail[cycles], np.column_stack([tail[chains[:, 0]], head[chains[:, :-1]]])])
-        parts = Parts(np.concatenate([cycles, chains]), np.concatenate([cycle_gain, worth[chains]]), arc_p)
-        return Exchanges(members, parts, patience, self.ids, self.name)
+        parts = Parts(np.concatenate([cycles, chains]), gains, arc_p)
+        return Exchanges(members, parts, patience, self.ids, self.name, **self.vertex_attributes)
 
     def _enumerate(self, longest: int, closed: bool, limit: int, width: int) -> Array:
         count = self._walk(longest, closed, limit, np.zeros((0, width), np.int64))
         if count < 0:
-            what, flag = ("cycles", "--max-cycle") if closed else ("chains", "--max-chain")
-            raise TooLargeError(f"too many {what} of up to {longest} arcs (limit {MAX_EXCHANGES:,}): lower {flag}")
+            what, cap = ("cycles", option("max_cycle")) if closed else ("chains", option("max_chain"))
+            raise TooLargeError(f"too many {what} of up to {longest} arcs (limit {MAX_EXCHANGES:,}): lower {cap}")
         found = np.full((count, width), -1)
         self._walk(longest, closed, limit, found)
         return found
@@ -274,15 +279,14 @@ class DonorArcs(NamedTuple):
 
 def every_arc(pool: KidneyPool) -> DonorArcs:
     """The pool's `arcs`, and then those of its pairs' other donors."""
-    spares = np.zeros((0, 4)) if pool._spares is None else pool._spares
-    p = None if pool.p is None else np.append(pool.p, spares[:, 3])
-    return DonorArcs(
-        np.concatenate([pool.arcs, spares[:, :2].astype(np.int32)]), np.append(pool.scores, spares[:, 2]), p
-    )
+    if pool._other_arcs is None or pool._other_scores is None:
+        return DonorArcs(pool.arcs, pool.scores, pool.p)
+    p = None if pool.p is None or pool._other_p is None else np.append(pool.p, pool._other_p)
+    return DonorArcs(np.concatenate([pool.arcs, pool._other_arcs]), np.append(pool.scores, pool._other_scores), p)
 
 
 def _caps(max_cycle: int, max_chain: int) -> tuple[int, int]:
-    return whole("max_cycle", max_cycle, 2, MAX_SET_SIZE), whole("max_chain", max_chain, 0, MAX_SET_SIZE - 1)
+    return check_int("max_cycle", max_cycle, 2, MAX_SET_SIZE), check_int("max_chain", max_chain, 0, MAX_SET_SIZE - 1)
 
 
 def roles_of(pool: KidneyPool) -> list[str]:
@@ -293,7 +297,7 @@ def mention_chains(name: str, altruists: int, max_chain: int) -> None:
     """A chain needs an altruist, and an altruist is of use only in a chain."""
     if altruists and not max_chain:
         left_out = "1 altruist is" if altruists == 1 else f"{altruists} altruists are"
-        advice = "allow them with --max-chain, in the query or the screening model"
+        advice = f"allow them with {option('max_chain')}, in the query or the screening model"
         notify(f"{name}: {left_out} left out, since there are no chains: {advice}")
     if max_chain and not altruists:
-        notify(f"{name}: --max-chain has no effect, since the pool has no altruists")
+        notify(f"{name}: {option('max_chain')} has no effect, since the pool has no altruists")

@@ -4,8 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from ..core import Array, BaseInstance, BoolArray, FloatArray, InputError, as_instance, frozen
+from ..arrays import Array, BoolArray, FloatArray, frozen
+from ..errors import InputError
 from . import checks
+from .base import BaseInstance, as_instance
 
 
 class ScreeningPool(BaseInstance):
@@ -48,6 +50,7 @@ class ScreeningPool(BaseInstance):
             donors=pool.donors or ("",) * len(arcs),
             cpra=frozen(np.full(len(pool.ids), np.nan), float) if pool.cpra is None else pool.cpra,
         )
+        self._set_vertex_attributes(pool.vertex_attributes)
 
 
 def as_screening_pool(value: Any) -> ScreeningPool:
@@ -57,10 +60,12 @@ def as_screening_pool(value: Any) -> ScreeningPool:
     if hasattr(value, "to_screening"):
         raise InputError("the screening model needs the pool's probabilities and caps: call its to_screening")
     as_instance(value)
-    raise InputError("the screening model needs a kidney pool's arcs: give a pool, or read a table with --as pool")
+    raise InputError(
+        "the screening model needs a kidney pool's arcs: give a pool, or read a table as a pool (--as pool)"
+    )
 
 
 def refuse_screening_pool(value: Any) -> None:
     """Other models would take its arcs for undirected edges."""
     if isinstance(value, ScreeningPool):
-        raise InputError("a pool's single arcs need --model screening")
+        raise InputError("a pool's single arcs need the screening model (--model screening)")

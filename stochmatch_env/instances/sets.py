@@ -5,8 +5,11 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from ..core import MAX_WEIGHT, Array, BaseInstance, FloatArray, IndexArray, InputError, ItemError, frozen
+from ..arrays import Array, FloatArray, IndexArray, frozen
+from ..errors import InputError, ItemError
 from . import checks
+from .base import MAX_WEIGHT, BaseInstance
+from .exchange_value import earnings
 from .graph import Instance
 from .screening import ScreeningPool
 
@@ -23,6 +26,7 @@ class SetInstance(BaseInstance):
         patience: each vertex's budget of tests, or one for all. None is unlimited.
         vertices: the vertices' ids, or their number.
         name: a label, which equality ignores.
+        **attributes: each `VertexAttribute` that a registered model declares, for every vertex or one for all.
 
     Raises:
         InputError: for a value out of range, an unknown vertex, or a set that is empty or repeated.
@@ -41,6 +45,7 @@ class SetInstance(BaseInstance):
         *,
         vertices: int | Sequence[Any] | None = None,
         name: str = "instance",
+        **attributes: Any,
     ) -> None:
         rows = _padded(sets)
         ids = checks.vertex_ids(vertices, rows)
@@ -63,6 +68,7 @@ class SetInstance(BaseInstance):
             patience=checks.patiences(patience, len(ids)),
             kidney=False,
         )
+        self._set_vertex_attributes(attributes)
 
 
 def _padded(sets: Any) -> Array:
@@ -76,11 +82,7 @@ def _padded(sets: Any) -> Array:
 
 
 class Parts(NamedTuple):
-    """Each edge as a sequence of coins, which edges may share.
-
-    An edge earns `gain[e, j]` if its coins 0 .. j all come up. So a cycle holds its whole weight on its
-    last arc, a chain earns arc by arc, and a plain edge is one coin.
-    """
+    """Each edge as a sequence of coins, which edges may share, with the gains that `exchange_value` defines."""
 
     coin: Array  # (edges, width) indices into `p`, padded with -1
     gain: Array  # (edges, width)
@@ -89,11 +91,6 @@ class Parts(NamedTuple):
     def values(self, chance: Array) -> Array:
         """Each edge's expected earnings when coin c comes up with `chance[c]`."""
         return earnings(np.append(chance, 1.0)[self.coin], self.gain)
-
-
-def earnings(chance: Array, gain: Array) -> Array:
-    """What edges earn on average, given each part's chance and gain along the last axis."""
-    return (chance.cumprod(-1) * gain).sum(-1)
 
 
 class Exchanges(BaseInstance):
@@ -117,7 +114,9 @@ class Exchanges(BaseInstance):
     gain: FloatArray
     arc_p: FloatArray
 
-    def __init__(self, members: Array, parts: Parts, patience: Any, ids: tuple[str, ...], name: str) -> None:
+    def __init__(
+        self, members: Array, parts: Parts, patience: Any, ids: tuple[str, ...], name: str, **attributes: Any
+    ) -> None:
         self._set(
             name=name,
             ids=ids,
@@ -130,6 +129,7 @@ class Exchanges(BaseInstance):
             gain=frozen(parts.gain, float),
             arc_p=frozen(parts.p, float),
         )
+        self._set_vertex_attributes(attributes)
 
 
 AnyInstance: TypeAlias = Instance | SetInstance | Exchanges | ScreeningPool

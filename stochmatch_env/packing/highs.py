@@ -5,7 +5,9 @@ from typing import Any
 import highspy
 import numpy as np
 
-from ..core import Array, BoolArray, StochMatchError, interruptibly
+from ..arrays import Array, BoolArray
+from ..compilation import interruptibly
+from ..errors import StochMatchError
 
 _QUICK_ROWS = 600
 

@@ -7,7 +7,8 @@ import sys
 import numpy as np
 import rustworkx
 
-from ..core import Array, StochMatchError
+from ..arrays import Array
+from ..errors import StochMatchError
 from . import edmonds
 
 _SCALE = 2.0**52  # rustworkx wants integers, and holds them in 128 bits.

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..core import Array
+from ..arrays import Array
 from .highs import Highs
 from .matching import max_weight_matching
 

@@ -1,21 +1,16 @@
-"""What a frame shows, whatever it is drawn with."""
+"""A game as a frame of text or a picture."""
 
 from typing import Any
 
-from ..core import Game
-
-# Colour-blind safe, and told apart by width and dashes as well.
-COLOURS = ("#6b7785", "#dde1e6", "#e69f00", "#0072b2", "#d55e00", "#009e73")
-WIDTHS = (1.4, 0.8, 3.0, 2.2, 1.6, 4.0)
-
-
-def caption(game: Game, reward: float) -> str:
-    return ", ".join(filter(None, (f"reward {reward:.4g}", game.status())))
+from ..games import Game
+from . import text
 
 
 def render_game(game: Game, reward: float, mode: str | None) -> Any:
-    from . import picture, text
-
     if mode == "ansi":
         return text.draw(game, reward)
-    return picture.draw(game, reward) if mode == "rgb_array" else None
+    if mode == "rgb_array":
+        from . import picture  # Pillow is slow to import.
+
+        return picture.draw(game, reward)
+    return None

@@ -4,7 +4,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..core import Array, BaseInstance
+from ..arrays import Array
+from ..instances.base import BaseInstance
 from ..instances.screening import ScreeningPool
 from ..instances.sets import Exchanges
 
@@ -87,13 +88,13 @@ def strokes(instance: BaseInstance) -> list[list[tuple[int, int]]]:
         ends = members.ravel()[first[arcs >= 0]].tolist(), heads.ravel()[first[arcs >= 0]].tolist()
         return [[arc] for arc in zip(*ends, strict=True)]
     rows = ([v for v in row if v >= 0] for row in instance.edges.tolist())
-    return [list(zip(row, row[1:] + row[:1] * (len(row) > 2), strict=False)) for row in rows]
+    return [list(zip(row, row[1:] + (row[:1] if len(row) > 2 else []), strict=False)) for row in rows]
 
 
 def arrow_lines(start: Array, end: Array, clearance: float = 0) -> list[tuple[Array, Array]]:
     """A shaft and two barbs, in pixels. With `clearance` it stops short of the end, and keeps clear of its reverse."""
     along = (end - start) / max(float(np.hypot(*(end - start))), 1e-9)
     across = np.array([-along[1], along[0]])
-    aside = _ASIDE * across * (clearance > 0)
+    aside = _ASIDE * across if clearance else np.zeros(2)
     tip = end - clearance * along + aside
     return [(start + aside, tip), *((tip - _BARB * (along + side * across), tip) for side in (-0.45, 0.45))]

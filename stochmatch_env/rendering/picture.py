@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from ..core import Array, Game, Mark, printable
-from .frames import COLOURS, WIDTHS, caption
+from ..arrays import Array
+from ..escaping import printable
+from ..games import Game, Mark
 from .layout import arrow_lines, has_arcs, positions, strokes
+from .style import COLOURS, WIDTHS, caption
 
 WIDTH, HEIGHT = 640, 560
 _ZOOM = 2  # Pillow's lines are jagged, so the picture is drawn this much larger and then reduced.

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from ..core import Game, Mark, printable
-from .frames import caption
+from ..escaping import printable
+from ..games import Game, Mark
 from .layout import has_arcs
+from .style import caption
 
 _MAX_ROWS = 60
 

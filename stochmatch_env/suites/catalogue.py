@@ -8,7 +8,9 @@ from typing import Any, NamedTuple, overload
 
 import gymnasium
 
-from ..core import BaseInstance, Model, model_spec, unknown, wrong_type
+from ..errors import unknown, wrong_type
+from ..games import Model, model_spec
+from ..instances.base import BaseInstance
 from .storage import FOLDER, Yardstick, read_suite
 
 _NAMESPACE = "stochmatch"

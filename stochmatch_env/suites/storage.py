@@ -11,8 +11,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..core import Array, BaseInstance, InputError
+from ..arrays import Array
+from ..errors import InputError
 from ..files import write_atomically
+from ..instances.base import BaseInstance
 from ..instances.graph import Instance, as_graph
 from ..instances.pool import KidneyPool
 from ..instances.screening import ScreeningPool
@@ -102,4 +104,4 @@ def _entry(row: dict[str, Any], numbers: dict[str, Any]) -> Entry:
     instance = _instance(numbers, row["name"])
     if instance.fingerprint != row["fingerprint"]:
         raise ValueError(f"{instance.name} does not match its fingerprint")
-    return Entry(instance, row["family"], Yardstick._make(row[field] for field in Yardstick._fields))
+    return Entry(instance, row["family"], Yardstick(**{field: row[field] for field in Yardstick._fields}))

@@ -84,4 +84,5 @@ def test_a_kill_between_the_two_files_leaves_the_old_checkpoint(tmp_path, monkey
 
 def test_the_shipped_weights_are_small():
     files = list((ROOT / "agents/stochmatch_agents/pretrained").glob("*/*"))
-    assert len(files) == 8 and sum(file.stat().st_size for file in files) < 1_000_000
+    assert len(files) == 8
+    assert sum(file.stat().st_size for file in files) < 1_000_000

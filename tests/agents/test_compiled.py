@@ -12,10 +12,10 @@ from stochmatch_agents.runtime import elementary
 from stochmatch_agents.runtime.architecture import MASKED
 from stochmatch_agents.runtime.compiled import CompiledScorer
 from stochmatch_agents.runtime.features import build_graph
-from stochmatch_agents.runtime.scorer import stack
 from stochmatch_agents.training.network.checkpoints import load_network
 from stochmatch_agents.training.network.graph_network import GraphNetwork
 from stochmatch_agents.training.network.inference import TorchScorer, scorer_of
+from stochmatch_baselines.methods import stack
 from stochmatch_env import Instance
 
 MEDIUM = {"vertices": 30, "edges": 90, "max_vertices": 33, "max_edges": 95}
@@ -55,8 +55,10 @@ def test_the_compiled_scorer_agrees_with_torch(model, options, size):
     network, batch = disturbed(model, *size) if size else load_network("pretrained", model), states(model, options)
     assert isinstance(scorer_of(network), CompiledScorer)
     (logits, values), (wanted, wanted_values) = (s.score(batch) for s in (scorer_of(network), TorchScorer(network)))
-    assert np.ptp(wanted[wanted > -1000]) > 0.01 and ((logits == MASKED) == (wanted == MASKED)).all()
-    assert logits == pytest.approx(wanted, abs=0.02) and values == pytest.approx(wanted_values, rel=1e-3, abs=1e-5)
+    assert np.ptp(wanted[wanted > -1000]) > 0.01
+    assert ((logits == MASKED) == (wanted == MASKED)).all()
+    assert logits == pytest.approx(wanted, abs=0.02)
+    assert values == pytest.approx(wanted_values, rel=1e-3, abs=1e-5)
 
 
 def test_exp_and_log_are_accurate():
@@ -66,7 +68,8 @@ def test_exp_and_log_are_accurate():
 
     x = np.linspace(-30, 30, 5001, dtype=np.float32)
     powers, logarithms = np.transpose(both(x))
-    assert powers == pytest.approx(np.exp(x.astype(float)), rel=5e-6) and logarithms == pytest.approx(x, abs=5e-6)
+    assert powers == pytest.approx(np.exp(x.astype(float)), rel=5e-6)
+    assert logarithms == pytest.approx(x, abs=5e-6)
 
 
 @given(graphs())

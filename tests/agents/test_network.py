@@ -10,12 +10,12 @@ from stable_baselines3.common.vec_env import VecNormalize
 
 from helpers import ENV_IDS, assert_mean
 from stochmatch_agents import GraphPolicy, StochMatchVecEnv
-from stochmatch_agents.runtime.scorer import stack
 from stochmatch_agents.training.network.checkpoints import load_network, save_network
 from stochmatch_agents.training.network.graph_network import GraphNetwork
 from stochmatch_agents.training.network.inference import TorchScorer
 from stochmatch_agents.training.validation import Case
 from stochmatch_baselines import bound, evaluate, make_policy
+from stochmatch_baselines.methods import stack
 from stochmatch_env import InputError, Instance, Model, generate
 
 
@@ -37,7 +37,8 @@ def test_order_padding_and_scale_do_not_matter(model, shipped):
         outputs(network, instance),
         outputs(network, shuffled, max_vertices=15, max_edges=33),
     )
-    assert np.ptp(logits) > 0.01 and other_logits == pytest.approx(logits[edges], abs=2e-3)
+    assert np.ptp(logits) > 0.01
+    assert other_logits == pytest.approx(logits[edges], abs=2e-3)
     assert other_value == pytest.approx(1e6 * value, rel=1e-4)
 
 
@@ -54,13 +55,14 @@ def test_the_shipped_network_is_nearly_optimal_and_knows_its_value(family):
     instances = [generate(family, seed=seed) for seed in range(4)]
     optima = np.array([bound(instance, "optimum").value for instance in instances])
     shares = [evaluate(instance, "agent:solve=false", exact=True).mean for instance in instances] / optima
-    assert shares.mean() > 0.995 and shares.max() <= 1 + 1e-9
+    assert shares.mean() > 0.995
+    assert shares.max() <= 1 + 1e-9
     assert [outputs(load_network("pretrained"), instance)[1] for instance in instances] == pytest.approx(
         optima, rel=0.03
     )
 
 
-def test_removing_luck_keeps_the_mean_and_cuts_the_noise():
+def test_the_control_variate_keeps_the_mean_and_cuts_the_noise():
     instance = generate("unweighted", seed=1)
     steady = Case(instance, Model(), np.arange(400), []).returns(TorchScorer(load_network("pretrained")))
     assert_mean(steady, evaluate(instance, "agent:solve=false", exact=True).mean)
@@ -73,9 +75,8 @@ def test_the_policy_works_in_plain_stable_baselines3_code(model, tmp_path):
     learner = MaskablePPO(GraphPolicy, env, n_steps=64, n_epochs=1, seed=0, policy_kwargs={"width": 8, "depth": 2})
     before = learner.policy.network.embed.weight.clone()
     learner.learn(64).save(tmp_path / "model")
-    assert isinstance(learner.policy, MaskableActorCriticPolicy) and not torch.equal(
-        before, learner.policy.network.embed.weight
-    )
+    assert isinstance(learner.policy, MaskableActorCriticPolicy)
+    assert not torch.equal(before, learner.policy.network.embed.weight)
     observation, _ = env.reset(seed=0)
     action = MaskablePPO.load(tmp_path / "model").predict(observation, deterministic=True)[0]
     learner.policy.save_checkpoint(tmp_path / "ours")
@@ -95,7 +96,8 @@ def test_a_saved_model_needs_nothing_of_the_checkpoint_that_it_started_from(tmp_
         save_network(GraphNetwork(width=4, depth=3), start)
     loaded = MaskablePPO.load(tmp_path / "model", env)
     saved = learner.policy.network.embed.weight
-    assert torch.equal(loaded.policy.network.embed.weight, saved) and loaded.policy.optimizer.state
+    assert torch.equal(loaded.policy.network.embed.weight, saved)
+    assert loaded.policy.optimizer.state
     assert not torch.equal(loaded.learn(16).policy.network.embed.weight, saved)
 
 
@@ -117,4 +119,5 @@ def test_a_shipped_network_with_hints_trains_saves_and_loads_in_stable_baselines
     )
     learner.learn(32).save(tmp_path / "model")
     loaded = MaskablePPO.load(tmp_path / "model").policy.network
-    assert loaded.hints and torch.equal(loaded.embed.weight, learner.policy.network.embed.weight)
+    assert loaded.hints
+    assert torch.equal(loaded.embed.weight, learner.policy.network.embed.weight)

@@ -10,10 +10,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from helpers import ENV_IDS, ROOT, brute_optimum, brute_packing, expectimax, graphs, play, rounds_played
-from stochmatch_agents.runtime.models import support_for
-from stochmatch_agents.runtime.scorer import stack
-from stochmatch_agents.runtime.sights import sight_of
+from stochmatch_agents.runtime.inputs import network_input
+from stochmatch_agents.runtime.models import adapter_for
 from stochmatch_baselines import advise, bound, evaluate, make_policy, paired_difference
+from stochmatch_baselines.methods import stack
 from stochmatch_env import UNLIMITED, InputError, Instance, Model, generate
 from stochmatch_env.envs import MatchingEnv
 
@@ -35,7 +35,8 @@ def test_a_checkpoint_is_scored_alone_unless_asked_and_search_solves_what_play_l
     instance = generate(seed=0)
     names = UNTRAINED, f"agent-search:checkpoint={UNTRAINED},top=5", f"agent-search:checkpoint={UNTRAINED},exact=0"
     alone, searching, idle = (evaluate(instance, name, exact=True).mean for name in names)
-    assert alone == idle < 0.99 * searching and searching == pytest.approx(bound(instance, "optimum").value)
+    assert alone == idle < 0.99 * searching
+    assert searching == pytest.approx(bound(instance, "optimum").value)
     larger = generate(seed=0, vertices=18, edges=36)
     assert paired_difference(*(evaluate(larger, name, episodes=100) for name in names[1::-1])).mean > 0
     with pytest.raises(InputError, match="true or false"):
@@ -75,7 +76,7 @@ def test_tests_that_cost_nothing_are_made_at_once_and_no_others():
     assert rounds_played(env, make_policy("agent", instance, model="query")) == [list(range(instance.num_edges))]
     limited = instance.replace(patience=np.where(np.arange(40) == 0, 1, 99))
     for graph, size, free in (limited, None, ~(instance.edges == 0).any(1)), (instance, 109, []):
-        (shortcut,) = support_for("query").shortcuts(graph, Model("query", round_size=size))
+        (shortcut,) = adapter_for("query").shortcuts(graph, Model("query", round_size=size))
         start = gymnasium.make(ENV_IDS["query"], instance=graph, round_size=size).reset(seed=0)[0]
         assert shortcut(start) == np.flatnonzero(free).tolist()
 
@@ -83,7 +84,7 @@ def test_tests_that_cost_nothing_are_made_at_once_and_no_others():
 def test_the_query_agent_is_told_whether_untested_edges_count():
     instance, model = generate(seed=0, p=(0.5, 0.9), patience=1, **MEDIUM), Model("query", untested=True)
     told, untold = (make_policy("agent", instance, model=each) for each in (model, "query"))
-    gap = paired_difference(*(evaluate(instance, each, model=model, episodes=60) for each in (told, untold)))
+    gap = paired_difference(*(evaluate(instance, each, model=model, episodes=300) for each in (told, untold)))
     assert gap.mean > gap.half_width
 
 
@@ -93,10 +94,10 @@ def test_the_online_hints_are_the_prices_and_the_offer_of_priced():
     agreed = []
     for seed in range(20):
         observation = env.reset(seed=seed)[0]
-        facts = support_for("online").with_facts(observation, instance, Model("online"))
+        facts = adapter_for("online").informed(observation, instance, Model("online"))
         assert facts["price"] == pytest.approx(priced.prices.at(int(observation["arrivals_left"][0])), abs=0.03)
         agreed.append(np.append(facts["reach"], 0.5).argmax() == priced.act(observation))
-        bare, informed = (sight_of(stack([each]), "online", True).view for each in (observation, facts))
+        bare, informed = (network_input(stack([each]), "online", True).view for each in (observation, facts))
         assert np.allclose(bare.edge_extras, informed.edge_extras)
     assert np.mean(agreed) >= 0.9
 
@@ -125,18 +126,20 @@ def test_on_a_large_graph_one_pass_serves_several_actions(model, share, monkeypa
     agent = make_policy("agent", instance, model=model)
     monkeypatch.setattr(agent.scorer, "score", lambda batch, score=agent.scorer.score: passes.append(1) or score(batch))
     actions, rewards = play(gymnasium.make(ENV_IDS[model], instance=instance, strict=True, reward="expected"), agent, 0)
-    assert len(passes) < len(actions) / 2 and sum(rewards) > share * bound(instance, "lp", model=model).value / 1.25
+    assert len(passes) < len(actions) / 2
+    assert sum(rewards) > share * bound(instance, "lp", model=model).value / 1.25
 
 
 def test_actions_of_one_pass_are_far_apart():
     instance = generate("sets", seed=0, vertices=900, edges=600, patience=1, p=(0.1, 0.9))
     start = gymnasium.make(ENV_IDS["query"], instance=instance).reset(seed=0)[0]
-    (plan,) = make_policy("agent:stride=5,solve=false", instance, model="query").plan([start])
+    (plan,) = make_policy("agent:stride=5,solve=false", instance, model="query").plan(stack([start])).tolist()
     owner = np.full(900, -1)
     for e in plan:
         assert (owner[instance.edges[e]] == -1).all()
         owner[instance.edges[e]] = e
-    assert len(plan) > 10 and all(len(set(owner[members]) - {-1}) <= 1 for members in instance.edges)
+    assert len(plan) > 10
+    assert all(len(set(owner[members]) - {-1}) <= 1 for members in instance.edges)
 
 
 def test_the_network_takes_over_if_the_solver_gives_up(monkeypatch):

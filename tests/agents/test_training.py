@@ -8,18 +8,18 @@ from stochmatch_agents import TrainSettings, train
 from stochmatch_agents.runtime.bundles import read_bundle
 from stochmatch_agents.training import settings
 from stochmatch_agents.training.graphs import mixture
-from stochmatch_agents.training.graphs.courses import COURSES
 from stochmatch_agents.training.graphs.curriculum import Curriculum
 from stochmatch_agents.training.graphs.pieces import piece_of
 from stochmatch_agents.training.graphs.shapes import draw_ends
+from stochmatch_agents.training.graphs.tasks import IMITATION_TASKS
 from stochmatch_agents.training.labels import MARGIN, label, learner_states
 from stochmatch_agents.training.network.checkpoints import load_network
 from stochmatch_agents.training.network.inference import scorer_of
 from stochmatch_baselines import evaluate, make_policy, paired_difference
 from stochmatch_env import InputError, Instance, Model, Notice, Padding, StochMatchEnv, generate
-from stochmatch_env.core import Purpose, stream
-from stochmatch_env.envs.sources import Source
+from stochmatch_env.envs.source import InstanceSource
 from stochmatch_env.instances import parts_of
+from stochmatch_env.randomness import Purpose, stream
 
 SMALL_NETWORK = {"width": 12, "depth": 2}
 TINY_GRAPHS = {"generator": "random", "options": {"vertices": 7, "edges": 10}}
@@ -42,7 +42,7 @@ def gain(checkpoint, baseline, model="commit", generator="random"):
 
 def test_labels_are_the_true_regrets():
     problems = [(generate(seed=seed, vertices=7, edges=11), Model()) for seed in range(3)]
-    rng, padding = np.random.default_rng(0), COURSES["commit"].padding
+    rng, padding = np.random.default_rng(0), IMITATION_TASKS["commit"].padding
     visited = learner_states(problems, padding, scorer_of(load_network("pretrained")), rng)
     for (instance, model), visits in zip(problems, visited, strict=True):
         states = label((instance, model), padding, visits, rng)
@@ -59,7 +59,8 @@ def test_labels_are_the_true_regrets():
 def test_the_teacher_never_puts_off_what_it_could_do_now(model):
     problem = Instance([(0, 1), (2, 3)], 0.5), Model(model, rounds=9)
     states = label(problem, Padding(4, 2), [], np.random.default_rng(0))
-    assert len(states) == 2 and all(state["regret"][-1] == np.inf for state in states)
+    assert len(states) == 2
+    assert all(state["regret"][-1] == np.inf for state in states)
 
 
 POOLS = {"generator": "saidman", "pairs": 150}
@@ -73,7 +74,10 @@ MARKETS = {"vertices": 200, "edges": 500, "rate": 3}
     [*((model, None) for model in ENV_IDS), ("commit", POOLS), ("query", EXCHANGES), ("online", MARKETS)],
 )
 def test_the_curriculum_is_playable_and_fits_its_padding(model, options, small):
-    rng, graphs = np.random.default_rng(0), Curriculum(Model(model), options and Source(model, **options), small=small)
+    rng, graphs = (
+        np.random.default_rng(0),
+        Curriculum(Model(model), options and InstanceSource(model, **options), small=small),
+    )
     problems = [graphs.problem(rng) for _ in range(40 if options else 200)]
     for instance, drawn in problems:
         drawn.spec.game.check(instance)
@@ -91,16 +95,18 @@ def test_a_piece_of_a_pool_keeps_what_each_exchange_is_worth():
         parts = parts_of(instance)
         return {(instance.edge_ids(e), value) for e, value in enumerate(parts.values(parts.p))}
 
-    pool = Source("query", **EXCHANGES).draw(0)
+    pool = InstanceSource("query", **EXCHANGES).draw(0)
     piece = piece_of(pool, np.random.default_rng(0), 12, 15)
-    assert 0 < piece.num_edges <= 15 < pool.num_edges and worth(piece) <= worth(pool)
+    assert 0 < piece.num_edges <= 15 < pool.num_edges
+    assert worth(piece) <= worth(pool)
 
 
 def test_the_shapes_are_what_they_are_called():
     def degrees(shape):
         return np.bincount(draw_ends(shape, np.random.default_rng(0), 60, 120).ravel())
 
-    assert degrees("hubs").max() > 2 * degrees("uniform").max() and degrees("lattice").max() <= 6
+    assert degrees("hubs").max() > 2 * degrees("uniform").max()
+    assert degrees("lattice").max() <= 6
     assert draw_ends("lopsided", np.random.default_rng(0), 60, 120)[:, 0].max() < 21
 
 
@@ -127,7 +133,8 @@ def test_seed_streams_are_disjoint():
 def test_imitation_beats_greedy_on_unseen_graphs(tmp_path, model, baseline):
     source = {"generator": "market"} if model == "online" else TINY_GRAPHS
     curve = train(tmp_path, TrainSettings(Model(model), graphs=700, **SMALL_NETWORK, **source))
-    assert gain(tmp_path, baseline, model, source["generator"]) > 0 and any((tmp_path / "tensorboard").iterdir())
+    assert gain(tmp_path, baseline, model, source["generator"]) > 0
+    assert any((tmp_path / "tensorboard").iterdir())
     assert {point["stage"] for point in curve} == {"start", "imitation"}
 
 
@@ -137,7 +144,8 @@ def test_a_pool_with_chains_can_be_imitated(tmp_path):
         TrainSettings(Model("query"), graphs=64, **SMALL_NETWORK),
         [generate("saidman", seed=0, pairs=8, altruists=1, max_chain=2, patience=2)],
     )
-    assert curve[-1]["stage"] == "imitation" and curve[-1]["score"] != curve[0]["score"]
+    assert curve[-1]["stage"] == "imitation"
+    assert curve[-1]["score"] != curve[0]["score"]
 
 
 @pytest.mark.parametrize("model", ["commit", "rounds", "online", "query"])
@@ -171,10 +179,12 @@ def test_an_interrupted_run_resumes_and_seeds_repeat(tmp_path):
     with pytest.raises(InputError, match="seed was 0"):
         train(tmp_path / "a", TrainSettings(**vars(chosen) | {"seed": 1}), resume=True)
     curve = train(tmp_path / "a", resume=True, report=lambda done, *_: seen.append(done))
-    assert seen == [4, 5] and curve[-1]["stage"] == "rl"
+    assert seen == [4, 5]
+    assert curve[-1]["stage"] == "rl"
     manifest, _ = read_bundle(tmp_path / "a")
     imitated, tuned = curve[-2:]
-    assert imitated["kept"] and manifest["selected"]["score"] == max(imitated["score"], tuned["score"])
+    assert imitated["kept"]
+    assert manifest["selected"]["score"] == max(imitated["score"], tuned["score"])
     assert read_bundle(tmp_path / "a/resume")[1]["optimizer0/0/step"] >= first["optimizer0/0/step"]
 
 
@@ -188,7 +198,8 @@ def test_a_run_of_the_first_format_resumes_with_its_own_stages_and_network(tmp_p
     with pytest.raises(KeyboardInterrupt):
         train(run, resume=True, report=interrupt)
     curve = train(run, TrainSettings(Model("rounds"), steps=6000, width=2, depth=1), resume=True)
-    assert [point["stage"] for point in curve] == ["start", "rl", "rl"] and not load_network(run).hints
+    assert [point["stage"] for point in curve] == ["start", "rl", "rl"]
+    assert not load_network(run).hints
 
 
 def test_fine_tuning_on_a_users_large_graph_starts_from_the_checkpoint(tmp_path):
@@ -197,7 +208,8 @@ def test_fine_tuning_on_a_users_large_graph_starts_from_the_checkpoint(tmp_path)
         TrainSettings(stage="imitation", graphs=64, init="pretrained"),
         [generate(seed=0, vertices=90, edges=100)],
     )
-    assert curve[0]["score"] > 0.85 and load_network(tmp_path).width == load_network("pretrained").width
+    assert curve[0]["score"] > 0.85
+    assert load_network(tmp_path).width == load_network("pretrained").width
 
 
 def test_a_note_says_when_there_is_nothing_to_imitate(tmp_path):
@@ -209,7 +221,8 @@ def test_a_note_says_when_there_is_nothing_to_imitate(tmp_path):
 def test_steps_alone_ask_for_reinforcement_learning_alone_outside_commit(tmp_path, model):
     curve = train(tmp_path, TrainSettings(Model(model), steps=1, width=2, depth=1))
     assert [point["stage"] for point in curve] == ["start", "rl"]
-    assert TrainSettings(steps=1).imitates and TrainSettings(Model(model), steps=1, graphs=1).imitates
+    assert TrainSettings(steps=1).imitates
+    assert TrainSettings(Model(model), steps=1, graphs=1).imitates
 
 
 def test_the_mlp_is_tied_to_its_size(tmp_path):

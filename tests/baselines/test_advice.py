@@ -1,6 +1,6 @@
 import pytest
 
-from stochmatch_agents.runtime.models import Support
+from stochmatch_agents.runtime.models import ModelAdapter
 from stochmatch_baselines import advise, bound, evaluate
 from stochmatch_env import InputError, generate
 
@@ -19,7 +19,8 @@ def test_exact_advice_on_the_path():
         ("c", "d", 1.81),
         ("b", "c", 1),
     ]
-    assert later.expected_final == pytest.approx(1) and len(later.probes) == 2
+    assert later.expected_final == pytest.approx(1)
+    assert len(later.probes) == 2
     done = advise(PATH, [("a", "b", True), ("c", "d", True)])
     assert (done.probes, done.earned, done.expected_final, done.remaining_bound) == ([], 2, 2, 0)
 
@@ -48,11 +49,12 @@ def test_patience_runs_out():
 def test_large_graphs_get_the_agent_or_else_a_baseline(monkeypatch):
     instance = generate(seed=0, vertices=30, edges=80)
     by_agent = advise(instance, episodes=20)
-    monkeypatch.setattr("stochmatch_agents.entry_points.support_for", lambda model: Support(cost=lambda *_: 2))
+    monkeypatch.setattr("stochmatch_agents.entry_points.adapter_for", lambda model: ModelAdapter(cost=lambda *_: 2))
     by_baseline = advise(instance, episodes=20)
     assert by_baseline.method != "agent"
-    assert by_agent.method == "agent" and by_baseline.expected_final == pytest.approx(
-        evaluate(instance, by_baseline.method, episodes=20).mean
-    )
+    assert by_agent.method == "agent"
+    assert by_baseline.expected_final == pytest.approx(evaluate(instance, by_baseline.method, episodes=20).mean)
     for advice in by_agent, by_baseline:
-        assert advice.half_width > 0 and len(advice.probes) == 5 and advice.remaining_bound == bound(instance).value
+        assert advice.half_width > 0
+        assert len(advice.probes) == 5
+        assert advice.remaining_bound == bound(instance).value

@@ -30,7 +30,8 @@ def test_shares_are_mean_ratios_to_the_optimum_and_differences_are_from_the_lead
     for family, ratios in ("all", greedy / best), ("bipartite", (greedy / best)[3:]):
         row = rows[family, "greedy"]
         assert (row["share"], row["graphs"], row["versus"]) == (pytest.approx(ratios.mean()), len(ratios), "optimal")
-        assert row["ci_low"] < row["share"] < row["ci_high"] and row["seconds_per_decision"] > 0
+        assert row["ci_low"] < row["share"] < row["ci_high"]
+        assert row["seconds_per_decision"] > 0
         ends = [row[key] + 1 for key in ("difference", "difference_low", "difference_high")]
         assert ends == pytest.approx([row["share"], row["ci_low"], row["ci_high"]])
     assert [key for key in rows if key[0] == "all"] == [("all", "optimal"), ("all", "agent"), ("all", "greedy")]
@@ -62,23 +63,29 @@ def test_policies_meet_the_same_coins_and_each_instance_and_seed_has_its_own():
     twins = dataclasses.replace(TINY, instances=(TINY[0],) * 6, yardsticks=(TINY.yardsticks[0],) * 6)
     first, again, other = (run_benchmark(twins, [by_weight, "greedy-weight"], episodes=8, seed=s) for s in (0, 0, 1))
     assert first.shares["by_weight"] == pytest.approx(first.shares["greedy-weight"]) == again.shares["by_weight"]
-    assert len({*first.shares["by_weight"][0], *other.shares["by_weight"][0]}) == 12 and not first.exact
+    assert len({*first.shares["by_weight"][0], *other.shares["by_weight"][0]}) == 12
+    assert not first.exact
 
 
-def test_a_list_under_a_label_is_one_method_with_a_wider_interval():
+def test_a_list_under_a_label_is_one_method_whose_interval_covers_its_runs():
     runs = ["greedy-expected", "lp-order", by_weight]
     rows = rows_of(run_benchmark(TINY, {"pooled": runs, **dict(enumerate(runs))}, versus="0"))
     pooled, single = rows["all", "pooled"], [rows["all", str(run)] for run in range(3)]
-    assert pooled["runs"] == 3 and pooled["share"] == pytest.approx(np.mean([row["share"] for row in single]))
-    assert pooled["ci_high"] - pooled["ci_low"] > max(row["ci_high"] - row["ci_low"] for row in single)
+    assert pooled["runs"] == 3
+    assert pooled["share"] == pytest.approx(np.mean([row["share"] for row in single]))
+    over_runs_alone = 4.302 * np.std([row["share"] for row in single], ddof=1) / 3**0.5  # Student's, for 3 values.
+    assert pooled["share"] - pooled["ci_low"] > over_runs_alone
 
 
 def test_a_policy_that_fails_somewhere_has_no_mean_there_and_the_rest_go_on():
     board = run_benchmark(TINY, {"part": "lp-clocks", "broken": lambda observation: 1 / 0, "greedy": "greedy"})
     rows = rows_of(board)
-    assert rows["all", "part"]["share"] is None and "bipartite" in rows["all", "part"]["error"]
-    assert 0.5 < rows["bipartite", "part"]["share"] < 1 and rows["all", "greedy"]["versus"] == "greedy"
-    assert board.crashed and "1 / 0" in board.tracebacks["broken"]
+    assert rows["all", "part"]["share"] is None
+    assert "bipartite" in rows["all", "part"]["error"]
+    assert 0.5 < rows["bipartite", "part"]["share"] < 1
+    assert rows["all", "greedy"]["versus"] == "greedy"
+    assert board.crashed
+    assert "1 / 0" in board.tracebacks["broken"]
     assert "difference" not in rows_of(dataclasses.replace(board, versus="part"))["all", "greedy"]
 
 
@@ -109,7 +116,8 @@ def test_workers_and_the_store_change_nothing_and_objects_are_never_stored(tmp_p
         board = run_benchmark(
             TINY, ["random", by_weight], jobs=2, store=tmp_path, report=lambda *state, log=progress: log.append(state)
         )
-        assert progress[0][:2] == (done_at_first, 12) and len(list(tmp_path.iterdir())) == 6
+        assert progress[0][:2] == (done_at_first, 12)
+        assert len(list(tmp_path.iterdir())) == 6
         assert all(np.array_equal(board.shares[name], plain.shares[name]) for name in plain.shares)
 
 
@@ -120,14 +128,16 @@ def test_objects_get_names_of_their_own_in_an_experiment():
     experiment = Experiment(also=[greedy, lambda seen: by_weight(seen), lambda seen: greedy(seen)], episodes=20)
     experiment.add(generate("k4"))
     means = {name: score.mean for name, score in experiment.run()[0].scores.items()}
-    assert means["greedy 2"] == means["<lambda> 2"] == 0 and means["<lambda>"] == pytest.approx(means["greedy"])
+    assert means["greedy 2"] == means["<lambda> 2"] == 0
+    assert means["<lambda>"] == pytest.approx(means["greedy"])
 
 
 @pytest.mark.parametrize("name", ["commit-tiny-v1", "query-v1", "screening-v1"])
 def test_a_learner_of_the_training_distribution_plays_the_suite(name):
     learner = MaskablePPO("MultiInputPolicy", gymnasium.make(suite(name).env_id), seed=0)
     board = run_benchmark(part_of(name, 1), [learner], episodes=2)
-    assert not board.errors and 0 < board.shares["MaskablePPO"].mean() < 1
+    assert not board.errors
+    assert 0 < board.shares["MaskablePPO"].mean() < 1
 
 
 @pytest.mark.parametrize("name", PROTOCOLS)

@@ -45,16 +45,15 @@ def written_out_star(instance):
 def test_the_optimum_is_below_every_bound(instance):
     value = {kind: bound(instance, kind, exact=True).value for kind in ("lp", "blossom", "star", "best", "omniscient")}
     assert brute_optimum(instance) <= min(value.values()) + 1e-9
-    assert (
-        value["best"] <= min(value["star"], value["blossom"]) + 1e-9
-        and max(value["star"], value["blossom"]) <= value["lp"] + 1e-5
-    )
+    assert value["best"] <= min(value["star"], value["blossom"]) + 1e-9
+    assert max(value["star"], value["blossom"]) <= value["lp"] + 1e-5
 
 
 def test_best_is_valid_and_tight_where_clusters_cover_only_parts():
     instances = [generate(family, seed=seed) for family in ("weighted", "unweighted", "sure") for seed in range(3)]
     optimum, best, star = (np.array([bound(i, kind).value for i in instances]) for kind in ("optimum", "best", "star"))
-    assert (optimum - 1e-9 <= best).all() and (best <= star).all()
+    assert (optimum - 1e-9 <= best).all()
+    assert (best <= star).all()
     assert (best / optimum).mean() < 1.02 < (star / optimum).mean()
 
 
@@ -74,7 +73,8 @@ def test_separation_finds_a_violated_odd_set_exactly_when_there_is_one():
             y /= np.bincount(edges.ravel(), y.repeat(2))[edges].max(1)
         violated = {s for s in odd_sets(9) if y[np.isin(edges, s).all(1)].sum() > len(s) // 2 + 1e-7}
         found = {tuple(vertices) for vertices in violated_odd_sets(edges, y)}
-        assert found <= violated and bool(found) == bool(violated)
+        assert found <= violated
+        assert bool(found) == bool(violated)
         verdicts.append(bool(found))
     assert 10 < sum(verdicts) < 110
 
@@ -113,7 +113,9 @@ def test_exact_omniscient_equals_brute_force(instance):
 )
 def test_sampled_omniscient_is_an_estimate_and_says_so(instance):
     sampled, exact = (bound(instance, "omniscient", model="query", exact=flag, episodes=300) for flag in (False, True))
-    assert exact.proven and not sampled.proven and 0 < abs(sampled.value - exact.value) < 4 * sampled.stderr
+    assert exact.proven
+    assert not sampled.proven
+    assert 0 < abs(sampled.value - exact.value) < 4 * sampled.stderr
     assert exact.value <= bound(instance, "lp", model="query").value
 
 

@@ -6,8 +6,8 @@ from scipy import stats
 
 from helpers import assert_mean
 from stochmatch_baselines import Bound, BoundSpec, Certificate, Score, bound, evaluate, make_policy, register_method
+from stochmatch_baselines.estimation.statistics import estimate
 from stochmatch_baselines.evaluation.certificate import certify
-from stochmatch_baselines.statistics import estimate
 from stochmatch_env import StochMatchError, generate
 
 EXACT = Score(2.0, 0, 0, 0, 0, 0, np.zeros(0))

@@ -46,23 +46,22 @@ def listed_lp(market):
             sold = market.p[offers] * np.append(1, np.cumprod(1 - market.p[offers]))[:-1]
             columns.append(np.bincount([b, *own.item[offers]], [1, *sold], market.num_vertices))
             gains.append(sold @ market.w[offers])
-    return -linprog(-np.array(gains), np.transpose(columns), np.where(own.is_buyer, own.rate, 1)).fun
+    return -linprog(-np.array(gains), np.transpose(columns), np.where(own.is_buyer, own.arrivals.rate, 1)).fun
 
 
 @pytest.mark.parametrize("rate", [1, 2, 3])
 def test_online_lists_solves_the_lp_and_earns_just_what_its_proof_says(rate):
     market = generate("market", seed=5, rate=rate)
     (value, lists), own = solve_lists(market), market_of(market)
-    assert (
-        value == pytest.approx(listed_lp(market), rel=1e-5) and bound(market, "optimum", model="online").value <= value
-    )
+    assert value == pytest.approx(listed_lp(market), rel=1e-5)
+    assert bound(market, "optimum", model="online").value <= value
     sales, earnings = np.zeros((2, market.num_vertices))
     for b, choices in lists.items():
         for chance, edges in choices:
-            sold = own.rate[b] * chance * market.p[edges] * np.append(1, np.cumprod(1 - market.p[edges]))[:-1]
+            sold = own.arrivals.rate[b] * chance * market.p[edges] * np.append(1, np.cumprod(1 - market.p[edges]))[:-1]
             sales[own.item[edges]] += sold
             earnings[own.item[edges]] += sold * market.w[edges]
-    exact = (earnings / sales.clip(1e-12)) @ (1 - (1 - sales / own.horizon) ** own.horizon)
+    exact = (earnings / sales.clip(1e-12)) @ (1 - (1 - sales / own.arrivals.horizon) ** own.arrivals.horizon)
     assert_mean(evaluate(market, "online-lists", model="online", episodes=2500).returns, exact)
     assert exact >= (1 - 1 / math.e) * value
 
@@ -79,4 +78,5 @@ def test_sampled_matchings_comes_near_to_omniscient_with_many_samples():
     graph = generate("unweighted", seed=0, vertices=30, edges=200, p=0.3, patience=None)
     omniscient = bound(graph, "omniscient", model="query", episodes=60).value
     few, many = (evaluate(graph, "sampled-matchings", model=Model("query", r), episodes=60) for r in (1, 30))
-    assert few.mean < 0.4 * omniscient and many.mean - many.half_width > 0.96 * omniscient
+    assert few.mean < 0.4 * omniscient
+    assert many.mean - many.half_width > 0.96 * omniscient

@@ -7,9 +7,9 @@ import pytest
 
 from helpers import assert_mean, brute_packing, play, rounds_played
 from stochmatch_baselines import bound, evaluate, make_policy
-from stochmatch_baselines.common.guarantees import safety
 from stochmatch_baselines.models.online.lp import online_program
 from stochmatch_baselines.models.query.local_search import disjoint_structures, local_search
+from stochmatch_baselines.orderings.guarantees import safety
 from stochmatch_env import Instance, KidneyPool, Model, generate, load, saidman_pool
 
 
@@ -94,7 +94,8 @@ def test_local_search_ends_where_no_small_structure_helps(seed):
         covered = set().union(*(sets[s] for s in added))
         assert len(covered) < 3 * len(added) or sum(bool(sets[s] & covered) for s in packing) >= len(added)
     offered = [s for added, _ in disjoint_structures(sets, range(22), {min(packing)}, 3) for s in added]
-    assert offered and len(set().union(*(sets[s] for s in offered))) == 3 * len(offered)
+    assert offered
+    assert len(set().union(*(sets[s] for s in offered))) == 3 * len(offered)
 
 
 def test_pool_rounds_pick_by_expected_value_and_bar_their_cycles():

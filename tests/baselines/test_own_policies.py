@@ -99,7 +99,8 @@ def test_every_kind_of_reference_plays_as_the_baseline_that_it_copies(cli, mine,
 
 def test_options_reach_functions_and_classes(cli, mine):
     *ours, greedy, other = means(cli, "mine.py:by_power:power=0", "mine:Planned:power=0", "greedy", "greedy-expected")
-    assert ours == pytest.approx([greedy] * 2) and greedy != other
+    assert ours == pytest.approx([greedy] * 2)
+    assert greedy != other
 
 
 def test_a_stored_result_is_not_reused_once_a_file_beside_it_changes(cli, mine, write, tmp_path):
@@ -132,7 +133,8 @@ def test_an_error_in_a_users_policy_shows_her_own_traceback(cli, mine, jobs):
     done = cli("evaluate", *words, "--json", status=1)
     line = MINE.split("\n").index('    return observation["no such key"]') + 1
     assert f'Traceback (most recent call last):\n  File "{mine}", line {line}, in broken\n' in done.err
-    assert "stochmatch_baselines" not in done.err and done.rows[0]["mean"] > 0
+    assert "stochmatch_baselines" not in done.err
+    assert done.rows[0]["mean"] > 0
 
 
 def test_evaluate_takes_a_plain_function():
@@ -163,7 +165,8 @@ def test_a_learner_plays_a_smaller_graph_as_in_its_own_padded_environment(model)
     policy, expected = LearnerPolicy(learner, instance, Model(model)), play(roomy, Own(), 1)[0]
     for edges in instance.num_edges, 40:
         actions = play(gymnasium.make(ENV_IDS[model], instance=instance, max_edges=edges), policy, 1)[0]
-        assert [27 if action == edges else action for action in actions] == expected and len(expected) > 2
+        assert [27 if action == edges else action for action in actions] == expected
+        assert len(expected) > 2
 
 
 @pytest.mark.parametrize(("kind", "options"), [(PPO, {}), (DQN, {"buffer_size": 10})])
@@ -201,4 +204,5 @@ def test_two_copies_of_a_project_each_import_their_own_modules(helper, cli, writ
     for folder in copies:
         monkeypatch.chdir(tmp_path / folder)
         as_modules.append(evaluate(GRAPH, "copied:act", exact=True).mean)
-    assert as_files == pytest.approx(expected) == as_modules and expected[0] != expected[1]
+    assert as_files == pytest.approx(expected) == as_modules
+    assert expected[0] != expected[1]

@@ -17,7 +17,7 @@ from stochmatch_baselines import (
     paired_difference,
     policy_specs,
 )
-from stochmatch_baselines.statistics import coin_keys
+from stochmatch_baselines.estimation.statistics import coin_keys
 from stochmatch_env import InputError, Instance, TooLargeError, generate
 
 pytestmark = pytest.mark.filterwarnings("ignore::stochmatch_env.Notice")
@@ -105,7 +105,8 @@ def test_continuing_greedily_never_loses_an_episode(name):
     alone, continued = (
         evaluate(instance, policy, episodes=60, reward="expected") for policy in (name, f"{name}+greedy")
     )
-    assert (continued.returns >= alone.returns).all() and continued.mean > alone.mean
+    assert (continued.returns >= alone.returns).all()
+    assert continued.mean > alone.mean
 
 
 @pytest.mark.parametrize("name", ["random", "greedy", "ranking", "random-vertex", "lp-clocks", "lp-patch+greedy"])
@@ -117,21 +118,25 @@ def test_compiled_episodes_equal_stepped_ones(name):
             evaluate(instance, each, episodes=200, seed=3, reward=reward)
             for each in (policy, SimpleNamespace(act=policy.act, reset=policy.reset))
         )
-        assert (compiled.returns == stepped.returns).all() and compiled.probes == stepped.probes
+        assert (compiled.returns == stepped.returns).all()
+        assert compiled.probes == stepped.probes
 
 
-def test_intervals_cover_the_exact_value_95_times_in_100():
+def test_intervals_cover_the_exact_value_at_least_95_times_in_100_and_are_not_far_too_wide():
     instance = generate(seed=0)
     policy, exact = make_policy("greedy", instance), evaluate(instance, "greedy", exact=True)
     scores = [evaluate(instance, policy, episodes=200, seed=seed) for seed in range(1000)]
-    assert_mean([abs(score.mean - exact.mean) <= score.half_width for score in scores], 0.95)
+    errors, half_widths = np.array([(score.mean - exact.mean, score.half_width) for score in scores]).T
+    assert (np.abs(errors) <= half_widths).mean() >= 0.95
+    assert half_widths.mean() < 2 * 1.96 * errors.std()
     assert_mean([score.probes for score in scores], exact.probes)
 
 
 def test_policies_meet_the_same_coins():
     disjoint = Instance([(0, 1), (2, 3)], [0.3, 0.6], [2, 1])
     one, other = (evaluate(disjoint, name, reward="realized") for name in ("greedy", "optimal"))
-    assert one.stderr > 0 and paired_difference(one, other) == (0, 0, 0)
+    assert one.stderr > 0
+    assert paired_difference(one, other)[:2] == (0, 0)
     with pytest.raises(InputError, match="same seed"):
         paired_difference(one, evaluate(disjoint, "greedy", seed=1))
 

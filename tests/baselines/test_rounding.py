@@ -6,10 +6,10 @@ from scipy.stats import kstest
 
 from helpers import assert_mean
 from stochmatch_baselines import evaluate, make_policy
-from stochmatch_baselines.common import guarantees
-from stochmatch_baselines.common.rounded_order import RoundedOrder
-from stochmatch_baselines.common.rounding import clock
 from stochmatch_baselines.models.commit.bounds.lp import bipartite_program
+from stochmatch_baselines.orderings import guarantees
+from stochmatch_baselines.orderings.rounded_order import RoundedOrder
+from stochmatch_baselines.orderings.rounding import clock
 from stochmatch_env import generate
 
 KEYS = np.random.default_rng(0).integers(2**63, size=30_000)

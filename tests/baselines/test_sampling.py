@@ -29,7 +29,8 @@ def test_lemma_1_exceeds_slack_targets():
     rng, p, targets = np.random.default_rng(0), np.array([0.9, 0.2, 0.5, 0.6]), np.array([0.1, 0.15, 0.3, 0])
     achieved = np.mean([earliest(p, draw_order(p, targets, rng)) for _ in range(2000)], 0)
     assert (achieved >= targets).all()
-    assert sorted(draw_order(p, 0 * p, rng)) == [0, 1, 2, 3] and draw_order(p[:0], p[:0], rng) == []
+    assert sorted(draw_order(p, 0 * p, rng)) == [0, 1, 2, 3]
+    assert draw_order(p[:0], p[:0], rng) == []
 
 
 @settings(max_examples=150)
@@ -53,7 +54,8 @@ def test_sampling_avoids_the_certain_middle_edge():
 def test_the_second_stage_discards_unmatched_left_vertices():
     lone = evaluate(Instance([(0, 1), (0, 2), (1, 2)], 1.0), "sampling:alpha=1", episodes=50)
     pair = evaluate(Instance([(0, 1), (2, 3), (0, 2), (1, 3)], 1.0), "sampling:alpha=1", episodes=50)
-    assert lone.mean == 1 and pair.mean == 2
+    assert lone.mean == 1
+    assert pair.mean == 2
     assert 0 < evaluate(Instance([(0, 1), (0, 2)], 1.0, vertices=8), "sampling:alpha=1", episodes=200).mean < 1
 
 

@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 from helpers import assert_mean, brute_plan, expectimax, play, pools, realizations, rounds_played
 from stochmatch_baselines import advise_crossmatches, bound, evaluate, make_policy, paired_difference, policy_specs
 from stochmatch_baselines.models.screening.gains import Gains
-from stochmatch_baselines.models.screening.planner import hopes_of
+from stochmatch_baselines.models.screening.planner import optimistic_gains
 from stochmatch_env import InputError, KidneyPool, Model, TooLargeError, generate, load, saidman_pool, save
 from stochmatch_env.models.screening import Relaxation
 
@@ -63,7 +63,8 @@ def test_policies_make_equally_many_tests(name):
 def test_each_policy_starts_where_its_rule_says():
     pool, model = RIVALS.to_screening(), Model("screening", 1, 1)
     first = {name: play(env_for(pool, 1, 1), make_policy(name, pool, model=model), 0)[0][0] for name in NAMES}
-    assert first["no-tests"] == 4 and {first["plan-arcs"], first["packings"]} <= {0, 1}
+    assert first["no-tests"] == 4
+    assert {first["plan-arcs"], first["packings"]} <= {0, 1}
     assert first["information"] == first["planner"] == first["optimal"] == 2
 
 
@@ -92,7 +93,8 @@ def test_a_gain_is_what_the_lp_gains_and_its_hope_overstates_it():
     relaxation.solve(RIVALS.p)
     gains = Gains(relaxation)
     exact = [0.9 * 1.8 + 0.1 * 1 - 1.62] * 2 + [0.5 * 2 + 0.5 * 1.62 - 1.62, 0]
-    assert gains.of(np.arange(4)) == pytest.approx(exact) and (RIVALS.p * gains.on_pass >= np.array(exact) - 1e-9).all()
+    assert gains.of(np.arange(4)) == pytest.approx(exact)
+    assert (RIVALS.p * gains.on_pass >= np.array(exact) - 1e-9).all()
 
 
 def test_the_planner_beats_the_simple_policies_and_the_bounds_hold():
@@ -124,13 +126,15 @@ def test_without_tests_the_score_is_exact():
         evaluate(MEDIUM, "no-tests", model=model, precision=0.01),
         evaluate(MEDIUM, "no-tests", model=model, episodes=3),
     )
-    assert known.episodes == 0 and known.mean == pytest.approx(played.mean)
+    assert known.episodes == 0
+    assert known.mean == pytest.approx(played.mean)
 
 
 def test_what_the_tests_should_add_is_what_they_do():
     advice = advise_crossmatches(MEDIUM, rounds=2, round_size=12, policy="plan-arcs", episodes=150)
     score = evaluate(MEDIUM, "plan-arcs", model=Model("screening", 1, 12), episodes=150, seed=1)
-    assert advice.rounds_counted == 1 and advice.expected_final - advice.half_width > advice.plan_value
+    assert advice.rounds_counted == 1
+    assert advice.expected_final - advice.half_width > advice.plan_value
     assert abs(advice.expected_final - score.mean) < advice.half_width + score.half_width
     assert sum(exchange.value for exchange in advice.plan) == pytest.approx(advice.plan_value)
 
@@ -197,7 +201,7 @@ def test_the_planner_weighs_a_pass_by_its_chance():
 
 def test_the_planner_weighs_each_sample_by_its_chance():
     samples = [SimpleNamespace(on_pass=np.array(on_pass)) for on_pass in ([1.0, 0], [0, 2.0])]
-    assert hopes_of(np.array([0.5, 0.25]), samples, np.array([0.9, 0.1])) == pytest.approx([0.45, 0.05])
+    assert optimistic_gains(np.array([0.5, 0.25]), samples, np.array([0.9, 0.1])) == pytest.approx([0.45, 0.05])
 
 
 def test_the_tests_of_one_batch_share_no_vertex():
@@ -226,7 +230,8 @@ def test_two_rounds_through_the_list_of_tests_with_another_donor_after_a_failure
 
     def fill(name, outcome):
         rows = list(csv.reader((tmp_path / name).open()))
-        assert rows[-1][-1] == "" and rows[-1][0] == "'=a"
+        assert rows[-1][-1] == ""
+        assert rows[-1][0] == "'=a"
         rows[-1][-1] = outcome
         write(name, "\n".join(map(",".join, rows)))
         return rows[-1][2]
@@ -266,11 +271,14 @@ def test_the_report_shows_the_curve_the_plan_and_the_sensitised(cli, tmp_path):
     ).rows
     page = (tmp_path / "r.html").read_text()
     curve = re.findall(r"<tr><td>(\d+\.0)</td><td>([\d.]+)</td>", page)
-    assert [tests for tests, _ in curve] == ["0.0", "1.0", "2.0", "4.0"] and rows[0]["crossmatches"] == 4
-    assert float(curve[0][1]) == pytest.approx(rows[1]["mean"], abs=1e-3) and float(curve[-1][1]) > float(curve[0][1])
+    assert [tests for tests, _ in curve] == ["0.0", "1.0", "2.0", "4.0"]
+    assert rows[0]["crossmatches"] == 4
+    assert float(curve[0][1]) == pytest.approx(rows[1]["mean"], abs=1e-3)
+    assert float(curve[-1][1]) > float(curve[0][1])
     counts = re.findall(r"<td>\d+ to \d+%</td><td>(\d+)</td><td>([\d.]+)%", page)
     assert sum(int(count) * float(share) for count, share in counts) / 100 == pytest.approx(rows[1]["mean"], abs=0.02)
-    assert 'aria-label="The plan"' in page and "<b>" not in page
+    assert 'aria-label="The plan"' in page
+    assert "<b>" not in page
 
 
 def test_the_query_report_colours_each_arc_by_its_own_result(cli, tmp_path):
@@ -280,6 +288,7 @@ def test_the_query_report_colours_each_arc_by_its_own_result(cli, tmp_path):
     frames = json.loads(html.unescape(re.search(r'data-frames="([^"]*)"', (tmp_path / "r.html").read_text())[1]))
     matched, failed = 5, 4
     marks = dict(change for frame in frames for change in frame["edges"])
-    assert (marks[0], marks[1]) == (matched, failed) and marks[2] not in (matched, failed)
+    assert (marks[0], marks[1]) == (matched, failed)
+    assert marks[2] not in (matched, failed)
     chains = load("a.json", max_chain=3)
     assert evaluate(chains, "greedy", model=Model("query", 1), episodes=2).arcs == 3 < chains.edges.size

@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 
 from helpers import expectimax, graphs, state_values
 from stochmatch_baselines import OutsideModelError, bound, evaluate, make_policy
-from stochmatch_baselines.common.lists import falling_order
 from stochmatch_baselines.evaluation.enumeration import outcomes, replay
+from stochmatch_baselines.graphs.stars import falling_order
 from stochmatch_env import Model, TooLargeError, generate
-from stochmatch_env.core import Coins
+from stochmatch_env.games import Coins
 
 ROUNDS, SIZES = st.integers(0, 4), st.sampled_from([None, 1, 2])
 

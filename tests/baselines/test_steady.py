@@ -1,4 +1,4 @@
-"""Scores without luck: unbiased by enumeration, sharper than plain ones, and honest about what they may miss."""
+"""Steady scores: unbiased by enumeration, sharper than plain ones, and honest about what they may miss."""
 
 import numpy as np
 import pytest
@@ -6,11 +6,12 @@ from hypothesis import given, settings
 
 from helpers import assert_mean, graphs
 from stochmatch_baselines import Policy, evaluate, make_policy, paired_difference
+from stochmatch_baselines.estimation.control_variates import apply_control_variates
+from stochmatch_baselines.estimation.statistics import paired_estimate, stratified_coins
 from stochmatch_baselines.evaluation import budget, scores
 from stochmatch_baselines.evaluation.enumeration import outcomes
-from stochmatch_baselines.evaluation.simulator import Tally, play_recorded, simulate
-from stochmatch_baselines.evaluation.steady import Counter
-from stochmatch_baselines.statistics import paired_estimate, stratified_coins, without_controls
+from stochmatch_baselines.evaluation.returns import ReturnEstimator
+from stochmatch_baselines.evaluation.simulator import Rollouts, play_recorded, simulate
 from stochmatch_env import InputError, Instance, KidneyPool, Model, Notice, generate
 
 GRAPH = generate(seed=0, vertices=6, edges=9)
@@ -32,14 +33,14 @@ class Erratic(Policy):
 
 
 def every_episode(instance, policy, model):
-    """For every outcome: its chance, the realized and the expected reward, and each term of luck."""
+    """For every outcome: its chance, the realized and the expected reward, and each control variate."""
     policy = make_policy(policy, instance, model=model) if isinstance(policy, str) else policy
-    lucks = Counter(instance, policy, model, "steady").lucks
+    control_variates = ReturnEstimator(instance, policy, model, "steady").control_variates
 
     def run(chance):
-        tally = Tally(np.zeros((1, 2)), np.zeros(0), np.zeros(instance.num_edges, int))
-        trace = play_recorded(instance, policy, model, [chance], np.random.default_rng(0), tally, tally.returns)
-        return np.concatenate([tally.returns[0], *(luck.of(trace)[0] for luck in lucks)])
+        rollouts = Rollouts(np.zeros((1, 2)), np.zeros(0), np.zeros(instance.num_edges, int))
+        trace = play_recorded(instance, policy, model, [chance], np.random.default_rng(0), rollouts, rollouts.returns)
+        return np.concatenate([rollouts.returns[0], *(each.of(trace)[0] for each in control_variates)])
 
     chances, rows = map(np.array, zip(*outcomes(run), strict=True))
     return chances, rows[:, 0], rows[:, 1], rows[:, 2:]
@@ -60,27 +61,27 @@ def every_episode(instance, policy, model):
     ],
     ids=str,
 )
-def test_every_term_of_luck_has_mean_zero(instance, model, name):
+def test_every_control_variate_has_mean_zero(instance, model, name):
     for policy in name, Erratic():
-        chances, realized, expected, luck = every_episode(instance, policy, model)
+        chances, realized, expected, controls = every_episode(instance, policy, model)
         assert chances @ realized == pytest.approx(chances @ expected)
-        assert chances @ luck == pytest.approx(0, abs=1e-6 if name == "agent" else 1e-12)
-        assert policy is not name or (chances @ luck**2 > 1e-5).all()
+        assert chances @ controls == pytest.approx(0, abs=1e-6 if name == "agent" else 1e-12)
+        assert policy is not name or (chances @ controls**2 > 1e-5).all()
 
 
 @settings(max_examples=25)
 @given(graphs(5, 6))
-def test_luck_has_mean_zero_in_corner_cases(instance):
+def test_control_variates_have_mean_zero_in_corner_cases(instance):
     for model in Model(), Model("rounds", 2), Model("query", 1):
-        chances, _, _, luck = every_episode(instance, Erratic(), model)
-        assert chances @ luck == pytest.approx(0, abs=1e-9)
+        chances, _, _, controls = every_episode(instance, Erratic(), model)
+        assert chances @ controls == pytest.approx(0, abs=1e-9)
 
 
 def test_fitted_coefficients_leave_the_mean_exactly_as_it_was():
     """Every sample of six skewed draws. Fitting on the sample itself would bias this."""
     draws = np.array(np.meshgrid(*[[0, 1, 2]] * 6)).reshape(6, -1).T
     chance, control, value = np.array([0.6, 0.3, 0.1]), np.array([-1.0, 0, 6]), np.array([0.0, 5, 2])
-    means = [without_controls(value[row], control[row, None], np.zeros(1)).mean() for row in draws]
+    means = [apply_control_variates(value[row], control[row, None], np.zeros(1)).mean() for row in draws]
     assert chance[draws].prod(1) @ means == pytest.approx(chance @ value, abs=1e-12)
 
 
@@ -108,7 +109,8 @@ def test_each_policy_gets_the_episodes_that_its_precision_needs(name, monkeypatc
     monkeypatch.setattr(budget, "_BUDGETS", (4e9, 4e9))
     instance = generate(seed=0, vertices=50, edges=150)
     rough, fine = (evaluate(instance, name, precision=precision) for precision in (0.01, 0.0006))
-    assert rough.episodes < fine.episodes and 0.0004 < fine.half_width / fine.mean < 0.0007
+    assert rough.episodes < fine.episodes
+    assert 0.0004 < fine.half_width / fine.mean < 0.0007
     assert evaluate(instance, name, precision=0.01).episodes == rough.episodes
 
 
@@ -131,7 +133,8 @@ def test_cheap_values_are_exact():
 
 
 def test_calls_without_the_new_arguments_still_give_returns():
-    assert evaluate(GRAPH, "greedy").episodes > 0 and evaluate(GRAPH, "greedy", reward="realized").episodes == 1000
+    assert evaluate(GRAPH, "greedy").episodes > 0
+    assert evaluate(GRAPH, "greedy", reward="realized").episodes == 1000
     for options in {"precision": 0}, {"precision": 2}, {"precision": 0.1, "episodes": 5}:
         with pytest.raises(InputError, match="precision"):
             evaluate(GRAPH, "greedy", **options)
@@ -223,11 +226,11 @@ def test_rare_events_get_a_note_and_only_an_exact_value_has_no_width(recwarn):
     assert abs(score.mean - evaluate(far_down, "greedy", exact=True).mean) <= score.half_width
 
 
-def test_a_policy_without_luck_is_given_none():
+def test_a_policy_without_noise_is_given_none():
     large = generate(seed=0, vertices=50, edges=150)
     assert np.ptp(evaluate(large, "matching", episodes=8).returns) == 0
 
 
-def test_luck_keeps_its_mean_where_hubs_are_only_partly_looked_at():
+def test_a_control_variate_keeps_its_mean_where_hubs_are_only_partly_looked_at():
     star = generate("star", leaves=700).replace(patience=None)
     assert_mean(evaluate(star, "greedy", episodes=2000).returns, 1 - (1 - 1 / 700) ** 700)

@@ -41,4 +41,6 @@ def test_evaluate_ends_with_the_summary(cli):
     words = "evaluate", "0.json", "1.json", "2.json", "--policy", "greedy", "--policy", "optimal", "--exact"
     share = np.mean([row["share_of_optimum"] for row in cli(*words, "--json").rows if row["policy"] == "greedy"])
     ending = cli(*words, "--seed", 0, "--seed", 1).out.partition("Summary of 3 graphs")[2]
-    assert f"{share:.4f}" in ending and f"{share - 1:+.4f}" in ending and "Shares are of the optimum" in ending
+    assert f"{share:.4f}" in ending
+    assert f"{share - 1:+.4f}" in ending
+    assert "Shares are of the optimum" in ending

@@ -3,21 +3,23 @@ import shutil
 import signal
 import subprocess
 import sys
+import time
 from importlib.metadata import EntryPoint
 from unittest import mock
 
 import pytest
 
+import stochmatch_baselines
 from helpers import ROOT
 from stochmatch_agents.runtime import locations
 from stochmatch_agents.training.network.checkpoints import save_network
 from stochmatch_agents.training.network.graph_network import GraphNetwork
-from stochmatch_baselines import catalogue, policy_specs
+from stochmatch_baselines import PolicySpec, catalogue, policy_specs, register_method
 from stochmatch_baselines.evaluation import cells, workers
 from stochmatch_baselines.evaluation.cells import Cell, CellStore
 from stochmatch_baselines.evaluation.sweep import sweep
 from stochmatch_env import Model, Notice, generate, save
-from stochmatch_env.core import digests
+from stochmatch_env.compilation import digests
 
 PLUGIN = """
 import os, pathlib, signal, time
@@ -26,6 +28,8 @@ from stochmatch_baselines import make_policy
 def fragile(instance, how, marker=""):
     if how == "raise":
         raise RuntimeError("a bug in a plug-in")
+    if how == "mark":
+        pathlib.Path(marker).touch()
     if how == "orphan":
         os.kill(os.getppid(), signal.SIGKILL)
         time.sleep(300)
@@ -69,14 +73,59 @@ def figures(outcomes):
 def test_workers_change_no_result_and_failures_stay_in_their_cells(plugin):
     *good, raised, died = sweep([*CELLS, plugin("how=raise"), plugin("how=always")], jobs=2)
     assert figures(good) == figures(sweep(CELLS))
-    assert "a bug in a plug-in" in raised.error and "died" in died.error
+    assert "a bug in a plug-in" in raised.error
+    assert "died" in died.error
+
+
+def run_here(cells, monkeypatch, until=lambda: True):
+    """The outcomes without `jobs`, and how many cells this process ran. Its first waits `until` something holds."""
+    ran = []
+
+    def evaluate(*arguments, **options):
+        ran.append(arguments)
+        deadline = time.monotonic() + 120
+        while not until() and time.monotonic() < deadline:
+            time.sleep(0.05)
+        return stochmatch_baselines.evaluate(*arguments, **options)
+
+    monkeypatch.setattr("joblib.cpu_count", lambda: 2)
+    monkeypatch.setattr("stochmatch_baselines.evaluation.cells.evaluate", evaluate)
+    return sweep(cells, jobs=None), len(ran)
+
+
+def test_unasked_workers_join_long_work_and_change_no_result(plugin, monkeypatch, tmp_path):
+    marker = tmp_path / "started"
+    work = [*CELLS[:4], plugin(f"how=mark,marker={marker}")]
+    outcomes, ran = run_here(work, monkeypatch, until=marker.exists)
+    assert ran < len(work)
+    assert figures(outcomes) == figures(sweep(work))
+
+
+def test_the_cell_of_an_unasked_worker_that_dies_is_run_here(plugin, monkeypatch, tmp_path):
+    marker = tmp_path / "killed"
+    outcomes, ran = run_here([CELLS[0], plugin(f"how=once,marker={marker}")], monkeypatch, until=marker.exists)
+    assert ran == 2
+    assert outcomes[1].result.mean > 0
+
+
+@pytest.mark.parametrize(("short_seconds", "registers"), [(3600, False), (0, True)])
+@pytest.mark.usefixtures("clean_tables")
+def test_no_worker_starts_unasked_for_short_work_or_for_methods_that_it_lacks(short_seconds, registers, monkeypatch):
+    monkeypatch.setattr(workers, "_SHORT_SECONDS", short_seconds)
+    monkeypatch.setattr("joblib.externals.loky.ProcessPoolExecutor.submit", submit := mock.Mock())
+    if registers:
+        register_method(PolicySpec("local", lambda instance: None))
+    assert run_here(CELLS[:4], monkeypatch)[1] == 4
+    submit.assert_not_called()
 
 
 def test_ray_survives_a_killed_worker(plugin, local_ray, tmp_path):
     marker = tmp_path / "killed"
     outcomes = sweep([*CELLS[:2], plugin(f"how=once,marker={marker}"), *CELLS[2:], plugin("how=raise")], ray=local_ray)
-    assert local_ray.startswith("127.0.0.1:") and int(marker.read_text()) != os.getpid()
-    assert outcomes.pop(2).result.mean > 0 and "a bug" in outcomes.pop().error
+    assert local_ray.startswith("127.0.0.1:")
+    assert int(marker.read_text()) != os.getpid()
+    assert outcomes.pop(2).result.mean > 0
+    assert "a bug" in outcomes.pop().error
     assert figures(outcomes) == figures(sweep(CELLS))
     command = [
         sys.executable,
@@ -111,7 +160,8 @@ def test_a_killed_sweep_resumes(plugin, cli, tmp_path):
     (saved,) = (tmp_path / "cells").iterdir()
     stamp = saved.stat().st_mtime_ns
     resumed = cli(*words, "--store", "cells").rows
-    assert saved.stat().st_mtime_ns == stamp and len(list((tmp_path / "cells").iterdir())) == 3
+    assert saved.stat().st_mtime_ns == stamp
+    assert len(list((tmp_path / "cells").iterdir())) == 3
     assert [row["mean"] for row in resumed] == [row["mean"] for row in cli(*words).rows]
     assert "a bug" in cli("evaluate", "a.json", "--policy", "fragile:how=raise", "--policy", "greedy", status=1).err
 
@@ -123,7 +173,8 @@ def test_stored_cells_are_reused_only_if_whole_and_alike(tmp_path, monkeypatch):
     monkeypatch.setattr(workers, "run_cell", lambda cell: ran.append(cell) or run_cell(cell))
     with pytest.warns(Notice, match="computed again"):
         again = sweep(CELLS[:3], store=tmp_path)
-    assert ran == [CELLS[0], CELLS[2]] and figures(again[:2]) == figures(first)
+    assert ran == [CELLS[0], CELLS[2]]
+    assert figures(again[:2]) == figures(first)
 
 
 def test_cells_of_format_1_keep_opening(tmp_path):
@@ -181,6 +232,7 @@ def test_a_cluster_that_cannot_be_used_gives_one_line(cli, monkeypatch, error):
     stand_in.exceptions.RayError, stand_in.__spec__ = ArithmeticError, "found"
     monkeypatch.setitem(sys.modules, "ray", stand_in)
     said = cli("evaluate", "--ray", "127.0.0.1:1", status=2).err
-    assert "Version mismatch" in said and len(said.splitlines()) == 1
+    assert "Version mismatch" in said
+    assert len(said.splitlines()) == 1
     monkeypatch.setitem(sys.modules, "grpc", None)
     assert "ray[client]" in cli("evaluate", "--ray", "ray://127.0.0.1:1", status=2).err

@@ -1,5 +1,6 @@
 """The bounds that come closest to the optimum."""
 
+import re
 from itertools import permutations, product
 
 import numpy as np
@@ -10,7 +11,7 @@ from scipy.optimize import linprog
 
 from helpers import brute_optimum, expectimax, graphs, realizations
 from stochmatch_baselines import bound, evaluate
-from stochmatch_baselines.models.commit.hindsight import machines
+from stochmatch_baselines.models.commit.hindsight import automata
 from stochmatch_baselines.models.commit.hindsight.penalties import first_guess, solve
 from stochmatch_baselines.models.online import prices
 from stochmatch_baselines.models.query.stars import AdaptiveStars
@@ -35,7 +36,7 @@ def test_hindsight_is_above_the_optimum_for_any_penalties(memory, instance, seed
         keys = {"sets": lambda degree: degree, "keys": lambda degree: degree // 2, "counts": lambda degree: 0}.get(
             memory
         )
-        patch.setattr(machines, "_affordable_keys", lambda degree, limit, room: keys and keys(degree))
+        patch.setattr(automata, "_affordable_keys", lambda degree, limit, room: keys and keys(degree))
         problem, c = first_guess(instance)
     c = c + spread * instance.w.max() * np.random.default_rng(seed).normal(size=len(c))
     assert mean_in_hindsight(instance, problem, c) >= brute_optimum(instance) - 1e-9
@@ -50,7 +51,8 @@ def test_on_a_star_the_first_penalties_leave_nothing_to_hindsight():
 def test_hindsight_lies_between_the_optimum_and_the_stars(family):
     instance = generate(family, seed=1)
     sampled = bound(instance, "hindsight")
-    assert not sampled.proven and 0 < sampled.stderr < 0.002 * sampled.value
+    assert not sampled.proven
+    assert 0 < sampled.stderr < 0.002 * sampled.value
     assert bound(instance, "optimum").value - 4 * sampled.stderr <= sampled.value < 0.99 * bound(instance, "star").value
     assert sampled.value - 4 * sampled.stderr <= bound(instance, "omniscient", exact=True).value
 
@@ -168,3 +170,14 @@ def test_a_descent_that_stops_early_never_ends_above_the_lp(kind):
     """Every probe succeeds, so the LP is tight."""
     market = generate("bipartite", seed=0, vertices=200, edges=2500, p=(1, 1))
     assert bound(market, kind).value <= bound(market, "lp").value
+
+
+def test_the_worked_example_of_an_automaton_is_what_the_code_builds():
+    table = [line.strip("|").split("|") for line in automata.__doc__.splitlines() if re.match(r"\| \d", line)]
+    failed_keys, moves = automata._automaton(degree=3, limit=3, keys=1)
+    assert len(table) == len(failed_keys)
+    for state, failures, has_failed, after_a, after_others in ([cell.strip() for cell in row] for row in table):
+        targets = enumerate([after_a, after_others, after_others])
+        stated = [[edge, -1 if target == "GONE" else int(target), int(failures)] for edge, target in targets if target]
+        assert moves[moves[:, 0] == int(state), 1:].tolist() == stated
+        assert failed_keys[int(state)] == (has_failed == "yes")

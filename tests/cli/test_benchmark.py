@@ -45,14 +45,16 @@ def test_a_users_function_is_scored_in_workers_under_its_name_as_typed(cli, shor
     words = "--policy", "own.py:by_weight", "--policy", "greedy-weight", "--jobs", 2, "--json"
     rows = cli(*TINY, *words).rows
     mine, exact = (overall(rows)[name] for name in ("own.py:by_weight", "greedy-weight"))
-    assert mine["share"] == pytest.approx(exact["share"], abs=0.005) and mine["suite"] == "commit-tiny-v1"
+    assert mine["share"] == pytest.approx(exact["share"], abs=0.005)
+    assert mine["suite"] == "commit-tiny-v1"
     assert len(rows) == 2 * 10
 
 
 def test_a_crash_shows_the_users_traceback_once(cli, short, write):
     write("own.py", MINE)
     done = cli(*TINY, "--policy", "own.py:broken", "--out", "t.pdf", "--out", "t.html", "--out", "t.tex", status=1)
-    assert done.err.count('return observation["no such key"]') == 1 and "stochmatch_baselines" not in done.err
+    assert done.err.count('return observation["no such key"]') == 1
+    assert "stochmatch_baselines" not in done.err
 
 
 def test_with_adds_to_the_default_table(cli, short):
@@ -78,7 +80,8 @@ def test_checkpoints_that_differ_only_in_their_seed_are_also_one_row(cli, short,
 
 def test_runs_gives_any_policies_one_label(cli, short):
     out = cli(*TINY, "--runs", "mine=greedy", "--runs", "mine=sampling:samples=2", "--episodes", 2).out
-    assert "Those of mine also cover its 2 training runs." in out and "agent" not in out
+    assert "Those of mine also cover its 2 training runs." in out
+    assert "agent" not in out
     assert "LABEL=POLICY" in cli(*TINY, "--runs", "greedy", status=2).err
     assert "also a policy's name" in cli(*TINY, "--policy", "greedy", "--runs", "greedy=random", status=2).err
 
@@ -103,19 +106,21 @@ def test_every_format_has_the_same_figures_and_keeps_a_name_as_text(cli, short, 
         out = cli(*words).out
     stored = json.loads(files["json"].read_text())
     row, texts = overall(stored["results"])[HOSTILE], {key: path.read_text("latin-1") for key, path in files.items()}
-    assert stored["format"] == "stochmatch-benchmark/1" and len(stored["settings"]["fingerprint"]) == 64
+    assert stored["format"] == "stochmatch-benchmark/1"
+    assert len(stored["settings"]["fingerprint"]) == 64
     for text in out, texts["md"], texts["tex"], texts["html"]:
-        assert f"{row['ci_low']:.4f} to {row['ci_high']:.4f}" in text and "\x1b" not in text
-    assert (
-        "\x1b" not in texts["csv"]
-        and float(list(csv.DictReader(texts["csv"].splitlines()))[1]["share"]) == row["share"]
-    )
+        assert f"{row['ci_low']:.4f} to {row['ci_high']:.4f}" in text
+        assert "\x1b" not in text
+    assert "\x1b" not in texts["csv"]
+    assert float(list(csv.DictReader(texts["csv"].splitlines()))[1]["share"]) == row["share"]
     assert "<b>" not in texts["md"] + texts["html"] + texts["tex"]
     assert {line.count("|") for line in texts["md"].splitlines() if line.startswith("|")} == {7, 11}
     assert r"\textless{}b\textgreater{}\textbar{}\$x\_1\$ \& 5\% \textbackslash{}bad\{`-{}-\#" in texts["tex"]
     assert max(len(re.findall(r"(?<!\\)&", line)) for line in texts["tex"].splitlines()) == 5
-    assert texts["pdf"].startswith("%PDF") and "/Type3" not in texts["pdf"]
-    assert "lp-order earns" in texts["html"] and "ahead of &lt;b&gt;" in texts["html"]
+    assert texts["pdf"].startswith("%PDF")
+    assert "/Type3" not in texts["pdf"]
+    assert "lp-order earns" in texts["html"]
+    assert "ahead of &lt;b&gt;" in texts["html"]
 
 
 def test_the_pages_bars_end_where_its_tables_intervals_do(cli, short, tmp_path):
@@ -141,7 +146,8 @@ def test_the_figure_reads_no_name_as_mathematics(cli, short, tmp_path):
 )
 def test_it_replaces_no_file_of_the_users(cli, write, name, cause):
     paper = write(name, "%PDF or other words")
-    assert cause in cli(*TINY, "--out", paper, status=2).err and paper.read_text() == "%PDF or other words"
+    assert cause in cli(*TINY, "--out", paper, status=2).err
+    assert paper.read_text() == "%PDF or other words"
 
 
 def test_a_suites_name_generates_fresh_instances_where_they_can_be_stored(cli):
@@ -152,6 +158,8 @@ def test_a_suites_name_generates_fresh_instances_where_they_can_be_stored(cli):
 def test_the_luckiest_run_of_a_method_neither_leads_nor_is_the_finding(cli, short, tmp_path):
     words = ["--policy", "optimal", "--policy", "greedy", "--runs", "mine=optimal", "--runs", "mine=greedy"]
     rows = overall(cli(*TINY, *words, "--json", "--out", "board.html").rows)
-    assert list(rows) == ["mine", "optimal", "greedy"] and rows["optimal"]["difference"] > 0
+    assert list(rows) == ["mine", "optimal", "greedy"]
+    assert rows["optimal"]["difference"] > 0
     page = (tmp_path / "board.html").read_text()
-    assert f"mine earns {rows['mine']['share']:.1%} of the optimum." in page and "come last: optimal, greedy." in page
+    assert f"mine earns {rows['mine']['share']:.1%} of the optimum." in page
+    assert "come last: optimal, greedy." in page

@@ -47,14 +47,18 @@ def test_the_player_steps_through_an_episode_and_ids_stay_text(cli, show):
     save(generate("path").replace(vertices=["a", HOSTILE, "c", "d"], p=1, name=HOSTILE), "a.json")
     cli("evaluate", "a.json", "--policy", "optimal", "--policy", "random", "--patience", 2, "--report", "r.html")
     page = show()
-    assert page.inner_text("h1") == f"{HOSTILE}: commit model, patience 2" and not page.query_selector("img")
+    assert page.inner_text("h1") == f"{HOSTILE}: commit model, patience 2"
+    assert not page.query_selector("img")
     assert page.inner_text("h1 + p").startswith("The policy optimal earns 2.0000 matches on average")
     start = strokes(page)
-    assert len(set(start)) == 1 and page.is_disabled(".back")
+    assert len(set(start)) == 1
+    assert page.is_disabled(".back")
     page.click(".next")
-    assert page.inner_text(".caption").startswith(f"Step 1 of 2: a – {HOSTILE}") and len(set(strokes(page))) == 3
+    assert page.inner_text(".caption").startswith(f"Step 1 of 2: a – {HOSTILE}")
+    assert len(set(strokes(page))) == 3
     page.press(".player input", "End")
-    assert page.is_disabled(".next") and "reward 2" in page.inner_text(".caption")
+    assert page.is_disabled(".next")
+    assert "reward 2" in page.inner_text(".caption")
     assert page.locator(".player circle.gone").count() == 4
     page.click(".back"), page.click(".back")
     assert strokes(page) == start
@@ -80,6 +84,8 @@ def test_a_leaderboard_leads_with_its_finding_and_fits_a_phone(cli, show):
     cli("benchmark", "--suite", "kidney-v1", *words, "--out", "r.html")
     page = show()
     page.set_viewport_size({"width": 360, "height": 700})
-    assert page.evaluate("document.documentElement.scrollWidth") <= 360 and not page.query_selector("img")
-    assert page.inner_text("h1").startswith("kidney-v1: 32 instances") and page.locator("svg").count() == 5
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    assert not page.query_selector("img")
+    assert page.inner_text("h1").startswith("kidney-v1: 32 instances")
+    assert page.locator("svg").count() == 5
     assert page.inner_text("h1 + p").startswith("Across 32 graphs,")

@@ -66,7 +66,9 @@ def test_a_pool_from_generation_to_advice(cli, write):
 
 def test_ids_stay_text_in_the_terminal_and_in_cells(cli, write, tmp_path):
     out = cli("advise", write("a.csv", EDGES)).out
-    assert "007" in out and "[bold]c\\x1b[2J" in out and "\x1b" not in out
+    assert "007" in out
+    assert "[bold]c\\x1b[2J" in out
+    assert "\x1b" not in out
     assert "\x1b" not in cli("inspect", write("b.csv", EDGES + "d,\x1b[2J,7\n\x1b,\x1b,1"), status=2).err
     cli("convert", "a.csv", "c.csv")
     assert (tmp_path / "c.csv").read_text().splitlines()[1] == "007,'=1+1,0.9,1.0"
@@ -79,10 +81,11 @@ def test_result_files_hold_versions_seeds_and_settings(cli, tmp_path):
     words = "evaluate", "--policy", "random", "--seed", 4, "--seed", 5, "--patience", 2, "--json"
     rows = cli(*words, "--out", "r.json").rows
     saved = json.loads((tmp_path / "r.json").read_text())
-    assert saved["format"] == "stochmatch-results/1" and saved["results"] == rows and "numba" in saved["versions"]
-    assert (saved["settings"]["seeds"], saved["settings"]["patience"]) == ([4, 5], 2) and rows[0]["mean"] != rows[1][
-        "mean"
-    ]
+    assert saved["format"] == "stochmatch-results/1"
+    assert saved["results"] == rows
+    assert "numba" in saved["versions"]
+    assert (saved["settings"]["seeds"], saved["settings"]["patience"]) == ([4, 5], 2)
+    assert rows[0]["mean"] != rows[1]["mean"]
     cli(*words, "--out", "r.csv")
     table = list(csv.DictReader((tmp_path / "r.csv").read_text().splitlines()))
     assert [float(row["mean"]) for row in table] == [row["mean"] for row in rows]
@@ -118,7 +121,9 @@ def test_result_files_hold_versions_seeds_and_settings(cli, tmp_path):
 def test_bad_input_gives_status_2_and_one_message(cli, write, words, cause):
     write("bad.csv", "u,v,p\na,b,7\n"), save(generate("k4"), "ok.json")
     result = cli(*words.split(), status=2)
-    assert cause in result.err and len(result.err.splitlines()) == 1 and not result.out
+    assert cause in result.err
+    assert len(result.err.splitlines()) == 1
+    assert not result.out
 
 
 def test_an_empty_graph_gets_a_table_and_a_report(cli):
@@ -128,9 +133,9 @@ def test_an_empty_graph_gets_a_table_and_a_report(cli):
 
 def test_policies_name_their_sources_and_guarantees(cli):
     rows = {row["policy"]: row for row in cli("policies", "--model", "commit", "--json").rows}
-    assert (
-        "0.573" in rows["sampling"]["guarantee"] and "Costello" in rows["sampling"]["source"] and "adaptive" not in rows
-    )
+    assert "0.573" in rows["sampling"]["guarantee"]
+    assert "Costello" in rows["sampling"]["source"]
+    assert "adaptive" not in rows
     assert "0.245" in cli("policies").out
 
 
@@ -214,16 +219,13 @@ def test_evaluate_advise_and_the_report_end_with_the_certificate(cli, tmp_path):
     out = cli(
         "evaluate", "a.json", "--policy", "greedy", "--policy", "agent", "--report", "r.html", "--out", "r.json"
     ).out
-    assert re.fullmatch(pattern, out.strip().splitlines()[-1]) and re.search(
-        r"/hindsight.*0\.9\d\d±\.00\d", out, re.DOTALL
-    )
+    assert re.fullmatch(pattern, out.strip().splitlines()[-1])
+    assert re.search(r"/hindsight.*0\.9\d\d±\.00\d", out, re.DOTALL)
     assert re.search(f"{pattern}</strong></p></section>", (tmp_path / "r.html").read_text())
     greedy, agent = json.loads((tmp_path / "r.json").read_text())["results"]
-    assert (
-        0 < agent["headroom"] < 0.05
-        and greedy["episodes"] != agent["episodes"]
-        and greedy["share_of_best_half_width"] > 0
-    )
+    assert 0 < agent["headroom"] < 0.05
+    assert greedy["episodes"] != agent["episodes"]
+    assert greedy["share_of_best_half_width"] > 0
     assert re.fullmatch(pattern, cli("advise", "a.json").out.strip().splitlines()[-1])
 
 

@@ -29,17 +29,20 @@ def page(cli, tmp_path):
 
 def test_the_page_is_self_contained_and_ids_stay_text(page):
     tags = Tags(page).found
-    assert [tag for tag, _ in tags].count("script") == 1 and html.escape(HOSTILE) in page
+    assert [tag for tag, _ in tags].count("script") == 1
+    assert html.escape(HOSTILE) in page
     assert not any(key in ("src", "href") or key.startswith("on") for _, attributes in tags for key in attributes)
     assert not re.search(r"https?://|url\(", page)
 
 
 def test_the_page_shows_differences_and_a_whole_episode(page):
-    assert "Paired differences from optimal" in page and "<td>worse</td>" in page
+    assert "Paired differences from optimal" in page
+    assert "<td>worse</td>" in page
     (frames,) = (
         json.loads(attributes["data-frames"]) for _, attributes in Tags(page).found if "data-frames" in attributes
     )
-    assert frames[0]["edges"] == [[0, 0], [1, 0], [2, 0]] and frames[1]["caption"].startswith(f"007 – {HOSTILE}")
+    assert frames[0]["edges"] == [[0, 0], [1, 0], [2, 0]]
+    assert frames[1]["caption"].startswith(f"007 – {HOSTILE}")
     assert all(mark != 0 for mark in dict(change for frame in frames for change in frame["edges"]).values())
 
 
@@ -66,5 +69,6 @@ def test_the_page_explains_each_name_that_it_uses(cli, tmp_path):
     page = (tmp_path / "r.html").read_text()
     terms = dict(re.findall(r"<dt>(.*?)</dt><dd>(.*?)</dd>", page))
     assert {"greedy", "matching+greedy", "omniscient", "probes", "crossmatches", "decision"} <= terms.keys()
-    assert "sampled" in terms["omniscient"] and terms["mean"].endswith("transplants")
+    assert "sampled" in terms["omniscient"]
+    assert terms["mean"].endswith("transplants")
     assert "<h1>a: commit model, failure rate 0.3</h1>" in page

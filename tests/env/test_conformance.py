@@ -77,7 +77,8 @@ def test_restoring_np_random_replays_episodes(make, start):
 def test_observations_fit_their_space_and_the_last_action_is_legal(make):
     env = make()
     for observation, *_ in trace(env, 0, 150):
-        assert observation in env.observation_space and observation["action_mask"][-1] == 1
+        assert observation in env.observation_space
+        assert observation["action_mask"][-1] == 1
 
 
 def test_pickling_keeps_the_episode(make):
@@ -92,7 +93,10 @@ def test_masked_actions_change_nothing_then_truncate(make):
     flags = []
     while not any(flags):
         observation, reward, terminated, truncated, info = env.step(399)
-        assert data_equivalence(observation, first) and reward == 0 and info["invalid_action"] and not terminated
+        assert data_equivalence(observation, first)
+        assert reward == 0
+        assert info["invalid_action"]
+        assert not terminated
         flags.append(truncated)
     assert len(flags) == 800
     strict.reset(seed=1)

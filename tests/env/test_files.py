@@ -18,7 +18,7 @@ from stochmatch_env import (
     saidman_pool,
     save,
 )
-from stochmatch_env.files import Reading, read_file
+from stochmatch_env.files import ReadOptions, read_file
 
 pytestmark = pytest.mark.filterwarnings("ignore::stochmatch_env.Notice")
 
@@ -26,7 +26,7 @@ EXPECTED = Instance([(0, 1), (1, 2)], [0.9, 1], [1.5, 1200], vertices=["Zoë", "
 
 
 def read_item(path):
-    return read_file(path, Reading()).item
+    return read_file(path, ReadOptions()).item
 
 
 @pytest.mark.parametrize(
@@ -78,7 +78,7 @@ def test_ordinary_tables_read_like_clean_ones(write, content):
         ("a.json", JSON.replace('"w"', '"p"'), 5, "twice"),
         ("a.json", JSON.replace(": 2", ": -2"), 2, "patience"),
         ("a.json", JSON.replace('{"id": "b"}', '{"id": "a"}'), 3, "already on line 2"),
-        ("a.json", JSON.replace("/1", "/2"), 1, "newer"),
+        ("a.json", JSON.replace("/1", "/3"), 1, "newer"),
         ("a.json", JSON[:-8], 5, "truncated"),
         ("a.json", "\n" + "[" * 100_000, 2, "nesting"),
         ("a.json", kep(3).replace('"schema": 3', '"schema": 4'), 2, "newer"),
@@ -123,7 +123,8 @@ def test_a_vertex_table_gives_patience_and_rates(write):
     edges, table = write("e.csv", CSV), write("v.csv", "ID;Patience;Rate\n007;2;1,5\nZoë;;\nBo;inf;\n")
     instance = load(edges, vertices=table)
     assert (instance.ids, instance.patience.tolist()) == (("007", "Zoë", "Bo"), [2, UNLIMITED, UNLIMITED])
-    assert instance.rates[0] == 1.5 and load(edges, vertices=table, patience=1).patience.tolist() == [
+    assert instance.rates[0] == 1.5
+    assert load(edges, vertices=table, patience=1).patience.tolist() == [
         1,
         UNLIMITED,
         UNLIMITED,
@@ -141,7 +142,8 @@ def test_other_code_pages_by_option(write):
 def test_a_recipient_without_a_donor_is_no_pair(write):
     with pytest.warns(Notice, match="without a donor"):
         pool = load_pool(write("a.json", '{"data": {"d": {"matches": [{"recipient": 0, "score": 1}]}}}'))
-    assert pool.counts()["pairs"] == 0 and pool.to_instance(0, max_chain=1).w.tolist() == [1]
+    assert pool.counts()["pairs"] == 0
+    assert pool.to_instance(0, max_chain=1).w.tolist() == [1]
 
 
 @given(
@@ -172,7 +174,8 @@ def test_every_kind_survives_json(tmp_path, item):
 def test_files_of_format_1_keep_opening():
     graph, sets, pool = (read_item(ROOT / f"tests/stored/{name}-1.json") for name in ("graph", "sets", "pool"))
     assert graph == Instance([(0, 1)], 0.5, 2, [3, None], vertices=["007", "b"], rates=[1, None], kidney=True)
-    assert sets.edges.tolist() == [[0, 1, 2], [2, 0, -1]] and sets.p.tolist() == [0.5, 0.25]
+    assert sets.edges.tolist() == [[0, 1, 2], [2, 0, -1]]
+    assert sets.p.tolist() == [0.5, 0.25]
     assert (pool.altruist.tolist(), pool.unpaired.tolist(), pool.p.tolist()) == ([1, 0, 0], [0, 0, 1], [0.5, 0.25])
 
 
@@ -184,7 +187,8 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
     monkeypatch.setattr(os, "fsync", fail)
     with pytest.raises(InputError, match="No space"):
         save(generate(seed=0), tmp_path / "a.json")
-    assert load(tmp_path / "a.json") == EXPECTED and len(list(tmp_path.iterdir())) == 1
+    assert load(tmp_path / "a.json") == EXPECTED
+    assert len(list(tmp_path.iterdir())) == 1
 
 
 def test_huge_and_missing_files_are_refused(write, tmp_path):

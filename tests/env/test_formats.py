@@ -19,7 +19,7 @@ from hypothesis import strategies as st
 import samples
 from samples import DELORME, GML, GRAPHML, INPUT, MARKET, NDDS, NODE_LINK, kep, kep_xml, workbook
 from stochmatch_env import UNLIMITED, InputError, Notice, TooLargeError, generate, load, load_pool
-from stochmatch_env.files import FORMATS, Reading, read_file
+from stochmatch_env.files import FORMATS, ReadOptions, read_file
 
 pytestmark = pytest.mark.filterwarnings("ignore::stochmatch_env.Notice")
 
@@ -49,13 +49,14 @@ def test_every_format_is_known_by_its_content_packed_or_not(write, name, packing
         assert (np.sort(path.edges).tolist(), path.p.tolist(), path.name) == ([[0, 1], [1, 2]], [0.5, 0.25], "a")
     for content in POOLS:
         pool = load_pool(written(content))
-        assert pool.arcs.tolist() == [[0, 1], [1, 0], [1, 2], [3, 2]] and pool.scores.tolist() == [1, 1, 0, 1]
+        assert pool.arcs.tolist() == [[0, 1], [1, 0], [1, 2], [3, 2]]
+        assert pool.scores.tolist() == [1, 1, 0, 1]
         assert pool.counts() == {"pairs": 3, "altruists": 1, "arcs": 3, "two_cycles": 1, "three_cycles": 0}
 
 
 def test_the_samples_cover_every_format_and_the_help_and_refusals_list_them(write, cli):
     contents = *PATHS, *POOLS, samples.JSON, samples.PAJEK
-    sentences = [read_file(write("a", content), Reading(probability=1)).how for content in contents]
+    sentences = [read_file(write("a", content), ReadOptions(probability=1)).how for content in contents]
     assert {sentence.partition(":")[0] for sentence in sentences} == {f"Read as {each.name}" for each in FORMATS}
     unknown = {"a.col": "p edge 2 1\ne 1 2\n", "a.json": '{"a": 1}', "a.svg": "<svg/>", "a.png": b"\x89PNG\0\xff\x81"}
     texts = [cli("inspect", write(name, content), status=2).err for name, content in unknown.items()]
@@ -82,7 +83,8 @@ def test_graphs_as_networkx_writes_them(tmp_path, writer):
     instance = generate("saidman", pairs=20, patience=2, seed=0).replace(w=np.pi)
     writer(instance.to_networkx(), tmp_path / "a")
     again = load(tmp_path / "a")
-    assert edges_of(again) == edges_of(instance) and instance.num_edges > 3
+    assert edges_of(again) == edges_of(instance)
+    assert instance.num_edges > 3
     assert writer is networkx.write_edgelist or (again.kidney and (again.patience == 2).all())
 
 
@@ -140,7 +142,8 @@ def test_matrices_as_scipy_writes_them(tmp_path, layout):
         ("row 1", "column 3", 0.25),
         ("row 2", "column 3", 1),
     }
-    assert wide.num_vertices == 5 and loaded([[0, 0.9], [0.6, 0]], as_="pool").p.tolist() == [0.9 * 0.6]
+    assert wide.num_vertices == 5
+    assert loaded([[0, 0.9], [0.6, 0]], as_="pool").p.tolist() == [0.9 * 0.6]
     assert loaded([[0, 0.1], [0.4, 0]], as_="pool", columns="u,v,failure").p.tolist() == [0.9 * 0.6]
     assert loaded([[0, 3], [3, 0]], probability=0.5).w.tolist() == [3]
     assert loaded([[0, 0.5], [0.5, 0]], as_="two-sided").num_edges == 2
@@ -256,7 +259,7 @@ def test_matrix_market_runs_from_rows_to_columns_unless_reversed(write):
 
 
 def test_the_limit_on_size_applies_after_unpacking(write, monkeypatch):
-    monkeypatch.setattr("stochmatch_env.files.unpacking.MAX_BYTES", 10_000)
+    monkeypatch.setattr("stochmatch_env.files.decoding.unpacking.MAX_BYTES", 10_000)
     for pack in gzip.compress, lzma.compress, bz2.compress, lambda data: SHEET:
         with pytest.raises(TooLargeError, match="once unpacked"):
             load(write("a.csv", pack(samples.CSV.encode() + b"\n" * 10_000)))
@@ -314,7 +317,7 @@ def test_damaged_files_load_or_are_refused_but_never_crash(write, seed):
     with warnings.catch_warnings():
         warnings.simplefilter("error", RuntimeWarning)
         try:
-            item = read_file(path, Reading(**READINGS[rng.integers(len(READINGS))])).item
+            item = read_file(path, ReadOptions(**READINGS[rng.integers(len(READINGS))])).item
         except InputError as error:
             assert str(error).startswith(str(path))
         else:

@@ -30,7 +30,8 @@ def test_families_follow_their_definitions():
     assert_mean(weighted.patience[:, None] == [1, 2, 3], 1 / 3)
     assert_mean(sure.p == 1, 0.25)
     assert_mean(np.log(big("heavy").w / 10)[:, None] ** [1, 2], [0, 1])
-    assert (big("unweighted").w == 1).all() and (big("patient").patience == UNLIMITED).all()
+    assert (big("unweighted").w == 1).all()
+    assert (big("patient").patience == UNLIMITED).all()
     assert ((big("bipartite").edges < 1000).sum(1) == 1).all()
 
 

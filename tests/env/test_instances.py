@@ -49,7 +49,8 @@ def test_instances_are_immutable_even_after_pickling():
     original = Instance([(0, 1)], p)
     p[0] = 0.9
     for instance in original, pickle.loads(pickle.dumps(original)):
-        assert instance.p[0] == 0.5 and instance == original
+        assert instance.p[0] == 0.5
+        assert instance == original
         with pytest.raises(ValueError, match="read-only"):
             instance.p[0] = 1
         with pytest.raises(AttributeError):
@@ -127,4 +128,5 @@ def test_networkx_writes_unlimited_patience(tmp_path):
     instance = Instance([(0, 1), (1, 2)], 0.5, patience=[None, 1, None], kidney=True)
     graph = instance.to_networkx()
     networkx.write_graphml(graph, tmp_path / "a.graphml")
-    assert load(tmp_path / "a.graphml") == instance and graph.nodes["0"]["patience"] is None
+    assert load(tmp_path / "a.graphml") == instance
+    assert graph.nodes["0"]["patience"] is None

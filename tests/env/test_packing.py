@@ -13,7 +13,8 @@ from stochmatch_env.packing.matching import max_weight_matching
 def test_matchings_are_heaviest_at_any_size_and_scale(instance, at_most, scale):
     chosen = max_weight_matching(instance.edges, instance.w * scale, at_most)
     limit = np.inf if at_most is None else at_most
-    assert len(np.unique(instance.edges[chosen])) == 2 * len(chosen) and len(chosen) <= limit
+    assert len(np.unique(instance.edges[chosen])) == 2 * len(chosen)
+    assert len(chosen) <= limit
     assert instance.w[chosen].sum() == pytest.approx(brute_packing(instance.edges, instance.w, limit))
 
 

@@ -115,9 +115,9 @@ def test_a_wrong_scale_is_refused(write, cells, out_of, cause):
     ("content", "options", "note"),
     [
         ("u,v,p\na,b,0.5\n", {"out_of": 100}, "no chance is above 1"),
-        ("u,v\na,b\n", {"out_of": 100, "probability": 1}, "--out-of has no effect"),
-        ("u,v,p\na,b,0.5\n", {"skip_incomplete": True}, "--skip-incomplete has no effect"),
-        (GEXF, {"columns": "u,v,p"}, "--columns has no effect"),
+        ("u,v\na,b\n", {"out_of": 100, "probability": 1}, r"out_of \(--out-of\) has no effect"),
+        ("u,v,p\na,b,0.5\n", {"skip_incomplete": True}, r"skip_incomplete \(--skip-incomplete\) has no effect"),
+        (GEXF, {"columns": "u,v,p"}, r"columns \(--columns\) has no effect"),
     ],
 )
 def test_an_option_that_looks_mistaken_has_a_note(write, content, options, note):

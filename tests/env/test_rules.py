@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from helpers import assert_mean, graphs
 from stochmatch_env import InputError, Instance, KidneyPool, Model, generate
-from stochmatch_env.models.query import game as query
+from stochmatch_env.models.query import rules as query
 
 
 def totals(env, actions, episodes):
@@ -26,7 +26,8 @@ def test_commit_follows_the_rules(instance, seed):
         assert np.flatnonzero(observation["action_mask"][:-1]).tolist() == live
         edge = rng.choice(live)
         observation, reward, terminated, *_ = env.step(edge)
-        assert reward in (0, instance.w[edge] + 1) and instance.p[edge] != (reward == 0)
+        assert reward in (0, instance.w[edge] + 1)
+        assert instance.p[edge] != (reward == 0)
         unprobed.remove(edge)
         for v in instance.edges[edge]:
             left[v] = 0 if reward else left[v] - 1

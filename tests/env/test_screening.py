@@ -15,9 +15,9 @@ from helpers import brute_plan, listed_exchanges, pools
 from stochmatch_env import InputError, KidneyPool, Notice, TooLargeError, generate, load, load_pool, saidman_pool, save
 from stochmatch_env.models.screening import (
     Arcs,
-    Effort,
     PlanSolver,
     Relaxation,
+    SearchLimits,
     members_of,
     price,
     read_results,
@@ -38,7 +38,8 @@ def by_columns(pool):
 def assert_valid(pool, plan, p):
     members = members_of(pool, plan.exchanges)
     assert len(np.unique(members[members >= 0])) == np.count_nonzero(members >= 0)
-    assert values_of(pool, plan.exchanges, p).sum() == pytest.approx(plan.value) and plan.value <= plan.bound
+    assert values_of(pool, plan.exchanges, p).sum() == pytest.approx(plan.value)
+    assert plan.value <= plan.bound
 
 
 @given(pools(), st.integers(0, 99), st.sampled_from([-9.0, 0.0, 0.4]))
@@ -61,8 +62,9 @@ def test_both_solvers_find_the_best_plan(pool):
     for solver in PlanSolver(pool), by_columns(pool):
         plan = solver.plan(pool.p)
         assert_valid(pool, plan, pool.p)
-        assert plan.value == pytest.approx(best, abs=1e-5) and plan.bound == pytest.approx(best, abs=1e-4)
-    hasty = by_columns(pool).plan(pool.p, Effort(seconds=0))
+        assert plan.value == pytest.approx(best, abs=1e-5)
+        assert plan.bound == pytest.approx(best, abs=1e-4)
+    hasty = by_columns(pool).plan(pool.p, SearchLimits(seconds=0))
     assert_valid(pool, hasty, pool.p)
     assert hasty.value - 1e-9 <= best <= hasty.bound + 1e-9
 
@@ -71,7 +73,8 @@ def test_both_solvers_find_the_best_plan(pool):
 def test_every_arc_of_a_possible_exchange_is_usable(pool):
     used = {arc for arcs, *_ in listed_exchanges(pool, pool.p) if pool.p[list(arcs)].all() for arc in arcs}
     usable = set(np.flatnonzero(usable_arcs(Arcs.of(pool), pool.p)))
-    assert used <= usable and (used == usable or pool.max_chain > 2)
+    assert used <= usable
+    assert used == usable or pool.max_chain > 2
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -84,9 +87,10 @@ def test_larger_plans_equal_a_packing_of_all_exchanges(seed):
     listed, arcs = pool.to_instance(**options), pool.to_screening(**options)
     values = (np.append(pool.p, 1)[listed.coin].cumprod(1) * listed.gain).sum(1)
     best = values[max_weight_packing(listed.edges, values)].sum()
-    plan, quick = (PlanSolver(arcs).plan(arcs.p, effort) for effort in (Effort(), Effort(nodes=0)))
+    plan, quick = (PlanSolver(arcs).plan(arcs.p, effort) for effort in (SearchLimits(), SearchLimits(nodes=0)))
     assert_valid(arcs, plan, arcs.p)
-    assert plan.value == pytest.approx(best, rel=1e-5) and plan.gap < 1e-5
+    assert plan.value == pytest.approx(best, rel=1e-5)
+    assert plan.gap < 1e-5
     assert quick.value - 1e-6 <= best <= quick.bound + 1e-6
 
 
@@ -97,8 +101,11 @@ def test_where_the_dive_falls_short_the_gap_is_closed_and_every_bound_holds(monk
         arcs = np.argwhere((rng.random((13, 13)) < 0.55) & ~np.eye(13, dtype=bool))
         pool = KidneyPool(arcs, p=rng.uniform(0.8, 1, len(arcs))).to_screening(max_cycle=3)
         best = PlanSolver(pool).listing.best(pool.p)[1]
-        plan, dived, hasty = (by_columns(pool).plan(pool.p, e) for e in (Effort(), Effort(nodes=0), Effort(seconds=0)))
-        assert plan.value == pytest.approx(best, rel=1e-5) and min(plan.bound, dived.bound, hasty.bound) >= best - 1e-6
+        plan, dived, hasty = (
+            by_columns(pool).plan(pool.p, e) for e in (SearchLimits(), SearchLimits(nodes=0), SearchLimits(seconds=0))
+        )
+        assert plan.value == pytest.approx(best, rel=1e-5)
+        assert min(plan.bound, dived.bound, hasty.bound) >= best - 1e-6
         short += dived.value < best - 1e-4
         relaxation = Relaxation(pool, plan.exchanges[:1])
         relaxation.solve(pool.p, deadline=0)
@@ -144,7 +151,8 @@ def test_a_cycle_is_all_or_nothing_and_a_chain_pays_up_to_its_first_failure(brok
     env = gymnasium.make("StochMatchScreening-v0", instance=pool, max_cycle=3, max_chain=2, rounds=0).unwrapped
     env.reset(seed=0)
     realized, expected = env._game.step(5, Breaks())
-    assert realized == {None: 5, 3: 3, 4: 4}.get(broken, 2) and expected == 3 / 8 + 1 / 2 + 1 / 4
+    assert realized == {None: 5, 3: 3, 4: 4}.get(broken, 2)
+    assert expected == 3 / 8 + 1 / 2 + 1 / 4
 
 
 def test_results_show_only_when_a_round_ends_and_no_arc_is_tested_twice():
@@ -153,7 +161,8 @@ def test_results_show_only_when_a_round_ends_and_no_arc_is_tested_twice():
     assert all((env.reset(seed=seed)[0][name] == first[name]).all() for seed in (1, 2) for name in first)
     env.step(0)
     full = env.step(5)[0]
-    assert not full["revealed"].any() and full["action_mask"].sum() == 1
+    assert not full["revealed"].any()
+    assert full["action_mask"].sum() == 1
     after, reward, over, *_ = env.step(stop)
     assert np.flatnonzero(after["revealed"]).tolist() == np.flatnonzero(after["action_mask"] == 0).tolist() == [0, 5]
     assert (reward, over, env.step(stop)[2]) == (0, False, True)
@@ -287,5 +296,5 @@ def test_a_wrong_history_is_refused_with_its_line(write, rows, cause):
 
 def test_patience_has_no_effect_and_says_so(tmp_path):
     save(FAMILY, tmp_path / "a.json")
-    with pytest.warns(Notice, match="--patience has no effect"):
+    with pytest.warns(Notice, match=r"patience \(--patience\) has no effect"):
         load(tmp_path / "a.json", patience=1, model="screening")

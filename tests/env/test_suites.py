@@ -38,7 +38,8 @@ def test_a_released_suite_never_changes(name):
 def test_a_suite_has_distinct_instances_of_each_family_that_fit_its_training_distribution(name):
     played, (padding, families) = suite(name), MIXTURES[name]
     assert Counter(played.families) == dict.fromkeys(families, PROTOCOLS[name].graphs)
-    assert len(set(played)) == len(played) and played[-2:] == played.instances[-2:]
+    assert len(set(played)) == len(played)
+    assert played[-2:] == played.instances[-2:]
     assert all(size <= room for size, room in zip(Padding.of(*played), padding, strict=True))
     assert all(each.value > 0 and each.proven == (each.half_width == 0) for each in played.yardsticks)
 
@@ -50,7 +51,8 @@ def test_the_training_distribution_has_the_suites_settings_and_none_of_its_insta
     for seed in range(60):
         env.reset(seed=seed)
         drawn.append(env.instance)
-    assert env.model == played.model and {each.name for each in drawn} == set(played.families)
+    assert env.model == played.model
+    assert {each.name for each in drawn} == set(played.families)
     assert not {each.edges.tobytes() for each in drawn} & {each.edges.tobytes() for each in played}
     batch = gymnasium.make_vec(played.env_id, 2).reset(seed=0)[0]
     assert all(np.array_equal(batch[field][0], value) for field, value in env.reset(seed=0)[0].items())
@@ -68,9 +70,12 @@ def test_yardsticks_are_what_the_solver_and_the_bounds_give_today():
 
 def test_the_families_are_as_the_manual_says():
     medium = dict(zip(suite("commit-medium-v1").families, suite("commit-medium-v1"), strict=True))
-    assert (medium["unweighted"].w == 1).all() and (medium["patient"].patience == UNLIMITED).all()
-    assert medium["long"].patience.min() >= 5 and medium["hubs"].degree.max() > 1.5 * medium["weighted"].degree.max()
-    assert (medium["dense"].degree == 12).all() and medium["dense"].p.max() <= 0.15
+    assert (medium["unweighted"].w == 1).all()
+    assert (medium["patient"].patience == UNLIMITED).all()
+    assert medium["long"].patience.min() >= 5
+    assert medium["hubs"].degree.max() > 1.5 * medium["weighted"].degree.max()
+    assert (medium["dense"].degree == 12).all()
+    assert medium["dense"].p.max() <= 0.15
     assert {round(each.p[0], 2) for each in suite("kidney-v1") if each.kidney} == {0.49, 0.09}
 
 

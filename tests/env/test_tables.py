@@ -126,7 +126,8 @@ SUCCESSES += "|Probability of success (1-p)|p (1 - risk)|p (no dropout)"
 )
 def test_headings_say_whether_a_chance_is_of_failure(write, heading, p):
     path = write("a.csv", f"u,v,{heading}\na,b,0.25\n")
-    assert load(path).p.tolist() == [p] and not notes(path)
+    assert load(path).p.tolist() == [p]
+    assert not notes(path)
     assert Instance.from_networkx(networkx.Graph([("a", "b", {heading: 0.25})])).p.tolist() == [p]
 
 
@@ -275,18 +276,18 @@ def test_the_first_row_is_data_unless_plainly_a_header(write, content, columns, 
         (",a,b\na,0,1\nb,1,0\nTotal,1,1\n", {"as_": "pool", "probability": 1}, "no column, such as 'Total'"),
         ("u,v,p\n1,2.0,1\n2,3,1\n", {}, "'2.0' and '2'"),
         ("donor,recipient,p\nD1,R2,1\nD2,R1,1\n", {}, "by their pair"),
-        ("donor,recipient,p\n" + ARCS, {"failure_rate": 0.3}, "--failure-rate overrides"),
-        ("donor,recipient,p\n" + ARCS, {"max_chain": 2}, "--max-chain has no effect"),
-        ("donor,recipient,p\n" + ARCS, {"scores": True}, "--scores has no effect"),
-        ("donor,recipient,p,score\na,b,1,2\n", {}, "give --scores"),
-        ("donor,recipient,p\na,b,1\n", {"as_": "graph"}, "--as graph overrides"),
+        ("donor,recipient,p\n" + ARCS, {"failure_rate": 0.3}, r"failure_rate \(--failure-rate\) overrides"),
+        ("donor,recipient,p\n" + ARCS, {"max_chain": 2}, r"max_chain \(--max-chain\) has no effect"),
+        ("donor,recipient,p\n" + ARCS, {"scores": True}, r"scores \(--scores\) has no effect"),
+        ("donor,recipient,p,score\na,b,1,2\n", {}, r"give scores \(--scores\)"),
+        ("donor,recipient,p\na,b,1\n", {"as_": "graph"}, r"as_='graph' \(--as graph\) overrides"),
         ("u,v,p\na,b,1\n", {"failure_rate": 0.3}, "do not apply.*--as pool"),
-        ("u,v,p\na,b,1\n", {"probability": 0.3}, "--probability has no effect"),
-        ("u,v,p\na,b,1\n", {"skip_loops": True}, "--skip-loops has no effect"),
+        ("u,v,p\na,b,1\n", {"probability": 0.3}, r"probability \(--probability\) has no effect"),
+        ("u,v,p\na,b,1\n", {"skip_loops": True}, r"skip_loops \(--skip-loops\) has no effect"),
         ("u,v,p\na,b,1\na,a,1\n", {"skip_loops": True}, "1 self-loops, the first on line 3"),
         ("u,v,P(fail)\na,b,1\n", {"columns": "u,v,p"}, "against its heading"),
         ("a,b,1,7\n", {"columns": "u,v,p"}, "ignored the cells after"),
-        ("\ufeffu,v,p\na,b,1\n", {"encoding": "cp1251"}, "--encoding has no effect"),
+        ("\ufeffu,v,p\na,b,1\n", {"encoding": "cp1251"}, r"encoding \(--encoding\) has no effect"),
     ],
 )
 def test_whatever_may_be_meant_otherwise_has_a_note(write, content, options, note):
@@ -317,9 +318,9 @@ def test_notes_on_altruists_and_patience(write, tmp_path):
     assert "2 altruists are left out" in notes(tmp_path / "pool.json", failure_rate=0.3)
     assert not notes(tmp_path / "pool.json", failure_rate=0.3, max_chain=1)
     save(Instance([(0, 1)], 0.5, 1, 2), tmp_path / "graph.json")
-    assert "--patience overrides" in notes(tmp_path / "graph.json", patience=1)
-    assert "--as pool has no effect" in notes(tmp_path / "graph.json", as_="pool")
-    assert "--columns has no effect" in notes(tmp_path / "graph.json", columns="u,v")
+    assert "patience (--patience) overrides" in notes(tmp_path / "graph.json", patience=1)
+    assert "(--as pool) has no effect" in notes(tmp_path / "graph.json", as_="pool")
+    assert "columns (--columns) has no effect" in notes(tmp_path / "graph.json", columns="u,v")
 
 
 @pytest.mark.parametrize(
@@ -330,7 +331,7 @@ def test_notes_on_altruists_and_patience(write, tmp_path):
         ("a.csv", "u,v,w\na,b,1\n", {}, "--columns.*--probability.*--failure-rate"),
         ("a.csv", "donor,patient\na,b\n", {}, "--failure-rate"),
         ("a.csv", ARCS, {}, "--columns"),
-        ("a.csv", ",a,b\na,0,1\nb,1,0\n", {}, "matrix, give --as pool"),
+        ("a.csv", ",a,b\na,0,1\nb,1,0\n", {}, "matrix, give as_='pool'"),
         ("a.csv", "1,2,1\n2,1,1\n2,3,1\n", {"as_": "pool"}, "--columns"),
         ("a.csv", TRIANGLE, {"as_": "two-sided"}, "--columns"),
         ("a.csv", "user1,7,0.5\nuser2,8,0.5\n", {"as_": "two-sided"}, "--columns"),

@@ -66,7 +66,8 @@ def test_the_batch_agrees_with_single_environments_step_for_step(case, mode):
     peer = SyncVectorEnv(
         [partial(gymnasium.make, ENV_IDS[model], render_mode="ansi", **options)] * 5, autoreset_mode=mode
     )
-    assert isinstance(ours, StochMatchVectorEnv) and ours.metadata["autoreset_mode"] == mode
+    assert isinstance(ours, StochMatchVectorEnv)
+    assert ours.metadata["autoreset_mode"] == mode
     got, wanted = [], []
     for seed in 7, None:
         got.append(ours.reset(seed=seed))
@@ -79,7 +80,8 @@ def test_the_batch_agrees_with_single_environments_step_for_step(case, mode):
     for one, other in zip(got, wanted, strict=True):  # Compared late, so that a reused buffer would show.
         assert data_equivalence(one[:-1], other[:-1], exact=True)
         assert all(data_equivalence(one[-1][key], value, exact=True) for key, value in other[-1].items())
-    assert np.any([step[2] for step in got[1:120]]) and (case not in TRUNCATED or np.any([s[3] for s in got[1:120]]))
+    assert np.any([step[2] for step in got[1:120]])
+    assert case not in TRUNCATED or np.any([s[3] for s in got[1:120]])
 
 
 @pytest.mark.parametrize("case", CASES)
@@ -88,7 +90,9 @@ def test_the_sb3_batch_agrees_with_dummy_vec_env(case):
     options = {name: value for name, value in options.items() if name != "disable_env_checker"}
     ours, rng = StochMatchVecEnv(4, model=model, **options), np.random.default_rng(0)
     peer = DummyVecEnv([partial(gymnasium.make, ENV_IDS[model], **options)] * 4)
-    assert ours.seed(3) == peer.seed(3) and ours.has_attr("action_masks") and not ours.has_attr("nothing")
+    assert ours.seed(3) == peer.seed(3)
+    assert ours.has_attr("action_masks")
+    assert not ours.has_attr("nothing")
     observation = ours.reset()
     assert data_equivalence(observation, dict(peer.reset()), exact=True)
     for _ in range(100):
@@ -119,7 +123,8 @@ def test_without_copies_the_observations_are_the_same_but_live_and_read_only(mod
         chosen = observation["action_mask"].argmax(1)
         wanted, got = copying.step(chosen), live.step(chosen)
         observation = wanted[0]
-        assert data_equivalence(got, wanted, exact=True) and data_equivalence(first, observation, exact=True)
+        assert data_equivalence(got, wanted, exact=True)
+        assert data_equivalence(first, observation, exact=True)
     assert np.array_equal(live.call("action_masks"), first["action_mask"])
     with pytest.raises(ValueError, match="read-only"):
         first["edges"] += 1000

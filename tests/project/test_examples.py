@@ -25,7 +25,8 @@ def figures(text, label):
 def test_examples_run(name, capsys):
     runpy.run_path(str(ROOT / f"examples/{name}.py"))
     returns = figures(capsys.readouterr().out, "mean return")
-    assert returns and min(returns) > 0.5
+    assert returns
+    assert min(returns) > 0.5
     assert name != "torch_loop" or returns[1] > 1.15 * returns[0]
 
 
@@ -47,7 +48,8 @@ def test_rllib_trains_for_an_iteration(tmp_path):
     command, home = [sys.executable, ROOT / "examples/rllib_ppo.py"], os.environ | {"HOME": str(tmp_path)}
     done = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path, env=home, timeout=300)
     assert done.returncode == 0, done.stderr
-    assert figures(done.stdout, "mean return")[0] > 0.5 and abs(figures(done.stdout, "policy loss")[0]) > 0
+    assert figures(done.stdout, "mean return")[0] > 0.5
+    assert abs(figures(done.stdout, "policy loss")[0]) > 0
 
 
 def test_a_policy_from_another_package_joins_the_table(cli, tmp_path, monkeypatch):
@@ -95,20 +97,24 @@ def test_links_lead_somewhere_and_every_flag_and_policy_is_documented(cli):
     manual = "".join(page.read_text() for page in PAGES)
     commands = re.findall(r"^  (\w+)  ", cli("--help").out, re.MULTILINE)
     flags = {flag for command in commands for flag in re.findall(r"--[a-z-]+[a-z]", cli(command, "--help").out)}
-    assert len(commands) == 9 and [flag for flag in flags if flag not in manual] == []
+    assert len(commands) == 9
+    assert [flag for flag in flags if flag not in manual] == []
     assert [spec.name for spec in policy_specs() if f"`{spec.name}`" not in manual] == []
 
 
-def test_the_manuals_tables_follow_from_the_rows():
+def test_the_manuals_tables_follow_from_the_specs():
     manual = runpy.run_path(str(ROOT / "scripts/manual.py"))
     for path, row in zip(manual["TABLE_PAGES"], ("| `greedy` |", "| GML |"), strict=True):
         page = path.read_text()
-        assert row in page and manual["with_current_tables"](page.replace(row, "| stale |")) == page
+        assert row in page
+        assert manual["with_current_tables"](page.replace(row, "| stale |")) == page
 
 
 def test_reproduce_papers_matches_the_published_constants(tmp_path):
     command = [sys.executable, ROOT / "scripts/reproduce_papers.py", "--pairs", "12", "--pools", "2", "--jobs", "1"]
     out = subprocess.run(command, capture_output=True, text=True, check=True, cwd=tmp_path).stdout
     pairs = re.findall(r"\| (\d\.\d{3}) \| (\d\.\d{6}) \|", out)
-    assert len(pairs) == 8 and all(abs(float(published) - float(ours)) < 1e-3 for published, ours in pairs)
-    assert (tmp_path / "runs/blum-figure-1.png").stat().st_size and "69.3" in out
+    assert len(pairs) == 8
+    assert all(abs(float(published) - float(ours)) < 1e-3 for published, ours in pairs)
+    assert (tmp_path / "runs/blum-figure-1.png").stat().st_size
+    assert "69.3" in out

@@ -111,7 +111,8 @@ def test_a_toy_policy_is_scored_against_toy_bounds(tickets):
     by_default.add(GRAPH), sampled.add(GRAPH)
     assert [(row["policy"], row["share_of_top"]) for row in by_default.run()[0].rows()] == [("richest", 1)]
     everything = sampled.run()[0].bounds["all"]
-    assert not everything.proven and everything.value == pytest.approx(3.9, abs=4 * everything.stderr)
+    assert not everything.proven
+    assert everything.value == pytest.approx(3.9, abs=4 * everything.stderr)
 
 
 def test_the_commands_and_training_know_a_toy_model(tickets, cli, tmp_path):
@@ -139,7 +140,7 @@ def test_entry_points_publish_models_and_bounds(tmp_path, monkeypatch, cli):
     assert cli("bound", "k4.json", "--model", "again", "--kind", "edges", "--json").rows[0]["value"] == 6
 
 
-def test_rows_give_a_compiled_batch_which_make_vec_finds_through_vector_env():
+def test_make_vec_finds_a_compiled_batch_through_vector_env():
     commit = Model().spec
     register_model(ModelSpec("rows", "Rows-v0", commit.game, rows=commit.rows))
     register_model(ModelSpec("both", "Both-v0", commit.game, rows=commit.rows, vector_env=BATCH))
@@ -165,7 +166,7 @@ def test_names_cannot_be_taken_twice():
 
 @pytest.mark.filterwarnings("ignore::stochmatch_env.Notice")
 @pytest.mark.parametrize("generator", ["market", "sets", "saidman"])
-def test_rows_say_truly_whether_their_policies_are_deterministic(generator):
+def test_specs_say_truly_whether_their_policies_are_deterministic(generator):
     instance = generate(generator, seed=0, **({"pairs": 8, "max_cycle": 3} if generator == "saidman" else {}))
     models = ["commit", "rounds", "online", "query"] if generator == "market" else ["query"]
     for spec, model in ((s, m) for s in policy_specs() for m in s.models if m in models and s.name != "agent"):

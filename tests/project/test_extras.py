@@ -25,7 +25,9 @@ def test_a_missing_extra_gives_one_line(tmp_path, words, extra):
     done = subprocess.run(
         [sys.executable, "-c", WITHOUT_EXTRAS, *words.split()], capture_output=True, text=True, cwd=tmp_path
     )
-    assert done.returncode == 2 and f".[{extra}]" in done.stderr and "Traceback" not in done.stderr
+    assert done.returncode == 2
+    assert f".[{extra}]" in done.stderr
+    assert "Traceback" not in done.stderr
     assert len([line for line in done.stderr.splitlines() if not line.startswith("compiling")]) == 1
 
 
@@ -36,9 +38,12 @@ def test_everything_else_works_without_extras_and_a_second_run_compiles_nothing(
             command, text=True, cwd=tmp_path, env=os.environ | {"NUMBA_DEBUG_CACHE": "1"}, capture_output=True
         )
     out = done.stdout
-    assert done.returncode == 0 and "compiling" not in done.stderr
-    assert "optimal" in out and "\nagent" in out
-    assert "data loaded" in out and "data saved" not in out
+    assert done.returncode == 0
+    assert "compiling" not in done.stderr
+    assert "optimal" in out
+    assert "\nagent" in out
+    assert "data loaded" in out
+    assert "data saved" not in out
 
 
 def test_the_command_says_once_that_it_is_compiling(tmp_path):
@@ -46,7 +51,8 @@ def test_the_command_says_once_that_it_is_compiling(tmp_path):
     done = subprocess.run(
         command, text=True, cwd=tmp_path, env=os.environ | {"NUMBA_CACHE_DIR": "empty"}, capture_output=True
     )
-    assert done.returncode == 0 and done.stderr.count("compiling") == 1
+    assert done.returncode == 0
+    assert done.stderr.count("compiling") == 1
 
 
 @pytest.mark.parametrize("model", ENV_IDS)
@@ -55,7 +61,8 @@ def test_every_models_network_and_solver_play_without_extras_and_again_from_the_
     for _ in range(2):
         out = subprocess.check_output([sys.executable, "-c", WITHOUT_EXTRAS, *words.split()], text=True, cwd=tmp_path)
     solved, alone = (row["share_of_optimum"] for row in json.loads(out)["results"])
-    assert solved == pytest.approx(1) and alone > 0.95
+    assert solved == pytest.approx(1)
+    assert alone > 0.95
 
 
 def test_gymnasiums_checker_passes_without_extras():

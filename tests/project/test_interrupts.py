@@ -74,7 +74,8 @@ def test_an_interrupted_exact_solver_gives_up_its_search_and_stays_right(monkeyp
     again = solver.ExactSolver(instance)
     with pytest.raises(KeyboardInterrupt):
         again.value()
-    assert searches == [0] and again.value() == pytest.approx(expected)
+    assert searches == [0]
+    assert again.value() == pytest.approx(expected)
 
 
 def test_an_interrupt_inside_compiled_code_is_not_a_crash_of_one_cell(monkeypatch, cli):

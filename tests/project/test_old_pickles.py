@@ -2,6 +2,8 @@
 
 import lzma
 import pickle
+import pickletools
+import re
 
 import gymnasium
 import numpy as np
@@ -9,7 +11,7 @@ import pytest
 from gymnasium.utils import EzPickle
 
 from helpers import ROOT
-from stochmatch_env import StochMatchEnv, generate
+from stochmatch_env import InputError, StochMatchEnv, generate
 
 SAMPLES = {
     f"{release} {name}": sample
@@ -52,3 +54,18 @@ class Remade(StochMatchEnv, EzPickle):
 
 def test_a_subclass_may_still_be_pickled_by_its_arguments():
     assert pickle.loads(pickle.dumps(Remade(edges=7))).action_space.n == 8
+
+
+@pytest.mark.parametrize("name", [name for name in SAMPLES if name.startswith("2") and " batch " in name])
+def test_a_new_pickle_of_a_batch_names_no_class_of_its_workings(name):
+    content = pickle.dumps(pickle.loads(SAMPLES[name][0]))
+    texts = [argument for _, argument, _ in pickletools.genops(content) if isinstance(argument, str)]
+    modules = {text for text in texts if text.startswith("stochmatch_env.")}
+    assert "stochmatch_env.pickling" in modules
+    assert not [module for module in modules if re.search("transitions|rules|batched|source", module)]
+
+
+def test_a_pickle_of_a_later_format_is_refused():
+    content = pickle.dumps(gymnasium.make_vec("StochMatch-v0", 2)).replace(b"-pickle/1", b"-pickle/9")
+    with pytest.raises(InputError, match="upgrade stochmatch"):
+        pickle.loads(content)

@@ -37,7 +37,9 @@ def test_the_docstring_has_an_example_that_runs(name, tmp_path, monkeypatch, cle
     runner = doctest.DocTestRunner()
     for test in doctest.DocTestFinder().find(PUBLIC[name]):
         runner.run(test)
-    assert ">>>" in PUBLIC[name].__doc__ and runner.tries and not runner.failures
+    assert ">>>" in PUBLIC[name].__doc__
+    assert runner.tries
+    assert not runner.failures
 
 
 @pytest.mark.parametrize("name", [name for name in DOCUMENTED if not inspect.isclass(PUBLIC[name])])
@@ -53,7 +55,9 @@ def test_generate_is_typed_for_every_generator_of_graphs():
     assert set(typing.get_args(GraphName)) == GENERATORS.keys() - {"sets", "saidman", "programme", *PROTOCOLS}
 
 
-@pytest.mark.parametrize("path", (ROOT / "tests/stored/classes-1.txt").read_text().split())
+@pytest.mark.parametrize(
+    "path", [path for file in sorted(ROOT.glob("tests/stored/classes-*.txt")) for path in file.read_text().split()]
+)
 def test_classes_are_still_found_under_their_released_paths(path):
     name = path.partition(":")[2]
     assert pkgutil.resolve_name(path) is PUBLIC.get(name, pkgutil.resolve_name(path))
@@ -69,6 +73,7 @@ def test_released_policies_earn_what_they_did():
 
 def test_released_pickles_load():
     model, bound, spec, policy = pickle.loads((ROOT / "tests/stored/objects-1.pickle").read_bytes())
-    assert model == stochmatch_env.Model("rounds", 2) and bound == stochmatch_baselines.Bound("lp", 2.0)
+    assert model == stochmatch_env.Model("rounds", 2)
+    assert bound == stochmatch_baselines.Bound("lp", 2.0)
     assert spec == stochmatch_baselines.PolicySpec("mine", "module:factory")
     assert stochmatch_baselines.evaluate(stochmatch_env.generate("path"), policy, exact=True).mean == 1

@@ -44,7 +44,8 @@ def layer(module):
 
 
 def test_imports_point_one_way():
-    assert len(OWN_IMPORTS) > 400 and [pair for pair in OWN_IMPORTS if layer(pair[0]) < layer(pair[1])] == []
+    assert len(OWN_IMPORTS) > 400
+    assert [pair for pair in OWN_IMPORTS if layer(pair[0]) < layer(pair[1])] == []
 
 
 def test_no_folders_import_one_another_in_a_circle():
@@ -53,24 +54,24 @@ def test_no_folders_import_one_another_in_a_circle():
         return module if folder(module) in PACKAGES else folder(module)
 
     graph = networkx.DiGraph((unit(a), unit(b)) for a, b in OWN_IMPORTS if unit(a) != unit(b))
-    assert list(networkx.simple_cycles(graph, length_bound=4)) == [] and networkx.is_directed_acyclic_graph(graph)
+    assert list(networkx.simple_cycles(graph, length_bound=4)) == []
+    assert networkx.is_directed_acyclic_graph(graph)
 
 
 def test_packages_use_one_another_through_their_folders_lists_of_names():
     crossing = {pair for pair in OWN_IMPORTS if layer(pair[0]) != layer(pair[1])}
-    assert (
-        crossing
-        and {pair for pair in crossing if not pair[1].endswith((".__init__", ".core.kernel", ".statistics"))} == set()
-    )
+    assert crossing
+    assert {pair for pair in crossing if folder(pair[1]) not in PACKAGES and not pair[1].endswith(".__init__")} == set()
 
 
 def test_only_training_imports_torch():
     heavy = "torch", "stable_baselines3", "sb3_contrib"
     users = {module for module, target in IMPORTS if target.startswith((*heavy, "stochmatch_agents.training"))}
-    assert users and not [module for module in users if ".runtime." in module or layer(module) < 2]
+    assert users
+    assert not [module for module in users if ".runtime." in module or layer(module) < 2]
 
 
-def test_few_places_outside_a_models_folders_compare_its_name():
+def test_nothing_outside_a_models_folders_compares_its_name():
     def names_a_model(node):
         return any(isinstance(part, ast.Constant) and part.value in ALL_ENV_IDS for part in ast.walk(node))
 
@@ -83,4 +84,5 @@ def test_few_places_outside_a_models_folders_compare_its_name():
         and names_a_model(node)
         and "options" not in ast.unparse(node)  # "rounds" is also a setting.
     ]
-    assert 0 < len(found) <= 4, found
+    assert names_a_model(ast.parse("name == 'online'"))
+    assert found == []

@@ -16,10 +16,10 @@ import stochmatch_baselines
 import stochmatch_cli
 import stochmatch_env
 from helpers import ROOT
-from stochmatch_env.core import versions
-from stochmatch_env.core.compilation import COMPILED_MARK, NUMBA_PATH_LENGTH
+from stochmatch_env.compilation import versions
+from stochmatch_env.compilation.decorators import COMPILED_MARK, NUMBA_PATH_LENGTH
 
-COIN = "from stochmatch_env.core.kernel import exists; print(exists(1, 1, 1e-9))"
+COIN = "from stochmatch_env.games import exists; print(exists(1, 1, 1e-9))"
 SOURCES = [path for folder in ("stochmatch_env", "baselines", "agents") for path in (ROOT / folder).rglob("*.py")]
 WRITTEN = """
 import sys
@@ -56,13 +56,13 @@ def cache_files_written(site, **variables):
 def test_the_caches_longest_path_fits_on_windows(tmp_path):
     """One function is compiled. Other functions' paths differ from its by their folder, file and name."""
     written = cache_files_written(tmp_path / "Lib/site-packages")
-    path = next(path for path in written if path.name.startswith("kernel.exists-") and ".nbc" in path.name)
+    path = next(path for path in written if path.name.startswith("chance.exists-") and ".nbc" in path.name)
     longest_name = max(
         len(f"{source.parent.name}{source.stem}{node.name}")
         for source in SOURCES
         for node in compiled_functions(ast.parse(source.read_text()))
     )
-    more = longest_name - len("corekernelexists") + 2  # A line's number and an overload's may each have a digit more.
+    more = longest_name - len("gameschanceexists") + 2  # A line's number and an overload's may each have a digit more.
     assert len(f"/{path.parent.name}/{path.name}") + more <= NUMBA_PATH_LENGTH
     assert ENVIRONMENT_PATH_LENGTH + len(f"/{path.relative_to(tmp_path)}") + more <= WINDOWS_PATH_LENGTH
 
@@ -86,7 +86,9 @@ def test_compiled_code_follows_a_change_to_a_function_in_another_file(tmp_path, 
         return subprocess.check_output([sys.executable, "-c", COIN], cwd=installed.parent, env=variables, text=True)
 
     first, second = run(), run()
-    assert first.endswith("False\n") and "data saved" in first and "data saved" not in second
+    assert first.endswith("False\n")
+    assert "data saved" in first
+    assert "data saved" not in second
     assert {path.relative_to(tmp_path).parts[0] for path in tmp_path.rglob("*.nbc")} == {
         "cache" if own_folder else "site"
     }
@@ -102,4 +104,5 @@ def test_compiled_code_takes_its_constants_from_compiled_sources():
     defined = {node.id for node in nodes if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)}
     functions = [function for tree in compiled.values() for function in compiled_functions(tree)]
     used = {node.id for function in functions for node in ast.walk(function) if isinstance(node, ast.Name)}
-    assert len(functions) > 40 and {name for name in used if name.isupper()} <= defined
+    assert len(functions) > 40
+    assert {name for name in used if name.isupper()} <= defined

@@ -4,13 +4,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from stochmatch_baselines.methods import BatchPolicy, Luck
+from stochmatch_baselines.methods import BatchPolicy, ControlVariate, one_of, padded, stack
 from stochmatch_env import BaseInstance, Model, Observation
-from stochmatch_env.core import Array, jit, whole
+from stochmatch_env.arrays import Array
+from stochmatch_env.compilation import jit
+from stochmatch_env.errors import check_int
+from stochmatch_env.pickling import OpensOldPickles
 
-from .luck import ValueLuck, state_keys
-from .models import Shortcut, Support, support_for
-from .scorer import Scorer, stack
+from .control_variate import ValueControlVariate, state_keys
+from .models import ModelAdapter, Shortcut, adapter_for
+from .scorer import Scorer
 
 STRIDE = 100
 _MAX_VALUED_EDGES = 700  # Past this, valuing both outcomes of a probe costs more than the episodes that it saves.
@@ -18,12 +21,14 @@ _MAX_REMEMBERED_VALUES = 100_000
 _CONSTANT_FIELDS = "edges", "p", "w", "part_p", "part_w", "rate"
 
 
-class Agent(BatchPolicy):
+class Agent(OpensOldPickles, BatchPolicy):
     """Plays what the first of its `shortcuts` has to say, or else the action that the network scores highest.
 
     On a large graph one pass serves several actions, one for every `stride` legal edges, chosen from the best
     scores so that no edge joins two of them. A `stride` of None gives every action its own pass.
     """
+
+    is_learned = True
 
     def __init__(
         self,
@@ -35,41 +40,44 @@ class Agent(BatchPolicy):
     ) -> None:
         self.instance, self.scorer, self.shortcuts = instance, scorer, shortcuts
         self.model, self.edge_work, self._settings = scorer.model, scorer.edge_work, model
-        self.stride = whole("stride", stride, 1) if stride is not None and self._support.strides else None
+        self.stride = check_int("stride", stride, 1) if stride is not None and self._adapter.strides else None
         self.deterministic = self.stride is None or instance.num_edges < 2 * self.stride
         self._valued = model.spec.after_probes is not None and instance.num_edges <= _MAX_VALUED_EDGES
         self._values: dict[bytes, float] = {}
 
     @property
-    def _support(self) -> Support:
-        return support_for(self.model)
+    def _adapter(self) -> ModelAdapter:
+        return adapter_for(self.model)
 
     def score(self, batch: Observation) -> tuple[Array, Array]:
         """The agent is itself a `Scorer`: its own, with the work counted."""
-        self._work += self.edge_work * self._support.edges_seen(batch)
+        self._work += self.edge_work * self._adapter.edges_seen(batch)
         return self.scorer.score(batch)
 
-    def luck(self) -> list[Luck]:
-        return [ValueLuck(self.instance, self, self._values)] if self._valued else []
+    def control_variates(self) -> list[ControlVariate]:
+        return [ValueControlVariate(self.instance, self, self._values)] if self._valued else []
 
     def scores(self, observation: Observation) -> Array:
         """The network's preference for each action, but with what a shortcut would play ahead of them all."""
-        scores = self.scorer.score(self._informed([observation]))[0][0]
+        scores = self.scorer.score(self._informed(stack([observation])))[0][0]
         plan = self._without_network(observation)
         scores[plan] = scores.max() + np.arange(len(plan), 0, -1)
         return scores
 
-    def plan(self, observations: Sequence[Observation]) -> list[list[int]]:
-        varying = [name for name in observations[0] if name not in _CONSTANT_FIELDS]
-        keys = [b"".join([observation[name].tobytes() for name in varying]) for observation in observations]
-        distinct = dict(zip(keys, observations, strict=True))
-        plans = {key: self._without_network(observation) for key, observation in distinct.items()}
+    def plan(self, batch: Observation) -> Array:
+        """Equal observations are planned for once."""
+        varying = [array.reshape(len(array), -1) for name, array in batch.items() if name not in _CONSTANT_FIELDS]
+        keys = [state.tobytes() for state in np.hstack([array.view(np.uint8) for array in varying])]
+        distinct = {key: position for position, key in enumerate(keys)}
+        plans = {key: self._without_network(one_of(batch, position)) for key, position in distinct.items()}
         if left := [key for key, plan in plans.items() if not plan]:
-            plans.update(zip(left, self._by_network(self._informed([distinct[key] for key in left])), strict=True))
-        return [plans[key] for key in keys]
+            positions = [distinct[key] for key in left]
+            undecided = {name: array[positions] for name, array in batch.items()}
+            plans.update(zip(left, self._by_network(self._informed(undecided)), strict=True))
+        return padded([plans[key] for key in keys])
 
-    def _informed(self, observations: list[Observation]) -> Observation:
-        return stack([self._support.with_facts(each, self.instance, self._settings) for each in observations])
+    def _informed(self, batch: Observation) -> Observation:
+        return self._adapter.with_facts(batch, self.instance, self._settings)
 
     def _without_network(self, observation: Observation) -> list[int]:
         mask = observation["action_mask"]

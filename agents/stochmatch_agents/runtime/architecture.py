@@ -3,10 +3,11 @@
 from typing import NamedTuple
 
 from stochmatch_env import Model
-from stochmatch_env.core import model_spec, whole
+from stochmatch_env.errors import check_int
+from stochmatch_env.games import model_spec
 
 from .features import BASE_FEATURES
-from .sights import sight_size
+from .inputs import input_size
 
 MAX_WIDTH, MAX_DEPTH = 512, 64
 MASKED = -1e8
@@ -20,16 +21,16 @@ class Architecture(NamedTuple):
     model: str
     width: int
     depth: int
-    hints: bool  # Whether it sees the model through `Support.sight`, or through the model's own view.
+    hints: bool  # Whether it sees the model through `ModelAdapter.hinted_input`, or through the model's own view.
 
     @classmethod
     def checked(cls, model: str, width: int, depth: int, hints: bool) -> "Architecture":
-        size = whole("width", width, 2, MAX_WIDTH), whole("depth", depth, 1, MAX_DEPTH)
+        size = check_int("width", width, 2, MAX_WIDTH), check_int("depth", depth, 1, MAX_DEPTH)
         return cls(Model(model).name, *size, bool(hints))
 
     def shapes(self) -> dict[str, tuple[int, ...]]:
         """Of each array of weights, by its name in a checkpoint."""
-        width, (extras, context) = self.width, sight_size(self.model, self.hints)
+        width, (extras, context) = self.width, input_size(self.model, self.hints)
         layers: dict[str, tuple[int, ...]] = {"embed": (width, BASE_FEATURES + extras), "norm": (width,)}
         layers |= {"head.0": (2 * width, width), "head.2": (2, 2 * width)}
         for number in range(self.depth):

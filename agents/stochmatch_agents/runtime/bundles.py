@@ -11,7 +11,7 @@ import numpy as np
 import safetensors.numpy
 
 from stochmatch_env import InputError
-from stochmatch_env.core import Array
+from stochmatch_env.arrays import Array
 from stochmatch_env.files import Document, JsonTree, write_atomically
 
 from .locations import MANIFEST, WEIGHTS_NAME, manifest_of

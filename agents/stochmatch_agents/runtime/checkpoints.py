@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from stochmatch_env import InputError, Model
-from stochmatch_env.core import Array
+from stochmatch_env.arrays import Array
 
 from .architecture import Architecture
 from .bundles import damaged, read_bundle

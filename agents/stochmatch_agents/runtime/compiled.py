@@ -6,7 +6,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from stochmatch_env import Observation
-from stochmatch_env.core import Array, interruptibly
+from stochmatch_env.arrays import Array
+from stochmatch_env.compilation import interruptibly
 
 from .architecture import HEARING, LAST_RESORT, LOUDNESS, MASKED, SHARPNESS, USAGE_SHIFT, Architecture
 from .features import Graph, build_graph

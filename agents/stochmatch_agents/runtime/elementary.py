@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from stochmatch_env.core import jit_with
+from stochmatch_env.compilation import jit_with
 
 # As `jit_inner`, with flags that let LLVM ignore NaN in `min` and `max`, and fuse products with sums.
 vectorised = jit_with(_nrt=False, no_cpython_wrapper=True, fastmath={"contract", "nnan", "ninf", "nsz"})

@@ -6,14 +6,42 @@ from typing import NamedTuple
 import numpy as np
 
 from stochmatch_env import Observation
-from stochmatch_env.core import Array, jit_leaf
+from stochmatch_env.arrays import Array
+from stochmatch_env.compilation import jit_leaf
 
-from .sights import sight_of
+from .inputs import network_input
 
-BASE_FEATURES = 17
 _MAX_RELATIVE_WEIGHT, _MAX_DEGREE = 20.0, 64.0
 _FLOOR, _TINY = 0.01, 1e-30  # Under a logarithm, and under a divisor.
 _DEGREE, _CHANCES, _HEAVIEST, _RICHEST = range(4)
+
+
+class BaseFeatures(NamedTuple):
+    """What every network sees of one end of an edge, in the order of its weights.
+
+    w is relative to the mean of the state's edges. The degree counts the edges that are left, and caps the patience.
+    """
+
+    p: float  # This and `w` and `expected` are shifted, to lie around 0.
+    log_p: float
+    log_failure: float
+    w: float
+    expected: float  # p·w
+    log_w: float
+    share_of_heaviest: float  # w, over the greatest at the vertex.
+    share_of_richest: float  # The same for p·w.
+    has_patience_1: float
+    has_patience_2: float
+    has_patience_3: float
+    can_probe_all: float
+    inverse_patience: float
+    inverse_degree: float
+    log_degree: float
+    chance_of_no_match: float  # Roughly, if the vertex spent its patience on its average edges.
+    chance_of_only_failures: float  # If it spent its patience on edges like this one.
+
+
+BASE_FEATURES = len(BaseFeatures.__annotations__)
 
 
 class Graph(NamedTuple):
@@ -27,7 +55,7 @@ class Graph(NamedTuple):
 
 
 def build_graph(batch: Observation, model: str, hints: bool) -> Graph:
-    view, patience = sight_of(batch, model, hints)
+    view, patience = network_input(batch, model, hints)
     count, padded_vertices = patience.shape
     weights = batch["w"].astype(np.float32, copy=False)
     kept = np.flatnonzero(view.present & (view.p * weights > 0))
@@ -64,20 +92,29 @@ def _describe(vertex: Array, p: Array, w: Array, patience: Array, at: Array, fea
             own[_HEAVIEST], own[_RICHEST] = max(own[_HEAVIEST], w[e], _TINY), max(own[_RICHEST], p[e] * w[e], _TINY)
     for e in range(edges):
         capped, failure = min(w[e], _MAX_RELATIVE_WEIGHT), max(1 - p[e], 0.0)
-        logarithms = math.log(p[e] + _FLOOR) / 2, math.log(failure + _FLOOR) / 2, math.log(w[e] + _FLOOR) / 2
+        log_p, log_failure, log_w = math.log(p[e] + _FLOOR), math.log(failure + _FLOOR), math.log(w[e] + _FLOOR)
         for end in range(ends):
-            own, out = at[vertex[end, e]], features[:, end, e]
+            own = at[vertex[end, e]]
             degree = own[_DEGREE]
             left = min(patience[end, e], degree)
-            out[0], out[1], out[2] = 2 * p[e] - 1, logarithms[0], logarithms[1]
-            out[3], out[4], out[5] = capped - 1, 2 * p[e] * capped - 1, logarithms[2]
-            out[6], out[7] = w[e] / own[_HEAVIEST], p[e] * w[e] / own[_RICHEST]
-            out[8], out[9], out[10], out[11], out[12] = (
-                left == 1,
-                left == 2,
-                left == 3,
-                left == degree,
-                1 / max(left, 1),
+            described = BaseFeatures(
+                p=2 * p[e] - 1,
+                log_p=log_p / 2,
+                log_failure=log_failure / 2,
+                w=capped - 1,
+                expected=2 * p[e] * capped - 1,
+                log_w=log_w / 2,
+                share_of_heaviest=w[e] / own[_HEAVIEST],
+                share_of_richest=p[e] * w[e] / own[_RICHEST],
+                has_patience_1=np.float64(left == 1),
+                has_patience_2=np.float64(left == 2),
+                has_patience_3=np.float64(left == 3),
+                can_probe_all=np.float64(left == degree),
+                inverse_patience=1 / max(left, 1),
+                inverse_degree=1 / degree,
+                log_degree=math.log(min(degree, _MAX_DEGREE)) / 2,
+                chance_of_no_match=math.exp(-own[_CHANCES] * left / degree),
+                chance_of_only_failures=failure ** int(left),
             )
-            out[13], out[14] = 1 / degree, math.log(min(degree, _MAX_DEGREE)) / 2
-            out[15], out[16] = math.exp(-own[_CHANCES] * left / degree), failure ** int(left)
+            for number, value in enumerate(described):
+                features[number, end, e] = value

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stochmatch_env.core import Array, jit
+from stochmatch_env.arrays import Array
+from stochmatch_env.compilation import jit
 
 from .architecture import MESSAGE_RANGE
 from .elementary import exp, f32, log, vectorised
@@ -122,10 +123,19 @@ class Memory(NamedTuple):
 
 def new_memory(width: int, tiles: int, ends: int, edges: int, vertices: int) -> Memory:
     columns = ends * edges
-    of_tiles = [np.empty((tiles, width, columns), f32) for _ in range(2)]
-    of_ends = [np.ones((rows, columns), f32) for rows in (width + 1, 2 * width + 1, 2 * width, width + 1, width)]
-    of_edges = [np.ones((rows, edges), f32) for rows in (width + 2, 2 * width + 1)]
-    return Memory._make([*of_tiles, np.empty((vertices, width), f32), np.empty(columns, f32), *of_ends, *of_edges])
+    return Memory(
+        states=np.empty((tiles, width, columns), f32),
+        messages=np.empty((tiles, width, columns), f32),
+        totals=np.empty((vertices, width), f32),
+        scale=np.empty(columns, f32),
+        own=np.ones((width + 1, columns), f32),
+        inputs=np.ones((2 * width + 1, columns), f32),
+        outputs=np.ones((2 * width, columns), f32),
+        mixed=np.ones((width + 1, columns), f32),
+        change=np.ones((width, columns), f32),
+        sums=np.ones((width + 2, edges), f32),
+        hidden=np.ones((2 * width + 1, edges), f32),
+    )
 
 
 @jit

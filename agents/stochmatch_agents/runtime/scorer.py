@@ -1,13 +1,13 @@
 """What the players need of a network."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from itertools import pairwise
 from typing import Protocol
 
 import numpy as np
 
 from stochmatch_env import Observation
-from stochmatch_env.core import Array
+from stochmatch_env.arrays import Array
 
 
 class Scorer(Protocol):
@@ -18,10 +18,6 @@ class Scorer(Protocol):
 
     def score(self, batch: Observation) -> tuple[Array, Array]:
         """For each row of a stacked batch: a score for each action, and the value of the state."""
-
-
-def stack(observations: Sequence[Observation]) -> Observation:
-    return {name: np.array([observation[name] for observation in observations]) for name in observations[0]}
 
 
 def in_passes(

@@ -7,10 +7,10 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
+from stochmatch_baselines.methods import stack
 from stochmatch_env import Observation
-from stochmatch_env.core import notify
+from stochmatch_env.errors import notify, option
 
-from ..runtime.scorer import stack
 from .graphs.curriculum import Curriculum
 from .labels import label, learner_states
 from .muon import Muon
@@ -23,7 +23,7 @@ _MEMORY = 200_000
 _TEMPERATURE = 0.02  # In units of the state's mean p·w.
 _MOST_UNITS = 20  # A state's value may be far above its legal edges' p·w.
 _EACH_WEIGHT, _VALUE_WEIGHT = 0.3, 1.0
-_IDLE_VALUE_WEIGHT = 0.2  # In the models whose scores take no luck from the value.
+_IDLE_VALUE_WEIGHT = 0.2  # In the models whose scores take no control variate from the value.
 _ADAM_RATE, _MUON_RATE = 3e-3, 8e-3
 
 
@@ -65,7 +65,7 @@ class Imitation:
         finally:
             worker.shutdown(cancel_futures=True)  # Ctrl-C waits for one graph, not for all.
         if not self._added:
-            notify("the exact solver has labelled no state so far: if nothing is learned, try --stage rl")
+            notify(f"the exact solver has labelled no state so far: if nothing is learned, try {option('stage', 'rl')}")
         return {"imitation/loss": float(np.mean(losses))} if losses else {}
 
     def _remember(self, states: list[Observation]) -> None:

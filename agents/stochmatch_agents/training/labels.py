@@ -8,13 +8,15 @@ import numpy as np
 
 from stochmatch_baselines import make_policy
 from stochmatch_baselines.evaluation import play
-from stochmatch_baselines.methods import SolvedPolicy
+from stochmatch_baselines.methods import SolvedPolicy, stack
 from stochmatch_env import BaseInstance, Model, Observation, Padding, TooLargeError
-from stochmatch_env.core import Array, Coins, draw_key, new_game
+from stochmatch_env.arrays import Array
+from stochmatch_env.games import Coins, new_game
+from stochmatch_env.randomness import draw_key
 
-from ..runtime.models import support_for
-from ..runtime.scorer import Scorer, stack
-from .graphs.courses import COURSES
+from ..runtime.models import adapter_for
+from ..runtime.scorer import Scorer
+from .graphs.tasks import IMITATION_TASKS
 
 MARGIN = 0.15  # Regrets are exact up to this many times the state's `unit`: the mean p·w of its legal edges.
 _TIE, _LARGEST_REGRET = 1e-6, 1e6  # In the same unit.
@@ -32,7 +34,7 @@ def label(
     """The learner's states and some that the optimal policy reaches, with `regret`, `value` and `unit`."""
     instance, model = problem
     found: dict[bytes, Observation] = {}
-    gain, support = instance.p * instance.w, support_for(model.name)
+    gain, adapter = instance.p * instance.w, adapter_for(model.name)
 
     def regrets(observation: Observation) -> Array:
         key = b"".join([array.tobytes() for array in observation.values()])
@@ -45,14 +47,14 @@ def label(
             if regret[:-1].min(initial=np.inf) <= _TIE:  # A large graph has no rounds to spare.
                 regret[-1] = np.inf
             labels = {"regret": regret, "value": np.array(value, "f4"), "unit": np.array(unit, "f4")}
-            found[key] = support.with_facts(observation, instance, model) | labels
+            found[key] = adapter.informed(observation, instance, model) | labels
         return found[key]["regret"]
 
     def optimally(observations: list[Observation]) -> list[list[int]]:
         return [[int(rng.choice(np.flatnonzero(regrets(observations[0]) <= _TIE)))]]
 
     with suppress(TooLargeError):
-        teacher = make_policy("optimal", instance, model=model, **COURSES[model.name].solver_options)
+        teacher = make_policy("optimal", instance, model=model, **IMITATION_TASKS[model.name].solver_options)
         moves = play([new_game(instance, model, padding)], [Coins(draw_key(rng))], optimally)
         list(itertools.islice(moves, _MOST_STATES))  # Choosing each move labels its state.
         for index in rng.permutation(len(visited))[:_MOST_STATES]:
@@ -69,16 +71,16 @@ def learner_states(
     problems: Sequence[Problem], padding: Padding, scorer: Scorer, rng: np.random.Generator
 ) -> list[list[Observation]]:
     """For each problem, the states with a choice that the network reaches when it sometimes plays at random."""
-    support = support_for(scorer.model)
+    adapter = adapter_for(scorer.model)
     games = [new_game(*problem, padding) for problem in problems for _ in range(_LEARNER_EPISODES)]
 
     def explore(observations: list[Observation]) -> Array:
-        playing = [game for game in games if not game.over]
-        informed = [support.with_facts(o, g.instance, g.model) for o, g in zip(observations, playing, strict=True)]
+        playing = [problems[i // _LEARNER_EPISODES] for i, game in enumerate(games) if not game.over]
+        informed = [adapter.informed(seen, *problem) for seen, problem in zip(observations, playing, strict=True)]
         actions = scorer.score(stack(informed))[0].argmax(1)
-        for row in np.flatnonzero(rng.random(len(actions)) < _EXPLORATION):
-            if len(legal := np.flatnonzero(observations[row]["action_mask"][:-1])):
-                actions[row] = rng.choice(legal)
+        for i in np.flatnonzero(rng.random(len(actions)) < _EXPLORATION):
+            if len(legal := np.flatnonzero(observations[i]["action_mask"][:-1])):
+                actions[i] = rng.choice(legal)
         return actions[:, None]
 
     visited: list[list[Observation]] = [[] for _ in problems]

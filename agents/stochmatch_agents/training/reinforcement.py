@@ -9,11 +9,13 @@ from sb3_contrib import MaskablePPO
 from stable_baselines3.common.logger import Logger
 from stable_baselines3.common.vec_env import DummyVecEnv, VecEnv
 
-from stochmatch_env import Model
+from stochmatch_env import Model, Observation
+from stochmatch_env.arrays import Array
 from stochmatch_env.envs import MatchingEnv
+from stochmatch_env.games import model_spec
 
+from ..runtime.scorer import Scorer
 from .graphs.curriculum import Curriculum
-from .luck import without_luck
 from .network.checkpoints import Network
 from .network.graph_network import GraphNetwork
 from .network.inference import scorer_of
@@ -27,15 +29,15 @@ _FINE_TUNING = {"batch_size": 64, "n_epochs": 1, "gae_lambda": 0.7, "vf_coef": 0
 _SCRATCH_RATE, _FINE_TUNING_RATE, _MLP_RATE = 1.5e-3, 4e-5, 3e-4
 
 
-class _LuckFreePPO(MaskablePPO):
-    """Replaces the realized rewards of each rollout by their luck-free form."""
+class _SteadyPPO(MaskablePPO):
+    """Replaces the realized rewards of each rollout by their steady form, which has less noise."""
 
     def collect_rollouts(self, *args: Any, **kwargs: Any) -> bool:
         going_on = super().collect_rollouts(*args, **kwargs)
         buffer: Any = self.rollout_buffer
         network: Any = self.policy.network
         batch = {name: array.reshape(-1, *array.shape[2:]) for name, array in buffer.observations.items()}
-        rewards = without_luck(
+        rewards = steady_rewards(
             scorer_of(network), batch, buffer.actions.ravel().astype(np.int64), buffer.rewards.ravel() > 0
         )
         buffer.rewards[:] = rewards.reshape(buffer.rewards.shape)
@@ -50,8 +52,8 @@ class Reinforcement:
 
     def __init__(self, network: Network, model: Model, graphs: Curriculum, fine_tuning: bool) -> None:
         is_graph = isinstance(network, GraphNetwork)
-        luck_free = is_graph and model.spec.after_probes is not None
-        options: dict[str, Any] = {"generator": graphs, "reward": "realized" if luck_free else "expected"}
+        is_steady = is_graph and model.spec.after_probes is not None
+        options: dict[str, Any] = {"generator": graphs, "reward": "realized" if is_steady else "expected"}
         env: VecEnv
         if model.spec.rows:
             env = StochMatchVecEnv(_ENVS, model=model, **options)
@@ -59,7 +61,7 @@ class Reinforcement:
             env = DummyVecEnv([partial(MatchingEnv, model, **options)] * _ENVS)
         tuning: Any = (_FINE_TUNING if fine_tuning else _FROM_SCRATCH) if is_graph else {}
         self.rate = (_FINE_TUNING_RATE if fine_tuning else _SCRATCH_RATE) if is_graph else _MLP_RATE
-        algorithm, device = _LuckFreePPO if luck_free else MaskablePPO, next(network.parameters()).device
+        algorithm, device = _SteadyPPO if is_steady else MaskablePPO, next(network.parameters()).device
         self.ppo = algorithm(GraphPolicy, env, n_steps=_STEPS, gamma=1.0, device=device, **tuning)
         if isinstance(network, GraphNetwork):
             self.ppo.policy = GraphPolicy(env.observation_space, env.action_space, lambda _: self.rate, network=network)
@@ -75,3 +77,16 @@ class Reinforcement:
         self.ppo.learn(STEPS_PER_ITERATION, reset_num_timesteps=False, log_interval=2**62)
         logged = self.ppo.logger.name_to_value
         return {f"ppo/{name}": float(logged[f"train/{name}"]) for name in ("value_loss", "entropy_loss", "approx_kl")}
+
+
+def steady_rewards(scorer: Scorer, batch: Observation, actions: Array, success: Array) -> Array:
+    """p·w, less how much better the outcome left the network's value than expected.
+
+    The correction has mean 0 whatever the network believes, so returns keep their mean.
+    """
+    rows, stop = np.arange(len(actions)), batch["p"].shape[1]
+    p, w = (np.pad(batch[name], ((0, 0), (0, 1)))[rows, actions] for name in ("p", "w"))
+    after = model_spec(scorer.model).after_probes
+    assert after is not None
+    on_success, on_failure = (scorer.score(after(batch, actions, outcome))[1] for outcome in (True, False))
+    return np.where(actions < stop, p * w - (success - p) * (on_success - on_failure), 0.0)

@@ -15,10 +15,13 @@ import torch
 from torch.utils.tensorboard import SummaryWriter
 
 from stochmatch_env import BaseInstance, InputError
-from stochmatch_env.core import Purpose, as_instance, draw_key, file_path, stream, wrong_type
-from stochmatch_env.envs import Source
+from stochmatch_env.envs import InstanceSource
+from stochmatch_env.errors import check_path, option, wrong_type
 from stochmatch_env.files import check_writable
+from stochmatch_env.instances import as_instance
+from stochmatch_env.randomness import Purpose, draw_key, stream
 
+from ..compatibility import with_first_defaults
 from ..runtime.locations import MANIFEST
 from .graphs.curriculum import Curriculum
 from .imitation import GRAPHS_PER_ITERATION, Imitation
@@ -27,7 +30,7 @@ from .network.graph_network import GraphNetwork
 from .network.inference import one_thread, scorer_of
 from .network.mlp import MlpNetwork
 from .reinforcement import STEPS_PER_ITERATION, Reinforcement
-from .settings import TrainSettings, has_teacher, with_first_defaults
+from .settings import TrainSettings, has_teacher
 from .state import RESUME, StoredRun, load_state, save_state, stored_run
 from .validation import Validation
 
@@ -73,7 +76,7 @@ def train(
         >>> [point["stage"] for point in train("run", settings)]
         ['start', 'imitation']
     """
-    out = file_path("out", out)
+    out = check_path("out", out)
     if not isinstance(settings, TrainSettings | None):
         raise wrong_type("settings", settings, "TrainSettings")
     if isinstance(instances, str) or not isinstance(instances, Collection):
@@ -82,7 +85,8 @@ def train(
     check_writable(out / MANIFEST)
     stored = stored_run(out)
     if (stored or (out / MANIFEST).exists()) and not (resume and stored):
-        raise InputError(f"{out} already holds a run: choose another --out{', or add --resume' * bool(stored)}")
+        resuming = f", or add {option('resume')}" if stored else ""
+        raise InputError(f"{out} already holds a run: choose another {option('out')}{resuming}")
     if stored and stored.on_instances and not instances:
         raise InputError(f"{out}: this run trains on instances of your own: give them again")
     settings = settings or (stored.settings if stored else TrainSettings())
@@ -108,15 +112,17 @@ def _pace(done: int, total: int) -> float:
     return min(1.0, (done + 1) / (0.03 * total + 1), 1.5 * (1 - done / total))
 
 
-def _source(settings: TrainSettings, instances: Sequence[BaseInstance]) -> Source | None:
+def _source(settings: TrainSettings, instances: Sequence[BaseInstance]) -> InstanceSource | None:
     """None stands for the mixture of all kinds."""
-    model, options = settings.model.name, settings.options
+    model, options = settings.model, settings.options
     for name in options.keys() & {"model", "instance", "instances", "generator", "seed"}:
-        raise InputError(f"{name} is not a generator's option in training" + ": use --seed" * (name == "seed"))
+        raise InputError(
+            f"{name} is not a generator's option in training" + (f": use {option('seed')}" if name == "seed" else "")
+        )
     if instances:
-        return Source(model, instances=list(instances), generator=settings.generator, **options)
+        return InstanceSource(model, instances=list(instances), generator=settings.generator, **options)
     if settings.generator or options or not has_teacher(settings.model) or settings.architecture == "mlp":
-        return Source(model, generator=settings.generator, **options)
+        return InstanceSource(model, generator=settings.generator, **options)
     return None
 
 
@@ -130,7 +136,9 @@ class _Run:
         stored: StoredRun | None,
     ) -> None:
         data = hashlib.sha256("".join(instance.fingerprint for instance in instances).encode()).hexdigest()
-        described = json.loads(json.dumps(dataclasses.asdict(settings) | {"instances": data if instances else None}))
+        described = dataclasses.asdict(settings) | {"model": settings.model.arguments()}
+        described["instances"] = data if instances else None
+        described = json.loads(json.dumps(described))
         self.progress: dict[str, Any] = {"settings": described, "done": 0, "seconds": 0.0, "curve": []}
         if stored and stored.first_defaults:
             settings = with_first_defaults(settings)
@@ -147,7 +155,7 @@ class _Run:
         self.imitation = None
         if settings.imitates:
             if not isinstance(self.network, GraphNetwork):
-                raise InputError("imitation needs a graph network: use --stage rl")
+                raise InputError(f"imitation needs a graph network: use {option('stage', 'rl')}")
             self.imitation = Imitation(self.network, small)
             self.stages.append(
                 ("imitation", self.imitation, 1 + math.ceil(settings.amount("graphs") / GRAPHS_PER_ITERATION))

@@ -1,14 +1,14 @@
 """Everything that determines a training run."""
 
-import dataclasses
 import os
 from dataclasses import dataclass, field
 from typing import Any
 
 from stochmatch_env import InputError, Model
-from stochmatch_env.core import as_model, unknown, whole
+from stochmatch_env.errors import check_int, option, unknown
+from stochmatch_env.games import as_model
 
-from .graphs.courses import COURSES
+from .graphs.tasks import IMITATION_TASKS
 
 STAGES = ("imitation", "rl", "both")
 ARCHITECTURES = ("graph", "mlp")
@@ -23,16 +23,10 @@ _SHIPPED_BY_MODEL = {
 }
 _ALWAYS_IMITATED = ("commit",)  # In the other models, `steps` alone asks for reinforcement learning alone.
 
-# What settings left open in a run of the format `stochmatch-agent/1`.
-_FIRST_PRESETS = {
-    "quick": {"graphs": 3200, "steps": 8000, "scratch_steps": 100_000},
-    "shipped": {"graphs": 28_000, "steps": 50_000, "scratch_steps": 10**6},
-}
-
 
 def has_teacher(model: Model) -> bool:
     """Whether an exact solver labels small instances, which the curriculum then draws or cuts from larger ones."""
-    return model.name in COURSES
+    return model.name in IMITATION_TASKS
 
 
 @dataclass(frozen=True)
@@ -84,14 +78,19 @@ class TrainSettings:
                 raise unknown(what, getattr(self, what), known)
         for name in "graphs", "steps":
             if getattr(self, name) is not None:
-                whole(name, getattr(self, name), 1)
-        whole("seed", self.seed)
+                check_int(name, getattr(self, name), 1)
+        check_int("seed", self.seed)
         if self.imitates and not self._can_imitate:
-            raise InputError("imitation is for the graph network, in a model with an exact solver: use --stage rl")
+            raise InputError(
+                f"imitation is for the graph network, in a model with an exact solver: use {option('stage', 'rl')}"
+            )
         if (self.graphs and not self.imitates) or (self.steps and not self.reinforces):
-            raise InputError("--graphs belongs to imitation and --steps to reinforcement learning: check --stage")
+            raise InputError(
+                f"{option('graphs')} belongs to imitation and {option('steps')} to reinforcement learning: "
+                f"check {option('stage')}"
+            )
         if (self.init or self.architecture == "mlp") and (self.width or self.depth):
-            raise InputError("--width and --depth apply only to a new graph network")
+            raise InputError(f"{option('width')} and {option('depth')} apply only to a new graph network")
         if self.init and self.architecture == "mlp":
             raise InputError("only a graph network can be fine-tuned")
 
@@ -124,14 +123,3 @@ class TrainSettings:
         own = getattr(self, name, None)
         preset = PRESETS[self.preset] | (_SHIPPED_BY_MODEL.get(self.model.name, {}) if self.preset == "shipped" else {})
         return preset["scratch_steps" if name == "steps" and not self.fine_tunes else name] if own is None else own
-
-
-def with_first_defaults(settings: TrainSettings) -> TrainSettings:
-    """The settings of a run of the first format, with its stages and their budgets spelt out."""
-    stage = settings.stage or ("both" if settings.imitates and settings.model.name in _ALWAYS_IMITATED else "rl")
-    staged, preset = dataclasses.replace(settings, stage=stage), _FIRST_PRESETS[settings.preset]
-    steps = staged.steps or preset["steps" if staged.fine_tunes else "scratch_steps"]
-    graphs = staged.graphs or preset["graphs"]
-    return dataclasses.replace(
-        staged, steps=steps if staged.reinforces else None, graphs=graphs if staged.imitates else None
-    )

@@ -10,8 +10,9 @@ from stable_baselines3.common.vec_env import VecEnv
 from stable_baselines3.common.vec_env.base_vec_env import VecEnvIndices, VecEnvStepReturn
 
 from stochmatch_env import Observation
-from stochmatch_env.core import BoolArray
-from stochmatch_env.envs import Batch, OpensOldPickles, new_generator, refuse_reset_options, upgrade_sb3_env
+from stochmatch_env.arrays import BoolArray
+from stochmatch_env.envs import BatchedEnv, new_generator, refuse_reset_options
+from stochmatch_env.pickling import OpensOldPickles
 
 
 class StochMatchVecEnv(OpensOldPickles, VecEnv):
@@ -32,10 +33,8 @@ class StochMatchVecEnv(OpensOldPickles, VecEnv):
         (8,)
     """
 
-    _upgrade = upgrade_sb3_env
-
     def __init__(self, num_envs: int = 1, **options: Any) -> None:
-        self._batch = Batch(num_envs, **options)
+        self._batch = BatchedEnv(num_envs, **options)
         self.render_mode = self._batch.render_mode
         self._rng = new_generator(None, num_envs)[0]
         self._actions, self._none = np.zeros(0, int), np.zeros(num_envs, bool)
@@ -56,8 +55,8 @@ class StochMatchVecEnv(OpensOldPickles, VecEnv):
         done = step.terminated | step.truncated
         flags = zip(step.invalid.tolist(), (step.truncated & ~step.terminated).tolist(), strict=True)
         infos = [{"invalid_action": invalid, "TimeLimit.truncated": truncated} for invalid, truncated in flags]
-        for row in np.flatnonzero(done).tolist():
-            infos[row]["terminal_observation"] = self._batch.rows.observe_row(row)
+        for i in np.flatnonzero(done).tolist():
+            infos[i]["terminal_observation"] = self._batch.batch.observe(i)
         self._batch.restart(self._rng, np.flatnonzero(done))
         return self._batch.observe(), step.reward.astype(np.float32), done, infos
 
@@ -66,7 +65,7 @@ class StochMatchVecEnv(OpensOldPickles, VecEnv):
         return self._batch.action_masks()
 
     def get_images(self) -> Sequence[NDArray[np.uint8] | None]:
-        return [self._batch.render(row) for row in range(self.num_envs)]
+        return [self._batch.render(i) for i in range(self.num_envs)]
 
     def get_attr(self, attr_name: str, indices: VecEnvIndices = None) -> list[Any]:
         return [getattr(self, attr_name) for _ in self._get_indices(indices)]
@@ -76,7 +75,7 @@ class StochMatchVecEnv(OpensOldPickles, VecEnv):
 
     def env_method(self, method_name: str, *args: Any, indices: VecEnvIndices = None, **kwargs: Any) -> list[Any]:
         if method_name == "render":
-            return [self._batch.render(row) for row in self._get_indices(indices)]
+            return [self._batch.render(i) for i in self._get_indices(indices)]
         if method_name != "action_masks":
             raise AttributeError(f"the batched environments offer action_masks and render, not {method_name}")
         return list(self.action_masks()[list(self._get_indices(indices))])

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from stochmatch_env import Suite
-from stochmatch_env.core import BoolArray, FloatArray
+from stochmatch_env.arrays import BoolArray, FloatArray
 
 from ..evaluation.summary import Standing, Summary, standing_over_graphs
 

@@ -9,16 +9,16 @@ import numpy as np
 
 import stochmatch_env
 from stochmatch_env import InputError, Suite, Yardstick
-from stochmatch_env.core import unknown, whole, wrong_type
+from stochmatch_env.errors import check_int, unknown, wrong_type
 
+from ..estimation.statistics import MAX_EPISODES
 from ..evaluation.cells import Cell, Outcome
 from ..evaluation.certificate import refuted
-from ..evaluation.entrants import Entrant, entrants
-from ..evaluation.lineup import Lineup
+from ..evaluation.defaults import DefaultMethods
+from ..evaluation.named_policies import NamedPolicy, named_policies
 from ..evaluation.scores import Score
 from ..evaluation.sweep import sweep
 from ..methods.bound import Bound
-from ..statistics import MAX_EPISODES
 from .leaderboard import Leaderboard
 
 
@@ -29,7 +29,7 @@ def run_benchmark(
     versus: str | None = None,
     episodes: int | None = None,
     seed: int = 0,
-    jobs: int = 1,
+    jobs: int | None = 1,
     ray: str | None = None,
     store: str | os.PathLike[str] | None = None,
     report: Callable[[int, int, str], None] = lambda done, total, running: None,
@@ -43,7 +43,7 @@ def run_benchmark(
         versus: the policy that differences are taken from; by default the leader.
         episodes: for each instance, in place of the suite's own number and of its exact scores.
         seed: of the episodes. Every policy meets the same coins, and each instance has its own.
-        jobs: worker processes on this machine.
+        jobs: worker processes on this machine. None uses up to 8 cores, if the work is long.
         ray: the address of a running Ray cluster, in place of `jobs`.
         store: a folder that keeps finished work, for resuming.
         report: called with the numbers of finished and of all cells, and what is running.
@@ -65,8 +65,8 @@ def run_benchmark(
     methods = _methods(default_policies(suite) if policies is None else policies, suite)
     if versus not in (None, *methods):
         raise unknown("policy to compare with", str(versus), methods)
-    count = suite.episodes if episodes is None else whole("episodes", episodes, 2, MAX_EPISODES)
-    board = Leaderboard(suite, count, suite.exact and episodes is None, whole("seed", seed), versus=versus)
+    count = suite.episodes if episodes is None else check_int("episodes", episodes, 2, MAX_EPISODES)
+    board = Leaderboard(suite, count, suite.exact and episodes is None, check_int("seed", seed), versus=versus)
     several = {run.name for runs in methods.values() if len(runs) > 1 for run in runs}
     board.pooled = {label for label, runs in methods.items() if len(runs) == 1 and runs[0].name in several}
     cells = {label: [cell for run in runs for cell in _cells(board, run)] for label, runs in methods.items()}
@@ -82,20 +82,20 @@ def run_benchmark(
 
 def default_policies(suite: Suite) -> list[str]:
     """Those that `evaluate` would play on every instance."""
-    first, *others = (Lineup(instance, suite.model).policies(exact=False) for instance in suite)
+    first, *others = (DefaultMethods(instance, suite.model).policies(exact=False) for instance in suite)
     return [name for name in first if all(name in other for other in others)]
 
 
-def _methods(policies: Any, suite: Suite) -> dict[str, list[Entrant]]:
+def _methods(policies: Any, suite: Suite) -> dict[str, list[NamedPolicy]]:
     """Each label's training runs."""
     if isinstance(policies, str) or not isinstance(policies, Sequence | Mapping):
         raise wrong_type("policies", policies, "a list or a dictionary")
     if not policies:
         raise InputError("the list of policies is empty")
     if not isinstance(policies, Mapping):
-        return {each.name: [each] for each in entrants(policies, suite.model)}
+        return {each.name: [each] for each in named_policies(policies, suite.model)}
     listed = {str(label): runs if isinstance(runs, list | tuple) else [runs] for label, runs in policies.items()}
-    named = iter(entrants((run for runs in listed.values() for run in runs), suite.model))
+    named = iter(named_policies((run for runs in listed.values() for run in runs), suite.model))
     methods = {label: [next(named) for _ in runs] for label, runs in listed.items()}
     for label, runs in methods.items():
         if not 0 < len(runs) == len({run.name for run in runs}):
@@ -103,7 +103,7 @@ def _methods(policies: Any, suite: Suite) -> dict[str, list[Entrant]]:
     return methods
 
 
-def _cells(board: Leaderboard, run: Entrant) -> list[Cell]:
+def _cells(board: Leaderboard, run: NamedPolicy) -> list[Cell]:
     suite, cells = board.suite, []
     for position, instance in enumerate(suite):
         seed = board.seed * len(suite) + position
@@ -141,4 +141,4 @@ def _record(board: Leaderboard, label: str, outcomes: list[Outcome]) -> None:
                 board.tracebacks.setdefault(label, outcome.traceback)
     board.shares[label], board.seconds[label] = means / [each.value for each in suite.yardsticks], seconds
     if notices:
-        board.notes.append(notices[0] + f" (and {len(notices) - 1} more notes)" * (len(notices) > 1))
+        board.notes.append(notices[0] + (f" (and {len(notices) - 1} more notes)" if len(notices) > 1 else ""))

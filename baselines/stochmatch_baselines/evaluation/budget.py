@@ -10,13 +10,14 @@ from typing import Any
 import numpy as np
 
 from stochmatch_env import BaseInstance, InputError, Model
-from stochmatch_env.core import Purpose, fraction, stream
+from stochmatch_env.errors import check_fraction
+from stochmatch_env.randomness import Purpose, stream
 
-from ..common.rare import greatest_swing
+from ..estimation.rare_events import greatest_swing
+from ..estimation.statistics import MISSABLE, coin_keys, estimate
 from ..methods.policy import BatchPolicy, Policy
-from ..statistics import MISSABLE, coin_keys, estimate
-from .simulator import Tally, is_compiled, simulate
-from .steady import Counter
+from .returns import ReturnEstimator
+from .simulator import Rollouts, is_compiled, simulate
 
 DEFAULT_PRECISION = 0.002
 _BUDGET_PER_EDGE, _BUDGETS = 1.25e7, (2e9, 4e10)  # For one policy, and its range.
@@ -36,35 +37,35 @@ def check_precision(precision: Any, episodes: int | None) -> float:
         return DEFAULT_PRECISION
     if episodes is not None:
         raise InputError("give episodes or precision, not both")
-    if fraction("precision", precision) == 0:
+    if check_fraction("precision", precision) == 0:
         raise InputError("precision must be above 0: for no error at all, evaluate exactly")
     return float(precision)
 
 
 def episodes_for(
-    instance: BaseInstance, policy: Policy, model: Model, counter: Counter, precision: float, seed: int
+    instance: BaseInstance, policy: Policy, model: Model, estimator: ReturnEstimator, precision: float, seed: int
 ) -> tuple[int, bool]:
     """The number of episodes, and whether the budget rather than the precision set it."""
 
-    def pilot(episodes: int) -> Tally:
+    def pilot(episodes: int) -> Rollouts:
         keys, rng = coin_keys(seed, episodes, Purpose.PILOT), stream(seed, Purpose.PILOT, 1)
-        return simulate(instance, policy, model, keys, rng, counter.lucks)
+        return simulate(instance, policy, model, keys, rng, estimator.control_variates)
 
     if is_compiled(policy, model):
-        work = counter.work + _COMPILED_EDGE_WORK * (instance.num_edges + 1)
+        work = estimator.work + _COMPILED_EDGE_WORK * (instance.num_edges + 1)
     else:
         before = getattr(policy, "_work", 0)
         decisions = max(pilot(2).decisions, 1)
         spent = decisions * (_DECISION_WORK + _EDGE_WORK * instance.num_edges) + getattr(policy, "_work", 0) - before
-        work = counter.work + spent / 2
-    share = _AGENTS_SHARE if isinstance(policy, BatchPolicy) else 1
+        work = estimator.work + spent / 2
+    share = _AGENTS_SHARE if isinstance(policy, BatchPolicy) and policy.is_learned else 1
     budget = min(share * max(_BUDGET_PER_EDGE * instance.num_edges, _BUDGETS[0]), _BUDGETS[1])
     affordable = min(int(budget // work), _MOST_EPISODES)
     trial = int(np.clip(_PILOT_WORK // work, *_PILOT))
     if affordable <= 2 * trial:
         return max(affordable, FEWEST_EPISODES), True
-    mean, _, half_width = estimate(counter.returns(pilot(trial)))
-    swing = greatest_swing(instance, own_weight=counter.own_weight)
+    mean, _, half_width = estimate(estimator.returns(pilot(trial)))
+    swing = greatest_swing(instance, own_weight=estimator.own_weight)
     needed = _needed(_MARGIN * trial * half_width**2, MISSABLE * swing, precision * abs(mean)) if mean else 0
     return int(np.clip(needed, trial, affordable - trial)), needed > affordable - trial
 

@@ -12,7 +12,8 @@ from typing import Any
 import numpy as np
 
 from stochmatch_env import BaseInstance, InputError, Model, Notice, StochMatchError, TooLargeError
-from stochmatch_env.core import PACKAGES, is_interrupt, notify, source_digest, versions
+from stochmatch_env.compilation import PACKAGES, is_interrupt, source_digest, versions
+from stochmatch_env.errors import notify
 from stochmatch_env.files import write_atomically
 
 from ..catalogue import bound, find_bound, resolve

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 from stochmatch_env import StochMatchError
 
+from ..estimation.statistics import MISSABLE, quantile
 from ..methods.bound import Bound
-from ..statistics import MISSABLE, quantile
 from .scores import Score
 
 ERROR = 0.05

@@ -8,10 +8,12 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from stochmatch_env import BaseInstance, Chance, Game, InputError, Model, Payoff, TooLargeError
-from stochmatch_env.core import Array, Snapshot, new_game
+from stochmatch_env.arrays import Array
+from stochmatch_env.errors import option
+from stochmatch_env.games import Snapshot, new_game
 
 from ..methods.policy import BatchPolicy, Policy
-from .episodes import checked, one_by_one
+from .episodes import all_at_once, checked, one_by_one
 
 MAX_EDGES = 100
 MAX_OUTCOMES = 400_000
@@ -63,9 +65,13 @@ def replay(game: Game, snapshot: Snapshot, action: int, chance: Chance) -> Payof
 
 def enumerate_policy(instance: BaseInstance, policy: Policy, model: Model, budget: int = MAX_OUTCOMES) -> Enumerated:
     if not getattr(policy, "deterministic", False):
-        raise InputError("--exact needs a policy whose action follows from the observation alone; this one's does not")
+        raise InputError(
+            f"{option('exact')} needs a policy whose action follows from the observation alone; this one's does not"
+        )
     if instance.num_edges > MAX_EDGES:
-        raise TooLargeError(f"--exact takes up to {MAX_EDGES} edges, not {instance.num_edges:,}: sample instead")
+        raise TooLargeError(
+            f"{option('exact')} takes up to {MAX_EDGES} edges, not {instance.num_edges:,}: sample instead"
+        )
     game = new_game(instance, model)
     level: dict[bytes, tuple[float, Snapshot]] = {}
     value = probes = seconds = 0.0
@@ -75,7 +81,7 @@ def enumerate_policy(instance: BaseInstance, policy: Policy, model: Model, budge
         nonlocal seen
         seen += 1
         if seen > budget:
-            raise TooLargeError(f"--exact passed its budget of {budget:,} outcomes: sample instead")
+            raise TooLargeError(f"{option('exact')} passed its budget of {budget:,} outcomes: sample instead")
         if not game.over:
             key = b"".join(array.tobytes() for array in game.state.values())
             earlier, snapshot = level.get(key) or (0.0, game.snapshot())
@@ -84,7 +90,7 @@ def enumerate_policy(instance: BaseInstance, policy: Policy, model: Model, budge
     for probability, _ in outcomes(game.start):
         arrive(probability)
     policy.reset(np.random.default_rng(0))
-    decide = policy.plan if isinstance(policy, BatchPolicy) else one_by_one(policy)
+    decide = all_at_once(policy) if isinstance(policy, BatchPolicy) else one_by_one(policy)
     while level:
         current, level = list(level.values()), {}
         observations = [{name: array.copy() for name, array in snapshot[0].items()} for _, snapshot in current]
@@ -92,7 +98,7 @@ def enumerate_policy(instance: BaseInstance, policy: Policy, model: Model, budge
         actions = [plan[0] for plan in decide(observations)]
         seconds, decisions = seconds + time.perf_counter() - started, decisions + len(actions)
         for (reached, snapshot), action in zip(current, actions, strict=True):
-            probes += reached * bool(action != game.stop)
+            probes += reached if action != game.stop else 0.0
             for probability, payoff in outcomes(partial(replay, game, snapshot, action)):
                 value += reached * probability * payoff.expected
                 arrive(reached * probability)

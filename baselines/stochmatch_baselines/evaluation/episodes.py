@@ -1,13 +1,13 @@
-"""The one loop that plays episodes: for evaluation, training, validation and reports."""
+"""Playing episodes through their `Game`s, move by move."""
 
 import operator
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 from stochmatch_env import Chance, Game, InputError, Observation, Payoff
-from stochmatch_env.core import wrong_type
+from stochmatch_env.errors import wrong_type
 
-from ..methods.policy import Policy
+from ..methods.policy import BatchPolicy, Policy, stack, unpadded
 
 Decide: TypeAlias = Callable[[list[Observation]], Iterable[Sequence[Any]]]
 
@@ -39,6 +39,11 @@ def play(games: Sequence[Game], coins: Sequence[Chance], decide: Decide) -> Iter
 def one_by_one(policy: Policy) -> Decide:
     """Asks `policy.act` for each observation."""
     return lambda observations: [[policy.act(observation)] for observation in observations]
+
+
+def all_at_once(policy: BatchPolicy) -> Decide:
+    """Asks `policy.plan` for all of the observations."""
+    return lambda observations: unpadded(policy.plan(stack(observations)))
 
 
 def checked(game: Game, action: Any) -> int:

@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from stochmatch_env import BaseInstance, InputError, Model
-from stochmatch_env.core import as_model, wrong_type
+from stochmatch_env.errors import wrong_type
+from stochmatch_env.games import as_model
 
 from ..catalogue import find_bound
 from ..methods.bound import Bound
@@ -15,10 +16,10 @@ from .budget import check_precision
 from .cells import Cell, Outcome
 from .certificate import refuted
 from .comparison import Comparison
-from .entrants import Entrant, entrants
-from .lineup import Lineup
+from .defaults import DefaultMethods
+from .named_policies import NamedPolicy, named_policies
+from .returns import check_reward
 from .scores import Score
-from .steady import check_reward
 from .sweep import sweep
 
 
@@ -74,13 +75,13 @@ class Experiment:
 
     def add(self, instance: BaseInstance, file: str | None = None) -> None:
         """Add an instance, and the file that it came from. Raises `InputError` if the model cannot play it."""
-        as_model(self.model).spec.game.check(instance)
+        as_model(self.model).check(instance)
         self._instances.append((instance, file))
 
     def run(
         self,
         *,
-        jobs: int = 1,
+        jobs: int | None = 1,
         ray: str | None = None,
         store: str | os.PathLike[str] | None = None,
         report: Callable[[int, int, str], None] = lambda done, total, running: None,
@@ -88,7 +89,7 @@ class Experiment:
         """Score everything. A policy or bound that fails is recorded in its comparison, and the rest go on.
 
         Args:
-            jobs: worker processes on this machine.
+            jobs: worker processes on this machine. None uses up to 8 cores, if the work is long.
             ray: the address of a running Ray cluster, in place of `jobs`.
             store: a folder that keeps finished work, for resuming.
             report: called with the numbers of finished and of all cells, and what is running.
@@ -103,10 +104,10 @@ class Experiment:
         cells: list[tuple[Cell, Comparison]] = []
         policies = self._asked_for()
         for instance, file in self._instances:
-            lineup = Lineup(instance, as_model(self.model))
+            defaults = DefaultMethods(instance, as_model(self.model))
             for seed in dict.fromkeys(self.seeds):
-                comparisons.append(Comparison(instance, file, lineup.model, seed))
-                cells += [(cell, comparisons[-1]) for cell in self._cells(lineup, seed, policies)]
+                comparisons.append(Comparison(instance, file, defaults.model, seed))
+                cells += [(cell, comparisons[-1]) for cell in self._cells(defaults, seed, policies)]
         folder = None if store is None else Path(store)
         outcomes = sweep([cell for cell, _ in cells], jobs=jobs, ray=ray, store=folder, report=report)
         wanted = {policy.name for policy in policies} | set(self.bounds or ())
@@ -122,17 +123,17 @@ class Experiment:
             raise InputError([*causes, "no policy applies"][0])
         return comparisons
 
-    def _asked_for(self) -> list[Entrant]:
-        return entrants([*(self.policies or ()), *self.also], as_model(self.model))
+    def _asked_for(self) -> list[NamedPolicy]:
+        return named_policies([*(self.policies or ()), *self.also], as_model(self.model))
 
-    def _cells(self, lineup: Lineup, seed: int, policies: list[Entrant]) -> Iterator[Cell]:
-        instance, model, episodes = lineup.instance, lineup.model, self.episodes
+    def _cells(self, defaults: DefaultMethods, seed: int, policies: list[NamedPolicy]) -> Iterator[Cell]:
+        instance, model, episodes = defaults.instance, defaults.model, self.episodes
         precision = None if episodes else check_precision(self.precision, None)
-        defaults = [] if self.policies else [Entrant(name) for name in lineup.policies(self.exact)]
-        for name, own in defaults + policies:
+        usual = [] if self.policies else [NamedPolicy(name) for name in defaults.policies(self.exact)]
+        for name, own in usual + policies:
             yield Cell(instance, model, "policy", name, episodes, seed, self.exact, self.reward, precision, own)
         samples = episodes if self.bounds else None  # A bound that was not asked for keeps to its own budget.
-        for kind in self.bounds or lineup.bounds():
+        for kind in self.bounds or defaults.bounds():
             if kind != "none":
                 sampled = not find_bound(kind, model).is_deterministic(instance)
                 yield Cell(instance, model, "bound", kind, *((samples, seed, self.exact) if sampled else ()))

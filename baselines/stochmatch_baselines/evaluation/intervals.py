@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stochmatch_env.core import Array
+from stochmatch_env.arrays import Array
 
-from ..statistics import MISSABLE, quantile, skew_margin
+from ..estimation.statistics import MISSABLE, quantile, skew_margin
 
 _ROUNDING = 1e-9  # Shares that are this close are tied.
 _UNTIED = 0.1  # Tied shares show no spread. A graph that breaks the tie is taken to differ by this much.

@@ -9,17 +9,20 @@ from typing import Any
 import numpy as np
 
 from stochmatch_env import BaseInstance, Exchanges, InputError, Model, TooLargeError
-from stochmatch_env.core import FloatArray, Purpose, as_model, notify, stream, wrong_type
+from stochmatch_env.arrays import FloatArray
+from stochmatch_env.errors import notify, option, wrong_type
+from stochmatch_env.games import as_model
+from stochmatch_env.randomness import Purpose, stream
 
 from ..catalogue import make_policy
-from ..common.rare import greatest_swing, rare_effect
+from ..estimation.rare_events import greatest_swing, rare_effect
+from ..estimation.statistics import MISSABLE, Estimate, coin_keys, estimate, paired_estimate, with_allowance
 from ..methods.adapters import adapt
 from ..methods.policy import Policy
-from ..statistics import MISSABLE, Estimate, coin_keys, estimate, paired_estimate, with_allowance
 from .budget import DEFAULT_PRECISION, check_precision, episodes_for
 from .enumeration import enumerate_policy
+from .returns import ReturnEstimator, check_reward
 from .simulator import simulate
-from .steady import Counter, check_reward
 
 _PLAIN_EPISODES = 1000
 _CHEAP_EDGES, _CHEAP_OUTCOMES = 32, 4000  # Where enumeration is tried unasked, and how far.
@@ -89,7 +92,7 @@ def evaluate(
         seed: for the coins and for the policy's own randomness.
         exact: follow every outcome of a deterministic policy instead.
         reward: what an episode counts; all have the same mean. "realized" is the weight matched, "expected" is p·w
-            for every probe made, and "steady" is that less the luck of the coins, which leaves far less noise.
+            for every probe made, and "steady" is that less control variates, which leaves far less noise.
         precision: the wanted half-width as a share of the mean, within a fixed budget of work. If it is given, a
             value that is cheap to find exactly is not sampled.
 
@@ -108,7 +111,7 @@ def evaluate(
     model = as_model(model)
     check_reward(reward)
     wanted = check_precision(precision, episodes)
-    model.spec.game.check(instance)
+    model.check(instance)
     policy = (
         make_policy(policy, instance, model=model)
         if isinstance(policy, str | os.PathLike)
@@ -118,15 +121,17 @@ def evaluate(
         return _exact(*enumerate_policy(instance, policy, model), seed)
     if precision is not None and (score := _cheaply_exact(instance, policy, model, seed)):
         return score
-    counter, out_of_budget = Counter(instance, policy, model, reward), False
+    estimator, out_of_budget = ReturnEstimator(instance, policy, model, reward), False
     if episodes is None and precision is None and reward != "steady":
         episodes = _PLAIN_EPISODES
     elif episodes is None:
-        episodes, out_of_budget = episodes_for(instance, policy, model, counter, wanted, seed)
-    score = _sampled(instance, policy, model, counter, episodes, seed)
+        episodes, out_of_budget = episodes_for(instance, policy, model, estimator, wanted, seed)
+    score = _sampled(instance, policy, model, estimator, episodes, seed)
     if precision is not None and out_of_budget and score.half_width > wanted * score.mean > 0:
         reached = score.half_width / score.mean
-        notify(f"the budget of work ended at {episodes:,} episodes and ±{reached:.2%}: set --episodes for more")
+        notify(
+            f"the budget of work ended at {episodes:,} episodes and ±{reached:.2%}: set {option('episodes')} for more"
+        )
     return score
 
 
@@ -139,28 +144,34 @@ def _cheaply_exact(instance: BaseInstance, policy: Policy, model: Model, seed: i
         with suppress(TooLargeError):
             return _exact(*enumerate_policy(instance, policy, model, _CHEAP_OUTCOMES), seed)
     if isinstance(policy, Policy) and (value := policy._known_value(instance, model)) is not None:
-        tally = simulate(instance, policy, model, coin_keys(seed, _EPISODES_FOR_PROBES), stream(seed, Purpose.POLICY))
-        return _exact(value, tally.probes.sum() / _EPISODES_FOR_PROBES, tally.seconds_per_decision, seed)
+        rollouts = simulate(
+            instance, policy, model, coin_keys(seed, _EPISODES_FOR_PROBES), stream(seed, Purpose.POLICY)
+        )
+        return _exact(value, rollouts.probes.sum() / _EPISODES_FOR_PROBES, rollouts.seconds_per_decision, seed)
     return None
 
 
-def _sampled(instance: BaseInstance, policy: Policy, model: Model, counter: Counter, episodes: int, seed: int) -> Score:
-    tally = simulate(instance, policy, model, coin_keys(seed, episodes), stream(seed, Purpose.POLICY), counter.lucks)
-    returns = counter.returns(tally)
+def _sampled(
+    instance: BaseInstance, policy: Policy, model: Model, estimator: ReturnEstimator, episodes: int, seed: int
+) -> Score:
+    rollouts = simulate(
+        instance, policy, model, coin_keys(seed, episodes), stream(seed, Purpose.POLICY), estimator.control_variates
+    )
+    returns = estimator.returns(rollouts)
     plain = estimate(returns)
-    rare = rare_effect(instance, tally.probes, episodes, plain.mean, own_weight=counter.own_weight)
+    rare = rare_effect(instance, rollouts.probes, episodes, plain.mean, own_weight=estimator.own_weight)
     if rare > max(plain.half_width, DEFAULT_PRECISION * plain.mean):
         effect = f"could move the mean by {rare:.2g}, which the interval allows for"
         notify(f"rare events that {episodes:,} episodes may have missed {effect}")
-    unseen = rare + MISSABLE * greatest_swing(instance, own_weight=counter.own_weight) / episodes
+    unseen = rare + MISSABLE * greatest_swing(instance, own_weight=estimator.own_weight) / episodes
     mean, stderr, half_width = with_allowance(returns, unseen)
-    probes = float(tally.probes.sum() / episodes)
-    arcs = tally.arcs / episodes if isinstance(instance, Exchanges) else None
-    return Score(mean, stderr, half_width, probes, tally.seconds_per_decision, seed, returns, unseen, arcs)
+    probes = float(rollouts.probes.sum() / episodes)
+    arcs = rollouts.arcs / episodes if isinstance(instance, Exchanges) else None
+    return Score(mean, stderr, half_width, probes, rollouts.seconds_per_decision, seed, returns, unseen, arcs)
 
 
 def paired_difference(first: Score, second: Score) -> Estimate:
-    """Compare two policies episode by episode, which cancels the luck that they share.
+    """Compare two policies episode by episode, which cancels the noise that they share.
 
     Args:
         first: a score.

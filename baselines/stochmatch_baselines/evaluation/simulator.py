@@ -8,11 +8,14 @@ from typing import Any, TypeVar
 import numpy as np
 
 from stochmatch_env import BaseInstance, Chance, Exchanges, Game, Model
-from stochmatch_env.core import MOVE, Array, Coins, Recorder, Trace, draw_keys, new_game
+from stochmatch_env.arrays import Array
+from stochmatch_env.games import MOVE, Coins, Recorder, Trace, new_game
+from stochmatch_env.randomness import draw_keys
 
-from ..methods.luck import Luck
+from ..estimation.control_variates import ControlVariate
 from ..methods.policy import BatchPolicy, OrderPolicy, Policy
-from .episodes import Decide, one_by_one, play
+from .episodes import Decide, all_at_once, one_by_one, play
+from .side_by_side import has_batch, plan_of, play_side_by_side
 
 _EDGES_AT_ONCE = 1_000_000
 _EVENTS_AT_ONCE = 1_000_000
@@ -22,9 +25,9 @@ T = TypeVar("T")
 
 
 @dataclass
-class Tally:
+class Rollouts:
     returns: Array  # For each episode, the sums of its realized and its expected rewards.
-    luck: Array  # For each episode, the terms of each `Luck`.
+    controls: Array  # For each episode, the terms of each `ControlVariate`.
     probes: Array  # For each edge, how often it was played.
     decisions: int = 0
     seconds: float = 0.0  # Spent in the policy.
@@ -33,6 +36,18 @@ class Tally:
     @property
     def seconds_per_decision(self) -> float:
         return self.seconds / max(self.decisions, 1)
+
+    def count_moves(self, instance: BaseInstance, trace: Trace) -> None:
+        is_move = trace.events[:, 0] == MOVE
+        actions = trace.events[is_move, 1]
+        self.decisions += len(actions)
+        self.probes += np.bincount(actions, minlength=instance.num_edges + 1)[:-1]
+        if isinstance(instance, Exchanges):
+            episodes = np.repeat(np.arange(trace.episodes), np.diff(trace.start))[is_move]
+            is_test = actions < instance.num_edges
+            arcs = instance.coin[actions[is_test]]
+            tests = episodes[is_test, None] * len(instance.arc_p) + arcs
+            self.arcs += len(np.unique(tests[arcs >= 0]))
 
     def timed(self, function: Callable[[Any], T]) -> Callable[[Any], T]:
         def run(argument: Any) -> T:
@@ -50,26 +65,29 @@ def simulate(
     model: Model,
     keys: Array,
     rng: np.random.Generator,
-    lucks: Sequence[Luck] = (),
-) -> Tally:
+    control_variates: Sequence[ControlVariate] = (),
+) -> Rollouts:
     """One episode for each key of coins; `rng` is the policy's own."""
-    terms = sum(luck.terms for luck in lucks)
-    tally = Tally(np.zeros((len(keys), 2)), np.zeros((len(keys), terms)), np.zeros(instance.num_edges, np.int64))
-    compiled = is_compiled(policy, model)
+    terms = sum(each.terms for each in control_variates)
+    rollouts = Rollouts(np.zeros((len(keys), 2)), np.zeros((len(keys), terms)), np.zeros(instance.num_edges, np.int64))
+    compiled, plan = is_compiled(policy, model), plan_of(policy)
     most = min(_EDGES_AT_ONCE // (instance.num_edges + 1) or 1, _ORDERS_AT_ONCE if compiled else _EPISODES_AT_ONCE)
     # An episode may be far longer than its graph is large, so the first block shows how many fit in memory.
     block = slice(0, most if compiled else min(most, _FIRST_EPISODES))
     while block.start < len(keys):
         if compiled:
-            trace = _play_compiled(instance, policy, model, keys[block], rng, tally, tally.returns[block])
+            trace = _play_compiled(instance, policy, model, keys[block], rng, rollouts, rollouts.returns[block])
+        elif plan is not None and has_batch(model):
+            trace = play_side_by_side(instance, model, rollouts.timed(plan), keys[block], rollouts.returns[block])
+            rollouts.count_moves(instance, trace)
         else:
             coins = [Coins(key) for key in keys[block].tolist()]
-            trace = play_recorded(instance, policy, model, coins, rng, tally, tally.returns[block])
-        if lucks:
-            tally.luck[block] = np.hstack([luck.of(trace) for luck in lucks])
+            trace = play_recorded(instance, policy, model, coins, rng, rollouts, rollouts.returns[block])
+        if control_variates:
+            rollouts.controls[block] = np.hstack([each.of(trace) for each in control_variates])
         fitting = _EVENTS_AT_ONCE * trace.episodes // (len(trace.events) + 1)
         block = slice(block.stop, block.stop + max(min(most, fitting), 1))
-    return tally
+    return rollouts
 
 
 def is_compiled(policy: Policy, model: Model) -> bool:
@@ -82,36 +100,31 @@ def play_recorded(
     model: Model,
     coins: Sequence[Chance],
     rng: np.random.Generator,
-    tally: Tally,
+    rollouts: Rollouts,
     returns: Array,
 ) -> Trace:
     """Play an episode for each source of chance: side by side if the policy batches, else one after another."""
     recorders = [Recorder(chance) for chance in coins]
+    realized, expected = [0.0] * len(coins), [0.0] * len(coins)
 
     def run(games: list[Game], first: int, decide: Decide) -> None:
-        for move in play(games, recorders[first : first + len(games)], tally.timed(decide)):
-            returns[first + move.episode] += move.payoff
-            recorders[first + move.episode].events.append((MOVE, move.action, 0))
+        for move in play(games, recorders[first : first + len(games)], rollouts.timed(decide)):
+            episode = first + move.episode
+            realized[episode] += move.payoff.realized
+            expected[episode] += move.payoff.expected
+            recorders[episode].events.append((MOVE, move.action, 0))
 
     if isinstance(policy, BatchPolicy):
-        run([new_game(instance, model) for _ in coins], 0, policy.plan)
+        run([new_game(instance, model) for _ in coins], 0, all_at_once(policy))
     else:
-        game, reset = new_game(instance, model), tally.timed(policy.reset)
+        game, reset = new_game(instance, model), rollouts.timed(policy.reset)
         for episode in range(len(coins)):
             reset(rng)
             run([game], episode, one_by_one(policy))
+    returns += np.column_stack([realized, expected])
     trace = Trace.of([recorder.events for recorder in recorders])
-    actions = trace.events[trace.events[:, 0] == MOVE, 1]
-    if isinstance(instance, Exchanges):
-        tally.arcs += sum(_arcs_tested(instance, recorder.events) for recorder in recorders)
-    tally.decisions += len(actions)
-    tally.probes += np.bincount(actions, minlength=instance.num_edges + 1)[:-1]
+    rollouts.count_moves(instance, trace)
     return trace
-
-
-def _arcs_tested(instance: Exchanges, events: list[tuple[int, int, int]]) -> int:
-    played = [action for kind, action, _ in events if kind == MOVE and action < instance.num_edges]
-    return len(np.setdiff1d(instance.coin[played], -1))
 
 
 def _play_compiled(
@@ -120,14 +133,14 @@ def _play_compiled(
     model: Model,
     keys: Array,
     rng: np.random.Generator,
-    tally: Tally,
+    rollouts: Rollouts,
     returns: Array,
 ) -> Trace:
     play_orders: Any = model.spec.play_orders
     play_orders(instance, policy.orders(keys[:0]), keys[:0], returns[:0])  # Loads the code before the clock starts.
     started = time.perf_counter()
     trace = play_orders(instance, policy.orders(draw_keys(rng, len(keys))), keys, returns)
-    tally.seconds += time.perf_counter() - started
-    tally.decisions += len(trace.events)
-    tally.probes += np.bincount(trace.events[:, 1], minlength=instance.num_edges)
+    rollouts.seconds += time.perf_counter() - started
+    rollouts.decisions += len(trace.events)
+    rollouts.probes += np.bincount(trace.events[:, 1], minlength=instance.num_edges)
     return trace

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stochmatch_env.core import Array
+from stochmatch_env.arrays import Array
 
 from .comparison import Comparison
 from .intervals import Interval, difference, mean_share

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 from stochmatch_env import InputError
-from stochmatch_env.core import whole
+from stochmatch_env.errors import check_int, option
 from stochmatch_env.files import check_writable
 
 from .cells import Cell, CellStore, Outcome, run_cell
@@ -15,7 +15,7 @@ from .workers import run_locally, run_on_ray
 def sweep(
     cells: Sequence[Cell],
     *,
-    jobs: int = 1,
+    jobs: int | None = 1,
     ray: str | None = None,
     store: Path | None = None,
     report: Callable[[int, int, str], None] = lambda done, total, running: None,
@@ -24,8 +24,8 @@ def sweep(
 
     A cell that holds a user's object runs in this process and is not saved: it may not pickle, and has no fingerprint.
     """
-    if whole("jobs", jobs, 1, 4096) > 1 and ray is not None:
-        raise InputError("give --jobs or --ray, not both")
+    if jobs is not None and check_int("jobs", jobs, 1, 4096) > 1 and ray is not None:
+        raise InputError(f"give {option('jobs')} or {option('ray')}, not both")
     outcomes: dict[Cell, Outcome] = {}
     distinct = list(dict.fromkeys(cells))
     saved = None if store is None else CellStore(store)
@@ -36,7 +36,7 @@ def sweep(
     unfinished = dict.fromkeys(todo)
 
     def report_progress() -> None:
-        running = (f"{cell.instance.name}: {cell.name}" for cell in itertools.islice(unfinished, jobs))
+        running = (f"{cell.instance.name}: {cell.name}" for cell in itertools.islice(unfinished, jobs or 1))
         report(len(outcomes), len(distinct), ", ".join(running) or "done")
 
     report_progress()
@@ -49,7 +49,7 @@ def sweep(
     return [outcomes[cell] for cell in cells]
 
 
-def _run(cells: Sequence[Cell], jobs: int, ray: str | None) -> Iterator[tuple[Cell, Outcome]]:
+def _run(cells: Sequence[Cell], jobs: int | None, ray: str | None) -> Iterator[tuple[Cell, Outcome]]:
     named = [cell for cell in cells if cell.own is None]
     for position, outcome in run_on_ray(named, ray) if ray is not None and named else run_locally(named, jobs):
         yield named[position], outcome

@@ -1,8 +1,8 @@
-"""What a policy and a bound are, and the rows that announce them."""
+"""What a policy and a bound are, and the specs that describe them."""
 
-from .luck import Luck
-from .options import parse_options
-from .policy import BatchPolicy
+from ..estimation.control_variates import ControlVariate
+from .policy import BatchPolicy, one_of, padded, stack
+from .shared_specs import quick_up_to
 from .solved import SolvedPolicy
 
-__all__ = ["BatchPolicy", "Luck", "SolvedPolicy", "parse_options"]
+__all__ = ["BatchPolicy", "ControlVariate", "SolvedPolicy", "one_of", "padded", "quick_up_to", "stack"]

@@ -1,13 +1,13 @@
 """Plain functions and Stable-Baselines3 models as policies."""
 
 import inspect
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from stochmatch_env import BaseInstance, InputError, Model, Observation, Padding
-from stochmatch_env.core import Array
+from stochmatch_env.arrays import Array
 
 from .policy import BatchPolicy, Policy, as_policy
 
@@ -27,6 +27,8 @@ class FunctionPolicy(Policy):
 class LearnerPolicy(BatchPolicy):
     """Plays a Stable-Baselines3 model's likeliest legal action, on observations padded to its own size."""
 
+    is_learned = True
+
     def __init__(self, learner: Any, instance: BaseInstance, model: Model) -> None:
         boxes, game = getattr(learner.observation_space, "spaces", {}), model.spec.game
         needed = Padding.of(instance)
@@ -41,17 +43,18 @@ class LearnerPolicy(BatchPolicy):
             raise InputError(f"{instance!r} does not fit a learner for {room}: train with max_vertices and max_edges")
         self.fields = game.fields(self.padding, model)
 
-    def plan(self, observations: Sequence[Observation]) -> list[list[int]]:
-        self._work += _PREDICTION_WORK * len(observations)
-        stop, batch = len(observations[0]["action_mask"]) - 1, self._padded(observations)
-        actions = self._predict(batch, batch["action_mask"] > 0)
-        return np.where(actions == self.padding.edges, stop, actions)[:, None].tolist()
+    def plan(self, batch: Observation) -> Array:
+        count, actions = batch["action_mask"].shape
+        self._work += _PREDICTION_WORK * count
+        batch = self._padded(batch)
+        chosen = self._predict(batch, batch["action_mask"] > 0)
+        return np.where(chosen == self.padding.edges, actions - 1, chosen)[:, None]
 
-    def _padded(self, observations: Sequence[Observation]) -> Observation:
+    def _padded(self, observations: Observation) -> Observation:
         """An environment may have padded them further than the learner's size."""
         batch = {}
         for name, field in self.fields.items():
-            given = np.array([observation[name] for observation in observations])
+            given = observations[name]
             given = given[:, :-1] if name == "action_mask" else given
             corner = (slice(None), *map(slice, np.minimum(given.shape[1:], field.shape)))
             batch[name] = np.full((len(given), *field.shape), field.fill, field.dtype)

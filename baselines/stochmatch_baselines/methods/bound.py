@@ -3,6 +3,14 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
+from stochmatch_env import BaseInstance
+from stochmatch_env.arrays import Array
+
+from ..estimation.rare_events import greatest_swing, rare_effect
+from ..estimation.statistics import MISSABLE, with_allowance
+
 
 @dataclass(frozen=True)
 class Bound:
@@ -47,3 +55,13 @@ class SampleRequest(NamedTuple):
     exact: bool
     episodes: int | None
     seed: int
+
+
+def sampled_bound(instance: BaseInstance, samples: Array, realizations: int, *, pays_weights: bool) -> Bound:
+    """A bound from independent samples of a value in hindsight, over so many realizations of all the coins."""
+    draws = np.full(instance.num_edges, realizations)
+    unseen = rare_effect(instance, draws, realizations, samples.mean(), own_weight=pays_weights)
+    if not np.isin(instance.p, (0, 1)).all():
+        unseen += MISSABLE * greatest_swing(instance, own_weight=pays_weights) / realizations
+    mean, stderr, half_width = with_allowance(samples, unseen)
+    return Bound("", mean, False, stderr, half_width, len(samples))

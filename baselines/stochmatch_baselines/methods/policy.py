@@ -7,9 +7,12 @@ from typing import Any
 import numpy as np
 
 from stochmatch_env import BaseInstance, InputError, Model, Observation
-from stochmatch_env.core import Array, draw_key, kernel, wrong_type
+from stochmatch_env.arrays import Array
+from stochmatch_env.errors import either, wrong_type
+from stochmatch_env.randomness import draw_key
+from stochmatch_env.transitions import within_patience
 
-from .luck import Luck
+from ..estimation.control_variates import ControlVariate
 
 
 class OutsideModelError(InputError):
@@ -26,6 +29,30 @@ class OutsideModelError(InputError):
     """
 
 
+def check_supported(name: str, lacking: Sequence[str]) -> None:
+    """Refuse a method that would ignore these optional rules."""
+    if lacking:
+        raise OutsideModelError(f"{name} does not support {either(lacking)}, and would ignore it")
+
+
+def stack(observations: Sequence[Observation]) -> Observation:
+    return {name: np.array([observation[name] for observation in observations]) for name in observations[0]}
+
+
+def one_of(batch: Observation, position: int) -> Observation:
+    return {name: array[position] for name, array in batch.items()}
+
+
+def padded(plans: Sequence[Sequence[int]]) -> Array:
+    """Lists of actions, as `BatchPolicy.plan` returns them."""
+    longest = max(map(len, plans))
+    return np.array([[*plan, *[-1] * (longest - len(plan))] for plan in plans], np.int64)
+
+
+def unpadded(plans: Array) -> list[list[int]]:
+    return [[action for action in plan if action >= 0] for plan in plans.tolist()]
+
+
 def stop_action(observation: Observation) -> int:
     return len(observation["action_mask"]) - 1
 
@@ -34,6 +61,11 @@ def first_legal(observation: Observation, edges: Array) -> int:
     """The first of these edges that the mask allows, else the last action."""
     legal = observation["action_mask"][edges]
     return int(edges[legal.argmax()]) if legal.any() else stop_action(observation)
+
+
+def whole_round(observation: Observation, edges: Array) -> list[int]:
+    """A plan that adds those of the edges that are legal to the round, and then ends it."""
+    return [*edges[observation["action_mask"][edges] != 0].tolist(), stop_action(observation)]
 
 
 class Policy(ABC):
@@ -55,6 +87,7 @@ class Policy(ABC):
 
     deterministic = False
     _work = 0.0  # What a slow policy has spent so far, in the units of `evaluation.budget`.
+    _has_plan = False  # Whether it has a `plan` like `BatchPolicy`'s, which lets the evaluator play it in a batch.
 
     def _known_value(self, instance: BaseInstance, model: Model) -> float | None:
         """The policy's exact value, if it has that at hand."""
@@ -89,6 +122,7 @@ class OrderPolicy(Policy):
 
 class FixedOrder(OrderPolicy):
     deterministic = True
+    _has_plan = True
 
     def __init__(self, edges: Array) -> None:
         self._order = edges.astype(np.intp)
@@ -100,9 +134,15 @@ class FixedOrder(OrderPolicy):
     def reset(self, rng: np.random.Generator) -> None:
         """Nothing is random."""
 
+    def plan(self, batch: Observation) -> Array:
+        """As `BatchPolicy.plan`, for the models that cannot play a whole order in compiled code."""
+        masks = batch["action_mask"]
+        order = np.append(self._row[0], masks.shape[1] - 1)
+        return order[masks[:, order].argmax(1), None]
+
     def _known_value(self, instance: BaseInstance, model: Model) -> float | None:
         """Edges that do not touch are all probed, whatever happens."""
-        edges = self._row[0][kernel.within_patience(instance.edges[self._row[0]], instance.patience)]
+        edges = self._row[0][within_patience(instance.edges[self._row[0]], instance.patience)]
         if model.spec.play_orders and len(np.unique(instance.edges[edges])) == 2 * len(edges):
             return float(instance.p[edges] @ instance.w[edges])
         return None
@@ -112,14 +152,19 @@ class BatchPolicy(Policy):
     """Decides for many episodes at once, which the evaluator uses."""
 
     deterministic = True
+    _has_plan = True
+    is_learned = False  # If so it gets more episodes, since the certificate usually rests on it.
     _queue: Sequence[int] = ()
 
     @abstractmethod
-    def plan(self, observations: Sequence[Observation]) -> list[list[int]]:
-        """For each observation, actions to play in turn if still legal. One each, up to 100 edges."""
+    def plan(self, batch: Observation) -> Array:
+        """For each of the stacked observations: a legal action, and any more to play in turn while they are legal.
 
-    def luck(self) -> list[Luck]:
-        """Its own measure of luck, if it knows what states are worth to it."""
+        Shorter plans are padded with -1. Up to 100 edges, each has just one action.
+        """
+
+    def control_variates(self) -> list[ControlVariate]:
+        """Its own, if it knows what states are worth to it."""
         return []
 
     def reset(self, rng: np.random.Generator) -> None:
@@ -127,7 +172,7 @@ class BatchPolicy(Policy):
 
     def act(self, observation: Observation) -> int:
         legal = [action for action in self._queue if observation["action_mask"][action]]
-        action, *self._queue = legal or self.plan([observation])[0]
+        action, *self._queue = legal or unpadded(self.plan(stack([observation])))[0]
         return action
 
 

@@ -13,11 +13,13 @@ from types import ModuleType
 from typing import Any
 
 from stochmatch_env import BaseInstance, InputError, Model
-from stochmatch_env.core import SPECS, as_model, file_digest, source_digest, unknown
+from stochmatch_env.compilation import file_digest, source_digest
+from stochmatch_env.errors import unknown
+from stochmatch_env.games import SPECS, as_model
+from stochmatch_env.options import parse_options
 
 from .adapters import adapt, is_learner
 from .import_path import allow_imports_from
-from .options import parse_options
 from .policy import Policy
 from .spec import PolicySpec
 
@@ -33,6 +35,10 @@ class Reference(PolicySpec):
 
     def is_deterministic(self, instance: BaseInstance) -> bool:
         return bool(getattr(self.factory, "deterministic", False))
+
+    def unsupported(self, instance: BaseInstance, model: Model) -> list[str]:
+        """A user who names her own policy knows what it is for."""
+        return []
 
     def identity(self, options: dict[str, Any]) -> str:
         """Of the module's package, or else of the Python files beside it; and of a learner's weights."""

@@ -5,7 +5,7 @@ from abc import abstractmethod
 import numpy as np
 
 from stochmatch_env import BaseInstance, Observation
-from stochmatch_env.core import Array
+from stochmatch_env.arrays import Array
 
 from .policy import Policy
 

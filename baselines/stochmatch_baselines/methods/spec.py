@@ -1,23 +1,25 @@
-"""The rows that announce policies and bounds. Tables, help and the manual all follow from them."""
+"""The descriptions of policies, bounds and advice. Tables, help and the manual all follow from them."""
 
 import dataclasses
 import inspect
 import pkgutil
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
 from stochmatch_env import BaseInstance, Model
-from stochmatch_env.core import as_model, file_digest, source_digest, unknown
+from stochmatch_env.compilation import file_digest, source_digest
+from stochmatch_env.errors import unknown, wrong_type
+from stochmatch_env.games import as_model
 
 from .bound import Bound, SampleRequest
-from .policy import Policy
+from .policy import Policy, check_supported
 
 
 @dataclass(frozen=True)
 class MethodSpec:
-    """A named policy or bound. Make a `PolicySpec` or a `BoundSpec`, and give it to `register_method`.
+    """A named method. Make a `PolicySpec`, a `BoundSpec` or an `AdviceSpec`, and give it to `register_method`.
 
     Args:
         name: what users type.
@@ -33,6 +35,9 @@ class MethodSpec:
             by default as its class says. For a bound, false if it is sampled. It may be a function of the instance.
         cost: its cost on an instance, where 1 is the most that a default table affords.
         suits: false where it would tell nothing, or cannot run.
+        supports: the optional rules that it understands, by name: each `VertexAttribute`, and each `Setting` that is
+            an `optional_rule`. Where any other is in use, it is refused, and left out of default tables. It may be a
+            function of the `Model`.
 
     Examples:
         >>> from stochmatch_baselines import policy_specs
@@ -53,6 +58,16 @@ class MethodSpec:
     deterministic: bool | Callable[[BaseInstance], bool] | None = None
     cost: Callable[[BaseInstance, Model], float] | None = None
     suits: Callable[[BaseInstance, Model], bool] | None = None
+    supports: tuple[str, ...] | Callable[[Model], Iterable[str]] = dataclasses.field(default=(), kw_only=True)
+
+    def __post_init__(self) -> None:
+        if isinstance(self.supports, str):
+            raise wrong_type("supports", self.supports, "a tuple of names")
+
+    def unsupported(self, instance: BaseInstance, model: Model) -> list[str]:
+        """The optional rules that are in use, and that it would ignore."""
+        supported = set(self.supports(model) if callable(self.supports) else self.supports)
+        return [rule for rule in model.optional_rules(instance) if rule not in supported]
 
     def is_deterministic(self, instance: BaseInstance) -> bool:
         """What `deterministic` comes to on this instance."""
@@ -91,6 +106,7 @@ class PolicySpec(MethodSpec):
 
     def build(self, instance: BaseInstance, model: Model | str, options: dict[str, Any]) -> Policy:
         """The policy for an instance. Raises `InputError` for an option that the factory does not take."""
+        check_supported(self.name, self.unsupported(instance, as_model(model)))
         factory = self._load()
         first, *parameters = inspect.signature(factory).parameters.values()
         accepted = [parameter.name for parameter in parameters if parameter.kind != parameter.VAR_KEYWORD]
@@ -121,7 +137,41 @@ class BoundSpec(MethodSpec):
 
     def compute(self, instance: BaseInstance, model: Model, request: SampleRequest) -> Bound:
         """The bound on an instance."""
-        result = self._load()(instance, model, *[request] * (not self.is_deterministic(instance)))
+        check_supported(self.name, self.unsupported(instance, model))
+        factory = self._load()
+        result = factory(instance, model) if self.is_deterministic(instance) else factory(instance, model, request)
         if isinstance(result, Bound):
             return dataclasses.replace(result, kind=self.name)
         return Bound(self.name, float(result))
+
+
+@dataclass(frozen=True)
+class AdviceSpec(MethodSpec):
+    """A model's advice, with the arguments of `MethodSpec`. Publish one in the entry-point group `stochmatch.advice`.
+
+    `advise` calls its factory with the instance, the `Model` and the history. Each row of the history has `u` and
+    `v`, and `success`, which is None if the outcome is empty. The factory returns an `Advice`, or a `ScreeningAdvice`.
+    Its further parameters are its options: it is given `top`, `episodes`, `seed` and `report` if it has them.
+
+    Examples:
+        >>> from stochmatch_baselines import Advice, advise, register_method
+        >>> from stochmatch_env import generate
+        >>> def give_up(instance, model, history):
+        ...     return Advice("give-up", [], 0.0, 0.0, 0.0, remaining_bound=instance.p @ instance.w)
+        >>> register_method(AdviceSpec("give-up", give_up, models=("rounds",)))
+        >>> advise(generate("path"), model="rounds").method
+        'give-up'
+    """
+
+    @property
+    def options(self) -> list[str]:
+        """The factory's parameters after the history."""
+        return list(inspect.signature(self._load()).parameters)[3:]
+
+    def give(self, instance: BaseInstance, model: Model, history: Iterable[Any], options: dict[str, Any]) -> Any:
+        """The advice for an instance. Raises `InputError` for an option that the factory does not take."""
+        check_supported(f"the {model.name} model's advice", self.unsupported(instance, model))
+        for option in options:
+            if option not in self.options:
+                raise unknown(f"option of the {model.name} model's advice", option, self.options)
+        return self._load()(instance, model, history, **options)

@@ -1,4 +1,4 @@
-"""One folder for each model: its policies and bounds, listed as rows."""
+"""One folder for each model: its policies and bounds, listed as `MethodSpec`s."""
 
 from . import commit, online, query, rounds, screening
 
@@ -6,5 +6,5 @@ FOLDERS = {"commit": commit, "rounds": rounds, "online": online, "query": query,
 
 METHODS = {name: folder.METHODS for name, folder in FOLDERS.items()}
 
-# Each model's `Luck`, as "module:Class". A model without one is scored by its expected rewards.
-LUCK = {name: folder.LUCK for name, folder in FOLDERS.items()}
+# Each model's `ControlVariate`, as "module:Class". A model without one is scored by its expected rewards.
+CONTROL_VARIATES = {name: folder.CONTROL_VARIATE for name, folder in FOLDERS.items()}

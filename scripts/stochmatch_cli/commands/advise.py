@@ -2,17 +2,14 @@
 
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
 from ..flags import Seed, Shared, with_shared_flags
-from ..output.terminal import margin, number, print_json, print_table, progress_bar, say
+from ..output.terminal import print_json, progress_bar, say
 
-if TYPE_CHECKING:
-    from stochmatch_env.files import History
-
-_SWAPS = "Each row is a whole swap, as is each row of a history. For single crossmatches, give --model screening."
+_FLAGS = {"withdrawn": "--withdraw", "policy": "--policy", "time_limit": "--time-limit"}  # By their options' names.
 
 
 @with_shared_flags
@@ -38,86 +35,41 @@ def run(
     ] = None,
 ) -> None:
     """List the best next probes, or a kidney programme's next crossmatches, given the outcomes so far."""
-    from stochmatch_env import InputError
-    from stochmatch_env.core import notify
-
-    model = shared.chosen_model()
-    common = {"episodes": episodes, "seed": seed}
-    screening = {"withdrawn": withdraw, "policy": policy, "time_limit": time_limit}
-    screening = {name: value for name, value in screening.items() if value is not None}
-    if model.spec.from_pool:
-        if top is not None:
-            notify("--top has no effect in the screening model, where --round-size says how many to list")
-        _crossmatches(shared, pool, history, out, common | screening)
-    elif model.name != "commit":
-        raise InputError("advice is for the commit model, and for a kidney pool's crossmatches with --model screening")
-    elif screening or out:
-        raise InputError("--out, --withdraw, --policy and --time-limit need --model screening")
-    else:
-        _probes(shared, pool, history, common | ({} if top is None else {"top": top}))
-
-
-def _read_history(shared: Shared, path: Path | None, of_arcs: bool) -> "History":
-    """Says how its outcomes were understood."""
-    from stochmatch_env.files import read_history
-
-    if path is None:
-        return ()
-    record = read_history(path, shared.encoding, of_arcs=of_arcs)
-    say(f"read {path}: {record.tally()}")
-    return record
-
-
-def _crossmatches(shared: Shared, path: Path, history: Path | None, out: Path | None, options: dict[str, Any]) -> None:
-    from stochmatch_baselines import advise_crossmatches
+    from stochmatch_baselines import ScreeningAdvice, advise
+    from stochmatch_baselines.advice import find_advice, history_of
+    from stochmatch_env import InputError, ScreeningPool
 
     from ..output.crossmatches import print_advice, write_tests
     from ..output.destinations import TESTS, check_destination
+    from ..output.probes import print_probes
 
-    if out is not None:
-        check_destination(out, TESTS, [path, history])
     model = shared.chosen_model()
-    pool: Any = shared.load(path)
-    results = _read_history(shared, history, of_arcs=True)
-    with progress_bar("advising") as update:
-        advice = advise_crossmatches(
-            pool, results, rounds=model.rounds, round_size=model.round_size, report=update, **options
-        )
-    if shared.json:
-        print_json([{"instance": pool.name} | asdict(advice)])
-    else:
-        print_advice(pool.name, advice, "points of score" if shared.scores else "transplants")
+    accepted = find_advice(model).options
+    given = {"top": top, "withdrawn": withdraw, "policy": policy, "time_limit": time_limit}
+    options: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
+    for name, flag in _FLAGS.items():
+        if name in options and name not in accepted:
+            raise InputError(f"the {model.name} model's advice takes no {flag}: that needs --model screening")
+    no_tests = InputError(f"--out writes crossmatches, not the {model.name} model's advice: it needs --model screening")
     if out is not None:
-        write_tests(out, advice)
-        say(f"wrote {out}: fill in its outcomes with success or failure, and give it as --history")
-
-
-def _probes(shared: Shared, path: Path, history: Path | None, options: dict[str, Any]) -> None:
-    from stochmatch_baselines import advise
-
-    instance: Any = shared.load(path)
-    outcomes = _read_history(shared, history, of_arcs=False)
+        check_destination(out, TESTS, [pool, history])
+    instance = shared.load(pool)
+    if out is not None and not isinstance(instance, ScreeningPool):
+        raise no_tests
+    outcomes = history_of(instance, history or (), shared.encoding)
+    if history is not None:
+        say(f"read {history}: {outcomes.counts()}")
     with progress_bar("advising") as update:
-        advice = advise(instance, outcomes, report=update, **options)
+        advice = advise(instance, outcomes, model=model, episodes=episodes, seed=seed, report=update, **options)
+
     if shared.json:
         print_json([{"instance": instance.name} | asdict(advice)])
-        return
-    exact = advice.method == "exact"
-    summary = (
-        f"Earned so far: {number(advice.earned)}. Expected final value: {number(advice.expected_final)}"
-        f"{'' if exact else f' ± {margin(advice.half_width)}'}. "
-        f"Upper bound on what remains: {number(advice.remaining_bound)}."
-    )
-    if not advice.probes:
-        print(f"Nothing is left worth probing. {summary}")
-        return
-    headings = ["u", "v", "p", "w"] + ["final value"] * exact
-    rows = [[q.u, q.v, f"{q.p:.4g}", f"{q.w:.6g}", number(q.value or 0)][: len(headings)] for q in advice.probes]
-    method = {"exact": "the exact solver", "agent": "the agent"}.get(advice.method, f"the baseline {advice.method}")
-    print_table(
-        headings,
-        rows,
-        title=f"{instance.name}: best next probes, from {method}",
-        footer=[summary, str(advice.certificate or ""), *[_SWAPS] * instance.kidney],
-        text_columns=2,
-    )
+    elif isinstance(advice, ScreeningAdvice):
+        print_advice(instance.name, advice, "points of score" if shared.scores else "transplants")
+    else:
+        print_probes(instance, advice)
+    if out is not None:
+        if not isinstance(advice, ScreeningAdvice):
+            raise no_tests
+        write_tests(out, advice)
+        say(f"wrote {out}: fill in its outcomes with success or failure, and give it as --history")

@@ -28,7 +28,7 @@ def run(
         list[Path] | None, Option(help="Write a .md, .tex, .csv, .json, .pdf or .html file. Repeatable.")
     ] = None,
     json: Json = False,
-    jobs: Jobs = 1,
+    jobs: Jobs = None,
     ray: Ray = None,
     store: Store = None,
 ) -> None:

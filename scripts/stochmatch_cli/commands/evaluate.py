@@ -28,7 +28,7 @@ def run(
     settings: Settings = None,
     out: Annotated[Path | None, Option(help="Write the results to a .csv or .json file.")] = None,
     report: Annotated[Path | None, Option(help="Write a self-contained .html page.")] = None,
-    jobs: Jobs = 1,
+    jobs: Jobs = None,
     ray: Ray = None,
     store: Store = None,
 ) -> None:
@@ -36,8 +36,8 @@ def run(
     from stochmatch_baselines import Experiment
     from stochmatch_baselines.evaluation import summarise
     from stochmatch_env import InputError
-    from stochmatch_env.core import Purpose, as_generator, stream
     from stochmatch_env.generators import make_generator
+    from stochmatch_env.randomness import Purpose, as_generator, stream
 
     from ..output import summaries, tables
     from ..output.destinations import REPORT, RESULTS, check_destination

@@ -20,16 +20,17 @@ def run(
 ) -> None:
     """Make instances. Without --failure-rate, saidman gives the directed pool."""
     from stochmatch_env import InputError, ScreeningPool, saidman_pool, save
-    from stochmatch_env.core import as_generator, whole
+    from stochmatch_env.errors import check_int
     from stochmatch_env.files import to_json
     from stochmatch_env.generators import make_generator
+    from stochmatch_env.randomness import as_generator
 
     from ..output.destinations import check_instance_destination
 
     name, options = generator or shared.chosen_model().spec.generator, shared.generator_options(settings)
     if seed and "seed" in options:
         raise InputError("give --seed or --set seed, not both")
-    seed = whole("seed", options.pop("seed", seed), 0, 2**64 - 1)
+    seed = check_int("seed", options.pop("seed", seed), 0, 2**64 - 1)
 
     def make(seed: int) -> Any:
         if name == "saidman" and options.keys() <= {"pairs", "altruists"}:
@@ -52,4 +53,4 @@ def run(
     if shared.json:
         print_json([{"file": str(path), "seed": seed + number} for number, path in enumerate(paths)])
     else:
-        say(f"wrote {paths[0]}" + f" to {paths[-1]}" * (count > 1))
+        say(f"wrote {paths[0]}" + (f" to {paths[-1]}" if count > 1 else ""))

@@ -16,7 +16,7 @@ def run(
     """List the policies, with their sources and guarantees."""
     from stochmatch_baselines import policy_specs
     from stochmatch_env import Model
-    from stochmatch_env.core import printable
+    from stochmatch_env.escaping import printable
 
     specs = [spec for spec in policy_specs() if model is None or Model(model).name in spec.models]
     if json:

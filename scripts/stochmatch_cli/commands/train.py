@@ -12,9 +12,17 @@ from ..flags import INSTANCE_FLAGS, READING_FLAGS, Settings, Shared, with_shared
 from ..output.terminal import print_json, print_table, progress_bar, say
 
 
+def _model_flag(model: Any) -> str:
+    """What `--model` takes for a model and its own settings."""
+    from stochmatch_env.options import as_option
+
+    own = ",".join(f"{name}={as_option(value)}" for name, value in model.own)
+    return f"{model.name}:{own}" if own else model.name
+
+
 def _stored_flags(model: Any, origin: dict[str, Any]) -> dict[str, Any]:
     """The shared flags that a run was started with."""
-    flags = {"model": model.name, "round_size": model.round_size, "untested": model.untested}
+    flags = {"model": _model_flag(model), "round_size": model.round_size, "untested": model.untested}
     return flags | {"rounds": model.rounds if model.has_rounds else None} | origin.get("flags", {})
 
 
@@ -78,6 +86,7 @@ def run(
     kept = [point for point in curve if point.get("kept")]  # A run of the first format does not say.
     best = kept[-1] if kept else max(curve, key=lambda point: point["score"])
     path = shlex.quote(str(out) if len(out.parts) > 1 else f"./{out}")
-    command = f"stochmatch evaluate{f' --model {chosen.model.name}' * (chosen.model != Model())} --with {path}"
+    model = "" if chosen.model == Model() else f" --model {shlex.quote(_model_flag(chosen.model))}"
+    command = f"stochmatch evaluate{model} --with {path}"
     footer = f"Kept iteration {best['iteration']}. To see it in the table: {command}"
     print_table(("stage", "iteration", "seconds", "validation /lp"), rows, footer=[footer])

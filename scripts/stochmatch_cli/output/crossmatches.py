@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from stochmatch_baselines import Crossmatch, PlannedExchange, ScreeningAdvice
-from stochmatch_env.core import printable
+from stochmatch_env.escaping import printable
 from stochmatch_env.files import table_text, write_atomically
 from stochmatch_env.models.screening import HISTORY_COLUMNS
 
@@ -17,7 +17,7 @@ _PROVEN_GAP = 1e-5
 def _table(tests: list[Crossmatch], named: bool) -> tuple[list[str], list[list[str]]]:
     """Without the outcomes."""
     headings = [*HISTORY_COLUMNS[: 2 + named], "p"]
-    return headings, [[test.u, test.v, *[test.donor] * named, f"{test.p:.4g}"] for test in tests]
+    return headings, [[test.u, test.v, *([test.donor] if named else []), f"{test.p:.4g}"] for test in tests]
 
 
 def write_tests(path: Path, advice: ScreeningAdvice) -> None:
@@ -30,17 +30,17 @@ def write_tests(path: Path, advice: ScreeningAdvice) -> None:
 
 def stops_of(exchange: PlannedExchange) -> list[str]:
     """A cycle ends where it began."""
-    return exchange.vertices + exchange.vertices[:1] * (exchange.kind == "cycle")
+    return exchange.vertices + (exchange.vertices[:1] if exchange.kind == "cycle" else [])
 
 
 def route(exchange: PlannedExchange) -> str:
     """An arrow is double once its arc has passed."""
     stops = stops_of(exchange)
-    steps = (
-        f"{giver}{f' (donor {donor})' * (donor not in ('', giver))} {'⇒' if chance == 1 else '→'} "
-        for giver, donor, chance in zip(stops, exchange.donors, exchange.chances, strict=False)
-    )
-    return "".join(steps) + stops[-1]
+    words = []
+    for giver, donor, chance in zip(stops, exchange.donors, exchange.chances, strict=False):
+        words.append(giver if donor in ("", giver) else f"{giver} (donor {donor})")
+        words.append("⇒" if chance == 1 else "→")
+    return " ".join([*words, stops[-1]])
 
 
 def print_advice(name: str, advice: ScreeningAdvice, unit: str) -> None:
@@ -65,6 +65,6 @@ def _summary(advice: ScreeningAdvice, unit: str) -> list[str]:
     if advice.tests:
         tests = "This round's tests" if advice.rounds_counted == 1 else f"The {advice.rounds_counted} rounds"
         gain = number(advice.expected_final - advice.plan_value)
-        error = f" ± {margin(advice.half_width)} (95%)" * bool(advice.half_width)
+        error = f" ± {margin(advice.half_width)} (95%)" if advice.half_width else ""
         lines.append(f"{tests} are expected to add {gain}{error}, making {number(advice.expected_final)}.")
     return [*lines, CAUTION]

@@ -7,7 +7,8 @@ import numpy as np
 
 from stochmatch_baselines.evaluation import Interval
 from stochmatch_env import BaseInstance
-from stochmatch_env.core import Array, printable
+from stochmatch_env.arrays import Array
+from stochmatch_env.escaping import printable
 from stochmatch_env.rendering import arrow_lines, has_arcs, strokes
 
 from .terminal import number

@@ -47,7 +47,7 @@ def finding(comparison: Comparison, settings: Row) -> str:
         return "No policy could be scored."
     name = certificate.policy if certificate else comparison.leader
     best = scores[name]
-    error = f" ± {margin(best.half_width)}" * bool(best.episodes)
+    error = f" ± {margin(best.half_width)}" if best.episodes else ""
     sentence = f"The policy {name} earns {number(best.mean)}{error} {unit(comparison, settings)} on average"
     if others := [other for other in scores if other != name]:
         second = max(others, key=lambda other: scores[other].mean)
@@ -65,7 +65,7 @@ def policy_meanings(names: list[str], model: str) -> dict[str, str]:
         spec = specs.get(name.removesuffix("+greedy").partition(":")[0])
         meaning = "A checkpoint or policy of your own" if spec is None else spec.summary or "A plug-in's policy"
         meaning += f" ({spec.source})" if spec and spec.source else ""
-        meanings[name] = meaning + "; then greedily, by p·w" * name.endswith("+greedy")
+        meanings[name] = meaning + ("; then greedily, by p·w" if name.endswith("+greedy") else "")
     return meanings
 
 

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from stochmatch_baselines.evaluation import Interval, Summary
-from stochmatch_env.core import Mark, versions
+from stochmatch_env.compilation import versions
+from stochmatch_env.games import Mark
 from stochmatch_env.rendering import COLOURS, WIDTHS
 
 from . import explanations, summaries

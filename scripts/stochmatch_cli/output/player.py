@@ -7,10 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from stochmatch_baselines import Comparison, make_policy
+from stochmatch_baselines.estimation import coin_keys
 from stochmatch_baselines.evaluation import one_by_one, play
-from stochmatch_baselines.statistics import coin_keys
 from stochmatch_env import Exchanges
-from stochmatch_env.core import Array, Coins, Mark, Purpose, new_game, printable, stream
+from stochmatch_env.arrays import Array
+from stochmatch_env.escaping import printable
+from stochmatch_env.games import Coins, Mark, new_game
+from stochmatch_env.randomness import Purpose, stream
 from stochmatch_env.rendering import caption, has_arcs, packed_positions, positions, strokes
 
 from .drawings import edge_label, graph_drawing, text

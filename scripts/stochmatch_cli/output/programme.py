@@ -5,9 +5,9 @@ import dataclasses
 import numpy as np
 
 from stochmatch_baselines import Comparison, PlannedExchange
-from stochmatch_baselines.evaluation import Outlook, outlook
+from stochmatch_baselines.evaluation import TransplantForecast, forecast_transplants
 from stochmatch_env import ScreeningPool
-from stochmatch_env.core import Mark
+from stochmatch_env.games import Mark
 
 from .crossmatches import CAUTION, stops_of
 from .drawings import arrow, curve_chart, html_table, shortened, text
@@ -32,10 +32,10 @@ def programme_parts(comparison: Comparison, pool: ScreeningPool) -> list[str]:
     )
     episodes = min(scores[name].episodes or _MOST_EPISODES, _MOST_EPISODES)
     sizes = sorted({max(round(share * (model.round_size or pool.num_edges)), 1) for share in _BUDGET_SHARES})
-    untested = outlook(pool, "no-tests", model, 2, seed)
+    untested = forecast_transplants(pool, "no-tests", model, 2, seed)
     budgets = [dataclasses.replace(model, round_size=size) for size in sizes[:-1] if model.round_size] + [model]
-    outlooks = [untested, *(outlook(pool, name, budget, episodes, seed) for budget in budgets)]
-    points = [(each.crossmatches, *each.transplants()[::2]) for each in outlooks]
+    forecasts = [untested, *(forecast_transplants(pool, name, budget, episodes, seed) for budget in budgets)]
+    points = [(each.crossmatches, *each.transplants()[::2]) for each in forecasts]
     rows = [(f"{tests:,.1f}", number(mean), margin(half) if tests else "exact") for tests, mean, half in points]
     return [
         f"<h3>Expected transplants against crossmatches, under {text(name)}</h3>",
@@ -43,14 +43,14 @@ def programme_parts(comparison: Comparison, pool: ScreeningPool) -> list[str]:
         curve_chart("crossmatches", "expected transplants", points),
         html_table(("crossmatches", "expected transplants", "±95%"), rows),
         "<h3>How sensitised recipients fare</h3>",
-        _by_cpra(pool, untested, outlooks[-1], name),
+        _by_cpra(pool, untested, forecasts[-1], name),
         f"<h3>The plan that ends one episode of {text(name)}</h3>",
-        _plan_drawing(outlooks[-1].first_plan),
+        _plan_drawing(forecasts[-1].first_plan),
         f"<p>Failures are taken as independent, the pool as static, and a passed test as final. {CAUTION}</p>",
     ]
 
 
-def _by_cpra(pool: ScreeningPool, untested: Outlook, tested: Outlook, name: str) -> str:
+def _by_cpra(pool: ScreeningPool, untested: TransplantForecast, tested: TransplantForecast, name: str) -> str:
     if np.isnan(pool.cpra).all():
         return "<p>The pool gives no cPRA.</p>"
     bands = _CPRA_BANDS | {f"Highly sensitised, {_HIGHLY_SENSITISED}% or more": (_HIGHLY_SENSITISED, 101)}
@@ -78,12 +78,12 @@ def _plan_drawing(plan: list[PlannedExchange]) -> str:
         for place, (donor, chance) in enumerate(zip(exchange.donors, exchange.chances, strict=True), 1):
             x, mark = _STOP * place, Mark.CONFIRMED if chance == 1 else Mark.OPEN
             label = "passed" if chance == 1 else f"p = {chance:.2g}"
-            title = f"<title>donor {text(donor)}</title>" * bool(donor)
+            title = f"<title>donor {text(donor)}</title>" if donor else ""
             parts.append(f'<path class="m{mark.value}" d="{arrow((x + 40, y), (x + _STOP - 40, y))}">{title}</path>')
             parts.append(f'<text x="{x + _STOP / 2}" y="{y - 9}" text-anchor="middle">{label}</text>')
     width = max(760, _STOP * (2 + max(len(exchange.chances) for exchange in shown)))
     box = f"0 0 {width} {_ROW * len(shown) + 10}"
-    rest = f" {len(plan) - len(shown)} less valuable ones are not shown." * (len(plan) > len(shown))
+    rest = f" {len(plan) - len(shown)} less valuable ones are not shown." if len(plan) > len(shown) else ""
     return (
         f"<p>Each arrow goes from a donor to a recipient, and each exchange starts with its expected value.{rest}</p>"
         f'<svg class="graph" role="img" aria-label="The plan" viewBox="{box}">{"".join(parts)}</svg>'

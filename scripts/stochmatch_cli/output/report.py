@@ -35,7 +35,9 @@ def _section(comparison: Comparison, settings: Row, *, is_led: bool) -> str:
     parts += [] if is_led else [f"<p>{text(explanations.finding(comparison, settings))}</p>"]
     if scores:
         points = {name: Interval.around(score.mean, score.half_width) for name, score in scores.items()}
-        lines = {kind + " (sampled)" * (not bound.proven): bound.value for kind, bound in comparison.bounds.items()}
+        lines = {
+            kind + (" (sampled)" if not bound.proven else ""): bound.value for kind, bound in comparison.bounds.items()
+        }
         parts.append(f"<h3>Expected {explanations.unit(comparison, settings)}, with 95% intervals</h3>")
         parts.append(interval_chart("Expected reward", points, lines))
     if comparison.bounds:

@@ -4,7 +4,7 @@ import json
 from collections.abc import Sequence
 from pathlib import Path
 
-from stochmatch_env.core import versions
+from stochmatch_env.compilation import versions
 from stochmatch_env.files import table_text, write_atomically
 
 from .terminal import Row

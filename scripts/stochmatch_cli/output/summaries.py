@@ -41,10 +41,12 @@ def notes(summary: Summary) -> list[str]:
         f"Shares are of {yardstick(summary)} on each graph. Intervals are {intervals}, and differences are paired."
     ]
     for each in summary.standings:
-        lines += [f"Those of {each.policy} also cover its {each.runs} training runs."] * (each.runs > 1)
+        lines += [f"Those of {each.policy} also cover its {each.runs} training runs."] if each.runs > 1 else []
     if pooled := [each.policy for each in summary.standings if each.is_pooled]:
         lines.append(f"Single runs of those come last: {', '.join(pooled)}.")
-    return lines + [f"Left out, for lack of a score somewhere: {', '.join(summary.left_out)}."] * bool(summary.left_out)
+    return lines + (
+        [f"Left out, for lack of a score somewhere: {', '.join(summary.left_out)}."] if summary.left_out else []
+    )
 
 
 def finding(summary: Summary) -> str:

@@ -9,7 +9,9 @@ from .terminal import duration, margin, number
 
 
 def setting(model: Model) -> str:
-    rounds = f", {model.rounds} rounds" * model.has_rounds + f" of {model.round_size}" * bool(model.round_size)
+    rounds = (f", {model.rounds} rounds" if model.has_rounds else "") + (
+        f" of {model.round_size}" if model.round_size else ""
+    )
     return f"{model.name} model{rounds}"
 
 

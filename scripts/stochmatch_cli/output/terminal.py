@@ -13,9 +13,10 @@ _WIDEST = 160
 
 
 def say(message: str) -> None:
-    from stochmatch_env.core import printable
+    from stochmatch_env.errors import with_flags_only
+    from stochmatch_env.escaping import printable
 
-    print(printable(message), file=sys.stderr, flush=True)
+    print(printable(with_flags_only(message)), file=sys.stderr, flush=True)
 
 
 def say_problems(notes: Iterable[str], errors: Iterable[str], tracebacks: Iterable[str]) -> None:
@@ -59,7 +60,7 @@ def print_table(
     from rich.table import Table
     from rich.text import Text
 
-    from stochmatch_env.core import printable
+    from stochmatch_env.escaping import printable
 
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
     for position, heading in enumerate(headings):
@@ -109,7 +110,7 @@ def progress_bar(description: str) -> Iterator[Callable[..., None]]:
     from rich.markup import escape
     from rich.progress import MofNCompleteColumn, Progress
 
-    from stochmatch_env.core import printable
+    from stochmatch_env.escaping import printable
 
     columns = *Progress.get_default_columns(), MofNCompleteColumn()
     with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:

@@ -1,8 +1,9 @@
 """The commit model: probe one edge at a time, and keep it if it exists."""
 
-from ...core import ModelSpec
+from ...files.histories import History
+from ...games import ModelSpec
 from .game import CommitGame
-from .history import History, replay_history
+from .history import replay_history
 from .shortcuts import after_probes, play_orders
 
 __all__ = ["SPEC", "History", "replay_history"]
@@ -13,7 +14,7 @@ SPEC = ModelSpec(
     CommitGame,
     env=f"{__name__}.env:StochMatchEnv",
     vector_env="stochmatch_env.envs.vector:make_vector_env",
-    rows=f"{__name__}.rows:CommitRows",
+    rows=f"{__name__}.rules:CommitBatch",
     stop_is_final=True,
     play_orders=play_orders,
     after_probes=after_probes,

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from ...core import Model
 from ...envs.matching import MatchingEnv
+from ...games import Model
 
 
 class StochMatchEnv(MatchingEnv):

@@ -1,22 +1,14 @@
-"""The commit model's rules."""
+"""The commit model's game."""
 
-from ...core import BaseInstance, Chance, Game, Payoff, kernel
+from ...instances.base import BaseInstance
 from ...instances.graph import as_graph
+from ...transitions import CompiledGame
+from .rules import CommitBatch
 
 
-class CommitGame(Game):
+class CommitGame(CompiledGame):
+    batch_class = CommitBatch
+
     @classmethod
     def check(cls, instance: BaseInstance) -> None:
         as_graph(instance)
-
-    def _start(self, chance: Chance) -> None:
-        self.over = not kernel.open_edges(self.state["edges"], self.patience, self.mask)
-
-    def _choose(self, edge: int, chance: Chance) -> Payoff:
-        success, payoff = self._flip(edge, edge, chance)
-        self.over = not kernel.probe(self.state["edges"], self.patience, self.mask, edge, success)
-        return payoff
-
-    def _pass(self, chance: Chance) -> Payoff:
-        self.over = True
-        return Payoff()

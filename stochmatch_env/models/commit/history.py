@@ -1,12 +1,14 @@
 """A record of the probes made so far, replayed under the rules."""
 
-from ...core import BaseInstance, Coins, Game, Model, new_game, notify
+from ...errors import notify, option
 from ...files.histories import History, read_history
-from ...files.ids import on_side, plain_spelling, spellings
+from ...files.tables.ids import on_side, plain_spelling, spellings
+from ...games import Coins, Game, Model, new_game
+from ...instances.base import BaseInstance
 
 WHOLE_SWAPS = (
     "in the commit model a history's row is a whole swap, and a success means that both transplants took place; "
-    "for the results of single crossmatches, give --model screening"
+    f"for the results of single crossmatches, give {option('model', 'screening')}"
 )
 
 
@@ -20,13 +22,13 @@ class _Known(Coins):
         return self.outcome
 
 
-def replay_history(instance: BaseInstance, history: History, encoding: str | None = None) -> Game:
+def replay_history(instance: BaseInstance, history: History) -> Game:
     """The commit-model state after a table's rows, or after (u, v, success) triples. An empty outcome is no probe."""
     game = new_game(instance, Model())
     game.start(_Known(False))
     index = spellings(instance.ids)
     edge_of = {(min(u, v), max(u, v)): e for e, (u, v) in enumerate(instance.edges.tolist())}
-    record = read_history(history, encoding)
+    record = read_history(history, None)
     if instance.kidney:
         record.mention_laboratory_coding()
     for entry in record:
@@ -36,11 +38,13 @@ def replay_history(instance: BaseInstance, history: History, encoding: str | Non
                 raise entry.error(f"unknown vertex {name!r}")
         edge = edge_of.get((min(index[u], index[v]), max(index[u], index[v])))
         if edge is None:
-            raise entry.error(f"there is no edge between {u!r} and {v!r}" + f"; {WHOLE_SWAPS}" * instance.kidney)
+            raise entry.error(
+                f"there is no edge between {u!r} and {v!r}" + (f"; {WHOLE_SWAPS}" if instance.kidney else "")
+            )
         if entry.success is None:
             continue
         if cause := _why_impossible(game, edge, entry.success):
-            raise entry.error(cause + f"; {WHOLE_SWAPS}" * instance.kidney)
+            raise entry.error(cause + (f"; {WHOLE_SWAPS}" if instance.kidney else ""))
         game.step(edge, _Known(entry.success))
     if instance.kidney and game.probes:
         notify(WHOLE_SWAPS)

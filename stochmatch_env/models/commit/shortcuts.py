@@ -1,8 +1,12 @@
-"""The commit rule applied to many episodes at once, without a `Game` for each."""
+"""Probes that need no batch: those of a fixed order, which keep no mask, and those applied to an observation."""
 
 import numpy as np
 
-from ...core import Array, BaseInstance, Observation, Trace, jit, kernel, note_flip
+from ...arrays import Array, Observation
+from ...compilation import jit
+from ...games import Trace, exists, note_flip
+from ...instances.base import BaseInstance
+from ...transitions import probing
 
 
 def play_orders(instance: BaseInstance, orders: Array, keys: Array, returns: Array) -> Trace:
@@ -17,7 +21,7 @@ def play_orders(instance: BaseInstance, orders: Array, keys: Array, returns: Arr
 
 
 def after_probes(batch: Observation, actions: Array, success: bool) -> Observation:
-    """The observations after each row's probe has this outcome. The last action changes nothing."""
+    """The observations after each one's probe has this outcome. The last action changes nothing."""
     patience, mask = batch["patience"].astype(np.int32), batch["action_mask"].astype(np.int8)
     _probe_each(batch["edges"].astype(np.int32), patience, mask, actions, success)
     return batch | {"patience": patience, "action_mask": mask}
@@ -42,12 +46,12 @@ def _run_orders(
             patience[v] = capped[v]
         order, realized, expected = orders[episode % len(orders)], 0.0, 0.0
         for e in order:
-            if e >= 0 and kernel.available(patience, edges[e, 0], edges[e, 1]) and probed_in[e] != episode:
+            if e >= 0 and probing.available(patience, edges[e, 0], edges[e, 1]) and probed_in[e] != episode:
                 probed_in[e] = episode
-                success = kernel.exists(keys[episode], e, p[e])
-                kernel.settle(patience, edges[e, 0], edges[e, 1], success)
-                earned, on_average = kernel.pay(p[e], w[e], success)
-                realized, expected = realized + earned, expected + on_average
+                success = exists(keys[episode], e, p[e])
+                probing.apply_outcome(patience, edges[e, 0], edges[e, 1], success)
+                realized += w[e] if success else 0.0
+                expected += p[e] * w[e]
                 note_flip(events, probes, e, success)
                 probes += 1
         returns[episode, 0], returns[episode, 1] = realized, expected
@@ -56,6 +60,6 @@ def _run_orders(
 
 @jit
 def _probe_each(edges: Array, patience: Array, mask: Array, actions: Array, success: bool) -> None:
-    for row in range(len(actions)):
-        if actions[row] < edges.shape[1]:
-            kernel.probe(edges[row], patience[row], mask[row], actions[row], success)
+    for i in range(len(actions)):
+        if actions[i] < edges.shape[1]:
+            probing.probe(edges[i], patience[i], mask[i], actions[i], success)

@@ -1,11 +1,11 @@
 """The online model (Adamczyk et al. §4): buyers arrive one by one and are offered items."""
 
-from ...core import ModelSpec
-from .game import OnlineGame
-from .market import market_of, with_whole_total
-from .view import view
+from ...games import ModelSpec
+from .arrivals import Arrivals, with_whole_total
+from .game import OnlineGame, view
+from .markets import Market, market_of
 
-__all__ = ["SPEC", "market_of", "with_whole_total"]
+__all__ = ["SPEC", "Arrivals", "Market", "market_of", "with_whole_total"]
 
 SPEC = ModelSpec(
     "online",
@@ -14,6 +14,6 @@ SPEC = ModelSpec(
     generator="market",
     env=f"{__name__}.env:StochMatchOnlineEnv",
     vector_env=f"{__name__}.env:vector_env",
-    rows=f"{__name__}.rows:OnlineRows",
+    rows=f"{__name__}.rules:OnlineBatch",
     view=view,
 )

@@ -1,8 +1,8 @@
 """The query model (Blum et al.): tests commit nothing, and a packing is chosen at the end."""
 
-from ...core import ModelSpec
-from .game import QueryGame, tests_are_limited, uses_untested
-from .view import view
+from ...games import ModelSpec
+from .game import QueryGame, tests_are_limited, view
+from .rules import uses_untested
 
 __all__ = ["SPEC", "uses_untested"]
 
@@ -13,7 +13,7 @@ SPEC = ModelSpec(
     options=("rounds", "round_size", "untested"),
     env=f"{__name__}.env:StochMatchQueryEnv",
     vector_env=f"{__name__}.env:vector_env",
-    rows=f"{__name__}.rows:QueryRows",
+    rows=f"{__name__}.rules:QueryBatch",
     view=view,
     choices_matter=tests_are_limited,
 )

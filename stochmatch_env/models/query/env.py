@@ -3,9 +3,9 @@
 from functools import partial
 from typing import Any
 
-from ...core import DEFAULT_ROUNDS, Model
 from ...envs.matching import MatchingEnv
 from ...envs.vector import make_vector_env
+from ...games import DEFAULT_ROUNDS, Model
 
 vector_env = partial(make_vector_env, model="query")
 

@@ -1,8 +1,7 @@
 """The rounds model (Chen et al. §4): each round probes a matching at once."""
 
-from ...core import ModelSpec
-from .game import RoundsGame
-from .view import view
+from ...games import ModelSpec
+from .game import RoundsGame, view
 
 SPEC = ModelSpec(
     "rounds",
@@ -11,6 +10,6 @@ SPEC = ModelSpec(
     options=("rounds", "round_size"),
     env=f"{__name__}.env:StochMatchRoundsEnv",
     vector_env=f"{__name__}.env:vector_env",
-    rows=f"{__name__}.rows:RoundsRows",
+    rows=f"{__name__}.rules:RoundsBatch",
     view=view,
 )

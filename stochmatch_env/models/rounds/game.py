@@ -1,47 +1,32 @@
-"""The rounds model's rules."""
-
-from typing import TYPE_CHECKING
+"""The rounds model's observation, as a policy, a picture and a graph network see it."""
 
 import numpy as np
 
-from ...core import Array, BaseInstance, Chance, Field, Mark, Padding, Payoff, RoundBasedGame, kernel
+from ...arrays import Array, Observation
+from ...games import Field, Mark, Padding, Settings, View
+from ...instances.base import BaseInstance
 from ...instances.graph import as_graph
-
-if TYPE_CHECKING:
-    from ...core import Model
+from ...transitions.rounds import RoundBasedGame, round_context
+from .rules import RoundsBatch
 
 
 class RoundsGame(RoundBasedGame):
+    batch_class = RoundsBatch
+
     @classmethod
     def check(cls, instance: BaseInstance) -> None:
         as_graph(instance)
 
     @classmethod
-    def fields(cls, padding: Padding, model: "Model") -> dict[str, Field]:
+    def fields(cls, padding: Padding, model: Settings) -> dict[str, Field]:
         return super().fields(padding, model) | {"live": Field((padding.edges,), np.int8, 0, 1)}
-
-    def _start(self, chance: Chance) -> None:
-        super()._start(chance)
-        kernel.open_edges(self.state["edges"], self.patience, self.state["live"])
-        self._open_round()
 
     def _pending_marks(self) -> Array:
         marks = super()._pending_marks()
         waiting = (marks == Mark.CLOSED) & (self.state["live"][: len(marks)] != 0)  # For a later round.
         return np.where(waiting, Mark.OPEN, marks)
 
-    def _open_round(self) -> None:
-        self.mask[: self.stop] = self.state["live"] * (self.rounds_left > 0)
-        self.over = not self.mask[: self.stop].any()
 
-    def _reserve(self, edge: int) -> None:
-        kernel.close_at(self.state["edges"], self.mask, *self.instance.edges[edge].tolist())
-
-    def _pass(self, chance: Chance) -> Payoff:
-        realized = expected = 0.0
-        for edge in self._close_round().tolist():
-            success, payoff = self._flip(edge, edge, chance)
-            kernel.probe(self.state["edges"], self.patience, self.state["live"], edge, success)
-            realized, expected = realized + payoff.realized, expected + payoff.expected
-        self._open_round()
-        return Payoff(realized, expected)
+def view(batch: Observation) -> View:
+    extras = [batch["action_mask"][:, :-1], batch["selected"]]
+    return View(batch["live"] > 0, batch["p"], extras, context=round_context(batch))

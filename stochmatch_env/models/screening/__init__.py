@@ -1,29 +1,30 @@
 """The screening model: rounds of crossmatches of a kidney pool's single arcs, and then the best plan."""
 
-from ...core import ModelSpec
+from ...games import ModelSpec
 from ...instances.pool import KidneyPool
 from .exchanges import are_chains, chances_given, members_of, transplant_chances, values_of
-from .game import ScreeningGame, settled_effort, view
+from .game import ScreeningGame, view
 from .history import HISTORY_COLUMNS, read_results
-from .plans import Effort, Plan, PlanSolver, solver_for
+from .plans import Plan, PlanSolver, SearchLimits, solver_for
 from .pricing import Arcs, price
-from .reach import usable_arcs
+from .reachability import usable_arcs
 from .relaxation import Relaxation
+from .rules import final_plan_limits
 
 __all__ = [
     "HISTORY_COLUMNS",
     "SPEC",
     "Arcs",
-    "Effort",
     "Plan",
     "PlanSolver",
     "Relaxation",
+    "SearchLimits",
     "are_chains",
     "chances_given",
+    "final_plan_limits",
     "members_of",
     "price",
     "read_results",
-    "settled_effort",
     "solver_for",
     "transplant_chances",
     "usable_arcs",
@@ -37,6 +38,7 @@ SPEC = ModelSpec(
     options=("rounds", "round_size"),
     generator="programme",
     env=f"{__name__}.env:StochMatchScreeningEnv",
+    rows=f"{__name__}.rules:ScreeningBatch",
     view=view,
     from_pool=KidneyPool.to_screening,
 )

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from ...core import DEFAULT_ROUNDS, Model
 from ...envs.matching import MatchingEnv
+from ...games import DEFAULT_ROUNDS, Model
 from ...instances.pool import KidneyPool
 
 _POOL_OPTIONS = "failure_rate", "max_cycle", "max_chain", "scores"

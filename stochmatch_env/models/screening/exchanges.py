@@ -1,8 +1,9 @@
-"""Cycles and chains as rows of arcs, in order and padded with -1."""
+"""A pool's cycles and chains. An array of `exchanges` lists each one's arcs in order, padded with -1."""
 
 import numpy as np
 
-from ...core import Array, BoolArray
+from ...arrays import Array, BoolArray
+from ...instances import exchange_value
 from ...instances.screening import ScreeningPool
 
 
@@ -10,20 +11,21 @@ def are_chains(pool: ScreeningPool, exchanges: Array) -> BoolArray:
     return pool.altruist[pool.edges[exchanges[:, 0], 0]]
 
 
-def transplant_chances(pool: ScreeningPool, exchanges: Array, p: Array, sure: int | None = None) -> Array:
-    """For each arc of each exchange. A cycle is all or nothing, and a chain goes on to its first failure.
+def transplant_chances(pool: ScreeningPool, exchanges: Array, p: Array) -> Array:
+    """For each arc of each exchange."""
+    return exchange_value.transplant_chances(exchanges, np.append(p, 1.0)[exchanges], are_chains(pool, exchanges))
 
-    The arcs at the position `sure` are taken to work.
-    """
-    chances = np.append(p, 1.0)[exchanges]
-    if sure is not None:
-        chances[:, sure] = 1
-    lasting = chances.cumprod(1)
-    return np.where(are_chains(pool, exchanges)[:, None], lasting, lasting[:, -1:]) * (exchanges >= 0)
+
+def gains_of(pool: ScreeningPool, exchanges: Array) -> Array:
+    return exchange_value.gains_of(exchanges, pool.w, are_chains(pool, exchanges))
 
 
 def values_of(pool: ScreeningPool, exchanges: Array, p: Array, sure: int | None = None) -> Array:
-    return (transplant_chances(pool, exchanges, p, sure) * pool.w[exchanges]).sum(1)
+    """What each exchange earns on average. The arcs at the position `sure` are taken to work."""
+    chances = np.append(p, 1.0)[exchanges]
+    if sure is not None:
+        chances[:, sure] = 1
+    return exchange_value.earnings(chances, gains_of(pool, exchanges))
 
 
 def members_of(pool: ScreeningPool, exchanges: Array) -> Array:

@@ -1,44 +1,22 @@
-"""The screening model's rules."""
-
-from typing import TYPE_CHECKING
+"""The screening model's observation, as a policy, a picture and a graph network see it."""
 
 import numpy as np
 
-from ...core import (
-    Array,
-    BaseInstance,
-    Chance,
-    Field,
-    Mark,
-    Observation,
-    Padding,
-    Payoff,
-    RoundBasedGame,
-    View,
-    round_context,
-)
+from ...arrays import Array, Observation
+from ...games import Chance, Field, Mark, Padding, Payoff, Settings, View
+from ...instances.base import BaseInstance
 from ...instances.screening import ScreeningPool, as_screening_pool
-from .exchanges import are_chains, chances_given
-from .plans import Effort, solver_for
-
-if TYPE_CHECKING:
-    from ...core import Model
-
-_MAX_PROVEN_ARCS = 30_000  # Past this an integer program takes minutes, and gains a thousandth or so.
-_GAP, _NODES = 1e-4, 200
-
-
-def settled_effort(pool: ScreeningPool) -> Effort:
-    """What is spent on the plan that ends an episode."""
-    return Effort(_GAP, _NODES if pool.num_edges <= _MAX_PROVEN_ARCS else 0)
+from ...transitions.rounds import RoundBasedGame, round_context
+from .rules import ScreeningBatch
 
 
 class ScreeningGame(RoundBasedGame):
+    batch_class = ScreeningBatch
     instance: ScreeningPool
+    _batch: ScreeningBatch
 
-    def __init__(self, instance: BaseInstance, model: "Model", padding: Padding | None = None) -> None:
+    def __init__(self, instance: BaseInstance, model: Settings, padding: Padding | None = None) -> None:
         super().__init__(instance, model, padding)
-        self._put(altruist=self.instance.altruist)
         self.plan = np.zeros((0, 2), np.int32)  # The exchanges that ended the last episode,
         self.planned_on = self.instance.p  # and each arc's chance of working when they were chosen.
 
@@ -47,7 +25,7 @@ class ScreeningGame(RoundBasedGame):
         as_screening_pool(instance)
 
     @classmethod
-    def fields(cls, padding: Padding, model: "Model") -> dict[str, Field]:
+    def fields(cls, padding: Padding, model: Settings) -> dict[str, Field]:
         return super().fields(padding, model) | {
             "altruist": Field((padding.vertices,), np.int8, 0, 1),
             "revealed": Field((padding.edges,), np.int8, -1, 1),
@@ -57,47 +35,14 @@ class ScreeningGame(RoundBasedGame):
     def revealed(self) -> Array:
         return self.state["revealed"][: self.instance.num_edges]
 
-    def _start(self, chance: Chance) -> None:
-        super()._start(chance)
-        self.revealed[:] = 0
-        self._open_round()
-        self.over = False  # Even with nothing to test, the last action must carry out the plan.
-
-    def _open_round(self) -> None:
-        self.mask[: len(self.revealed)] = (self.revealed == 0) & (self.rounds_left > 0)
-
-    def _reserve(self, edge: int) -> None:
-        """A test rules out no other."""
+    def _pass(self, chance: Chance) -> Payoff:
+        payoff = super()._pass(chance)
+        if self.over:
+            self.plan, self.planned_on = self._batch.plans[0]
+        return payoff
 
     def _pending_marks(self) -> Array:
         return np.where(self.revealed > 0, Mark.CONFIRMED, super()._pending_marks())
-
-    def _test(self, arc: int, chance: Chance) -> bool:
-        if self.revealed[arc] == 0:
-            self.revealed[arc] = 1 if chance.flip(arc, float(self.instance.p[arc])) else -1
-            self.outcome[arc] = min(self.revealed[arc], 0)
-        return bool(self.revealed[arc] > 0)
-
-    def _pass(self, chance: Chance) -> Payoff:
-        for arc in self._close_round().tolist():
-            self._test(arc, chance)
-        self._open_round()
-        if self.mask[: self.stop].any():
-            return Payoff()
-        self.over = True
-        pool, p = self.instance, chances_given(self.instance, self.revealed)
-        self.plan, expected, _ = solver_for(pool).plan(p, settled_effort(pool))
-        self.planned_on = p
-        for arcs, is_chain in zip(self.plan, are_chains(pool, self.plan), strict=True):
-            self._carry_out(arcs[arcs >= 0].tolist(), is_chain, chance)
-        return Payoff(float(pool.w[self.outcome > 0].sum()), expected)
-
-    def _carry_out(self, arcs: list[int], is_chain: bool, chance: Chance) -> None:
-        for done, arc in enumerate(arcs):
-            if not self._test(arc, chance):
-                self.outcome[arcs[: done if is_chain else 0]] = 1
-                return
-        self.outcome[arcs] = 1
 
 
 def view(batch: Observation) -> View:

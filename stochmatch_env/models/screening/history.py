@@ -4,9 +4,10 @@ from collections import defaultdict
 
 import numpy as np
 
-from ...core import Array, without_controls
+from ...arrays import Array
+from ...escaping import escape_controls
 from ...files.histories import History, read_history
-from ...files.ids import plain_spelling, spellings
+from ...files.tables.ids import plain_spelling, spellings
 from ...instances.screening import ScreeningPool
 
 HISTORY_COLUMNS = "donor", "recipient", "which donor", "outcome"
@@ -27,7 +28,7 @@ class _Arcs:
         return [
             arc
             for arc in arcs
-            if without_controls(self.pool.donors[arc]) in (without_controls(name), plain_spelling(name))
+            if escape_controls(self.pool.donors[arc]) in (escape_controls(name), plain_spelling(name))
         ]
 
     def find(self, u: str, v: str, donor: str) -> int:
@@ -41,7 +42,8 @@ class _Arcs:
             backwards = any(self.pool.edges[arc, 0] == self.vertex(v) for arc in self.into[self.vertex(u)])
             who = f"the donor {donor!r} of {u!r}" if donor else repr(u)
             raise ValueError(
-                f"the pool has no arc from {who} to {v!r}" + ", only one the other way" * (backwards and not donor)
+                f"the pool has no arc from {who} to {v!r}"
+                + (", only one the other way" if backwards and not donor else "")
             )
         if len(arcs) > 1:
             names = " or ".join(repr(self.pool.donors[arc]) for arc in arcs)
@@ -49,10 +51,10 @@ class _Arcs:
         return arcs[0]
 
 
-def read_results(pool: ScreeningPool, history: History, encoding: str | None = None) -> Array:
+def read_results(pool: ScreeningPool, history: History) -> Array:
     """For each arc: 1 passed, -1 failed, 0 untested. A row without an outcome is a test that was not made."""
     arcs, revealed, stated_at = _Arcs(pool), np.zeros(pool.num_edges, np.int8), dict[int, str]()
-    record = read_history(history, encoding, of_arcs=True)
+    record = read_history(history, None, of_arcs=True)
     record.mention_laboratory_coding()
     for entry in record:
         try:

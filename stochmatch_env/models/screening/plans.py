@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core import Array
+from ...arrays import Array
 from ...instances.screening import ScreeningPool
 from ...packing.highs import Highs
 from ...packing.sets import LIGHT, membership
+from ...pickling import moved_names
+from .enumeration import EnumeratedExchanges
 from .exchanges import members_of, values_of
-from .listing import Listing
 from .pricing import Arcs, price
 from .relaxation import Relaxation
 
@@ -32,7 +33,7 @@ class Plan(NamedTuple):
         return 1 - self.value / self.bound if self.bound > self.value else 0.0
 
 
-class Effort(NamedTuple):
+class SearchLimits(NamedTuple):
     """When to settle for the best plan so far. Without `seconds`, the plan is the same on every machine."""
 
     gap: float = GAP
@@ -44,7 +45,7 @@ class PlanSolver:
     """Plans for one pool under changing probabilities. A plan depends on those alone, not on earlier calls."""
 
     def __init__(self, pool: ScreeningPool) -> None:
-        self.pool, self.listing = pool, Listing.of(pool)
+        self.pool, self.listing = pool, EnumeratedExchanges.of(pool)
         self._arcs = Arcs.of(pool)
         self._start: Array | None = None
 
@@ -58,7 +59,7 @@ class PlanSolver:
             self._start = prior.columns[ranked[: _KEPT_PER_VERTEX * self.pool.num_vertices]]
         return Relaxation(self.pool, self._start)
 
-    def plan(self, p: Array, effort: Effort = Effort()) -> Plan:  # noqa: B008
+    def plan(self, p: Array, effort: SearchLimits = SearchLimits()) -> Plan:  # noqa: B008
         if self.listing is not None:
             exchanges, value = self.listing.best(p)
             return Plan(exchanges, value, value)
@@ -68,13 +69,13 @@ class PlanSolver:
         value = float(values_of(self.pool, exchanges, p).sum())
         return Plan(exchanges, value, max(bound, value))
 
-    def _search(self, p: Array, effort: Effort, deadline: float) -> Plan:
+    def _search(self, p: Array, effort: SearchLimits, deadline: float) -> Plan:
         relaxation = self.relaxation(deadline)
         relaxation.solve(p, deadline)
         exchanges, value, bound = _close_gap(relaxation, relaxation.dive(deadline), effort, deadline)
         return Plan(exchanges, value * relaxation.scale, bound * relaxation.scale)
 
-    def _with_light_exchanges(self, exchanges: Array, p: Array, effort: Effort, deadline: float) -> Array:
+    def _with_light_exchanges(self, exchanges: Array, p: Array, effort: SearchLimits, deadline: float) -> Array:
         """Beside a score that dwarfs the rest, other exchanges fall within the gap. They get a search of their own."""
         values = values_of(self.pool, exchanges, p)
         is_heavy = values >= LIGHT * values.max(initial=0)
@@ -95,7 +96,7 @@ def solver_for(pool: ScreeningPool) -> PlanSolver:
     return PlanSolver(pool)
 
 
-def _close_gap(relaxation: Relaxation, exchanges: Array, effort: Effort, deadline: float) -> Plan:
+def _close_gap(relaxation: Relaxation, exchanges: Array, effort: SearchLimits, deadline: float) -> Plan:
     """Integer programs over ever more of the exchanges that lose least at the LP's prices.
 
     A plan is worth at most the LP's bound less its exchanges' losses. So a better plan holds no exchange that loses
@@ -133,3 +134,6 @@ def _step(relaxation: Relaxation) -> float:
 
 def _round_down(bound: float, step: float) -> float:
     return float(np.floor((bound + GAP / 10) / step) * step) if step else bound
+
+
+__getattr__ = moved_names(__name__)

@@ -9,7 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core import Array, TooLargeError, group, jit, jit_inner, run_compiled
+from ...arrays import Array, group
+from ...compilation import jit, jit_inner, run_compiled
+from ...errors import TooLargeError, option
+from ...instances.exchange_value import after_arc
 from ...instances.screening import ScreeningPool
 
 _LEVELS = 9  # Chances of a chain's having lasted so far, evenly from 0 to 1, at which its bound is tabulated.
@@ -31,10 +34,21 @@ class Arcs(NamedTuple):
     @classmethod
     def of(cls, pool: ScreeningPool) -> "Arcs":
         tail, head = pool.edges.T.astype(np.int64, order="C")
-        lists = [each.astype(np.int64) for ends in (tail, head) for each in group(ends, pool.num_vertices)]
+        out_start, leaving = group(tail, pool.num_vertices)
+        in_start, entering = group(head, pool.num_vertices)
         recipients = len(np.unique(head))  # Caps above this would only loosen the search's bounds.
-        caps = max(min(pool.max_cycle, recipients), 2), min(pool.max_chain, recipients) if pool.altruist.any() else 0
-        return cls._make([tail, head, pool.w.copy(), pool.altruist.copy(), *lists, *caps])
+        return cls(
+            tail=tail,
+            head=head,
+            w=pool.w.copy(),
+            altruist=pool.altruist.copy(),
+            out_start=out_start,
+            leaving=leaving,
+            in_start=in_start,
+            entering=entering,
+            max_cycle=max(min(pool.max_cycle, recipients), 2),
+            max_chain=min(pool.max_chain, recipients) if pool.altruist.any() else 0,
+        )
 
     @property
     def width(self) -> int:
@@ -49,7 +63,7 @@ class Priced(NamedTuple):
 
 
 class _Heap(NamedTuple):
-    """A root's best exchanges so far. `slots` is a binary heap of rows, with the least profit first."""
+    """A root's best exchanges so far. `slots` is a binary heap of indices into the next two, least profit first."""
 
     slots: Array
     profit: Array
@@ -79,18 +93,31 @@ class _Closing(NamedTuple):
 
 def price(arcs: Arcs, p: Array, prices: Array, floor: float, per_root: int, max_steps: int = _MAX_STEPS) -> Priced:
     """Up to `per_root` of each root's most profitable exchanges above `floor`. A vertex priced at inf is left out."""
-    room = np.empty(per_root, np.int64), np.empty(per_root), np.empty((per_root, arcs.width), np.int32)
-    heap = _Heap(*room, np.zeros(1, np.int64), np.zeros(1))
+    heap = _Heap(
+        slots=np.empty(per_root, np.int64),
+        profit=np.empty(per_root),
+        exchanges=np.empty((per_root, arcs.width), np.int32),
+        size=np.zeros(1, np.int64),
+        floor=np.zeros(1),
+    )
     depth = arcs.width + 1
-    path = _Path._make([*np.zeros((2, depth), np.int64), *np.zeros((3, depth)), np.zeros(len(prices), bool)])
-    back = _Closing(np.full(len(prices), -1), np.full(len(p), -1), float(arcs.w.max(initial=0)))
+    path = _Path(
+        arcs=np.zeros(depth, np.int64),
+        cursor=np.zeros(depth, np.int64),
+        chance=np.zeros(depth),
+        worth=np.zeros(depth),
+        cost=np.zeros(depth),
+        holds=np.zeros(len(prices), bool),
+    )
+    back = _Closing(first=np.full(len(prices), -1), following=np.full(len(p), -1), heaviest=arcs.w.max(initial=0.0))
     degree = len(arcs.tail) // max(len(prices), 1) + 1
     steps = len(arcs.tail) * degree ** (max(arcs.max_cycle, min(arcs.max_chain, 3)) - 2)
     exchanges, profit, surplus, cutoff = run_compiled(
         _price, arcs, np.array(p), prices, floor, heap, path, back, max_steps, steps=steps
     )
     if surplus == np.inf:
-        raise TooLargeError("there are too many cycles and chains to search: lower --max-cycle or --max-chain")
+        advice = f"lower {option('max_cycle')} or {option('max_chain')}"
+        raise TooLargeError(f"there are too many cycles and chains to search: {advice}")
     return Priced(exchanges.reshape(-1, arcs.width), profit, surplus, cutoff)
 
 
@@ -98,12 +125,12 @@ def price(arcs: Arcs, p: Array, prices: Array, floor: float, per_root: int, max_
 def _keep(heap: _Heap, path: Array, length: int, profit: float) -> None:
     size, at = heap.size[0], 0
     if size < len(heap.slots):
-        row = at = size
+        kept = at = size
         heap.size[0] += 1
         while at and heap.profit[heap.slots[(at - 1) // 2]] > profit:
             heap.slots[at], at = heap.slots[(at - 1) // 2], (at - 1) // 2
     else:
-        row = heap.slots[0]
+        kept = heap.slots[0]
         while 2 * at + 1 < size:
             child = 2 * at + 1
             if child + 1 < size and heap.profit[heap.slots[child + 1]] < heap.profit[heap.slots[child]]:
@@ -111,9 +138,9 @@ def _keep(heap: _Heap, path: Array, length: int, profit: float) -> None:
             if heap.profit[heap.slots[child]] >= profit:
                 break
             heap.slots[at], at = heap.slots[child], child
-    heap.slots[at], heap.profit[row] = row, profit
+    heap.slots[at], heap.profit[kept] = kept, profit
     for position in range(heap.exchanges.shape[1]):
-        heap.exchanges[row, position] = path[position] if position < length else -1
+        heap.exchanges[kept, position] = path[position] if position < length else -1
     if heap.size[0] == len(heap.slots):
         heap.floor[0] = heap.profit[heap.slots[0]]
 
@@ -156,10 +183,11 @@ def _chains(
             continue
         arc = path.arcs[depth] = arcs.leaving[path.cursor[depth]]
         path.cursor[depth], steps = path.cursor[depth] + 1, steps - 1
-        there, chance = arcs.head[arc], path.chance[depth] * p[arc]
+        there, left = arcs.head[arc], arcs.max_chain - depth - 1
+        profit, chance = after_arc(path.worth[depth], path.chance[depth], p[arc], arcs.w[arc])
         if path.holds[there] or chance == 0:
             continue
-        profit, left = path.worth[depth] + chance * arcs.w[arc] - prices[there], arcs.max_chain - depth - 1
+        profit -= prices[there]
         if profit > heap.floor[0]:
             _keep(heap, path.arcs, depth + 1, profit)
         if left and profit + _between_levels(bounds[left, there], chance) > heap.floor[0]:
@@ -193,7 +221,7 @@ def _cycles(
         last = back.first[there]
         while last >= 0:
             path.arcs[depth + 1] = last
-            profit = chance * p[last] * (worth + arcs.w[last]) - cost
+            profit, _ = after_arc(-cost, chance, p[last], worth + arcs.w[last])  # The last arc gains the whole.
             if profit > heap.floor[0] and p[last] > 0:
                 _keep(heap, path.arcs, depth + 2, profit)
             last = back.following[last]
@@ -225,10 +253,10 @@ def _price(
         elif arcs.max_chain:
             steps = _chains(arcs, p, prices, bounds, root, path, heap, steps, stop)
         best = max(floor, 0.0)
-        for row in range(heap.size[0]):
-            best = max(best, heap.profit[row])
-            profits.append(heap.profit[row])
-            for arc in heap.exchanges[row]:
+        for kept in range(heap.size[0]):
+            best = max(best, heap.profit[kept])
+            profits.append(heap.profit[kept])
+            for arc in heap.exchanges[kept]:
                 exchanges.append(arc)
         surplus, cutoff = surplus + best, max(cutoff, heap.floor[0])
     return np.array(exchanges), np.array(profits), surplus if steps > 0 else np.inf, cutoff

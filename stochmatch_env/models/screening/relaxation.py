@@ -4,7 +4,7 @@ import time
 
 import numpy as np
 
-from ...core import Array
+from ...arrays import Array
 from ...instances.screening import ScreeningPool
 from ...packing.highs import Highs
 from ...packing.sets import membership

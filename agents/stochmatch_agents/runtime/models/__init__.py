@@ -1,13 +1,13 @@
 """What the agents know of each model, beyond its `ModelSpec`."""
 
 from . import commit, online, query, rounds
-from .support import Shortcut, Sight, Support
+from .adapter import ModelAdapter, NetworkInput, Shortcut
 
-__all__ = ["Shortcut", "Sight", "Support", "support_for"]
+__all__ = ["ModelAdapter", "NetworkInput", "Shortcut", "adapter_for"]
 
-_SUPPORT = {"commit": commit.SUPPORT, "rounds": rounds.SUPPORT, "online": online.SUPPORT, "query": query.SUPPORT}
-_NONE = Support()
+_ADAPTERS = {"commit": commit.ADAPTER, "rounds": rounds.ADAPTER, "online": online.ADAPTER, "query": query.ADAPTER}
+_NONE = ModelAdapter()
 
 
-def support_for(model: str) -> Support:
-    return _SUPPORT.get(model, _NONE)
+def adapter_for(model: str) -> ModelAdapter:
+    return _ADAPTERS.get(model, _NONE)

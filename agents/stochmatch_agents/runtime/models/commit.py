@@ -3,12 +3,12 @@
 import numpy as np
 
 from stochmatch_baselines import ExactSolver
-from stochmatch_baselines.common import components, gains, relabel, solve_star
+from stochmatch_baselines.graphs import components, gains, relabel, solve_star
 from stochmatch_env import BaseInstance, Instance, Model, Observation, TooLargeError
-from stochmatch_env.core import Array
+from stochmatch_env.arrays import Array
 from stochmatch_env.packing import max_weight_matching
 
-from .support import MAX_MATCHING_EDGES, Optimally, Shortcut, Support, solving_cost
+from .adapter import MAX_MATCHING_EDGES, ModelAdapter, Optimally, Shortcut, solving_cost
 
 _MAX_SPLIT_EDGES = 200_000
 _MAX_SOLVED_EDGES = 32  # Of a component; `solving_cost` decides below that.
@@ -94,4 +94,4 @@ class EndGames:
             return []
 
 
-SUPPORT = Support(shortcuts=_shortcuts, strides=True)
+ADAPTER = ModelAdapter(shortcuts=_shortcuts, strides=True)

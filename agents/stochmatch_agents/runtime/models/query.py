@@ -4,17 +4,19 @@ from functools import partial
 
 import numpy as np
 
-from stochmatch_baselines.common import quick_up_to
+from stochmatch_baselines.methods import quick_up_to
 from stochmatch_env import BaseInstance, Model, Observation, View
-from stochmatch_env.core import Array, every, model_spec
+from stochmatch_env.arrays import Array, all_by_row
+from stochmatch_env.compilation import jit
+from stochmatch_env.games import model_spec
 from stochmatch_env.models.query import uses_untested
 
+from .adapter import ModelAdapter, NetworkInput, Shortcut, if_tiny
 from .round_hints import round_hints
-from .support import Shortcut, Sight, Support, if_tiny
 
 
-def _with_facts(observation: Observation, instance: BaseInstance, model: Model) -> Observation:
-    return observation | {"untested": np.array([uses_untested(instance, model)], np.int8)}
+def _with_facts(batch: Observation, instance: BaseInstance, model: Model) -> Observation:
+    return batch | {"untested": np.full((len(batch["w"]), 1), uses_untested(instance, model), np.int8)}
 
 
 def _tests_wanted(batch: Observation) -> Array:
@@ -26,7 +28,7 @@ def _tests_wanted(batch: Observation) -> Array:
     return np.bincount(positions, minlength=rows * vertices).reshape(rows, vertices)
 
 
-def _sight(batch: Observation) -> Sight:
+def _hinted_input(batch: Observation) -> NetworkInput:
     """A bare observation does not say whether untested edges may be used, and is taken to forbid it."""
     plain, patience = model_spec("query").view(batch), batch["patience"]
     untested = batch.get("untested", np.zeros((len(patience), 1), np.float32))
@@ -34,20 +36,37 @@ def _sight(batch: Observation) -> Sight:
     present = (batch["edges"][..., 0] >= 0) & (legal + selected + confirmed + untested > 0)
     of_edges, of_state = round_hints(batch, plain.p * batch["w"])
     of_vertices = [patience == 0, patience >= _tests_wanted(batch)]
-    return Sight(View(present, plain.p, [*of_edges, confirmed, size], of_vertices, [*of_state, untested]), patience)
+    return NetworkInput(
+        View(present, plain.p, [*of_edges, confirmed, size], of_vertices, [*of_state, untested]), patience
+    )
 
 
 def _free_tests(instance: BaseInstance, observation: Observation) -> list[int]:
     """Edges that compete with no other for a vertex's tests, nor for room in the round."""
-    legal = observation["action_mask"][:-1] != 0
-    if np.count_nonzero(legal) + np.count_nonzero(observation["selected"]) > observation["round_size"][0]:
+    legal = np.flatnonzero(observation["action_mask"][:-1])
+    if len(legal) + np.count_nonzero(observation["selected"]) > observation["round_size"][0]:
         return []
-    edges = np.flatnonzero(legal)
-    members = instance.edges[edges]
-    wanted = np.bincount(members[members >= 0], minlength=instance.num_vertices)
-    has_enough = np.append(observation["patience"][: len(wanted)] >= wanted, True)
-    is_possible = every(observation["revealed"][edges] >= 0) & (instance.p[edges] * instance.w[edges] > 0)
-    return edges[every(has_enough[members]) & is_possible].tolist()
+    free = _without_rivals(instance.edges, legal, observation["patience"])
+    if len(free) == 0:
+        return []
+    is_possible = all_by_row(observation["revealed"][free] >= 0) & (instance.p[free] * instance.w[free] > 0)
+    return free[is_possible].tolist()
+
+
+@jit
+def _without_rivals(edges: Array, legal: Array, patience: Array) -> Array:
+    """The legal edges whose vertices all have the patience to test every legal edge of theirs."""
+    spare = patience.astype(np.int64)
+    for e in legal:
+        for v in edges[e]:
+            if v >= 0:
+                spare[v] -= 1
+    is_free = np.ones(len(legal), np.bool_)
+    for position, e in enumerate(legal):
+        for v in edges[e]:
+            if v >= 0 and spare[v] < 0:
+                is_free[position] = False
+    return legal[is_free]
 
 
 def _shortcuts(instance: BaseInstance, model: Model) -> list[Shortcut]:
@@ -58,4 +77,6 @@ def _unrefuted_edges(batch: Observation) -> int:
     return int(np.count_nonzero((batch["revealed"][..., 0] >= 0) & (batch["w"] > 0)))
 
 
-SUPPORT = Support(_sight, _with_facts, _shortcuts, strides=True, edges_seen=_unrefuted_edges, cost=quick_up_to(3000))
+ADAPTER = ModelAdapter(
+    _hinted_input, _with_facts, _shortcuts, strides=True, edges_seen=_unrefuted_edges, cost=quick_up_to(3000)
+)

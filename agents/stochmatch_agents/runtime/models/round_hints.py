@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from stochmatch_env import Observation
-from stochmatch_env.core import Array
+from stochmatch_env.arrays import Array
 
 _LEAD_SCALE = 6
 
@@ -24,7 +24,7 @@ def round_hints(batch: Observation, gain: Array) -> tuple[list[Any], list[Any]]:
         for lead, room in zip(leads, rooms, strict=True):
             left_out = falling[min(int(room[row, 0]), len(falling) - 1)]
             lead[row] = np.tanh(_LEAD_SCALE * (gain[row] - left_out) / (gain[row] + left_out).clip(1e-30))
-    wanting = legal.sum(1, keepdims=True) * is_limited
+    wanting = np.where(is_limited, legal.sum(1, keepdims=True), 0)
     of_edges = [legal, batch["selected"], *(better / (better + room) for room in rooms), *leads]
     of_state = [left == 1, left == 2, 2 / (1 + left), is_limited / room_now]
     return of_edges, of_state + [wanting / (wanting + room) for room in rooms]

@@ -4,19 +4,19 @@ from functools import partial
 
 import numpy as np
 
-from stochmatch_baselines.common import quick_up_to
+from stochmatch_baselines.methods import quick_up_to
 from stochmatch_env import BaseInstance, Model, Observation, View
 from stochmatch_env.packing import max_weight_matching
 
+from .adapter import MAX_MATCHING_EDGES, ModelAdapter, NetworkInput, Shortcut, if_tiny
 from .round_hints import round_hints
-from .support import MAX_MATCHING_EDGES, Shortcut, Sight, Support, if_tiny
 
 
-def _sight(batch: Observation) -> Sight:
+def _hinted_input(batch: Observation) -> NetworkInput:
     of_edges, of_state = round_hints(batch, batch["p"] * batch["w"])
     left, patience = batch["rounds_left"], batch["patience"]
     present = np.where(left > 1, batch["live"], batch["action_mask"][:, :-1]) > 0
-    return Sight(View(present, batch["p"], of_edges, [patience >= left], of_state), np.minimum(patience, left))
+    return NetworkInput(View(present, batch["p"], of_edges, [patience >= left], of_state), np.minimum(patience, left))
 
 
 def _last_round(instance: BaseInstance, observation: Observation) -> list[int]:
@@ -35,4 +35,6 @@ def _live_edges(batch: Observation) -> int:
     return int(np.count_nonzero(batch["live"]))
 
 
-SUPPORT = Support(_sight, shortcuts=_shortcuts, strides=True, edges_seen=_live_edges, cost=quick_up_to(10_000))
+ADAPTER = ModelAdapter(
+    _hinted_input, shortcuts=_shortcuts, strides=True, edges_seen=_live_edges, cost=quick_up_to(10_000)
+)

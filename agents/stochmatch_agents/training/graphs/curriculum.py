@@ -6,13 +6,13 @@ Every instance fits its stage's padding and has a mean weight of 1. The exact so
 import numpy as np
 
 from stochmatch_env import BaseInstance, Exchanges, Model, Padding, SetInstance
-from stochmatch_env.core import draw_key
-from stochmatch_env.envs import Source
+from stochmatch_env.envs import InstanceSource
 from stochmatch_env.instances import parts_of
+from stochmatch_env.randomness import draw_key
 
-from .courses import COURSES, Reach
 from .mixture import SHORT_PATIENCE, Size
 from .pieces import piece_of
+from .tasks import IMITATION_TASKS, SizeRanges
 
 LARGE = Padding(80, 400)
 
@@ -25,13 +25,13 @@ _DENSE_SHARE = 0.05  # Of the large graphs, which get as many edges as fit.
 class Curriculum:
     """A generator for one stage. It draws the model's mixture, or from a `source`: with `cut`, in pieces."""
 
-    def __init__(self, model: Model, source: Source | None, *, small: bool, cut: bool = True) -> None:
+    def __init__(self, model: Model, source: InstanceSource | None, *, small: bool, cut: bool = True) -> None:
         self.model, self.source, self.small, self.cut = model, source, small, cut
         if source is not None and not cut:
             self.padding = source.padding
             return
-        self.course = COURSES[model.name]
-        self.padding = self.course.padding if small else LARGE._replace(width=self.course.padding.width)
+        self.task = IMITATION_TASKS[model.name]
+        self.padding = self.task.padding if small else LARGE._replace(width=self.task.padding.width)
         if source is not None:
             self.padding = Padding(*map(min, source.padding, self.padding))._replace(width=source.padding.width)
 
@@ -41,25 +41,25 @@ class Curriculum:
     def problem(self, rng: np.random.Generator) -> tuple[BaseInstance, Model]:
         """An instance, and the settings to play it under. Those vary unless the user has set any."""
         varies = self.cut and self.model == Model(self.model.name)
-        model = self.course.vary(rng, self.model) if varies else self.model
+        model = self.task.vary(rng, self.model) if varies else self.model
         return self._instance(rng, model), model
 
     def _instance(self, rng: np.random.Generator, model: Model) -> BaseInstance:
         if self.source is None:
-            size = _small_size(rng, self.course.reach(model), self.padding) if self.small else _large_size(rng)
-            return with_unit_weights(self.course.draw(rng, size))
+            size = _small_size(rng, self.task.sizes(model), self.padding) if self.small else _large_size(rng)
+            return with_unit_weights(self.task.draw(rng, size))
         instance = self.source.draw(draw_key(rng))
         if self.cut:
-            vertices, edges = self._limits(instance, self.course.reach(model))
+            vertices, edges = self._limits(instance, self.task.sizes(model))
             if instance.num_vertices > vertices or instance.num_edges > edges:
                 instance = piece_of(instance, rng, vertices, edges)
         return with_unit_weights(_as_independent(instance) if self.small else instance)
 
-    def _limits(self, instance: BaseInstance, reach: Reach) -> tuple[int, int]:
+    def _limits(self, instance: BaseInstance, sizes: SizeRanges) -> tuple[int, int]:
         if not self.small:
             return self.padding[:2]
         is_patient = instance.num_edges and np.median(instance.patience) > SHORT_PATIENCE
-        least, beyond = reach.patient_edges if is_patient else reach.edges
+        least, beyond = sizes.patient_edges if is_patient else sizes.edges
         return self.padding.vertices, (least + 3 * beyond) // 4
 
 
@@ -72,11 +72,11 @@ def _as_independent(instance: BaseInstance) -> BaseInstance:
     return SetInstance(instance.edges[sets], p[sets], instance.w[sets], instance.patience, vertices=instance.ids)
 
 
-def _small_size(rng: np.random.Generator, reach: Reach, padding: Padding) -> Size:
+def _small_size(rng: np.random.Generator, sizes: SizeRanges, padding: Padding) -> Size:
     edges, patient_edges, pairs = (
-        int(rng.integers(*each)) for each in (reach.edges, reach.patient_edges, _SMALL_PAIRS)
+        int(rng.integers(*each)) for each in (sizes.edges, sizes.patient_edges, _SMALL_PAIRS)
     )
-    vertices = int(np.clip(round(edges / rng.uniform(*_SMALL_EDGES_PER_VERTEX)), *reach.vertices))
+    vertices = int(np.clip(round(edges / rng.uniform(*_SMALL_EDGES_PER_VERTEX)), *sizes.vertices))
     return Size(vertices, edges, patient_edges, pairs, padding.vertices)
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from stochmatch_env import UNLIMITED, BaseInstance, Instance, generate
-from stochmatch_env.core import Array
+from stochmatch_env.arrays import Array
 
 from .pieces import piece_of
 from .shapes import draw_ends

@@ -3,7 +3,7 @@
 import numpy as np
 
 from stochmatch_env import BaseInstance, Exchanges
-from stochmatch_env.core import Array, incidence
+from stochmatch_env.arrays import Array, incidence
 from stochmatch_env.models.online import with_whole_total
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from stochmatch_env.core import Array
+from stochmatch_env.arrays import Array
 
 _HUB_EXPONENTS = 0.7, 2.0  # Vertex number i draws edges in proportion to i to the minus this.
 _SMALL_SIDE = 0.1, 0.35  # Of the vertices of a lopsided market.

@@ -8,7 +8,8 @@ import torch
 from torch import Tensor
 
 from stochmatch_env import Padding
-from stochmatch_env.core import Array, whole
+from stochmatch_env.arrays import Array
+from stochmatch_env.errors import check_int
 
 from ...runtime.bundles import write_bundle
 from ...runtime.checkpoints import Stored, misdescribed, read_checkpoint
@@ -49,6 +50,6 @@ def network_of(stored: Stored) -> Network:
 
 
 def _mlp(description: dict[str, Any]) -> MlpNetwork:
-    vertices, edges, width = (whole("padding", size, 0, _MAX_MLP_SIZE) for size in description["padding"])
-    whole("padding", edges * width, 0, _MAX_MLP_SIZE)
+    vertices, edges, width = (check_int("padding", size, 0, _MAX_MLP_SIZE) for size in description["padding"])
+    check_int("padding", edges * width, 0, _MAX_MLP_SIZE)
     return MlpNetwork(description["model"], Padding(vertices, edges, width))

@@ -7,7 +7,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from stochmatch_env.core import model_spec
+from stochmatch_env.games import model_spec
 
 from ...runtime.architecture import (
     HEARING,
@@ -20,7 +20,7 @@ from ...runtime.architecture import (
     Architecture,
 )
 from ...runtime.features import BASE_FEATURES, build_graph
-from ...runtime.sights import sight_size
+from ...runtime.inputs import input_size
 
 WIDTH, DEPTH = 32, 6
 _FIRST_STOP_SCORE = -3.0
@@ -77,7 +77,7 @@ class GraphNetwork(nn.Module):
     def __init__(self, model: str = "commit", width: int = WIDTH, depth: int = DEPTH, hints: bool = False) -> None:
         super().__init__()
         self.model, self.width, self.depth, self.hints = Architecture.checked(model, width, depth, hints)
-        extras, context = sight_size(model, self.hints)
+        extras, context = input_size(model, self.hints)
         self.embed = nn.Linear(BASE_FEATURES + extras, width)
         self.rounds = nn.ModuleList(Round(width) for _ in range(depth))
         self.norm = nn.LayerNorm(width)
@@ -115,7 +115,7 @@ class GraphNetwork(nn.Module):
     def fitting(cls, model: str, weights: Tensors) -> "GraphNetwork":
         """A new network with room for these weights."""
         (width, inputs), depth = weights["embed.weight"].shape, sum(name.endswith("update.bias") for name in weights)
-        return cls(model, width, depth, hints=inputs != BASE_FEATURES + sight_size(model, False)[0])
+        return cls(model, width, depth, hints=inputs != BASE_FEATURES + input_size(model, False)[0])
 
     def describe(self) -> dict[str, Any]:
         return {"architecture": "graph", **self.architecture._asdict()}

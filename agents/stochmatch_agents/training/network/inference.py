@@ -6,7 +6,7 @@ from contextlib import contextmanager
 import torch
 
 from stochmatch_env import Observation
-from stochmatch_env.core import Array
+from stochmatch_env.arrays import Array
 
 from ...runtime.compiled import CompiledScorer
 from ...runtime.scorer import Scorer, in_passes

@@ -7,8 +7,8 @@ from sb3_contrib.common.maskable.policies import MaskableMultiInputActorCriticPo
 from torch import nn
 
 from stochmatch_env import InputError, Model, Padding
-from stochmatch_env.core import model_spec
 from stochmatch_env.envs import observation_space
+from stochmatch_env.games import model_spec
 
 from ...runtime.architecture import MASKED
 from .graph_network import Output, Tensors

@@ -16,7 +16,7 @@ from torch import Tensor, nn
 
 from stochmatch_env import InputError
 
-from ...runtime.sights import model_of
+from ...runtime.inputs import model_of
 from .checkpoints import load_network, save_network
 from .graph_network import DEPTH, WIDTH, GraphNetwork, Tensors
 

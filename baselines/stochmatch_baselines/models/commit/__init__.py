@@ -6,20 +6,20 @@ import numpy as np
 
 from stochmatch_env import BaseInstance, Model
 
-from ...common.graphs import components
-from ...common.rows import (
+from ...graphs.structure import components
+from ...methods.shared_specs import (
     ADAMCZYK,
     COSTELLO,
     GREEDIES,
     MAX_LP_EDGES,
     RANDOM,
-    hindsight_row,
-    omniscient_row,
-    optimal_row,
-    optimum_row,
+    hindsight_spec,
+    omniscient_spec,
+    optimal_spec,
+    optimum_spec,
     quick_up_to,
 )
-from ...methods.spec import BoundSpec, MethodSpec, PolicySpec
+from ...methods.spec import AdviceSpec, BoundSpec, MethodSpec, PolicySpec
 
 _QUICK_COMPONENT, _QUICK_PATIENT_COMPONENT = 32, 22  # Edges that the exact solver takes in about a second.
 _SHORT_PATIENCE = 3
@@ -38,7 +38,7 @@ def _exact_cost(instance: BaseInstance, model: Model) -> float:
     return cost
 
 
-LUCK = f"{__name__}.luck:StarLuck"
+CONTROL_VARIATE = f"{__name__}.control_variate:StarControlVariate"
 METHODS: tuple[MethodSpec, ...] = (
     RANDOM,
     *GREEDIES,
@@ -65,7 +65,7 @@ METHODS: tuple[MethodSpec, ...] = (
     ),
     PolicySpec(
         "matching",
-        f"{__name__}.policies.matching:matching",
+        "stochmatch_baselines.orderings.greedy:matching",
         summary="A heaviest matching under p·w",
         source=f"{ADAMCZYK} §2.1",
         guarantee="δ × the part of blossom on edges with p ≥ δ",
@@ -126,7 +126,7 @@ METHODS: tuple[MethodSpec, ...] = (
         deterministic=True,
         cost=quick_up_to(MAX_LP_EDGES),
     ),
-    optimal_row(
+    optimal_spec(
         f"{__name__}.policies.optimal:Optimal", "Exact dynamic programming; small components only", _exact_cost
     ),
     BoundSpec(
@@ -147,11 +147,12 @@ METHODS: tuple[MethodSpec, ...] = (
         summary="Stars, odd sets and exactly solved clusters in one split",
         default=True,
     ),
-    hindsight_row(
+    hindsight_spec(
         f"{__name__}.hindsight.bound:hindsight_bound",
         "The mean best value when all coins are known, but knowing them is charged for; sampled",
         _exact_cost,
     ),
-    omniscient_row(),
-    optimum_row(f"{__name__}.policies.optimal:optimum", _exact_cost),
+    omniscient_spec(),
+    optimum_spec(f"{__name__}.policies.optimal:optimum", _exact_cost),
+    AdviceSpec("probes", "stochmatch_baselines.advice.probes:next_probes", summary="The best next probes"),
 )

@@ -5,21 +5,21 @@ import numpy as np
 from stochmatch_env import BaseInstance, Model
 from stochmatch_env.models.online import market_of
 
-from ...common.rows import ADAMCZYK, GREEDIES, MAX_LP_EDGES, RANDOM, optimal_row, optimum_row, quick_up_to
+from ...methods.shared_specs import ADAMCZYK, GREEDIES, MAX_LP_EDGES, RANDOM, optimal_spec, optimum_spec, quick_up_to
 from ...methods.spec import BoundSpec, MethodSpec, PolicySpec
 from .prices import Prices, solve_prices
 
-__all__ = ["LUCK", "METHODS", "Prices", "solve_prices"]
+__all__ = ["CONTROL_VARIATE", "METHODS", "Prices", "solve_prices"]
 
 _QUICK_WORK = 5_000_000  # 2^items × arrivals × edges
 
 
 def _exact_cost(instance: BaseInstance, model: Model) -> float:
     market = market_of(instance)
-    return 2.0 ** min(len(np.unique(market.item)), 100) * market.horizon * instance.num_edges / _QUICK_WORK
+    return 2.0 ** min(len(np.unique(market.item)), 100) * market.arrivals.horizon * instance.num_edges / _QUICK_WORK
 
 
-LUCK = f"{__name__}.luck:MarketLuck"
+CONTROL_VARIATE = f"{__name__}.control_variate:MarketControlVariate"
 METHODS: tuple[MethodSpec, ...] = (
     RANDOM,
     *GREEDIES,
@@ -32,7 +32,7 @@ METHODS: tuple[MethodSpec, ...] = (
     ),
     PolicySpec(
         "priced",
-        f"{__name__}.priced:Priced",
+        f"{__name__}.best_list:Priced",
         summary="The best list once each item is charged its price in the time-indexed LP",
         default=True,
         deterministic=True,
@@ -69,7 +69,7 @@ METHODS: tuple[MethodSpec, ...] = (
         source="Brubach, Grammel, Ma and Srinivasan",
         guarantee="1 − 1/e of that LP, and so of the optimum",
     ),
-    optimal_row(f"{__name__}.optimal:OnlineOptimal", "Exact dynamic programming; tiny markets only", _exact_cost),
+    optimal_spec(f"{__name__}.optimal:OnlineOptimal", "Exact dynamic programming; tiny markets only", _exact_cost),
     BoundSpec(
         "lp",
         f"{__name__}.lp:lp_bound",
@@ -81,5 +81,5 @@ METHODS: tuple[MethodSpec, ...] = (
     BoundSpec(
         "best", f"{__name__}.prices:best_bound", summary="LP-ONL indexed by time, over lists of offers", default=True
     ),
-    optimum_row(f"{__name__}.optimal:optimum", _exact_cost),
+    optimum_spec(f"{__name__}.optimal:optimum", _exact_cost),
 )

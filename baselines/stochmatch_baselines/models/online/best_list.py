@@ -1,30 +1,42 @@
-"""Serving each buyer as if she were the last."""
+"""Offering each buyer her best list: under the weights, or under the weights less the items' prices."""
 
 import numpy as np
 
 from stochmatch_env import Instance, Observation
-from stochmatch_env.core import Array
+from stochmatch_env.arrays import Array
+from stochmatch_env.models.online import market_of
 
-from ...common.lists import solve_star
-from ...methods.policy import Policy, stop_action
+from ...graphs.stars import solve_stars
+from ...methods.policy import BatchPolicy
+from .prices import prices_of
 
 
-class BestList(Policy):
+class BestList(BatchPolicy):
     """The best list of offers for the present buyer alone."""
-
-    deterministic = True
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
 
-    def worth(self, observation: Observation) -> Array:
-        return self.instance.w
+    def worth(self, batch: Observation) -> Array:
+        """Of each edge, in each episode."""
+        return np.tile(self.instance.w, (len(batch["w"]), 1))
 
-    def act(self, observation: Observation) -> int:
-        edges = np.flatnonzero(observation["action_mask"][:-1])
-        limit = int(observation["offers_left"][0])
-        worth = self.worth(observation)[edges]
-        value, reach = solve_star(worth, self.instance.p[edges], limit)
-        if value == 0:
-            return stop_action(observation)
-        return int(edges[np.where(reach > 0, worth, 0).argmax()])  # A list goes by falling worth.
+    def plan(self, batch: Observation) -> Array:
+        masks, worth = batch["action_mask"], self.worth(batch)
+        legal, limits = masks[:, : self.instance.num_edges] != 0, batch["offers_left"][:, 0].astype(np.int64)
+        values, reach = solve_stars(worth, self.instance.p, legal, limits)
+        actions = np.full((len(masks), 1), masks.shape[1] - 1)
+        if (can_earn := values > 0).any():
+            actions[can_earn, 0] = np.where(reach > 0, worth, 0)[can_earn].argmax(1)  # A list goes by falling worth.
+        return actions
+
+
+class Priced(BestList):
+    """The best list of offers under w less the item's price."""
+
+    def __init__(self, instance: Instance) -> None:
+        super().__init__(instance)
+        self.prices, self.item = prices_of(instance), market_of(instance).item
+
+    def worth(self, batch: Observation) -> Array:
+        return self.instance.w - self.prices.at_each(batch["arrivals_left"][:, 0])[:, self.item]

@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from stochmatch_env import BaseInstance
-from stochmatch_env.core import Array, group, jit
+from stochmatch_env.arrays import Array, group
+from stochmatch_env.compilation import jit
 from stochmatch_env.models.online import market_of
 
-from ...common.lists import solve_sorted, solve_star
+from ...graphs.stars import solve_sorted, solve_star
 
 _SHORT_LIST = 32  # Up to here a list is solved without allocating.
 
@@ -28,7 +29,7 @@ class Buyers(NamedTuple):
 def buyers_of(instance: BaseInstance) -> Buyers:
     market = market_of(instance)
     start, edge = group(market.buyer, instance.num_vertices)
-    chance, limit = market.rate / max(market.rate.sum(), 1e-300), instance.capped_patience.astype(np.int64)
+    chance, limit = market.arrivals.chances, instance.capped_patience.astype(np.int64)
     return Buyers(start, chance, limit, edge, market.item[edge], instance.p[edge], instance.w[edge])
 
 

@@ -5,7 +5,8 @@ from abc import abstractmethod
 import numpy as np
 
 from stochmatch_env import Instance, Observation
-from stochmatch_env.core import Array, notify
+from stochmatch_env.arrays import Array
+from stochmatch_env.errors import notify
 from stochmatch_env.models.online import market_of
 
 from ...methods.policy import Policy, first_legal
@@ -17,8 +18,8 @@ class FirstArrivals(Policy):
 
     def __init__(self, instance: Instance) -> None:
         self.instance, self.market = instance, market_of(instance)
-        self.copies = np.ceil(self.market.rate).astype(np.int64)
-        if (self.copies != self.market.rate).any():
+        self.copies = np.ceil(self.market.arrivals.rate).astype(np.int64)
+        if (self.copies != self.market.arrivals.rate).any():
             notify("the online guarantees need whole rates; other rates are split into equal copies below 1")
         self.reset(np.random.default_rng(0))
 

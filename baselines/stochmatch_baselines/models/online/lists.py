@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from stochmatch_env import Instance, Observation
-from stochmatch_env.core import Array
+from stochmatch_env.arrays import Array
 from stochmatch_env.models.online import market_of
 from stochmatch_env.packing import Highs
 
-from ...common.graphs import probeable
+from ...graphs.structure import probeable
 from ...methods.policy import Policy, first_legal
 from .buyers import best_lists, buyers_of
 
@@ -35,9 +35,9 @@ def solve_lists(instance: Instance) -> tuple[float, dict[int, list[tuple[float, 
     from scipy.sparse import csc_array
 
     market, buyers = market_of(instance), buyers_of(instance)
-    sales_alone = np.minimum(market.rate[market.buyer] * instance.p, 1) * probeable(instance)
+    sales_alone = np.minimum(market.arrivals.rate[market.buyer] * instance.p, 1) * probeable(instance)
     scale = float((sales_alone * instance.w).max(initial=0)) or 1.0
-    w = (instance.w * (sales_alone > 0))[buyers.edge] / scale
+    w = (np.where(sales_alone > 0, instance.w, 0.0))[buyers.edge] / scale
     program, columns, seen = Highs(np.ones(instance.num_vertices)), list[_Column](), set[bytes]()
     shares, prices = np.zeros(0), np.zeros(instance.num_vertices)  # A type's price is for all of its arrivals.
     values, reach = np.zeros(len(prices)), np.zeros(len(w))
@@ -45,17 +45,17 @@ def solve_lists(instance: Instance) -> tuple[float, dict[int, list[tuple[float, 
         worth = w - prices[buyers.item]
         best_lists(buyers, worth, values, reach)
         rows, entries = [], []
-        for b in np.flatnonzero(market.rate * values > prices + _LEAST_PROFIT).tolist():
+        for b in np.flatnonzero(market.arrivals.rate * values > prices + _LEAST_PROFIT).tolist():
             own = buyers.start[b] + np.flatnonzero(reach[buyers.start[b] : buyers.start[b + 1]])
             own = own[np.argsort(-worth[own], kind="stable")]
             if own.tobytes() in seen:
                 continue
             seen.add(own.tobytes())
             sold = reach[own] * buyers.p[own]
-            most = min(market.rate[b], 1 / sold.max())
+            most = min(market.arrivals.rate[b], 1 / sold.max())
             columns.append(_Column(b, buyers.edge[own], most, most * float(sold @ w[own])))
             rows.append(np.append(b, buyers.item[own]))
-            entries.append(most * np.append(1 / market.rate[b], sold))
+            entries.append(most * np.append(1 / market.arrivals.rate[b], sold))
         if not rows:
             break
         starts = np.cumsum([0, *map(len, rows)])
@@ -65,7 +65,7 @@ def solve_lists(instance: Instance) -> tuple[float, dict[int, list[tuple[float, 
     chances: dict[int, list[tuple[float, Array]]] = {}
     for share, (b, edges, most, _) in zip(shares, columns, strict=True):
         if share > _USED:
-            chances.setdefault(b, []).append((share * most / market.rate[b], edges))
+            chances.setdefault(b, []).append((share * most / market.arrivals.rate[b], edges))
     return scale * float(shares @ [column.gain for column in columns]), chances
 
 

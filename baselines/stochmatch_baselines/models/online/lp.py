@@ -5,15 +5,15 @@ import numpy as np
 from stochmatch_env import BaseInstance, Model
 from stochmatch_env.models.online import market_of
 
-from ...common.linear import Program, probing_program
+from ...relaxations.linear import Program, probing_program
 
 
 def online_program(instance: BaseInstance) -> Program:
     """LP-ONL (Adamczyk et al. §4), with a type of rate r standing for r of the paper's types."""
     market = market_of(instance)
-    matches = np.where(market.is_buyer, market.rate, 1.0)
-    probes = np.where(market.is_buyer, market.rate * instance.capped_patience, np.inf)
-    return probing_program(instance, matches, probes, market.rate[market.buyer])
+    matches = np.where(market.is_buyer, market.arrivals.rate, 1.0)
+    probes = np.where(market.is_buyer, market.arrivals.rate * instance.capped_patience, np.inf)
+    return probing_program(instance, matches, probes, market.arrivals.rate[market.buyer])
 
 
 def lp_bound(instance: BaseInstance, model: Model) -> float:

@@ -3,11 +3,15 @@
 import numpy as np
 
 from stochmatch_env import Instance, Observation
-from stochmatch_env.core import Array, draw_keys, group, jit, whole
+from stochmatch_env.arrays import Array, group
+from stochmatch_env.compilation import jit
+from stochmatch_env.errors import check_int
+from stochmatch_env.pickling import OpensOldPickles
+from stochmatch_env.randomness import draw_keys
 
-from ...common.guarantees import ONLINE_DELTA, large_share, online_ratios, safety
-from ...common.rounded_order import RoundedOrder
 from ...methods.policy import Policy
+from ...orderings.guarantees import ONLINE_DELTA, large_share, online_ratios, safety
+from ...orderings.rounded_order import RoundedOrder
 from .first_arrivals import FirstArrivals
 from .lp import online_program
 from .matching import OnlineMatching
@@ -16,15 +20,13 @@ _SAMPLE_WORK = 150  # For one sampled list.
 _RARE = 0.01  # The appendix's ε: edges with x below ε / n are not dumped.
 
 
-class OnlineRounding(FirstArrivals):
+class OnlineRounding(OpensOldPickles, FirstArrivals):
     """Rounds the buyer's LP values, orders them by clocks, and dumps probes so that each has chance target · x."""
-
-    dumping: Array | None = None  # Only a policy that the first release pickled has these fixed estimates.
 
     def __init__(self, instance: Instance, x: Array, target: Array, samples: int) -> None:
         super().__init__(instance)
-        self.x, self.target = x / self.market.rate[self.market.buyer].clip(1e-300), target
-        self.samples = whole("samples", samples, 1)
+        self.x, self.target = x / self.market.arrivals.rate[self.market.buyer].clip(1e-300), target
+        self.samples = check_int("samples", samples, 1)
         start, order = group(self.market.buyer, instance.num_vertices)
         self.edges = np.split(order, start[1:-1])
         self.lists = [RoundedOrder(instance.edges[own], self.x[own], instance.p[own]) for own in self.edges]
@@ -38,14 +40,12 @@ class OnlineRounding(FirstArrivals):
 
         It is estimated afresh in each episode, so that a score's interval covers the estimate's noise.
         """
-        if self.dumping is not None:
-            return self.dumping[self.edges[buyer]]
         if buyer not in self._kept:
             own = self.edges[buyer]
             samples = self.samples if np.count_nonzero(self.x[own]) > 1 else 1  # A lone edge is never blocked.
             self._work += _SAMPLE_WORK * samples
             unblocked = _unblocked(self.lists[buyer].orders(draw_keys(self.rng, samples)), self.instance.p[own])
-            rare = self.x[own] < _RARE / max(self.market.horizon, 1)
+            rare = self.x[own] < _RARE / max(self.market.arrivals.horizon, 1)
             self._kept[buyer] = np.where(rare, 1.0, (self.target[own] / unblocked.clip(0.5)).clip(0.5, 1))
         return self._kept[buyer]
 

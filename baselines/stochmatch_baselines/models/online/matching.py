@@ -3,10 +3,10 @@
 import numpy as np
 
 from stochmatch_env import Instance
-from stochmatch_env.core import Array
+from stochmatch_env.arrays import Array
 from stochmatch_env.packing import max_weight_matching
 
-from ...common.graphs import gains
+from ...graphs.structure import gains
 from .first_arrivals import FirstArrivals
 
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from stochmatch_env import BaseInstance, Instance, Model, Observation
-from stochmatch_env.core import Array
+from stochmatch_env.arrays import Array
 
-from ...common.lists import solve_star
+from ...graphs.stars import solve_star
 from ...methods.solved import SolvedPolicy, regrets_of, useful_edges
 from .best_list import BestList
 from .solver import OnlineSolver
@@ -21,14 +21,15 @@ class OnlineOptimal(BestList, SolvedPolicy):
     def _known_value(self, instance: BaseInstance, model: Model) -> float | None:
         return self.solver.value() if instance == self.solver.instance and model.name == "online" else None
 
-    def worth(self, observation: Observation) -> Array:
-        return self.solver.worth(observation["patience"], int(observation["arrivals_left"][0]))
+    def worth(self, batch: Observation) -> Array:
+        return np.array(list(map(self.solver.worth, batch["patience"], batch["arrivals_left"][:, 0].tolist())))
 
     def regrets(self, observation: Observation, margin: float) -> tuple[float, Array]:
         edges = useful_edges(self.instance, observation)
-        worth, p, limit = self.worth(observation)[edges], self.instance.p[edges], int(observation["offers_left"][0])
-        later = self.solver.value_after(observation["patience"], int(observation["arrivals_left"][0]))
-        others = (solve_star(worth * (edges != e), p, limit - 1)[0] for e in edges)
+        unsold, arrivals_left = observation["patience"], int(observation["arrivals_left"][0])
+        worth, later = self.solver.worth(unsold, arrivals_left)[edges], self.solver.value_after(unsold, arrivals_left)
+        p, limit = self.instance.p[edges], int(observation["offers_left"][0])
+        others = (solve_star(np.where(edges != e, worth, 0.0), p, limit - 1)[0] for e in edges)
         values = later + p * worth + (1 - p) * np.fromiter(others, float)
         return regrets_of(observation, edges, [*values, later])
 

@@ -15,7 +15,8 @@ from typing import NamedTuple
 import numpy as np
 
 from stochmatch_env import BaseInstance, Model
-from stochmatch_env.core import Array, jit
+from stochmatch_env.arrays import Array
+from stochmatch_env.compilation import jit
 from stochmatch_env.models.online import market_of
 
 from .buyers import Buyers, best_lists, buyers_of
@@ -37,6 +38,10 @@ class Prices(NamedTuple):
     def at(self, arrivals_left: int) -> Array:
         return interpolate(self.marks, self.table, arrivals_left)
 
+    def at_each(self, arrivals_left: Array) -> Array:
+        distinct, which = np.unique(arrivals_left, return_inverse=True)
+        return np.array([self.at(left) for left in distinct.tolist()])[which]
+
 
 @jit
 def interpolate(marks: Array, table: Array, left: int) -> Array:
@@ -54,7 +59,7 @@ def prices_of(instance: BaseInstance) -> Prices:
 
 
 def solve_prices(instance: BaseInstance, most_steps: int) -> Prices:
-    buyers, horizon, edges = buyers_of(instance), market_of(instance).horizon, instance.num_edges + 1
+    buyers, horizon, edges = buyers_of(instance), market_of(instance).arrivals.horizon, instance.num_edges + 1
     most = int(np.clip(_WORK // (edges * _FEWEST_STEPS_FOR_MORE_BLOCKS), *_BLOCKS))
     # Prices change fastest when few arrivals are left, so the blocks are shortest there.
     marks = (
@@ -111,7 +116,7 @@ def _evaluate(buyers: Buyers, demand: Array, lengths: Array, charge: Array, tabl
 
 
 def best_bound(instance: BaseInstance, model: Model) -> float:
-    from ...common.linear import at_most_lp
+    from ...relaxations.linear import at_most_lp
     from .lp import lp_bound
 
     return at_most_lp(prices_of(instance).bound, lp_bound, instance, model)

@@ -3,7 +3,9 @@
 import numpy as np
 
 from stochmatch_env import BaseInstance, TooLargeError
-from stochmatch_env.core import Array, jit, run_compiled
+from stochmatch_env.arrays import Array
+from stochmatch_env.compilation import jit, run_compiled
+from stochmatch_env.errors import option
 from stochmatch_env.models.online import market_of
 
 from .buyers import Buyers, best_lists, buyers_of
@@ -15,12 +17,13 @@ class OnlineSolver:
     def __init__(self, instance: BaseInstance) -> None:
         self.instance, market = instance, market_of(instance)
         self._items, position = np.unique(market.item, return_inverse=True)
-        if 2 ** len(self._items) * max(market.horizon, 1) * instance.num_edges > MAX_WORK:
+        if 2 ** len(self._items) * max(market.arrivals.horizon, 1) * instance.num_edges > MAX_WORK:
             raise TooLargeError(
-                f"the online solver takes 2^items × arrivals × edges up to {MAX_WORK:,}: use --kind lp instead"
+                f"the online solver takes 2^items × arrivals × edges up to {MAX_WORK:,}: "
+                f"use {option('kind', 'lp')} instead"
             )
         self._bit = 1 << position
-        self._values = np.zeros((market.horizon + 1, 2 ** len(self._items)))
+        self._values = np.zeros((market.arrivals.horizon + 1, 2 ** len(self._items)))
         buyers, steps = buyers_of(instance), 100 * self._values.size * instance.num_edges
         run_compiled(_fill, self._values, buyers, self._bit[buyers.edge], steps=steps)
 

@@ -4,7 +4,16 @@ import math
 
 from stochmatch_env import BaseInstance, Exchanges, Model
 
-from ...common.rows import BLUM, GREEDIES, MAX_LP_EDGES, RANDOM, omniscient_row, optimal_row, optimum_row, quick_up_to
+from ...methods.shared_specs import (
+    BLUM,
+    GREEDIES,
+    MAX_LP_EDGES,
+    RANDOM,
+    omniscient_spec,
+    optimal_spec,
+    optimum_spec,
+    quick_up_to,
+)
 from ...methods.spec import BoundSpec, MethodSpec, PolicySpec
 from .shared import forgets_its_packing
 
@@ -17,13 +26,13 @@ def _exact_cost(instance: BaseInstance, model: Model) -> float:
     return 4.0 ** min(instance.num_edges - _QUICK_EDGES, 100)
 
 
-LUCK = f"{__name__}.luck:QueryLuck"
+CONTROL_VARIATE = f"{__name__}.control_variate:QueryControlVariate"
 METHODS: tuple[MethodSpec, ...] = (
     RANDOM,
     *GREEDIES,
     PolicySpec(
         "naive",
-        f"{__name__}.naive:Naive",
+        f"{__name__}.random_schedules:Naive",
         summary="Each vertex tests R random neighbours",
         source=f"{BLUM} §3",
         default=True,
@@ -48,22 +57,22 @@ METHODS: tuple[MethodSpec, ...] = (
     ),
     PolicySpec(
         "sampled-matchings",
-        f"{__name__}.sampled:SampledMatchings",
+        f"{__name__}.random_schedules:SampledMatchings",
         summary="Tests the union of the best packings of R sampled outcomes",
         source="Behnezhad, Derakhshan and Hajiaghayi",
         guarantee="a graph, equal weights, no budget, large R: nearly all of omniscient",
     ),
-    optimal_row(
+    optimal_spec(
         f"{__name__}.optimal:QueryOptimal", "Tries every set of tests in every round; tiny graphs only", _exact_cost
     ),
-    BoundSpec("lp", f"{__name__}.lp:lp_bound", summary="A fractional packing with x ≤ p"),
+    BoundSpec("lp", f"{__name__}.bounds:lp_bound", summary="A fractional packing with x ≤ p"),
     BoundSpec(
         "best",
-        f"{__name__}.budgets:best_bound",
+        f"{__name__}.bounds:best_bound",
         summary="The least of lp, and an LP and stars within the budgets of tests",
         default=True,
         cost=quick_up_to(MAX_LP_EDGES),
     ),
-    omniscient_row(default=True),
-    optimum_row(f"{__name__}.optimal:optimum", _exact_cost),
+    omniscient_spec(default=True),
+    optimum_spec(f"{__name__}.optimal:optimum", _exact_cost),
 )

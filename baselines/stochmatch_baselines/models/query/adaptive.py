@@ -5,13 +5,15 @@ import math
 import numpy as np
 
 from stochmatch_env import BaseInstance, Exchanges, Observation
-from stochmatch_env.core import Array, every, whole, within_patience
+from stochmatch_env.arrays import Array, all_by_row
+from stochmatch_env.errors import check_int
 from stochmatch_env.instances import parts_of
 from stochmatch_env.packing import max_weight_packing
+from stochmatch_env.transitions import within_patience
 
-from ...common.graphs import components
-from ...common.round_policy import RoundPolicy
+from ...graphs.structure import components
 from ...methods.policy import Policy
+from ...methods.round_policy import RoundPolicy
 from .local_search import Structure, disjoint_structures
 from .shared import MAX_STRUCTURE_SIZE, STRUCTURE_SIZE, favour_likely, member_sets, searches_locally
 
@@ -28,7 +30,7 @@ class _Adaptive(RoundPolicy):
     def status(self, observation: Observation) -> tuple[Array, Array]:
         """Which edges are confirmed, and which are confirmed or could still be."""
         revealed = observation["revealed"][: self.instance.num_edges]
-        confirmed, possible = every(revealed > 0), every(revealed >= 0) & (self.instance.p > 0)
+        confirmed, possible = all_by_row(revealed > 0), all_by_row(revealed >= 0) & (self.instance.p > 0)
         return confirmed, confirmed | possible & within_patience(self.instance.edges, self.budget(observation))
 
 
@@ -63,7 +65,7 @@ class ExpectedPackings(_Adaptive):
 class AugmentingStructures(_Adaptive):
     """Algorithm 4: test disjoint augmenting structures, and apply those that exist whole."""
 
-    deterministic = False  # It remembers its packing.
+    deterministic = _has_plan = False  # It remembers its packing.
 
     def __init__(self, instance: BaseInstance, size: int) -> None:
         super().__init__(instance)
@@ -88,7 +90,7 @@ class AugmentingStructures(_Adaptive):
 
 
 def adaptive(instance: BaseInstance, size: int = STRUCTURE_SIZE) -> Policy:
-    size = whole("size", size, 1, MAX_STRUCTURE_SIZE)
+    size = check_int("size", size, 1, MAX_STRUCTURE_SIZE)
     if searches_locally(instance):
         return AugmentingStructures(instance, size)
     return ExpectedPackings(instance) if isinstance(instance, Exchanges) else AugmentingPaths(instance)

@@ -5,11 +5,13 @@ from collections.abc import Callable
 import numpy as np
 
 from stochmatch_env import BaseInstance, Observation
-from stochmatch_env.core import Array, whole, within_patience
+from stochmatch_env.arrays import Array
+from stochmatch_env.errors import check_int
 from stochmatch_env.instances import parts_of
 from stochmatch_env.packing import max_weight_packing
+from stochmatch_env.transitions import within_patience
 
-from ...methods.policy import Policy, first_legal
+from ...methods.policy import Policy, first_legal, one_of, padded, whole_round
 from .local_search import local_search
 from .shared import (
     MAX_STRUCTURE_SIZE,
@@ -29,6 +31,7 @@ class NonAdaptive(Policy):
     """
 
     deterministic = True
+    _has_plan = True
 
     def __init__(self, instance: BaseInstance, pack: Callable[[Array], Array]) -> None:
         self.instance, self.pack = instance, pack
@@ -51,10 +54,14 @@ class NonAdaptive(Policy):
     def act(self, observation: Observation) -> int:
         return first_legal(observation, self.tests(total_rounds(observation)))
 
+    def plan(self, batch: Observation) -> Array:
+        observations = (one_of(batch, position) for position in range(len(batch["action_mask"])))
+        return padded([whole_round(each, self.tests(total_rounds(each))) for each in observations])
+
 
 def nonadaptive(instance: BaseInstance, size: int = STRUCTURE_SIZE) -> NonAdaptive:
     """Algorithm 2 on a graph and Algorithm 5 on sets. With weights, or on a pool, §7's greatest expected value."""
-    size = whole("size", size, 1, MAX_STRUCTURE_SIZE)
+    size = check_int("size", size, 1, MAX_STRUCTURE_SIZE)
     if searches_locally(instance):
         sets = member_sets(instance)
 

@@ -1,11 +1,11 @@
 """The optimal policy of the query model, and its value."""
 
 from stochmatch_env import BaseInstance, Model, Observation
-from stochmatch_env.core import Array
+from stochmatch_env.arrays import Array
 from stochmatch_env.models.query import uses_untested
 
-from ...common.memo import MAX_STATES
 from ...methods.solved import SolvedPolicy, regrets_of, useful_edges
+from ...search.memo import MAX_STATES
 from .solver import QuerySolver
 
 

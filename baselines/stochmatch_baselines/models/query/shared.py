@@ -3,9 +3,9 @@
 import numpy as np
 
 from stochmatch_env import BaseInstance, Observation, SetInstance
-from stochmatch_env.core import Array
+from stochmatch_env.arrays import Array
 
-from ...common.graphs import probeable
+from ...graphs.structure import probeable
 
 STRUCTURE_SIZE = 3
 MAX_STRUCTURE_SIZE = 8
@@ -22,7 +22,7 @@ def equal_weights(instance: BaseInstance) -> bool:
 
 def favour_likely(w: Array, p: Array) -> Array:
     """The algorithms ignore probabilities and leave ties open; here ties go to the likelier edges."""
-    return w * (p > 0) * (1 + 1e-9 * p)
+    return np.where(p > 0, w, 0.0) * (1 + 1e-9 * p)
 
 
 def member_sets(instance: BaseInstance) -> list[frozenset[int]]:

@@ -1,21 +1,22 @@
 """The optimal policy of the query model, by trying every set of tests in every round.
 
-A state is the `confirmed` edges, the `unknown` ones that still matter, and `budget`: a field of bits for each vertex
-that has fewer tests than edges. Edges must exist independently, so exchanges that share arcs are outside it.
+Edges must exist independently, so exchanges that share arcs are outside it.
 """
 
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numba
 import numpy as np
 
 from stochmatch_env import BaseInstance, Exchanges, TooLargeError
-from stochmatch_env.core import Array, jit_inner, jit_leaf, jit_with
+from stochmatch_env.arrays import Array
+from stochmatch_env.compilation import jit_inner, jit_leaf, jit_with
 
-from ...common.bitsets import bits_at, bits_of, count_bits, lowest_bit
-from ...common.memo import ALLOWANCE, ENTRY, MAX_STATES, NEW_ROUND, NONE, USE_BOUNDS, Memo, find_slot, remember
 from ...methods.policy import OutsideModelError
+from ...search.bitsets import bits_at, bits_of, count_bits, lowest_bit
+from ...search.memo import ALLOWANCE, ENTRY, MAX_STATES, USE_BOUNDS, Memo, find_slot, remember
+from ...search.partial_round import NONE, NOT_BEGUN, ROUND_TYPE, PartialRound, closed
 
 MAX_EDGES, MAX_LIMITED = 16, 15
 _BITS, _FIELD = 4, 15  # A vertex with fewer tests than edges has at most 15.
@@ -33,8 +34,19 @@ _SETS = np.dtype(
     ],
     align=True,
 )
+
+
+class _State(NamedTuple):
+    confirmed: int  # This and the next are sets of edges, as bits.
+    unknown: int  # Those that are untested and still matter.
+    budget: int  # A field of bits for each vertex that has fewer tests than edges: the tests that it has left.
+    rounds: int  # Those that are left, this one included.
+    size: int  # The most tests in a round.
+
+
+_STATE_TYPE = numba.typeof(_State(NONE, NONE, NONE, NONE, NONE))
 _SIGNATURE = numba.float64(
-    numba.from_dtype(_SETS), *[numba.int64] * 8, numba.from_dtype(ALLOWANCE), numba.from_dtype(ENTRY)[::1]
+    numba.from_dtype(_SETS), _STATE_TYPE, ROUND_TYPE, numba.from_dtype(ALLOWANCE), numba.from_dtype(ENTRY)[::1]
 )
 
 
@@ -60,24 +72,25 @@ class QuerySolver:
         self._memo = Memo("the query solver", max_states)
 
     def value(self, rounds: int, size: int | None) -> float:
-        state = 0, self._useful, self._budget(self.instance.patience), rounds, size or MAX_EDGES
-        return self._memo.run(partial(_search, self._sets, *state, 0, 0, NEW_ROUND))
+        budget = self._budget(self.instance.patience)
+        return self._run(_State(NONE, self._useful, budget, int(rounds), int(size or MAX_EDGES)), NOT_BEGUN)
 
     def action_values(
         self, revealed: Array, patience: Array, selected: Array, edges: Array, rounds: int, size: int
     ) -> list[float]:
         """The value of adding each of these legal edges to the round, and then that of ending it."""
-        search = partial(
-            _search, self._sets, bits_of(revealed > 0) & self._useful, bits_of(revealed == 0) & self._useful
-        )
-        budget, chosen, room = self._budget(patience), bits_of(selected) & self._useful, size - int(selected.sum())
-        options = []
+        confirmed, unknown = bits_of(revealed > 0) & self._useful, bits_of(revealed == 0) & self._useful
+        state = _State(confirmed, unknown, self._budget(patience), rounds, size)
+        chosen, room = bits_of(selected) & self._useful, size - int(selected.sum())
+        values = []
         for e in edges.tolist():
-            left = budget - int(self._sets["cost"][e])
-            addable = _affordable(self._sets, bits_at(edges) & ~(1 << e), left)
-            options.append((left, rounds, size, chosen | 1 << e, addable, room - 1))
-        options.append((budget, rounds, size, chosen, 0, 0))
-        return [self._memo.run(partial(search, *option)) for option in options]
+            paid = state._replace(budget=state.budget - int(self._sets["cost"][e]))
+            addable = _affordable(self._sets, bits_at(edges) & ~(1 << e), paid.budget)
+            values.append(self._run(paid, PartialRound(chosen | 1 << e, addable, room - 1)))
+        return [*values, self._run(state, PartialRound(chosen, addable=NONE, room=NONE))]
+
+    def _run(self, state: _State, current: PartialRound) -> float:
+        return self._memo.run(partial(_search, self._sets, state, current))
 
     def _budget(self, patience: Array) -> int:
         return int(patience[self._limited] @ self._units)
@@ -100,43 +113,38 @@ def _capped(sets: Any, edges: int, budget: int) -> int:
     return capped
 
 
-@jit_with(_SIGNATURE, _nrt=False)
-def _search(
-    sets: Any,
-    confirmed: int,
-    unknown: int,
-    budget: int,
-    rounds: int,
-    size: int,
-    chosen: int,
-    addable: int,
-    room: int,
-    allowance: Any,
-    table: Array,
-) -> float:
-    """The value of a state with `rounds` rounds of `size` tests left, this one included.
+@jit_inner
+def _untestable(confirmed: int, unknown: int) -> _State:
+    """A state in which only the packing is left to choose."""
+    return _State(confirmed, unknown, budget=NONE, rounds=NONE, size=NONE)
 
-    The round holds `chosen`, which is paid for, and may take `room` more of `addable`. With no room, its edges are
-    tested one by one. A `room` of NEW_ROUND stands for a round that has not begun: only those are remembered.
+
+@jit_with(_SIGNATURE, _nrt=False)
+def _search(sets: Any, state: _State, current: PartialRound, allowance: Any, table: Array) -> float:
+    """The value of a state whose `budget` has paid for the tests that the `current` round has chosen.
+
+    Only states whose round has not begun are remembered.
     """
+    confirmed, unknown, budget, rounds, size = state
+    chosen, addable, room = current
     allowance.steps -= 1
     if allowance.steps < 0 or allowance.room < 0:
         return 0.0
-    if room > 0 and addable:
+    if room > 0 and addable:  # Add the first edge to the round, or leave it out.
         e, rest = lowest_bit(addable), addable & (addable - 1)
-        left, more = budget - sets.cost[e], chosen | 1 << e
-        others = _affordable(sets, rest, left)
-        taken = _search(sets, confirmed, unknown, left, rounds, size, more, others, room - 1, allowance, table)
-        return max(taken, _search(sets, confirmed, unknown, budget, rounds, size, chosen, rest, room, allowance, table))
+        paid = _State(confirmed, unknown, budget - sets.cost[e], rounds, size)
+        longer = PartialRound(chosen | 1 << e, _affordable(sets, rest, paid.budget), room - 1)
+        added = _search(sets, paid, longer, allowance, table)
+        return max(added, _search(sets, state, PartialRound(chosen, rest, room), allowance, table))
     if room > 0 and (chosen == 0 or (rounds == 1 and _affordable(sets, unknown & ~chosen, budget))):
         return 0.0  # An empty round never helps, nor does a last one that leaves a test unused.
-    if room != NEW_ROUND:
+    if room != NOT_BEGUN.room:  # Make the round's first test, or go on to the next round.
         if chosen == 0:
-            return _search(sets, confirmed, unknown, budget, rounds - 1, size, NONE, NONE, NEW_ROUND, allowance, table)
-        e, rest = lowest_bit(chosen), chosen & (chosen - 1)
+            return _search(sets, _State(confirmed, unknown, budget, rounds - 1, size), NOT_BEGUN, allowance, table)
+        e, later = lowest_bit(chosen), closed(chosen & (chosen - 1))
         unknown &= ~(1 << e)
-        passed = _search(sets, confirmed | 1 << e, unknown, budget, rounds, size, rest, NONE, NONE, allowance, table)
-        failed = _search(sets, confirmed, unknown, budget, rounds, size, rest, NONE, NONE, allowance, table)
+        passed = _search(sets, _State(confirmed | 1 << e, unknown, budget, rounds, size), later, allowance, table)
+        failed = _search(sets, _State(confirmed, unknown, budget, rounds, size), later, allowance, table)
         return sets.p[e] * passed + (1 - sets.p[e]) * failed
 
     testable = _affordable(sets, unknown, budget) if rounds > 0 else 0
@@ -151,16 +159,13 @@ def _search(
     if table[slot].live:
         return table[slot].value
     if testable:
-        value = _search(sets, confirmed, unknown, budget, rounds, size, NONE, testable, size, allowance, table)
+        empty = PartialRound(chosen=NONE, addable=testable, room=size)
+        value = _search(sets, _State(confirmed, unknown, budget, rounds, size), empty, allowance, table)
     else:  # The best packing: take the first edge or leave it.
         e = lowest_bit(confirmed | unknown)
-        value, apart = sets.w[e] if confirmed >> e & 1 else sets.p[e] * sets.w[e], ~sets.near[e]
-        value += _search(
-            sets, confirmed & apart, unknown & apart, NONE, NONE, NONE, NONE, NONE, NEW_ROUND, allowance, table
-        )
-        apart = ~(1 << e)
-        left_out = _search(
-            sets, confirmed & apart, unknown & apart, NONE, NONE, NONE, NONE, NONE, NEW_ROUND, allowance, table
-        )
-        value = max(value, left_out)
+        apart, others = ~sets.near[e], ~(1 << e)
+        taken = sets.w[e] if confirmed >> e & 1 else sets.p[e] * sets.w[e]
+        taken += _search(sets, _untestable(confirmed & apart, unknown & apart), NOT_BEGUN, allowance, table)
+        left_out = _search(sets, _untestable(confirmed & others, unknown & others), NOT_BEGUN, allowance, table)
+        value = max(taken, left_out)
     return remember(allowance, table, key, budget, value)

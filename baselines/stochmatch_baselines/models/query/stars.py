@@ -9,9 +9,10 @@ import numba
 import numpy as np
 
 from stochmatch_env import BaseInstance
-from stochmatch_env.core import Array, jit, jit_with
+from stochmatch_env.arrays import Array
+from stochmatch_env.compilation import jit, jit_with
 
-from ...common.lists import falling_order, solve_star
+from ...graphs.stars import falling_order, solve_star
 from ..commit.bounds.splitting import descend, tightest
 from ..commit.bounds.star import Stars, descend_stars
 
@@ -25,7 +26,7 @@ _SIGNATURE = numba.float64(_VECTOR, _VECTOR, _FLAG, _FLAG[::1], _INT, _INT, numb
 
 def star_bound(instance: BaseInstance, rounds: int, untested: bool) -> float:
     """Packing an untested edge earns no more than testing it would, so it counts as a last test."""
-    tests = instance.capped_patience * (rounds > 0) + untested
+    tests = np.where(rounds > 0, instance.capped_patience, 0) + untested
     relaxed = instance._with(patience=tests.astype(np.int32))
     lists = descend_stars(relaxed, Stars(relaxed))
     if rounds + untested <= 1:  # All is chosen before any result, and the best such choice is a list.

@@ -2,14 +2,14 @@
 
 from stochmatch_env import BaseInstance, Model
 
-from ...common.rows import (
+from ...methods.shared_specs import (
     CHEN,
     MAX_LP_EDGES,
     RANDOM,
-    hindsight_row,
-    omniscient_row,
-    optimal_row,
-    optimum_row,
+    hindsight_spec,
+    omniscient_spec,
+    optimal_spec,
+    optimum_spec,
     quick_up_to,
 )
 from ...methods.spec import BoundSpec, MethodSpec, PolicySpec
@@ -22,7 +22,7 @@ def _exact_cost(instance: BaseInstance, model: Model) -> float:
     return 2.0 ** min(excess, 100)
 
 
-LUCK = f"{__name__}.luck:RoundLuck"
+CONTROL_VARIATE = f"{__name__}.control_variate:RoundControlVariate"
 METHODS: tuple[MethodSpec, ...] = (
     RANDOM,
     PolicySpec(
@@ -42,38 +42,38 @@ METHODS: tuple[MethodSpec, ...] = (
         guarantee="equal weights: 1/O(log n) of the optimum",
         default=True,
     ),
-    optimal_row(
+    optimal_spec(
         f"{__name__}.optimal:RoundOptimal", "Tries every matching in every round; tiny graphs only", _exact_cost
     ),
     BoundSpec(
         "lp",
-        f"{__name__}.lp:lp_bound",
+        f"{__name__}.bounds:lp_bound",
         summary="LP-BIP with one probe a round at each vertex, and the round's size",
         default=True,
         cost=quick_up_to(MAX_LP_EDGES),
     ),
     BoundSpec(
         "blossom",
-        f"{__name__}.relaxations:blossom",
+        f"{__name__}.bounds:blossom",
         summary="The commit model's, with patience capped at the rounds; never above lp",
     ),
     BoundSpec(
         "star",
-        f"{__name__}.relaxations:star",
+        f"{__name__}.bounds:star",
         summary="The commit model's, with patience capped at the rounds; never above lp",
     ),
     BoundSpec(
         "best",
-        f"{__name__}.relaxations:best",
+        f"{__name__}.bounds:best",
         summary="The least of lp, the commit model's best, and a split with shares for each edge and round",
         default=True,
         cost=quick_up_to(MAX_LP_EDGES),
     ),
-    hindsight_row(
-        f"{__name__}.relaxations:hindsight",
+    hindsight_spec(
+        f"{__name__}.bounds:hindsight",
         "The commit model's, with patience capped at the rounds; sampled",
         _exact_cost,
     ),
-    omniscient_row(),
-    optimum_row(f"{__name__}.optimal:optimum", _exact_cost),
+    omniscient_spec(),
+    optimum_spec(f"{__name__}.optimal:optimum", _exact_cost),
 )

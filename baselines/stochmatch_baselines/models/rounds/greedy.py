@@ -3,11 +3,11 @@
 import numpy as np
 
 from stochmatch_env import BaseInstance, Observation
-from stochmatch_env.core import Array
+from stochmatch_env.arrays import Array
 from stochmatch_env.packing import max_weight_matching
 
-from ...common.graphs import gains
-from ...common.round_policy import RoundPolicy
+from ...graphs.structure import gains
+from ...methods.round_policy import RoundPolicy
 
 
 class RoundGreedy(RoundPolicy):
@@ -25,11 +25,11 @@ class RoundGreedy(RoundPolicy):
 class RoundBuckets(RoundGreedy):
     """GREEDY_k within one random bucket of probabilities (p_max / 2^(i+1), p_max / 2^i], above p_max / n²."""
 
-    deterministic = False
+    deterministic = _has_plan = False
 
     def __init__(self, instance: BaseInstance) -> None:
         super().__init__(instance)
-        p = instance.p * (gains(instance) > 0)
+        p = np.where(gains(instance) > 0, instance.p, 0.0)
         relative = p / (p.max(initial=0) or 1.0)
         kept = relative * instance.num_vertices**2 >= 1
         self.bucket = np.where(kept, np.floor(-np.log2(relative.clip(1e-300))), np.nan)
@@ -37,4 +37,4 @@ class RoundBuckets(RoundGreedy):
 
     def reset(self, rng: np.random.Generator) -> None:
         chosen = rng.choice(self.buckets) if len(self.buckets) else 0
-        self.gain, self._state = self.instance.p * self.instance.w * (self.bucket == chosen), b""
+        self.gain, self._state = np.where(self.bucket == chosen, self.instance.p * self.instance.w, 0.0), b""

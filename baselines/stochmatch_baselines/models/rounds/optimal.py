@@ -1,27 +1,20 @@
 """The optimal policy of the rounds model, and its value."""
 
-from typing import Any
-
 from stochmatch_env import BaseInstance, Model, Observation
-from stochmatch_env.core import Array
+from stochmatch_env.arrays import Array
+from stochmatch_env.pickling import OpensOldPickles
 
-from ...common.memo import MAX_STATES
 from ...methods.solved import SolvedPolicy, regrets_of, useful_edges
+from ...search.memo import MAX_STATES
 from .solver import RoundsSolver
 
 
-class RoundOptimal(SolvedPolicy):
+class RoundOptimal(OpensOldPickles, SolvedPolicy):
     state_fields = "live", "patience", "selected", "rounds_left", "round_size"
 
     def __init__(self, instance: BaseInstance, max_states: int = MAX_STATES) -> None:
         super().__init__()
         self.instance, self.solver = instance, RoundsSolver(instance, max_states)
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        if "_actions" in state:
-            vars(self).update(state)
-        else:  # The first release pickled another solver.
-            RoundOptimal.__init__(self, state["instance"])
 
     def _known_value(self, instance: BaseInstance, model: Model) -> float | None:
         is_ours = instance == self.instance and model.name == "rounds"

@@ -12,9 +12,10 @@ import numpy as np
 from scipy.special import comb
 
 from stochmatch_env import BaseInstance, Model
-from stochmatch_env.core import Array, jit, jit_with
+from stochmatch_env.arrays import Array
+from stochmatch_env.compilation import jit, jit_with
 
-from ...common.graphs import gains, other_slots
+from ...graphs.structure import gains, other_slots
 from ..commit.bounds.star import Stars, descend_stars
 
 _MAX_ROUNDS = 12
@@ -39,7 +40,7 @@ def schedule_bound(instance: BaseInstance, model: Model) -> float:
         return math.inf
     gain, mate = gains(instance)[stars.slots, None], other_slots(stars.slots)
     # The parts start from the star bound's, which do not depend on the round.
-    parts = np.tile((stars.p * descend_stars(instance, stars).shares)[:, None], rounds) * (gain > 0)
+    parts = np.where(gain > 0, np.tile((stars.p * descend_stars(instance, stars).shares)[:, None], rounds), 0.0)
     room = min(model.round_size or math.inf, instance.num_vertices // 2)
     reach, velocity, toll, least = np.zeros(parts.shape), np.zeros(parts.shape), np.zeros(rounds), math.inf
     for step in np.geomspace(_FIRST_STEP, _LAST_STEP, count):

@@ -1,24 +1,36 @@
 """The optimal policy of the rounds model, by trying every matching in every round."""
 
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numba
 import numpy as np
 
 from stochmatch_env import BaseInstance, TooLargeError
-from stochmatch_env.core import Array, jit_with, kernel
+from stochmatch_env.arrays import Array
+from stochmatch_env.compilation import jit_with
+from stochmatch_env.transitions import within_patience
 
-from ...common.bitsets import bits_at, bits_of, count_bits, lowest_bit
-from ...common.graphs import relabel
-from ...common.memo import ALLOWANCE, ENTRY, MAX_STATES, NEW_ROUND, NONE, USE_BOUNDS, Memo, find_slot, remember
+from ...graphs.structure import relabel
+from ...search.bitsets import bits_at, bits_of, count_bits, lowest_bit
+from ...search.memo import ALLOWANCE, ENTRY, MAX_STATES, USE_BOUNDS, Memo, find_slot, remember
+from ...search.partial_round import NONE, NOT_BEGUN, ROUND_TYPE, PartialRound, closed
 from ..commit.exact.states import GRAPH, after_failure, cap_budget, describe, first_component, pack
 
 MAX_EDGES = 24
 _ROUNDS_SHIFT, _SIZE_SHIFT = 32, 40  # In a state's key, above its live edges.
 
+
+class _State(NamedTuple):
+    live: int  # This and the next are packed as in the commit model's solver.
+    budget: int
+    rounds: int  # Those that are left, this one included.
+    size: int  # The most edges in a round.
+
+
+_STATE_TYPE = numba.typeof(_State(NONE, NONE, NONE, NONE))
 _SIGNATURE = numba.float64(
-    numba.from_dtype(GRAPH), *[numba.int64] * 7, numba.from_dtype(ALLOWANCE), numba.from_dtype(ENTRY)[::1]
+    numba.from_dtype(GRAPH), _STATE_TYPE, ROUND_TYPE, numba.from_dtype(ALLOWANCE), numba.from_dtype(ENTRY)[::1]
 )
 
 
@@ -34,62 +46,53 @@ class RoundsSolver:
 
     def value(self, rounds: int, size: int | None) -> float:
         patience = self.instance.capped_patience
-        state = self._pack(kernel.within_patience(self.instance.edges, patience), patience)
-        return self._memo.run(partial(_search, self._graph, *state, rounds, size or MAX_EDGES, 0, 0, NEW_ROUND))
+        live, budget = self._pack(within_patience(self.instance.edges, patience), patience)
+        return self._run(_State(live, budget, int(rounds), int(size or MAX_EDGES)), NOT_BEGUN)
 
     def action_values(
         self, live: Array, patience: Array, selected: Array, edges: Array, rounds: int, size: int
     ) -> list[float]:
         """The value of adding each of these legal edges to the round, and then that of ending it."""
-        search = partial(_search, self._graph, *self._pack(live, patience), rounds, size)
-        chosen = bits_of(selected)
+        state, chosen = _State(*self._pack(live, patience), rounds, size), bits_of(selected)
         legal, room = bits_at(edges), size - chosen.bit_count()
-        options = [(chosen | 1 << e, legal & ~int(self._graph["near"][e]), room - 1) for e in edges.tolist()]
-        return [self._memo.run(partial(search, *option)) for option in [*options, (chosen, 0, 0)]]
+        values = []
+        for e in edges.tolist():
+            addable = legal & ~int(self._graph["near"][e])
+            values.append(self._run(state, PartialRound(chosen | 1 << e, addable, room - 1)))
+        return [*values, self._run(state, PartialRound(chosen, addable=NONE, room=NONE))]
+
+    def _run(self, state: _State, current: PartialRound) -> float:
+        return self._memo.run(partial(_search, self._graph, state, current))
 
     def _pack(self, live: Array, patience: Array) -> tuple[int, int]:
         return pack(self._graph, (live[: len(self._useful)] != 0) & self._useful, patience[self._vertices])
 
 
 @jit_with(_SIGNATURE, _nrt=False)
-def _search(
-    graph: Any,
-    live: int,
-    budget: int,
-    rounds: int,
-    size: int,
-    chosen: int,
-    addable: int,
-    room: int,
-    allowance: Any,
-    table: Array,
-) -> float:
-    """The value of the state (live, budget) with `rounds` rounds of `size` edges left, this one included.
-
-    The round holds `chosen`, and may take `room` more of `addable`. When it can take no more, its edges are
-    probed one by one. A `room` of NEW_ROUND stands for a round that has not begun: only those are remembered.
-    """
+def _search(graph: Any, state: _State, current: PartialRound, allowance: Any, table: Array) -> float:
+    """The value of a state in the `current` round. Only states whose round has not begun are remembered."""
+    live, budget, rounds, size = state
+    chosen, addable, room = current
     allowance.steps -= 1
     if allowance.steps < 0 or allowance.room < 0 or live == 0 or rounds == 0:
         return 0.0
-    if room > 0 and addable:
+    if room > 0 and addable:  # Add the first edge to the round, or leave it out.
         e = lowest_bit(addable)
-        rest = addable & ~graph.near[e]
-        taken = _search(graph, live, budget, rounds, size, chosen | 1 << e, rest, room - 1, allowance, table)
-        rest = addable & ~(1 << e)
+        longer = PartialRound(chosen | 1 << e, addable & ~graph.near[e], room - 1)
+        added, rest = _search(graph, state, longer, allowance, table), addable & ~(1 << e)
         if chosen | rest == 0:  # An empty round never helps.
-            return taken
-        return max(taken, _search(graph, live, budget, rounds, size, chosen, rest, room, allowance, table))
-    if room != NEW_ROUND:
+            return added
+        return max(added, _search(graph, state, PartialRound(chosen, rest, room), allowance, table))
+    if room != NOT_BEGUN.room:  # Make the round's first probe, or go on to the next round.
         if chosen == 0:
-            return _search(graph, live, budget, rounds - 1, size, NONE, NONE, NEW_ROUND, allowance, table)
-        e, rest = lowest_bit(chosen), chosen & (chosen - 1)
+            return _search(graph, _State(live, budget, rounds - 1, size), NOT_BEGUN, allowance, table)
+        e, later = lowest_bit(chosen), closed(chosen & (chosen - 1))
         value = graph.p[e] * graph.w[e]
-        matched = _search(graph, live & ~graph.near[e], budget, rounds, size, rest, NONE, NONE, allowance, table)
+        matched = _search(graph, _State(live & ~graph.near[e], budget, rounds, size), later, allowance, table)
         if rounds == 1 or graph.p[e] == 1:
             return value + matched
         failed, spent = after_failure(graph, live, budget, e)
-        unmatched = _search(graph, failed, spent, rounds, size, rest, NONE, NONE, allowance, table)
+        unmatched = _search(graph, _State(failed, spent, rounds, size), later, allowance, table)
         return value + graph.p[e] * matched + (1 - graph.p[e]) * unmatched
 
     count = count_bits(live)
@@ -101,17 +104,16 @@ def _search(
         return table[slot].value
     part = first_component(graph, live) if size == count else live  # Without a limit, components add up.
     if part != live:
-        value = _search(graph, part, budget, rounds, size, NONE, NONE, NEW_ROUND, allowance, table)
-        value += _search(graph, live & ~part, budget, rounds, size, NONE, NONE, NEW_ROUND, allowance, table)
+        value = _search(graph, _State(part, budget, rounds, size), NOT_BEGUN, allowance, table)
+        value += _search(graph, _State(live & ~part, budget, rounds, size), NOT_BEGUN, allowance, table)
     elif rounds == 1:  # A heaviest matching: take the first edge or leave it.
         e = lowest_bit(live)
-        rest = live & ~graph.near[e] if size > 1 else NONE
-        taken = graph.p[e] * graph.w[e] + _search(
-            graph, rest, NONE, rounds, size - 1, NONE, NONE, NEW_ROUND, allowance, table
-        )
-        value = max(
-            taken, _search(graph, live & (live - 1), NONE, rounds, size, NONE, NONE, NEW_ROUND, allowance, table)
-        )
+        apart = live & ~graph.near[e] if size > 1 else NONE
+        taken = graph.p[e] * graph.w[e]
+        taken += _search(graph, _State(apart, NONE, rounds, size - 1), NOT_BEGUN, allowance, table)
+        left_out = _search(graph, _State(live & (live - 1), NONE, rounds, size), NOT_BEGUN, allowance, table)
+        value = max(taken, left_out)
     else:
-        value = _search(graph, live, budget, rounds, size, NONE, live, size, allowance, table)
+        empty = PartialRound(chosen=NONE, addable=live, room=size)
+        value = _search(graph, _State(live, budget, rounds, size), empty, allowance, table)
     return remember(allowance, table, key, budget, value)

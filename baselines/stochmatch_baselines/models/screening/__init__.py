@@ -1,7 +1,7 @@
 """The screening model's policies and bounds."""
 
-from ...common.rows import BLUM, MAX_LP_EDGES, RANDOM, optimal_row, optimum_row, quick_up_to
-from ...methods.spec import BoundSpec, MethodSpec, PolicySpec
+from ...methods.shared_specs import BLUM, MAX_LP_EDGES, RANDOM, optimal_spec, optimum_spec, quick_up_to
+from ...methods.spec import AdviceSpec, BoundSpec, MethodSpec, PolicySpec
 from .optimal import solving_cost
 
 _QUICK_ARCS = 30_000
@@ -13,7 +13,7 @@ def _policy(name: str, factory: str, arcs: int = _QUICK_ARCS, **texts: str | boo
     return PolicySpec(name, f"{__name__}.{factory}", **usual | texts)  # type: ignore[arg-type]
 
 
-LUCK = f"{__name__}.luck:ScreeningLuck"
+CONTROL_VARIATE = f"{__name__}.control_variate:ScreeningControlVariate"
 METHODS: tuple[MethodSpec, ...] = (
     PolicySpec("no-tests", f"{__name__}.rounds:NoTests", summary="Carries out the best plan untested", default=True),
     RANDOM,
@@ -34,7 +34,7 @@ METHODS: tuple[MethodSpec, ...] = (
         source="McElfresh et al.",
     ),
     _policy("planner", "planner:Planner", summary="The same on the LP, in batches; optimal where that is quick"),
-    optimal_row(
+    optimal_spec(
         f"{__name__}.optimal:ScreeningOptimal", "Tries every set of tests in every round; tiny pools only", solving_cost
     ),
     BoundSpec("lp", f"{__name__}.bounds:lp_bound", summary="A flow of transplants with at most p on each arc"),
@@ -51,5 +51,10 @@ METHODS: tuple[MethodSpec, ...] = (
         default=True,
         deterministic=False,
     ),
-    optimum_row(f"{__name__}.optimal:optimum", solving_cost),
+    optimum_spec(f"{__name__}.optimal:optimum", solving_cost),
+    AdviceSpec(
+        "crossmatches",
+        "stochmatch_baselines.advice.crossmatches:next_crossmatches",
+        summary="This round's crossmatches, and the best plan",
+    ),
 )

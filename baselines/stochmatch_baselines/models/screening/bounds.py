@@ -4,15 +4,14 @@ import numpy as np
 from scipy import sparse
 
 from stochmatch_env import BaseInstance, Model
-from stochmatch_env.core import Coins
+from stochmatch_env.games import Coins
 from stochmatch_env.instances import as_screening_pool
-from stochmatch_env.models.screening import Arcs, settled_effort, solver_for, usable_arcs
+from stochmatch_env.models.screening import Arcs, final_plan_limits, solver_for, usable_arcs
 from stochmatch_env.packing import membership
 
-from ...common.linear import Program, at_most_lp
-from ...common.rare import sampled_bound
-from ...methods.bound import Bound, SampleRequest
-from ...statistics import coin_keys
+from ...estimation.statistics import coin_keys
+from ...methods.bound import Bound, SampleRequest, sampled_bound
+from ...relaxations.linear import Program, at_most_lp
 from .optimal import optimum, solving_cost
 from .rounds import is_open, plan_work
 from .simple import QUICK
@@ -38,7 +37,7 @@ def lp_bound(instance: BaseInstance, model: Model) -> float:
 def best_bound(instance: BaseInstance, model: Model) -> float:
     pool = as_screening_pool(instance)
     if model.rounds == 0:
-        return at_most_lp(solver_for(pool).plan(pool.p, settled_effort(pool)).bound, lp_bound, pool, model)
+        return at_most_lp(solver_for(pool).plan(pool.p, final_plan_limits(pool)).bound, lp_bound, pool, model)
     return optimum(pool, model) if solving_cost(pool, model) <= 1 else lp_bound(pool, model)
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from stochmatch_env import ScreeningPool
-from stochmatch_env.core import Array
+from stochmatch_env.arrays import Array
 from stochmatch_env.models.screening import are_chains, members_of, values_of
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stochmatch_env.core import Array
+from stochmatch_env.arrays import Array
 from stochmatch_env.models.screening import Relaxation, members_of, price, values_of
 from stochmatch_env.packing import Highs, membership
 
@@ -34,7 +34,7 @@ class Gains:
         # At fixed prices, which overstates it: what each arc's pass would add.
         on_pass = np.zeros(len(self.p) + 1)
         np.maximum.at(on_pass, self._columns, self._passed - cost[kept, None])
-        self.on_pass = on_pass[:-1] * is_open(self.p) * self.scale
+        self.on_pass = np.where(is_open(self.p), on_pass[:-1], 0.0) * self.scale
 
     def of(self, arcs: Array) -> Array:
         """Solves the LP again for each outcome that could change it."""

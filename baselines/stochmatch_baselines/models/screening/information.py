@@ -5,10 +5,11 @@ from itertools import product
 import numpy as np
 
 from stochmatch_env import BaseInstance, TooLargeError
-from stochmatch_env.core import Array, whole
+from stochmatch_env.arrays import Array
+from stochmatch_env.errors import check_int
 from stochmatch_env.models.screening import Arcs, solver_for, usable_arcs
 
-from ...statistics import stratified_coins
+from ...estimation.statistics import stratified_coins
 from .rounds import ScreeningPolicy, plan_work, planning_rng, worth_testing
 from .simple import QUICK
 
@@ -33,7 +34,7 @@ class Information(ScreeningPolicy):
 
     def __init__(self, instance: BaseInstance, samples: int = 16) -> None:
         super().__init__(instance)
-        self.samples = whole("samples", samples, 1, 100_000)
+        self.samples = check_int("samples", samples, 1, 100_000)
         if (count := int(usable_arcs(Arcs.of(self.pool), self.pool.p).sum())) > MAX_ARCS:
             raise TooLargeError(f"information takes {MAX_ARCS} usable arcs, not {count:,}: use planner")
 

@@ -9,7 +9,7 @@ from itertools import combinations, product
 import numpy as np
 
 from stochmatch_env import BaseInstance, Model, ScreeningPool, TooLargeError
-from stochmatch_env.core import Array
+from stochmatch_env.arrays import Array
 from stochmatch_env.instances import as_screening_pool
 from stochmatch_env.models.screening import solver_for
 

@@ -11,7 +11,8 @@ import math
 import numpy as np
 
 from stochmatch_env import BaseInstance, Model
-from stochmatch_env.core import Array, whole
+from stochmatch_env.arrays import Array
+from stochmatch_env.errors import check_int
 from stochmatch_env.models.screening import Relaxation, solver_for
 
 from .gains import Gains
@@ -31,7 +32,7 @@ _TINY_SAMPLES = 64
 class Planner(ScreeningPolicy):
     def __init__(self, instance: BaseInstance, samples: int = 8) -> None:
         super().__init__(instance)
-        self.samples = whole("samples", samples, 1, 100_000)
+        self.samples = check_int("samples", samples, 1, 100_000)
 
     def rank(self, p: Array, room: int, rounds: int) -> Array:
         if solving_cost(self.pool, Model("screening", rounds, room), p) <= 1:
@@ -45,7 +46,7 @@ class Planner(ScreeningPolicy):
             self._work += len(rows) * _WORK_PER_SAMPLE * plan_work(self.pool)
             samples = [_gains_given(relaxation, row) for row in rows]
             record = record or _Record(len(p), samples[0].scale)
-            hopes = hopes_of(p, samples, weights)
+            hopes = optimistic_gains(p, samples, weights)
             record.check(samples, record.ranked(hopes)[: max(_CHECKED_PER_TEST * batch, _LEAST_CHECKED)])
             if not (picked := self._apart(record.ranked(hopes), min(batch, room - len(chosen)))):
                 break
@@ -61,7 +62,7 @@ class Planner(ScreeningPolicy):
         return picked
 
 
-def hopes_of(p: Array, samples: list[Gains], weights: Array) -> Array:
+def optimistic_gains(p: Array, samples: list[Gains], weights: Array) -> Array:
     """What each arc's pass would add at the LP's prices, times its chance, averaged over the samples."""
     return p * (weights @ np.array([each.on_pass for each in samples]))
 

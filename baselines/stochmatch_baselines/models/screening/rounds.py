@@ -5,12 +5,13 @@ from abc import abstractmethod
 import numpy as np
 
 from stochmatch_env import BaseInstance, Model, Observation, ScreeningPool
-from stochmatch_env.core import Array, Purpose, stream
+from stochmatch_env.arrays import Array
 from stochmatch_env.instances import as_screening_pool
-from stochmatch_env.models.screening import Arcs, chances_given, settled_effort, solver_for, usable_arcs
+from stochmatch_env.models.screening import Arcs, chances_given, final_plan_limits, solver_for, usable_arcs
+from stochmatch_env.randomness import Purpose, stream
 
-from ...common.round_policy import RoundPolicy
 from ...methods.policy import Policy, stop_action
+from ...methods.round_policy import RoundPolicy
 
 _LISTED_WORK, _PLAN_WORK, _PLAN_WORK_PER_ARC = 40_000, 2_000_000, 6000  # In the units of `evaluation.budget`.
 _MAX_REMEMBERED_BYTES = 20_000_000
@@ -43,7 +44,7 @@ class NoTests(Policy):
 
     def _known_value(self, instance: BaseInstance, model: Model) -> float:
         pool = as_screening_pool(instance)
-        return solver_for(pool).plan(pool.p, settled_effort(pool)).value
+        return solver_for(pool).plan(pool.p, final_plan_limits(pool)).value
 
     def act(self, observation: Observation) -> int:
         return stop_action(observation)
@@ -51,6 +52,8 @@ class NoTests(Policy):
 
 class ScreeningPolicy(RoundPolicy):
     """Room that `rank` leaves goes to the likeliest arcs that could still be used, so all policies test as many."""
+
+    _has_plan = False  # The plans' solver starts from its last answer, so the order of its questions can break ties.
 
     def __init__(self, instance: BaseInstance) -> None:
         super().__init__(instance)

@@ -3,13 +3,14 @@
 import numpy as np
 
 from stochmatch_env import BaseInstance, Model
-from stochmatch_env.core import Array, whole
-from stochmatch_env.models.screening import Effort, solver_for, values_of
+from stochmatch_env.arrays import Array
+from stochmatch_env.errors import check_int
+from stochmatch_env.models.screening import SearchLimits, solver_for, values_of
 
-from ...statistics import stratified_coins
+from ...estimation.statistics import stratified_coins
 from .rounds import ScreeningPolicy, is_open, plan_work, planning_rng
 
-QUICK = Effort(nodes=0)
+QUICK = SearchLimits(nodes=0)
 _MAX_PACKINGS = 100
 
 
@@ -54,7 +55,7 @@ class Packings(PlanArcs):
 class Frequent(ScreeningPolicy):
     def __init__(self, instance: BaseInstance, samples: int = 32) -> None:
         super().__init__(instance)
-        self.samples = whole("samples", samples, 1, 100_000)
+        self.samples = check_int("samples", samples, 1, 100_000)
 
     def rank(self, p: Array, room: int, rounds: int) -> Array:
         uses = np.zeros(len(p) + 1)  # The last entry takes the padding.

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from stochmatch_env.core import require_extra
+from stochmatch_env.errors import require_extra
 from stochmatch_env.files import write_atomically
 
 from ..destinations import LEADERBOARD, check_destination

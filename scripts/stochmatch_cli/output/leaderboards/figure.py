@@ -5,7 +5,7 @@ import math
 from typing import TYPE_CHECKING, Any
 
 from stochmatch_baselines.benchmark import ALL
-from stochmatch_env.core import printable
+from stochmatch_env.escaping import printable
 
 from .. import summaries
 from ..drawings import shortened

@@ -2,7 +2,7 @@
 
 import re
 
-from stochmatch_env.core import printable
+from stochmatch_env.escaping import printable
 
 from .sheet import BY_FAMILY, FORMAT, Sheet, Table
 

@@ -44,7 +44,9 @@ class Sheet:
     def _method(self) -> str:
         board = self.board
         played = f"Each policy plays {board.episodes:,} episodes an instance under seed {board.seed}"
-        played += ", or is scored exactly if it is deterministic" * board.exact
-        sampled = " Some yardsticks are sampled bounds." * any(not each.proven for each in board.suite.yardsticks)
+        played += ", or is scored exactly if it is deterministic" if board.exact else ""
+        sampled = (
+            " Some yardsticks are sampled bounds." if any(not each.proven for each in board.suite.yardsticks) else ""
+        )
         sampled += _CAVEATS.get(board.suite.name, "")
         return f"{played}.{sampled} The suite's fingerprint is {board.suite.fingerprint[:_FINGERPRINT_DIGITS]}."

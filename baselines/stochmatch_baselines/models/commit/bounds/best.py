@@ -3,16 +3,17 @@
 import numpy as np
 
 from stochmatch_env import BaseInstance, Model
-from stochmatch_env.core import Array, jit
+from stochmatch_env.arrays import Array
+from stochmatch_env.compilation import jit
 
-from ....common import omniscient
-from ....common.graphs import components
-from ....common.linear import at_most_lp
-from ....common.lists import falling_order
+from ....graphs.stars import falling_order
+from ....graphs.structure import components
+from ....relaxations import omniscient
+from ....relaxations.linear import at_most_lp
 from .blossom import inside, solve_general, violated_odd_sets
 from .clusters import Clusters, choose_clusters
 from .lp import lp_bound
-from .splitting import Pieces, descend, tightest
+from .splitting import Subproblems, descend, tightest
 from .star import Stars, star_split
 
 # Up to so many edges: the edges in a cluster, the most clusters, and the descent steps.
@@ -61,7 +62,7 @@ def _tightest_split(instance: BaseInstance) -> float:
     usage = np.ones(edges)
     np.minimum.at(usage, stars.slots, split.reach)
     bounds = [split.value]
-    families: list[Pieces] = [stars]
+    families: list[Subproblems] = [stars]
     if clusters := choose_clusters(instance, usage, size, most):
         families.append(Clusters(instance, clusters))
     if edges <= _MAX_SEPARATED_EDGES:

@@ -8,10 +8,10 @@ from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
 from stochmatch_env import BaseInstance, Model
-from stochmatch_env.core import Array, every
+from stochmatch_env.arrays import Array, all_by_row
 
-from ....common.graphs import relabel
-from ....common.linear import Solution
+from ....graphs.structure import relabel
+from ....relaxations.linear import Solution
 from .lp import bipartite_program
 
 _TOLERANCE = 1e-7
@@ -33,7 +33,7 @@ def solve_general(instance: BaseInstance) -> tuple[Solution, list[Array]]:
 
 
 def inside(edges: Array, vertices: Array) -> Array:
-    return every(np.isin(edges, vertices))
+    return all_by_row(np.isin(edges, vertices))
 
 
 def violated_odd_sets(edges: Array, y: Array) -> Iterator[Array]:

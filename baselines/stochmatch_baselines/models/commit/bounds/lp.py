@@ -4,7 +4,7 @@ import numpy as np
 
 from stochmatch_env import BaseInstance, Model
 
-from ....common.linear import Program, probing_program
+from ....relaxations.linear import Program, probing_program
 
 
 def bipartite_program(instance: BaseInstance) -> Program:

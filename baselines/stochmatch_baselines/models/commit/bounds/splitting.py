@@ -9,12 +9,13 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from stochmatch_env.core import Array, jit
+from stochmatch_env.arrays import Array
+from stochmatch_env.compilation import jit
 
 _MOMENTUM = 0.8
 
 
-class Pieces(Protocol):
+class Subproblems(Protocol):
     """A family of pieces, with one slot for each edge of each piece."""
 
     slots: Array  # The edge in each slot.
@@ -29,7 +30,7 @@ class Split(NamedTuple):
     reach: Array
 
 
-def descend(families: Sequence[Pieces], w: Array, shares: Array, steps: Array) -> Iterator[Split]:
+def descend(families: Sequence[Subproblems], w: Array, shares: Array, steps: Array) -> Iterator[Split]:
     """Subgradient descent with momentum. Every split is a valid bound; its arrays change at the next one."""
     slots = np.concatenate([family.slots for family in families])
     cuts = np.cumsum([len(family.slots) for family in families])[:-1]

@@ -4,12 +4,13 @@ import numpy as np
 from scipy import sparse
 
 from stochmatch_env import BaseInstance, Model
-from stochmatch_env.core import Array, incidence, jit
+from stochmatch_env.arrays import Array, incidence
+from stochmatch_env.compilation import jit
 from stochmatch_env.packing import Highs
 
-from ....common.graphs import gains
-from ....common.linear import at_most_lp
-from ....common.lists import falling_order, solve_sorted
+from ....graphs.stars import falling_order, solve_sorted
+from ....graphs.structure import gains
+from ....relaxations.linear import at_most_lp
 from .lp import lp_bound
 from .splitting import Split, descend, tightest
 

@@ -15,13 +15,13 @@ from typing import Any
 
 import numba
 import numpy as np
-from numba.extending import intrinsic
 
-from stochmatch_env.core import Array, jit_inner, jit_leaf, jit_with
+from stochmatch_env.arrays import Array
+from stochmatch_env.compilation import jit_inner, jit_leaf, jit_with
 
-from ....common.bitsets import count_bits, lowest_bit
-from ....common.lists import solve_sorted
-from ....common.memo import ENTRY, find_slot
+from ....graphs.stars import solve_sorted
+from ....search.bitsets import count_bits, lowest_bit
+from ....search.memo import ENTRY, find_slot
 from .states import GRAPH, SLOTS, after_failure, cap_budget, first_component, probes_left
 
 NO_FLOOR = -1.0  # Below every value, so the result is exact.
@@ -143,21 +143,6 @@ def _store(work: Any, table: Array, slot: int, result: float) -> float:
     return result
 
 
-@intrinsic
-def _recurse(typing: Any, graph: Any, work: Any, table: Any, live: Any, budget: Any, floor: Any, depth: Any) -> Any:
-    """`search`'s call of itself, and no other function's.
-
-    At a call by name numba infers all of the caller's types again, which here adds 4 s to a first run.
-    """
-
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        call, caller = context.call_conv.call_function, builder.function
-        _, result = call(builder, caller, signature.return_type, signature.args, arguments)  # It never raises.
-        return result
-
-    return _SIGNATURE, emit
-
-
 @jit_with(_SIGNATURE, _nrt=False)
 def search(graph: Any, work: Any, table: Array, live: int, budget: int, floor: float, depth: int) -> float:
     """The result for the state (live, budget). `depth` picks the rows of `work` that this call may use."""
@@ -169,8 +154,8 @@ def search(graph: Any, work: Any, table: Array, live: int, budget: int, floor: f
     if large != live:  # Components add up. The smaller side is solved exactly, which lowers the other's floor.
         if 2 * count_bits(large) < count_bits(live):
             large = live & ~large
-        rest = _recurse(graph, work, table, live & ~large, budget, NO_FLOOR, depth)
-        result = _recurse(graph, work, table, large, budget, floor - rest, depth)
+        rest = search(graph, work, table, live & ~large, budget, NO_FLOOR, depth)
+        result = search(graph, work, table, large, budget, floor - rest, depth)
         return result + rest if _is_exact(result) else _at_most(abs(result) + rest)
 
     budget = cap_budget(graph, live, budget)
@@ -185,11 +170,11 @@ def search(graph: Any, work: Any, table: Array, live: int, budget: int, floor: f
 
     kept, deferred = _simplify(graph, live, budget)
     if kept != live:
-        return _store(work, table, slot, _recurse(graph, work, table, kept, budget, floor, depth))
+        return _store(work, table, slot, search(graph, work, table, kept, budget, floor, depth))
     if deferred == live:  # What is left is a maximum-weight matching: take the first edge or leave it.
         e = lowest_bit(live)
-        take = graph.p[e] * graph.w[e] + _recurse(graph, work, table, live & ~graph.near[e], budget, NO_FLOOR, depth)
-        leave = _recurse(graph, work, table, live & (live - 1), budget, NO_FLOOR, depth)
+        take = graph.p[e] * graph.w[e] + search(graph, work, table, live & ~graph.near[e], budget, NO_FLOOR, depth)
+        leave = search(graph, work, table, live & (live - 1), budget, NO_FLOOR, depth)
         return _store(work, table, slot, max(take, leave))
     if count_bits(live) > _ALWAYS_EXACT:  # The star bound starts from the parent's shares.
         for e in range(SLOTS):
@@ -199,13 +184,13 @@ def search(graph: Any, work: Any, table: Array, live: int, budget: int, floor: f
             return _store(work, table, slot, _at_most(bound))
 
     # `best` is achievable, and `ceiling` covers every first probe that has been ruled out.
-    best = ceiling = _recurse(graph, work, table, deferred, budget, NO_FLOOR, depth + 1)
+    best = ceiling = search(graph, work, table, deferred, budget, NO_FLOOR, depth + 1)
     gain = work.gain[depth]
     todo = candidates = live & ~deferred
     while todo:  # Successes first: they are smaller states, and often rule a probe out.
         e = lowest_bit(todo)
         todo &= todo - 1
-        rest = _recurse(graph, work, table, live & ~graph.near[e], budget, max(best, floor) - graph.w[e], depth + 1)
+        rest = search(graph, work, table, live & ~graph.near[e], budget, max(best, floor) - graph.w[e], depth + 1)
         gain[e] = graph.w[e] + abs(rest)
         if _is_exact(rest):
             best = max(best, graph.p[e] * graph.w[e] + rest)
@@ -218,7 +203,7 @@ def search(graph: Any, work: Any, table: Array, live: int, budget: int, floor: f
         p, target, value = graph.p[e], max(best, floor), gain[e]
         if value > target:  # An optimal probe is one whose success is good news.
             failed, spent = after_failure(graph, live, budget, e)
-            rest = _recurse(graph, work, table, failed, spent, (target - p * value) / (1 - p), depth + 1)
+            rest = search(graph, work, table, failed, spent, (target - p * value) / (1 - p), depth + 1)
             value = p * value + (1 - p) * abs(rest)
             if _is_exact(rest):
                 best = max(best, value)

@@ -2,16 +2,20 @@
 
 from collections.abc import Iterator
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from stochmatch_env import BaseInstance, Observation, TooLargeError
-from stochmatch_env.core import Array, BoolArray, FloatArray, IndexArray, every, interruptibly, kernel, whole
+from stochmatch_env.arrays import Array, BoolArray, FloatArray, IndexArray, all_by_row
+from stochmatch_env.compilation import interruptibly
+from stochmatch_env.errors import check_int
 from stochmatch_env.instances import as_graph
+from stochmatch_env.pickling import OpensOldPickles
+from stochmatch_env.transitions import probe
 
-from ....common.graphs import components, relabel
-from ....common.memo import ENTRY, MAX_LOAD, rehash
+from ....graphs.structure import components, relabel
+from ....methods.policy import check_supported
+from ....search.memo import ENTRY, MAX_LOAD, rehash
 from . import states
 from .search import WORK, regrets
 
@@ -20,7 +24,7 @@ _FIRST_TABLE, _LARGE_TABLE = 2**13, 2**23  # Entries. A large table grows in sma
 _VALUE_ONLY = -1.0  # In place of a margin.
 _TIE = 1e-12  # Of the state's greatest p·w, which is at most its value.
 _QUICK_TABLE = 2**15  # A search that fits in a table of this size ends too soon to need interrupting.
-USE_BOUNDS = "use an upper bound instead (--kind best, star or lp)"
+USE_BOUNDS = "use an upper bound instead (the kind best, star or lp)"
 
 
 class _Piece:
@@ -41,7 +45,7 @@ class _Piece:
         self.table = larger
 
 
-class ExactSolver:
+class ExactSolver(OpensOldPickles):
     """Optimal values and probes of the commit model, in the first state or in any observation of the instance.
 
     It solves the recursion of Chen et al., *Approximating Matches Made in Heaven*, by branch and bound. Each
@@ -52,7 +56,7 @@ class ExactSolver:
         max_states: the most states to remember for one component, at 24 bytes each.
 
     Raises:
-        InputError: if the instance is not a graph.
+        InputError: if the instance is not a graph, or has a `VertexAttribute`.
         TooLargeError: from any method, if a component has more than 62 edges or needs more states.
 
     Examples:
@@ -63,19 +67,13 @@ class ExactSolver:
     """
 
     def __init__(self, instance: BaseInstance, *, max_states: int = MAX_STATES) -> None:
-        as_graph(instance)
-        self.instance, self.max_states = instance, whole("max_states", max_states, 1)
+        check_supported("the exact solver", list(as_graph(instance).vertex_attributes))
+        self.instance, self.max_states = instance, check_int("max_states", max_states, 1)
         self._gain = instance.p * instance.w
         self._useful = self._gain > 0
         self._pieces: list[_Piece | None] = []
         self._owner = np.full(instance.num_edges, -1)
         self._work = np.zeros(1, WORK)
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        if "_gain" in state:
-            vars(self).update(state)
-        else:  # The first release pickled other tables.
-            ExactSolver.__init__(self, state["instance"], max_states=state["max_states"])
 
     def value(self, observation: Observation | None = None) -> float:
         """The most that can still be earned in expectation."""
@@ -116,12 +114,12 @@ class ExactSolver:
     def _state(self, observation: Observation | None) -> tuple[Array, Array]:
         if observation is None:
             patience = self.instance.capped_patience
-            return every(patience[self.instance.edges] > 0), patience
+            return all_by_row(patience[self.instance.edges] > 0), patience
         return observation["action_mask"][: self.instance.num_edges] != 0, observation["patience"]
 
     def _after(self, live: Array, patience: Array, edge: int, success: bool) -> float:
         mask, patience = live.astype(np.int8), patience.astype(np.int32)
-        kernel.probe(self.instance.edges, patience, mask, edge, success)
+        probe(self.instance.edges, patience, mask, edge, success)
         return self.regrets(mask != 0, patience, _VALUE_ONLY)[0]
 
     def _split(self, live: Array, patience: Array) -> Iterator[tuple[_Piece, tuple[int, int]]]:

@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from stochmatch_env.core import Array, jit_leaf
+from stochmatch_env.arrays import Array
+from stochmatch_env.compilation import jit_leaf
 
-from ....common.bitsets import count_bits, lowest_bit
+from ....search.bitsets import count_bits, lowest_bit
 
 MAX_EDGES = 62
 SLOTS = 64  # A connected graph of MAX_EDGES edges has fewer vertices than this.

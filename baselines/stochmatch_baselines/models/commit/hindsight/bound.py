@@ -7,14 +7,16 @@ from typing import NamedTuple
 import numpy as np
 
 from stochmatch_env import BaseInstance, Instance, Model, TooLargeError
-from stochmatch_env.core import Array, Purpose, stream, whole
+from stochmatch_env.arrays import Array
+from stochmatch_env.errors import check_int, option
 from stochmatch_env.instances import as_graph
+from stochmatch_env.randomness import Purpose, stream
 
-from ....common.graphs import gains
-from ....common.omniscient import best_packing
-from ....common.rare import rare_effect, sampled_bound
-from ....methods.bound import Bound, SampleRequest
-from ....statistics import MAX_EPISODES, stratified_coins
+from ....estimation.rare_events import rare_effect
+from ....estimation.statistics import MAX_EPISODES, stratified_coins
+from ....graphs.structure import gains
+from ....methods.bound import Bound, SampleRequest, sampled_bound
+from ....relaxations.omniscient import best_packing
 from .penalties import BATCH, INNER_STEPS, first_guess, fit, solve
 
 MAX_EDGES = 200_000
@@ -45,7 +47,9 @@ class _Relaxation(NamedTuple):
 def hindsight_bound(instance: BaseInstance, model: Model, request: SampleRequest) -> Bound:
     """The fitted penalties or the omniscient value, whichever a pilot finds lower. Only later samples are scored."""
     if instance.num_edges > MAX_EDGES:
-        raise TooLargeError(f"hindsight takes {MAX_EDGES:,} edges, not {instance.num_edges:,}: use --kind best")
+        raise TooLargeError(
+            f"hindsight takes {MAX_EDGES:,} edges, not {instance.num_edges:,}: use {option('kind', 'best')}"
+        )
     instance = _useful_part(as_graph(instance))
     if instance.num_edges == 0:
         return Bound("hindsight", 0.0, False)
@@ -57,7 +61,7 @@ def hindsight_bound(instance: BaseInstance, model: Model, request: SampleRequest
         needed = (pilot.std(ddof=1) / (_STDERR * pilot.mean())) ** 2 if pilot.any() else 0
         blocks = int(np.clip(min(max(2 * needed, _SAFE_BLOCKS), _SCORING_WORK / (_BLOCK * relaxation.work)), *_BLOCKS))
     else:
-        blocks = max(math.ceil(whole("episodes", request.episodes, 2, MAX_EPISODES) / _BLOCK), _BLOCKS[0])
+        blocks = max(math.ceil(check_int("episodes", request.episodes, 2, MAX_EPISODES) / _BLOCK), _BLOCKS[0])
     rng = stream(request.seed, Purpose.BOUND)
     means = np.array([relaxation.values(stratified_coins(instance.p, _BLOCK, rng)).mean() for _ in range(blocks)])
     return sampled_bound(instance, means, _BLOCK * blocks, pays_weights=relaxation.pays_weights)
@@ -81,7 +85,7 @@ def _omniscient(instance: BaseInstance) -> _Relaxation:
 
 def _fitted(instance: BaseInstance, rng: np.random.Generator) -> _Relaxation:
     problem, c = first_guess(instance)
-    reachable = ((1 - instance.p.mean()) ** problem.machines.failures).sum()
+    reachable = ((1 - instance.p.mean()) ** problem.automata.failures).sum()
     step_work = _MOVE_WORK * reachable + _SLOT_WORK * 2 * instance.num_edges
     c = fit(problem, c, int(np.clip(_FIT_WORK / (BATCH * len(INNER_STEPS) * step_work), *_FIT_STEPS)), rng)
     return _Relaxation(lambda coins: solve(problem, c, coins, _FINAL_STEPS), len(_FINAL_STEPS) * step_work, False)

@@ -7,14 +7,15 @@ vertex earn its star's value under every realization. Stochastic gradient then l
 import numpy as np
 
 from stochmatch_env import BaseInstance
-from stochmatch_env.core import Array, jit, run_compiled
+from stochmatch_env.arrays import Array
+from stochmatch_env.compilation import jit, run_compiled
 
-from ....common.lists import solve_star
-from ....common.rare import RARE
-from ....statistics import stratified_coins
+from ....estimation.rare_events import RARE
+from ....estimation.statistics import stratified_coins
+from ....graphs.stars import solve_star
 from ..bounds.star import Stars, descend_stars
-from .machines import build_machines
-from .relaxed import GONE, Machines, Problem, solve_each
+from .automata import build_automata
+from .relaxed import GONE, Automata, Problem, solve_each
 
 BATCH = 8
 INNER_STEPS = np.geomspace(0.15, 0.01, 25)
@@ -26,31 +27,31 @@ _DECAYS = 0.9, 0.99  # Adam's.
 def first_guess(instance: BaseInstance) -> tuple[Problem, Array]:
     stars = Stars(instance)
     shares = descend_stars(instance, stars).shares
-    machines = build_machines(stars, instance.capped_patience, stars.p * shares)
-    after = _values_after_failure(machines, stars.start, instance.capped_patience, stars.p, shares)
+    automata = build_automata(stars, instance.capped_patience, stars.p * shares)
+    after = _values_after_failure(automata, stars.start, instance.capped_patience, stars.p, shares)
     stars.solve(shares, np.zeros(len(shares)))
     beside = stars.values[instance.edges].mean(1)
     unit = np.minimum(instance.w, instance.p * instance.w + (1 - instance.p) * beside)
     return Problem(
-        machines, instance.p, np.stack([instance.p * instance.w, unit]), np.tile(stars.p * shares, (2, 1))
+        automata, instance.p, np.stack([instance.p * instance.w, unit]), np.tile(stars.p * shares, (2, 1))
     ), -after
 
 
 @jit
-def _values_after_failure(machines: Machines, start: Array, limit: Array, p: Array, shares: Array) -> Array:
+def _values_after_failure(automata: Automata, start: Array, limit: Array, p: Array, shares: Array) -> Array:
     """For each move, the value of the vertex's best list in the state that its failure leads to."""
-    value, after = np.full(machines.first_state[-1], np.nan), np.zeros(len(machines.slot))
+    value, after = np.full(automata.first_state[-1], np.nan), np.zeros(len(automata.slot))
     value[GONE] = 0.0
     for v in range(len(limit)):
         own = slice(start[v], start[v + 1])
-        if machines.free[v]:
-            after[machines.first_move[v] : machines.first_move[v + 1]] = solve_star(shares[own], p[own], limit[v])[0]
+        if automata.free[v]:
+            after[automata.first_move[v] : automata.first_move[v + 1]] = solve_star(shares[own], p[own], limit[v])[0]
             continue
-        for move in range(machines.first_move[v], machines.first_move[v + 1]):
-            target = machines.target[move]
+        for move in range(automata.first_move[v], automata.first_move[v + 1]):
+            target = automata.target[move]
             if np.isnan(value[target]):
-                unprobed = 1 - (machines.failed_keys[target] >> np.minimum(machines.rank[own], 63) & 1)
-                value[target] = solve_star(shares[own] * unprobed, p[own], limit[v] - machines.failures[move] - 1)[0]
+                unprobed = 1 - (automata.failed_keys[target] >> np.minimum(automata.rank[own], 63) & 1)
+                value[target] = solve_star(shares[own] * unprobed, p[own], limit[v] - automata.failures[move] - 1)[0]
             after[move] = value[target]
     return after
 
@@ -60,13 +61,13 @@ def fit(problem: Problem, start: Array, steps: int, rng: np.random.Generator) ->
 
     Sharing lets a move that is seldom taken learn from those that are like it.
     """
-    machines = problem.machines
-    by_failures = machines.failures.astype(np.int64) * len(machines.edge) + machines.slot
-    tables = [np.unique(key, return_inverse=True)[1] for key in (machines.slot, by_failures, machines.source)]
+    automata = problem.automata
+    by_failures = automata.failures.astype(np.int64) * len(automata.edge) + automata.slot
+    tables = [np.unique(key, return_inverse=True)[1] for key in (automata.slot, by_failures, automata.source)]
     tables.append(np.arange(len(start)))
     offsets = np.cumsum([0, *(table.max(initial=-1) + 1 for table in tables)])
     entries = np.column_stack(tables) + offsets[:-1]
-    edge = machines.edge[machines.slot]
+    edge = automata.edge[automata.slot]
     # A coin that is nearly certain seldom shows its other side, so the samples would mislead its penalty.
     scale = problem.unit[1, edge] * (np.minimum(problem.p, 1 - problem.p) > RARE)[edge]
     c, average, moments = start.copy(), start.copy(), np.zeros((2, offsets[-1]))

@@ -10,15 +10,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stochmatch_env.core import Array, jit, jit_leaf
+from stochmatch_env.arrays import Array
+from stochmatch_env.compilation import jit, jit_leaf
 
 _MOMENTUM = 0.6
 _WARMING = 0.05  # How far each realization pulls the parts that the next one starts from.
 GONE = 0  # The state of any vertex that is matched or out of patience.
 
 
-class Machines(NamedTuple):
-    """All vertices' states and moves, as `machines` describes and builds them."""
+class Automata(NamedTuple):
+    """All vertices' states and moves, as `automata` describes and builds them."""
 
     first_move: Array  # Of each vertex, and one past the last.
     first_state: Array
@@ -35,7 +36,7 @@ class Machines(NamedTuple):
 
 
 class Problem(NamedTuple):
-    machines: Machines
+    automata: Automata
     p: Array  # Of each edge.
     unit: Array  # (2, edges): the size of a step, if the edge is absent and if it exists.
     warm: Array  # (2, slots): where a slot's part starts, if its edge is absent and if it exists.
@@ -63,10 +64,10 @@ def solve_each(problem: Problem, c: Array, coins: Array, steps: Array, slope: Ar
 
     If `slope` is not empty, this also adds the bounds' gradient in `c` to it, and updates the warm start.
     """
-    machines, moves, slots = problem.machines, len(problem.machines.slot), len(problem.machines.edge)
-    states, values = machines.first_state[-1], np.zeros(len(coins))
+    automata, moves, slots = problem.automata, len(problem.automata.slot), len(problem.automata.edge)
+    states, values = automata.first_state[-1], np.zeros(len(coins))
     paths = _Paths(
-        np.empty(len(machines.first_move), np.int64),
+        np.empty(len(automata.first_move), np.int64),
         np.empty(moves, np.uint32),
         np.empty(moves, np.uint32),
         np.empty(moves, np.uint32),
@@ -90,19 +91,19 @@ def solve_each(problem: Problem, c: Array, coins: Array, steps: Array, slope: Ar
 @jit_leaf
 def _allow(problem: Problem, c: Array, coins: Array, paths: _Paths) -> None:
     """List the moves out of the states that these coins can reach. `paths.value` marks those meanwhile."""
-    machines, count = problem.machines, 0
-    for slot in range(len(machines.edge)):
-        paths.exists[slot] = coins[machines.edge[slot]]
+    automata, count = problem.automata, 0
+    for slot in range(len(automata.edge)):
+        paths.exists[slot] = coins[automata.edge[slot]]
     for state in range(len(paths.value)):
         paths.value[state] = 0
-    for v in range(len(machines.free)):
-        paths.first[v], paths.value[machines.first_state[v]] = count, 1
-        for move in range(machines.first_move[v], machines.first_move[v + 1]):
-            if paths.value[machines.source[move]]:
-                slot = machines.slot[move]
-                paths.move[count], paths.source[count], paths.slot[count] = move, machines.source[move], slot
-                paths.target[count] = GONE if paths.exists[slot] else machines.target[move]
-                paths.penalty[count] = -c[move] * (paths.exists[slot] - problem.p[machines.edge[slot]])
+    for v in range(len(automata.free)):
+        paths.first[v], paths.value[automata.first_state[v]] = count, 1
+        for move in range(automata.first_move[v], automata.first_move[v + 1]):
+            if paths.value[automata.source[move]]:
+                slot = automata.slot[move]
+                paths.move[count], paths.source[count], paths.slot[count] = move, automata.source[move], slot
+                paths.target[count] = GONE if paths.exists[slot] else automata.target[move]
+                paths.penalty[count] = -c[move] * (paths.exists[slot] - problem.p[automata.edge[slot]])
                 paths.value[paths.target[count]] = 1
                 count += 1
     paths.first[-1] = count
@@ -111,7 +112,7 @@ def _allow(problem: Problem, c: Array, coins: Array, paths: _Paths) -> None:
 
 @jit_leaf
 def _descend(problem: Problem, paths: _Paths, steps: Array, slope: Array, work: Array) -> float:
-    machines, least = problem.machines, np.inf
+    automata, least = problem.automata, np.inf
     part, toll, velocity, toll_velocity = work[0], work[1], work[2], work[3]
     for slot in range(len(part)):
         part[slot] = paths.net[slot] = problem.warm[int(paths.exists[slot]), slot]
@@ -120,18 +121,18 @@ def _descend(problem: Problem, paths: _Paths, steps: Array, slope: Array, work: 
     for index, step in enumerate(steps):
         weight = 1 / (len(steps) - settled) if len(slope) and index >= settled else 0.0
         total = tolls
-        for v in range(len(machines.free)):
-            if machines.free[v]:
+        for v in range(len(automata.free)):
+            if automata.free[v]:
                 total += _walk_freely(problem, paths, v, slope, weight)
             else:
                 total += _walk(problem, paths, v, slope, weight)
         least, tolls = min(least, total), 0.0
         for slot in range(len(part)):
-            size = step * problem.unit[int(paths.exists[slot]), machines.edge[slot]]
-            disagreement = paths.uses[slot] - paths.uses[machines.mate[slot]]
+            size = step * problem.unit[int(paths.exists[slot]), automata.edge[slot]]
+            disagreement = paths.uses[slot] - paths.uses[automata.mate[slot]]
             velocity[slot] += (1 - _MOMENTUM) * (disagreement - velocity[slot])
             part[slot] -= size * velocity[slot]
-            if machines.repeats[slot]:
+            if automata.repeats[slot]:
                 toll_velocity[slot] += (1 - _MOMENTUM) * (paths.uses[slot] - 1 - toll_velocity[slot])
                 toll[slot] = max(toll[slot] + size * toll_velocity[slot], 0.0)
                 tolls += toll[slot]
@@ -150,7 +151,7 @@ def _use(problem: Problem, paths: _Paths, position: int, slope: Array, weight: f
     slot = paths.slot[position]
     paths.uses[slot] += 1
     if weight:
-        slope[paths.move[position]] -= weight * (paths.exists[slot] - problem.p[problem.machines.edge[slot]])
+        slope[paths.move[position]] -= weight * (paths.exists[slot] - problem.p[problem.automata.edge[slot]])
 
 
 @jit_leaf

@@ -3,7 +3,9 @@
 import numpy as np
 
 from stochmatch_env import Instance
-from stochmatch_env.core import Array, jit, shuffle, subkey, uniform
+from stochmatch_env.arrays import Array
+from stochmatch_env.compilation import jit
+from stochmatch_env.randomness import shuffle, subkey, uniform
 
 from ....methods.policy import OrderPolicy
 from ..bounds.lp import bipartite_program

@@ -3,16 +3,15 @@
 import numpy as np
 
 from stochmatch_env import Instance
-from stochmatch_env.core import Array
+from stochmatch_env.arrays import Array
 
-from ....common.graphs import sides
-from ....common.greedy import descending
-from ....common.guarantees import GENERAL_DELTA, HYBRID_DELTA, general_ratios, hybrid_ratios, large_share, safety
-from ....common.rounded_order import RoundedOrder
+from ....graphs.structure import sides
 from ....methods.policy import FixedOrder, OrderPolicy, OutsideModelError
+from ....orderings.greedy import descending, matching
+from ....orderings.guarantees import GENERAL_DELTA, HYBRID_DELTA, general_ratios, hybrid_ratios, large_share, safety
+from ....orderings.rounded_order import RoundedOrder
 from ..bounds.blossom import solve_general
 from ..bounds.lp import bipartite_program
-from .matching import matching
 
 
 def _bipartite_solution(instance: Instance) -> Array:

@@ -6,7 +6,9 @@ each would cost far more than the matching. So Edmonds' algorithm runs here in c
 
 import numpy as np
 
-from stochmatch_env.core import Array, jit, jit_leaf, run_compiled, shuffle, subkey, uniform
+from stochmatch_env.arrays import Array
+from stochmatch_env.compilation import jit, jit_leaf, run_compiled
+from stochmatch_env.randomness import shuffle, subkey, uniform
 
 
 @jit_leaf

@@ -3,11 +3,13 @@
 import numpy as np
 
 from stochmatch_env import Instance
-from stochmatch_env.core import Array, incidence, jit, jit_leaf, shuffle, subkey
+from stochmatch_env.arrays import Array, incidence
+from stochmatch_env.compilation import jit, jit_leaf
+from stochmatch_env.randomness import shuffle, subkey
 
-from ....common.graphs import sides
-from ....common.uniform import permutations
+from ....graphs.structure import sides
 from ....methods.policy import OrderPolicy
+from ....orderings.uniform import permutations
 
 
 class RandomVertex(OrderPolicy):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from stochmatch_env import BaseInstance, Model, Observation
-from stochmatch_env.core import Array
+from stochmatch_env.arrays import Array
 
 from ....methods.solved import SolvedPolicy
 from ..exact.solver import MAX_STATES, ExactSolver

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stochmatch_env.core import Array
+from stochmatch_env.arrays import Array
 
 
 def draw_order(p: Array, targets: Array, rng: np.random.Generator) -> list[int]:

@@ -6,9 +6,11 @@ from itertools import islice
 import numpy as np
 
 from stochmatch_env import Instance, Observation
-from stochmatch_env.core import Array, draw_key, fraction, incidence, notify, whole
+from stochmatch_env.arrays import Array, incidence
+from stochmatch_env.errors import check_fraction, check_int, notify
+from stochmatch_env.randomness import draw_key
 
-from ....common.graphs import relabel
+from ....graphs.structure import relabel
 from ....methods.policy import Policy, stop_action
 from .matching_frequency import matching_frequency
 from .ordering import draw_order
@@ -21,8 +23,8 @@ class Sampling(Policy):
     """`samples` is the paper's C. An estimate serves for `reuse` (its ζ) times the expected matching's probes."""
 
     def __init__(self, instance: Instance, samples: int = 200, reuse: float = 0.1, alpha: float = ALPHA) -> None:
-        self.instance, self.samples = instance, whole("samples", samples, 1)
-        self.reuse, self.alpha = fraction("reuse", reuse), fraction("alpha", alpha)
+        self.instance, self.samples = instance, check_int("samples", samples, 1)
+        self.reuse, self.alpha = check_fraction("reuse", reuse), check_fraction("alpha", alpha)
         if len(np.unique(instance.w)) > 1 or (instance.patience < instance.degree).any():
             notify("sampling ignores weights and patience; its guarantee needs equal weights and unlimited patience")
         self._start, self._incident = incidence(instance.edges, instance.num_vertices)

@@ -1,0 +1,75 @@
+"""The terms in which a model helps its agent."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from stochmatch_baselines import Policy, make_policy, policy_specs
+from stochmatch_baselines.methods import one_of, quick_up_to
+from stochmatch_env import BaseInstance, Model, Observation, TooLargeError, View
+from stochmatch_env.arrays import Array
+
+Shortcut: TypeAlias = Callable[[Observation], list[int]]
+"""Actions that are known to be optimal, to play in turn while legal; none if it has nothing to say."""
+
+MAX_MATCHING_EDGES = 10_000  # A heaviest matching of more takes longer than the network would.
+
+
+class NetworkInput(NamedTuple):
+    """All that a network reads of a batch, beside its `edges` and `w`."""
+
+    view: View
+    patience: Array
+
+
+def _legal_edges(batch: Observation) -> int:
+    return int(np.count_nonzero(batch["action_mask"]))
+
+
+class ModelAdapter(NamedTuple):
+    """What a model does for its agent.
+
+    `with_facts` takes a batch of one instance's observations. It adds what `hinted_input` reads, but would be slow to
+    work out again, or cannot.
+    """
+
+    hinted_input: Callable[[Observation], NetworkInput] | None = None  # Of a float32 batch, for a network with hints.
+    with_facts: Callable[[Observation, BaseInstance, Model], Observation] = lambda batch, *_: batch
+    shortcuts: Callable[[BaseInstance, Model], list[Shortcut]] = lambda instance, model: []
+    strides: bool = False  # Whether edges that are far apart can be chosen from the same pass.
+    edges_seen: Callable[[Observation], int] = _legal_edges  # About how many a pass over a batch has.
+    cost: Callable[[BaseInstance, Model], float] = quick_up_to(50_000)
+
+    def informed(self, observation: Observation, instance: BaseInstance, model: Model) -> Observation:
+        """`with_facts` for one observation."""
+        batch = {name: array[None] for name, array in observation.items()}
+        return one_of(self.with_facts(batch, instance, model), 0)
+
+
+def solving_cost(instance: BaseInstance, model: Model) -> float:
+    """The cost of the model's `optimal`, where 1 is about a second."""
+    (row,) = (spec for spec in policy_specs() if spec.name == "optimal" and model.name in spec.models)
+    assert row.cost is not None
+    return row.cost(instance, model)
+
+
+class Optimally:
+    """The model's `optimal` as a shortcut. It falls silent for good if the solver passes its budget."""
+
+    def __init__(self, instance: BaseInstance, model: Model) -> None:
+        self.policy: Policy | None = None
+        with suppress(TooLargeError):
+            self.policy = make_policy("optimal", instance, model=model)
+
+    def __call__(self, observation: Observation) -> list[int]:
+        try:
+            return [self.policy.act(observation)] if self.policy else []
+        except TooLargeError:
+            self.policy = None
+            return []
+
+
+def if_tiny(instance: BaseInstance, model: Model) -> list[Shortcut]:
+    return [Optimally(instance, model)] if solving_cost(instance, model) <= 1 else []

@@ -1,0 +1,180 @@
+"""Which crossmatches a kidney programme should run now, and the exchanges that follow."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from numbers import Real
+
+import numpy as np
+
+from stochmatch_env import InputError, Model, ScreeningPool
+from stochmatch_env.arrays import Array
+from stochmatch_env.errors import check_int, option, wrong_type
+from stochmatch_env.files import History
+from stochmatch_env.games import Coins, new_game
+from stochmatch_env.models.screening import (
+    Arcs,
+    SearchLimits,
+    chances_given,
+    final_plan_limits,
+    read_results,
+    solver_for,
+    usable_arcs,
+)
+from stochmatch_env.randomness import Purpose, stream
+
+from ..catalogue import make_policy
+from ..estimation.statistics import MISSABLE, with_allowance
+from ..evaluation.episodes import checked
+from ..models.screening.described import PlannedExchange, describe_plan
+from ..models.screening.information import outcomes_of
+from ..models.screening.optimal import optimum, solving_cost
+from ..models.screening.rounds import is_open, plan_work
+from ..models.screening.simple import QUICK
+
+TIME_LIMIT = 60.0
+_SAMPLING_WORK, _SAMPLES = 6e9, (10, 1024)
+
+
+@dataclass(frozen=True)
+class Crossmatch:
+    """A test of one arc.
+
+    Attributes:
+        u: the id of the donor's pair, or of an altruist.
+        v: the id of the recipient's.
+        p: its chance of passing, before any test.
+        donor: the donor's own id, or "" if that is not known.
+        passed: its result, or None if it is yet to be made.
+
+    Examples:
+        >>> Crossmatch("P1", "P2", 0.8).passed is None
+        True
+    """
+
+    u: str
+    v: str
+    p: float
+    donor: str = ""
+    passed: bool | None = None
+
+
+@dataclass(frozen=True)
+class ScreeningAdvice:
+    """This round's crossmatches, and the best plan on what is known now.
+
+    Attributes:
+        method: the policy that chose the tests.
+        tests: this round's; none if no round is left.
+        results: the tests that have been made.
+        plan: its exchanges, the most valuable first.
+        plan_value: their sum.
+        plan_bound: no plan on what is known now is worth more.
+        expected_final: what the best plan is expected to be worth after `rounds_counted` rounds.
+        half_width: of that figure's 95% interval; 0 if exact.
+        rounds_counted: all that are left in a tiny pool, and else only this one. Later ones add more.
+
+    Examples:
+        >>> from stochmatch_baselines import advise_crossmatches
+        >>> from stochmatch_env import KidneyPool
+        >>> advice = advise_crossmatches(KidneyPool([(0, 1), (1, 0)]).to_screening(0.5), [(0, 1, True)], rounds=0)
+        >>> advice.tests, advice.plan[0].vertices, advice.expected_final
+        ([], ['0', '1'], 1.0)
+    """
+
+    method: str
+    tests: list[Crossmatch]
+    results: list[Crossmatch]
+    plan: list[PlannedExchange]
+    plan_value: float
+    plan_bound: float
+    expected_final: float
+    half_width: float
+    rounds_counted: int
+
+
+def next_crossmatches(
+    pool: ScreeningPool,
+    model: Model,
+    history: History,
+    *,
+    withdrawn: Iterable[str] = (),
+    policy: str = "planner",
+    time_limit: float = TIME_LIMIT,
+    episodes: int | None = None,
+    seed: int = 0,
+    report: Callable[[int, int, str], None],
+) -> ScreeningAdvice:
+    """The screening model's advice. `advise_crossmatches` describes the options."""
+    rounds = model.rounds
+    if rounds and model.round_size is None:
+        advice = f"or set {option('rounds')} to 0 for the plan"
+        raise InputError(f"say how many crossmatches a round may have with {option('round_size')}, {advice}")
+    if isinstance(time_limit, bool) or not isinstance(time_limit, Real) or not time_limit >= 0:
+        raise InputError(f"the time limit must be a number of seconds, not {time_limit!r}")
+    revealed = read_results(pool, history)
+    now = pool._with(p=chances_given(pool, revealed) * _remaining(pool, withdrawn))
+    report(0, 3, "the plan")
+    plan = solver_for(now).plan(now.p, SearchLimits(seconds=float(time_limit)))
+    report(1, 3, policy)
+    tests = _first_round(now, policy, model, seed) if rounds else []
+    report(2, 3, "what the tests add")
+    if not tests:
+        expected = plan.value, 0.0, rounds
+    elif policy in ("planner", "optimal") and solving_cost(now, model) <= 1:
+        expected = optimum(now, model), 0.0, rounds
+    else:
+        expected = *_value_after(now, tests, episodes, seed), 1
+
+    def crossmatch(arc: int, passed: bool | None = None) -> Crossmatch:
+        u, v = pool.edge_ids(arc)
+        return Crossmatch(u, v, float(pool.p[arc]), pool.donors[arc], passed)
+
+    results = [crossmatch(arc, bool(revealed[arc] > 0)) for arc in np.flatnonzero(revealed).tolist()]
+    exchanges = describe_plan(now, plan.exchanges, now.p)
+    return ScreeningAdvice(policy, list(map(crossmatch, tests)), results, exchanges, plan.value, plan.bound, *expected)
+
+
+def _remaining(pool: ScreeningPool, withdrawn: Iterable[str]) -> Array:
+    """Which arcs are left. An id is a vertex's if it can be, and else a single donor's."""
+    if isinstance(withdrawn, str) or not isinstance(withdrawn, Iterable):
+        raise wrong_type("withdrawn", withdrawn, "a list of ids")
+    left = np.ones(pool.num_edges, bool)
+    for name in map(str, withdrawn):
+        if name in pool.ids:
+            left &= (pool.edges != pool.ids.index(name)).all(1)
+        elif name and name in pool.donors:
+            left &= np.array(pool.donors) != name
+        else:
+            raise InputError(f"{name!r} cannot be withdrawn: the pool has no such pair or donor")
+    return left
+
+
+def _first_round(pool: ScreeningPool, name: str, model: Model, seed: int) -> list[int]:
+    game, policy, tests = new_game(pool, model), make_policy(name, pool, model=model), list[int]()
+    policy.reset(stream(seed, Purpose.POLICY))
+    game.start(Coins(0))
+    game.mask[: pool.num_edges] &= is_open(pool.p)
+    while (action := checked(game, policy.act(game.observe()))) != game.stop:
+        tests.append(action)
+        game.step(action, Coins(0))  # No coin is looked at before the round ends.
+    return tests
+
+
+def _value_after(pool: ScreeningPool, tests: list[int], episodes: int | None, seed: int) -> tuple[float, float]:
+    """The best plan's expected value once these results are in, and the half-width of its interval."""
+    count = (
+        int(np.clip(_SAMPLING_WORK // plan_work(pool), *_SAMPLES))
+        if episodes is None
+        else check_int("episodes", episodes, 2)
+    )
+    solver, rng = solver_for(pool), stream(seed, Purpose.EVALUATION)
+    if 2 ** len(tests) <= count:
+        rows, weights = outcomes_of(pool.p, tests, count, rng)
+        return float(weights @ [solver.plan(row, final_plan_limits(pool)).value for row in rows]), 0.0
+    values, p = [], pool.p.copy()
+    for _ in range(count):
+        p[tests] = rng.random(len(tests)) < pool.p[tests]
+        values.append(solver.plan(p, QUICK).value)
+    swing = max(pool.max_cycle, pool.max_chain) * pool.w[usable_arcs(Arcs.of(pool), pool.p)].max(initial=0)
+    mean, _, half_width = with_allowance(np.array(values), MISSABLE * swing / count)  # A result may decide an exchange.
+    return mean, half_width

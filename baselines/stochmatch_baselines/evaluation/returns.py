@@ -1,0 +1,61 @@
+"""What an episode counts. `steady` is its expected reward, less control variates."""
+
+import pkgutil
+
+import numpy as np
+
+from stochmatch_env import BaseInstance, Model
+from stochmatch_env.arrays import Array
+from stochmatch_env.errors import unknown
+from stochmatch_env.games import REWARDS
+
+from ..estimation.control_variates import ControlVariate, apply_control_variates
+from ..methods.policy import BatchPolicy, Policy
+from ..models import CONTROL_VARIATES
+from .simulator import Rollouts
+
+SCORED_REWARDS = ("steady", *REWARDS)
+
+
+def check_reward(reward: str) -> None:
+    if reward not in SCORED_REWARDS:
+        raise unknown("reward", reward, SCORED_REWARDS)
+
+
+def model_control_variates(instance: BaseInstance, model: Model) -> list[ControlVariate]:
+    factory = CONTROL_VARIATES.get(model.name)
+    return [pkgutil.resolve_name(factory)(instance, model)] if factory else []
+
+
+class ReturnEstimator:
+    """Turns a policy's episodes into returns that all have the mean of the realized reward."""
+
+    def __init__(self, instance: BaseInstance, policy: Policy, model: Model, reward: str) -> None:
+        self.reward, self._instance, self._model = reward, instance, model
+        self.control_variates: list[ControlVariate] = []
+        if reward == "steady":
+            self.control_variates = model_control_variates(instance, model)
+            if isinstance(policy, BatchPolicy):
+                self.control_variates += policy.control_variates()
+
+    @property
+    def own_weight(self) -> bool:
+        """Whether an edge's own weight hangs on its coin. It does in rounds too, where a test itself pays nothing."""
+        return self.reward == "realized" or self._model.has_rounds
+
+    @property
+    def work(self) -> float:
+        """What an episode costs beyond its decisions. That includes the model's solvers, whatever is counted."""
+        return sum(each.work for each in self.control_variates or model_control_variates(self._instance, self._model))
+
+    def returns(self, rollouts: Rollouts) -> Array:
+        realized, expected = rollouts.returns.T
+        if self.reward != "steady":
+            return (realized if self.reward == "realized" else expected).copy()
+        # Until the sample says otherwise, the last V is trusted: the policy's own, if it has one.
+        prior = [0.0] + [
+            float(each is self.control_variates[-1]) for each in self.control_variates for _ in range(each.terms)
+        ]
+        return apply_control_variates(
+            expected, np.column_stack([realized - expected, rollouts.controls]), np.array(prior)
+        )

@@ -1,0 +1,47 @@
+"""Playing many episodes of one instance in the model's compiled `Batch`."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from stochmatch_env import BaseInstance, InputError, Model, Observation, Padding
+from stochmatch_env.arrays import Array
+from stochmatch_env.games import MOVE, Trace
+
+
+def plan_of(policy: Any) -> Callable[[Observation], Array] | None:
+    """None for a policy that has randomness or memory of its own, and so plays one episode after another."""
+    return policy.plan if getattr(policy, "_has_plan", False) else None
+
+
+def has_batch(model: Model) -> bool:
+    """A subclass of a compiled game may change its rules in Python, so an inherited batch does not count."""
+    return "batch_class" in vars(model.spec.game)
+
+
+def play_side_by_side(
+    instance: BaseInstance, model: Model, plan: Callable[[Observation], Array], keys: Array, returns: Array
+) -> Trace:
+    """Play an episode for each key of coins. `plan` is a `BatchPolicy`'s.
+
+    Each episode's realized and expected rewards are added to its row of `returns`.
+    """
+    game, padding = model.spec.game, Padding.of(instance)
+    batch = vars(game)["batch_class"](len(keys), model, padding, game.fields(padding, model))
+    masks, log = batch.state["action_mask"], [np.zeros((0, 4), np.int64)]
+    for i in range(len(keys)):
+        batch.load(i, instance)
+    batch.start(np.arange(len(keys)), keys, log)
+    while len(playing := np.flatnonzero(~batch.over)):
+        plans = plan({name: array[playing] for name, array in batch.state.items()}).astype(np.int64)
+        if not (is_legal := (plans[:, 0] >= 0) & (masks[playing, plans[:, 0]] != 0)).all():
+            raise InputError(f"the policy chose {plans[is_legal.argmin(), 0]}, which is not a legal action")
+        for actions in plans.T:
+            goes_on = (actions >= 0) & (masks[playing, actions] != 0) & ~batch.over[playing]
+            episodes, moves = playing[goes_on], actions[goes_on]
+            batch.play(episodes, moves, log)
+            log.append(np.column_stack([episodes, np.full(len(moves), MOVE), moves, np.zeros_like(moves)]))
+            returns[episodes, 0] += batch.status["realized"][episodes]
+            returns[episodes, 1] += batch.status["expected"][episodes]
+    return Trace.interleaved(np.concatenate(log), len(keys))

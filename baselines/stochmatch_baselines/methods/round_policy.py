@@ -1,0 +1,42 @@
+"""Policies that choose a whole round at once."""
+
+from abc import abstractmethod
+
+import numpy as np
+
+from stochmatch_env import BaseInstance, Observation
+from stochmatch_env.arrays import Array
+
+from .policy import Policy, first_legal, one_of, padded, whole_round
+
+
+class RoundPolicy(Policy):
+    """Chooses a round's edges from the state at its start, then adds them one at a time."""
+
+    deterministic = True
+    _has_plan = True
+
+    def __init__(self, instance: BaseInstance) -> None:
+        self.instance = instance
+        self._state, self._edges = b"", np.zeros(0, np.intp)
+
+    @abstractmethod
+    def choose(self, observation: Observation) -> Array:
+        """The round's edges."""
+
+    def state(self, observation: Observation) -> bytes:
+        """What the choice depends on. It stays the same throughout a round."""
+        return b"".join(observation[name].tobytes() for name in ("live", "patience", "rounds_left", "round_size"))
+
+    def act(self, observation: Observation) -> int:
+        if (state := self.state(observation)) != self._state:
+            self._state, self._edges = state, self.choose(observation)
+        return first_legal(observation, self._edges)
+
+    def plan(self, batch: Observation) -> Array:
+        """Episodes in the same state share one choice."""
+        observations = [one_of(batch, position) for position in range(len(batch["action_mask"]))]
+        states = [self.state(observation) for observation in observations]
+        distinct = dict(zip(states, observations, strict=True))
+        choices = {state: self.choose(observation) for state, observation in distinct.items()}
+        return padded([whole_round(each, choices[state]) for each, state in zip(observations, states, strict=True)])

@@ -1,0 +1,1 @@
+"""Upper bounds that several models share."""

@@ -1,0 +1,1 @@
+"""What the exact solvers share: bit sets, and a table of solved states."""

@@ -1,0 +1,195 @@
+"""All that this package keeps only for what earlier releases stored. `pickling` explains the two tables.
+
+The first release derived each episode's key from the last one, as we do, but kept it beside a plain `np_random`.
+Its batch played the commit model alone. The second release's batch had no time limit.
+"""
+
+from typing import Any
+
+import numpy as np
+from gymnasium.vector import AutoresetMode
+
+from .envs.batched import BatchedEnv
+from .envs.seeding import UNKNOWN_SEED, EpisodeBits, remember_keys
+from .games import Model
+from .models.online import Arrivals, Market
+from .pickling import State
+
+MOVED = {
+    # The first release.
+    "envs.batch_kernels": "Arrays=compatibility:OldTuple",
+    "envs.copier": "Copier=compatibility:OldObject",
+    "envs.single": "envs.matching models.commit.env models.rounds.env models.online.env models.query.env",
+    "instances.market": "Market=compatibility:OldMarket",
+    "rules.chance": "games.chance",
+    "rules.commit": "models.commit.game",
+    "rules.game": "games.game",
+    "rules.model": "games.model",
+    "rules.online": "models.online.game",
+    "rules.query": "models.query.game",
+    "rules.rounds": "models.rounds.game",
+    # The second.
+    "core.chance": "games.chance",
+    "core.errors": "errors",
+    "core.game": "games.game",
+    "core.instance": "instances.base",
+    "core.model": "games.model",
+    "core.randomness": "randomness",
+    "core.round_based": "transitions.rounds",
+    "core.trace": "games.trace",
+    "core.view": "games.view",
+    "envs.batch": "Batch=envs.batched:BatchedEnv",
+    "envs.episodes": "envs.seeding",
+    "envs.flat": "envs.wrappers",
+    "envs.graph_rows": "Graphs=compatibility:OldTuple",
+    "envs.rllib": "envs.wrappers",
+    "envs.round_rows": "Rounds=compatibility:OldTuple",
+    "envs.sources": "Source=envs.source:InstanceSource",
+    "envs.tianshou": "envs.wrappers",
+    "instances.attributes": "instances.networkx_values",
+    "models.commit.rows": "CommitRows=models.commit.rules:CommitBatch",
+    "models.online.market": "Market=compatibility:OldMarket",
+    "models.online.rows": "OnlineRows=models.online.rules:OnlineBatch Markets=compatibility:OldTuple",
+    "models.online.view": "models.online.game",
+    "models.query.rows": "QueryRows=models.query.rules:QueryBatch PartRows=compatibility:OldTuple",
+    "models.query.view": "models.query.game",
+    "models.rounds.rows": "RoundsRows=models.rounds.rules:RoundsBatch",
+    "models.rounds.view": "models.rounds.game",
+    "models.screening.listing": "Listing=models.screening.enumeration:EnumeratedExchanges",
+    "models.screening.plans": "Effort=models.screening.plans:SearchLimits",
+}
+
+_FIRST_ARRAYS = "edges", "p", "w", "patience", "action_mask", "exact_p", "exact_w", "outcome", "key", "invalid"
+_SECOND_ARRAYS = "edges", "p", "w", "patience", "action_mask", "exact_p", "exact_w", "outcome", "count", "key", "over"
+_OBSERVED = "edges", "p", "w", "patience", "action_mask"
+_DERIVED_IN_GAMES = "market", "_cumulative", "parts", "untested", "_last_packing"
+
+
+class OldObject:
+    """Takes the attributes of a class that is gone."""
+
+
+class OldTuple(tuple[Any, ...]):
+    """Takes the fields of a named tuple that is gone."""
+
+    def __new__(cls, *fields: Any) -> "OldTuple":
+        return super().__new__(cls, fields)
+
+
+class OldMarket:
+    def __new__(cls, rate: Any, is_buyer: Any, buyer: Any, item: Any, horizon: int) -> Any:
+        return Market(Arrivals(rate), is_buyer, buyer, item)
+
+
+def _pool(pool: Any, state: State) -> State:
+    """The second release kept the other donors' arcs in one table of floats."""
+    if (table := state.pop("_spares", None)) is not None:
+        tails, heads, scores, p = table.T
+        state |= {"_other_arcs": np.column_stack([tails, heads]).astype(np.int32), "_other_scores": scores}
+        if state["p"] is not None:
+            state["_other_p"] = p
+    return state
+
+
+def pool_fields_as_released(fields: State) -> State:
+    """A pool's fingerprint is still made of that table."""
+    if (arcs := fields.pop("_other_arcs", None)) is not None:
+        p = fields.pop("_other_p", np.zeros(len(arcs)))
+        fields["_spares"] = np.column_stack([arcs, fields.pop("_other_scores"), p])
+    return fields
+
+
+def _game(game: Any, state: State) -> State:
+    """A subclass of the user's own may have other attributes of these names."""
+    if type(game).__module__.partition(".")[0] == __package__:
+        return {name: value for name, value in state.items() if name not in _DERIVED_IN_GAMES}
+    return state
+
+
+def _env(env: Any, state: State) -> State:
+    if "_seeded_from" not in state:
+        return state
+    key, seeded_from, rng = state.pop("_key"), state.pop("_seeded_from"), state.get("_np_random")
+    if seeded_from is not None and seeded_from is rng:
+        state["_np_random"] = _with_room_for_keys(rng, 1)
+        remember_keys(state["_np_random"], np.arange(1), np.array([key]))
+    elif rng is not None and isinstance(rng.bit_generator, np.random.PCG64):  # It has yet to give its first key.
+        state["_np_random"] = _with_room_for_keys(rng, 1)
+    return state
+
+
+def _batched_env(batched: Any, state: State) -> State:
+    count = state["count"]
+    if "arrays" in state:
+        arrays = dict(zip(_FIRST_ARRAYS, state["arrays"], strict=True))
+        arrays["over"] = ~arrays["action_mask"][:, :-1].any(1)
+        model, source, masked_counts = Model("commit"), state["source"], arrays["invalid"]
+        observations, realized = {name: arrays[name] for name in _OBSERVED}, np.zeros(count)
+    else:
+        rows = vars(state["rows"])
+        arrays = dict(zip(_SECOND_ARRAYS, rows["graphs"], strict=True))
+        model, source, masked_counts = rows["model"], rows["source"], state["_masked_counts"]
+        observations, realized = rows["state"], rows.get("_totals", np.zeros(count))
+    data = {
+        "count": count,
+        "model": model,
+        "source": source,
+        "reward": "expected" if state["expected"] else "realized",
+        "strict": state["strict"],
+        "render_mode": state["render_mode"],
+        "max_episode_steps": None,
+        "started": state["started"],
+        "seeds": [UNKNOWN_SEED] * count,
+        "keys": arrays["key"],
+        "masked_counts": masked_counts,
+        "steps": np.zeros(count, np.int64),
+        "instances": {},
+        "episodes": {
+            "observations": observations,
+            "p": arrays["exact_p"],
+            "w": arrays["exact_w"],
+            "outcome": arrays["outcome"],
+            "over": arrays["over"],
+            "realized": realized,
+        },
+    }
+    return vars(BatchedEnv.from_data(data))
+
+
+def _vector_env(envs: Any, state: State) -> State:
+    if "_mode" in state:
+        state["autoreset_mode"] = state.pop("_mode")
+    if "_same_step" not in state:
+        return state
+    state["autoreset_mode"] = AutoresetMode.SAME_STEP if state.pop("_same_step") else AutoresetMode.NEXT_STEP
+    if state["_batch"].started or state.get("_np_random") is not None:
+        state["_np_random"] = generator_for(state["_batch"], state.get("_np_random"))
+        if state.get("_np_random_seed") is None:
+            state["_np_random_seed"] = UNKNOWN_SEED
+    return state
+
+
+def generator_for(batched: BatchedEnv, old: np.random.Generator | None = None) -> np.random.Generator:
+    """A generator from which a batch's next episodes follow its present ones."""
+    rng = _with_room_for_keys(old, batched.count)
+    if batched.started:
+        remember_keys(rng, np.arange(batched.count), batched.keys)
+    return rng
+
+
+def _with_room_for_keys(old: np.random.Generator | None, count: int) -> np.random.Generator:
+    """A generator that can hold keys. It goes on with the old one's numbers, if that was Gymnasium's kind."""
+    if old is None or not isinstance(old.bit_generator, np.random.PCG64):
+        return np.random.Generator(EpisodeBits(None, count))
+    bits = EpisodeBits(old.bit_generator.seed_seq, count)
+    bits.state = dict(old.bit_generator.state)
+    return np.random.Generator(bits)
+
+
+UPGRADES = {
+    "KidneyPool": _pool,
+    "CompiledGame": _game,
+    "MatchingEnv": _env,
+    "BatchedEnv": _batched_env,
+    "StochMatchVectorEnv": _vector_env,
+}

@@ -1,0 +1,97 @@
+"""How an environment's `np_random` gives each episode its key.
+
+After the first, each key follows from the last one, so that compiled code can move a whole batch on. The
+last keys are part of the generator's state: restoring that replays the episodes that followed it.
+"""
+
+from typing import Any
+
+import numpy as np
+from gymnasium.utils import seeding
+
+from ..arrays import Array
+from ..compilation import jit
+from ..randomness import draw_key, next_episode_key, subkey
+
+UNKNOWN_SEED = -1  # As Gymnasium has it.
+_NOT_STARTED = -1
+_SALT = 2**62
+
+
+class EpisodeBits(np.random.PCG64):
+    """PCG64, whose state also holds the key of each environment's latest episode."""
+
+    def __init__(self, seed: Any = None, count: int = 1) -> None:
+        super().__init__(seed)
+        self.keys = np.full(count, _NOT_STARTED)
+
+    @property  # type: ignore[override]
+    def state(self) -> dict[str, Any]:
+        return {**super().state, "bit_generator": "PCG64", "episodes": self.keys.tolist()}
+
+    @state.setter
+    def state(self, value: dict[str, Any]) -> None:
+        np.random.PCG64.state.__set__(self, value | {"bit_generator": type(self).__name__})  # type: ignore[attr-defined]
+        self.keys = np.array(value.get("episodes", [_NOT_STARTED] * len(self.keys)), np.int64)
+
+
+def new_generator(seed: int | None, count: int) -> tuple[np.random.Generator, int]:
+    """Gymnasium's generator for a seed, with room for the keys of `count` environments; and the seed used."""
+    plain, used = seeding.np_random(seed)
+    return np.random.Generator(EpisodeBits(plain.bit_generator.seed_seq, count)), used
+
+
+def first_key(rng: np.random.Generator) -> int:
+    """Salted, so that a policy or generator given the environment's own seed shares no draw with its coins."""
+    return subkey(draw_key(rng), _SALT)
+
+
+def next_keys(rng: np.random.Generator, envs: Array) -> Array:
+    """The keys of these environments' next episodes. A generator of the user's own is drawn from every time."""
+    bits = rng.bit_generator
+    keys = _follow(bits.keys, envs) if isinstance(bits, EpisodeBits) else np.full(len(envs), _NOT_STARTED)
+    for position in (keys == _NOT_STARTED).nonzero()[0].tolist():
+        keys[position] = first_key(rng)
+    remember_keys(rng, envs, keys)
+    return keys
+
+
+def remember_keys(rng: np.random.Generator, envs: Array, keys: Array) -> None:
+    if isinstance(rng.bit_generator, EpisodeBits):
+        rng.bit_generator.keys[envs] = keys
+
+
+@jit
+def _follow(latest: Array, envs: Array) -> Array:
+    keys = np.full(len(envs), _NOT_STARTED)
+    for position, i in enumerate(envs):
+        if i < len(latest) and latest[i] != _NOT_STARTED:
+            keys[position] = next_episode_key(latest[i])
+    return keys
+
+
+class SeededEpisodes:
+    """Gymnasium's `np_random` and `np_random_seed`, made by `new_generator` when first needed."""
+
+    _np_random: np.random.Generator | None = None
+    _np_random_seed: int | None = None
+
+    @property
+    def np_random(self) -> np.random.Generator:
+        """The source of all randomness. Restoring its state replays the episodes that began after it was saved."""
+        return self._np_random or self._reseed(None)
+
+    @np_random.setter
+    def np_random(self, value: np.random.Generator) -> None:
+        self._np_random, self._np_random_seed = value, UNKNOWN_SEED
+
+    @property
+    def np_random_seed(self) -> int:
+        """The seed of `np_random`, or -1 if that was set directly."""
+        if self._np_random_seed is None:
+            self._reseed(None)
+        return self._np_random_seed  # type: ignore[return-value]
+
+    def _reseed(self, seed: int | None) -> np.random.Generator:
+        self._np_random, self._np_random_seed = new_generator(seed, getattr(self, "num_envs", 1))
+        return self._np_random

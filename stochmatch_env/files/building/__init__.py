@@ -1,0 +1,1 @@
+"""From what a reader finds to a checked instance."""

@@ -1,0 +1,251 @@
+"""Collects what a reader finds, and reports the instance's own checks against the file's lines."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from ...arrays import Array
+from ...errors import InputError, ItemError, option
+from ...instances.graph import Instance
+from ...instances.pool import KidneyPool
+from ...instances.sets import AnyInstance, SetInstance
+from ...instances.vertex_attributes import as_arguments
+from ..tables.ids import USUAL_SIDES
+from .content import Content
+from .options import GRAPH, POOL, SETS, TWO_SIDED
+from .scales import CpraColumn, chances_of_success
+
+_INVISIBLE = re.compile("[\u00ad\u200b\u2060\ufeff]")
+_AS_POOL = f"if each is an arc from a donor's pair to a recipient's, give {option('as_', 'pool')}"
+_AS_TWO_SIDED = f"if its two ends are separate sets of ids, give {option('as_', 'two-sided')}"
+
+
+class InstanceBuilder:
+    """Each item has a place, which `locate` turns into a line number when a message needs one."""
+
+    def __init__(self, content: Content, kind: str, locate: Callable[[Any], int | None] = lambda line: line) -> None:
+        self.document = self.vertex_document = content.document
+        self.reading, self.kind, self.locate = content.reading, kind, locate
+        self.name, self.kidney = content.document.stem, False
+        self.index: dict[str, int] = {}
+        self.closed = False  # Whether every vertex has been declared.
+        self.attributes: dict[str, dict[int, float]] = {}  # By name, and then by vertex.
+        self.roles: dict[str, list[int]] = {"pair": [], "altruist": [], "unpaired": []}
+        self.cpra = CpraColumn()
+        self.blood: dict[str, dict[int, str]] = {"blood_types": {}, "donor_blood_types": {}}  # By vertex.
+        self.donors: list[str] = []
+        self.members: list[list[int]] = []
+        self.p: list[Any] = []
+        self.w: list[float] = []
+        self.sides = USUAL_SIDES  # What a two-sided file calls them.
+        self.chance_role = ""  # "p" or "failure" where a user's own column has them, which --out-of may scale.
+        self.chances_from = ""  # Where p came from, if the format leaves that open.
+        self.details: list[str] = []  # Sentences on the other choices that were made in reading.
+        self.chances_advice = self.repeats_advice = ""  # For a file without chances, and a pool with conflicting arcs.
+        self.may_be_pool = self.may_be_two_sided = False  # Whether --as could read this graph so.
+        self.is_directed = False  # Whether a graph's file says or suggests so.
+        self._spellings, self._caseless, self._case_mentioned = dict[str, str](), dict[str, str](), False
+        self._places: dict[str, list[Any]] = {"vertex": [], "edge": []}
+        self._loops: list[Any] = []
+        self._incomplete: list[Any] = []
+
+    def error(self, place: Any, cause: str) -> InputError:
+        return self.document.error(self.locate(place), cause)
+
+    def add_vertex(
+        self, place: Any, name: str, attributes: Mapping[str, float | None] | None = None, role: str = "pair"
+    ) -> None:
+        if name in self.index:
+            earlier = self._where(self._places["vertex"][self.index[name]])
+            raise self.vertex_document.error(self.locate(place), f"the id {name!r} is already {earlier}")
+        for attribute, value in (attributes or {}).items():
+            if value != value:
+                raise self.vertex_document.error(self.locate(place), f"{attribute} is not a number (NaN)")
+            if value is not None:
+                self.attributes.setdefault(attribute, {})[len(self.index)] = value
+        self.roles[role].append(len(self.index))
+        self.index[name] = len(self.index)
+        self._places["vertex"].append(place)
+
+    def add_edge(self, place: Any, names: list[str], p: float | None, w: float, donor: str = "") -> None:
+        for name in names:
+            if name not in self.index:
+                if self.closed:
+                    raise self.error(place, f"unknown vertex {name!r}")
+                self._check_spelling(place, name)
+                self.add_vertex(place, name)
+        if self.kind != SETS and names[0] == names[1]:
+            if not self.reading.skip_loops:
+                sides = f"; or {_AS_TWO_SIDED}" if self.may_be_two_sided else ""
+                raise self.error(place, f"self-loop at {names[0]!r}: drop these with {option('skip_loops')}{sides}")
+            self._loops.append(place)
+            return
+        self.members.append([self.index[name] for name in names])
+        self.p.append(p)
+        self.w.append(w)
+        self.donors.append(donor)
+        self._places["edge"].append(place)
+
+    def take_chances(self, role: str, source: str) -> None:
+        """Say that the edges' p are a user's chances of success ("p") or of "failure", and where they come from."""
+        self.chance_role = role
+        self.chances_from = f"with chances of {'success' if role == 'p' else 'failure'} from {source}"
+
+    def take_weights(self, source: str) -> None:
+        self.details.append(f"The {'scores' if self.kind == POOL else 'weights'} are from {source}.")
+
+    def leave_out(self, place: Any, cause: str, others_are_complete: bool) -> None:
+        """An edge that lacks a value is skipped if that was asked for, and else refused."""
+        if not others_are_complete:
+            raise self.error(place, cause)
+        if not self.reading.skip_incomplete:
+            raise self.error(place, f"{cause}: fill it in, or leave out such rows with {option('skip_incomplete')}")
+        self._incomplete.append(place)
+
+    def describe(self, name: str, cpra: Any = None, in_percent: bool = False, **blood: str | None) -> None:
+        """Keep what is known of a pool's vertex: its cPRA as written, `blood_types` and `donor_blood_types`."""
+        self.cpra.add(self.index[name], cpra, in_percent)
+        for field, value in blood.items():
+            if value:
+                self.blood[field][self.index[name]] = value
+
+    def finish(self) -> AnyInstance | KidneyPool:
+        self._mention_flags()
+        self._scale_chances()
+        p, common = self._chances(), {"vertices": list(self.index), "name": self.name} | self._vertex_arguments()
+        if self.kind == SETS:
+            return self._build(SetInstance, self.members, p, self.w, **common)
+        pairs = np.array(self.members, np.int64).reshape(-1, 2)
+        kept = self._without_repeats(pairs)
+        self._places["edge"], w = ([values[e] for e in kept.tolist()] for values in (self._places["edge"], self.w))
+        p = [p[e] for e in kept.tolist()] if isinstance(p, list) else p
+        if self.kind == POOL:
+            roles = {"altruists": self.roles["altruist"], "unpaired": self.roles["unpaired"]}
+            donors = [self.donors[e] for e in kept.tolist()]
+            pool = self._build(
+                KidneyPool, pairs[kept], scores=w, p=p, donors=donors, **roles, **self._people(), **common
+            )
+            self._mention_unscored(w)
+            return pool
+        graph = self._build(Instance, pairs[kept], p, w, kidney=self.kidney, **common)
+        if self.may_be_pool and self.reading.as_ is None and self._looks_directed(pairs):
+            self.document.mention(f"the edges look directed, but their directions are ignored: {_AS_POOL}")
+        return graph
+
+    def _vertex_arguments(self) -> dict[str, Any]:
+        vertices = range(len(self.index))
+        return as_arguments({name: [known.get(v) for v in vertices] for name, known in self.attributes.items()})
+
+    def _people(self) -> dict[str, Any]:
+        count = len(self.index)
+        lists = {field: [known.get(v) for v in range(count)] for field, known in self.blood.items() if known}
+        return lists | {"cpra": self._build(self.cpra.fractions, count, self.vertex_document.mention)}
+
+    def _mention_unscored(self, scores: list[float]) -> None:
+        if count := scores.count(0):
+            first = self._where(self._places["edge"][scores.index(0)])
+            cause = f"{count} arcs have a score of 0, the first {first}, and are read as possible transplants"
+            self.document.mention(f"{cause}: if 0 means that there is no arc, delete them")
+
+    def _scale_chances(self) -> None:
+        out_of = self.reading.out_of
+        if self.chance_role:
+            self.p = self._build(chances_of_success, self.p, self.chance_role, out_of, self.document.mention)
+            self.chances_from += "" if out_of is None else f", out of {out_of:g}"
+        elif out_of is not None:
+            self.document.mention(f"{option('out_of')} has no effect, since no column or attribute of chances is read")
+
+    def _where(self, place: Any) -> str:
+        return "in the file" if (line := self.locate(place)) is None else f"on line {line}"
+
+    def _check_spelling(self, place: Any, name: str) -> None:
+        """Without a list of vertices, a slip would silently make two of one."""
+        visible = name if name.isascii() else _INVISIBLE.sub("", unicodedata.normalize("NFC", name))
+        visible = " ".join(visible.split())
+        if (twin := self._spellings.setdefault(visible, name)) != name:
+            raise self.error(place, f"{name!a} and {twin!a} look alike but differ: spell them the same")
+        if (twin := self._caseless.setdefault(visible.casefold(), name)) != name and not self._case_mentioned:
+            self._case_mentioned = True
+            self.document.mention(f"ids that differ only in case are different vertices, such as {twin!r} and {name!r}")
+
+    def _mention_flags(self) -> None:
+        if self._loops:
+            self.document.mention(f"skipped {len(self._loops)} self-loops, the first {self._where(self._loops[0])}")
+        elif self.reading.skip_loops:
+            self.document.mention(f"{option('skip_loops')} has no effect, since there are none")
+        if self._incomplete:
+            count, first = len(self._incomplete), self._where(self._incomplete[0])
+            self.document.mention(f"skipped {count} incomplete rows, the first {first}")
+        elif self.reading.skip_incomplete:
+            self.document.mention(f"{option('skip_incomplete')} has no effect, since there are none")
+        wanted = self.reading.as_
+        if wanted not in (None, self.kind) and (wanted, self.kind) != (GRAPH, POOL):  # A pool's swaps are a graph.
+            held = {GRAPH: "a graph over one set of ids", POOL: "a kidney pool", SETS: "sets", TWO_SIDED: "two sides"}
+            self.document.mention(f"{option('as_', wanted)} has no effect, since the file holds {held[self.kind]}")
+
+    def _chances(self) -> list[float] | float | None:
+        given = self.reading.probability
+        if any(p is not None for p in self.p):
+            if None in self.p:
+                raise self.error(self._places["edge"][self.p.index(None)], "p is missing, though other edges have one")
+            if given is not None:
+                self.document.mention(f"{option('probability')} has no effect, since the file gives its own")
+            return self.p
+        if given is not None:
+            self.chances_from = f"each with the chance {given:g} of --probability"
+        elif self.kind != POOL and self.p:
+            own = f"{self.chances_advice}, or " if self.chances_advice else ""
+            pool = (
+                f"; for a kidney pool's arcs, give {option('failure_rate')}"
+                if self.may_be_pool and self.reading.as_ is None
+                else ""
+            )
+            cause = (
+                f"the edges have no probability p: {own}give one for all, such as {option('probability', 0.5)}{pool}"
+            )
+            raise self.error(self._places["edge"][0], cause)
+        return given if given is not None or self.kind == POOL else self.p
+
+    def _build(self, kind: Any, *arguments: Any, **fields: Any) -> Any:
+        try:
+            return kind(*arguments, **fields)
+        except ItemError as error:
+            document = self.vertex_document if error.kind == "vertex" else self.document
+            raise document.error(self.locate(self._places[error.kind][error.index]), error.cause) from None
+        except InputError as error:
+            raise self.document.error(None, str(error), type(error)) from None
+
+    def _codes(self, pairs: Array) -> Array:
+        return pairs @ [len(self.index), 1]
+
+    def _looks_directed(self, pairs: Array) -> bool:
+        """An undirected graph lists every edge one way, or every edge both ways."""
+        has_reverse = np.isin(self._codes(pairs[:, ::-1]), self._codes(pairs))
+        return self.is_directed or bool(has_reverse.any() and not has_reverse.all())
+
+    def _without_repeats(self, pairs: Array) -> Array:
+        """The edges to keep. Exact repeats are dropped, and conflicting ones refused."""
+        places, codes = self._places["edge"], self._codes(pairs if self.kind == POOL else np.sort(pairs))
+        if any(self.donors):
+            names, donor = np.unique(self.donors, return_inverse=True)
+            codes = np.unique(codes, return_inverse=True)[1] * len(names) + donor
+        _, first, which = np.unique(codes, return_index=True, return_inverse=True)
+        repeats = np.flatnonzero(first[which] != np.arange(len(pairs)))
+        for later, earlier in zip(repeats, first[which[repeats]], strict=True):
+            if (self.p[later], self.w[later]) != (self.p[earlier], self.w[earlier]):
+                u, v = (list(self.index)[end] for end in pairs[later])
+                cause = f"{u!r} to {v!r} is already {self._where(places[earlier])} with other values"
+                if pairs[later, 0] != pairs[earlier, 0]:
+                    cause += (f": {_AS_POOL}" if self.may_be_pool else "") + (
+                        f"; {_AS_TWO_SIDED}" if self.may_be_two_sided else ""
+                    )
+                elif self.repeats_advice:
+                    cause += f": {self.repeats_advice}"
+                raise self.error(places[later], cause)
+        if len(repeats):
+            where = self._where(places[repeats[0]])
+            self.document.mention(f"{len(repeats)} repeated edges count once, the first {where}")
+        return np.sort(first)

@@ -1,0 +1,90 @@
+"""Rows that each link two ids, as a graph, a two-sided market or a kidney pool."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ...errors import option
+from ..tables.ids import USUAL_SIDES, mention_possible_comments, on_side, respell
+from .builder import InstanceBuilder
+from .content import Content
+from .options import GRAPH, POOL, TWO_SIDED
+from .vertex_table import Vertex, find_vertex_table, read_vertices
+
+
+class Link(NamedTuple):
+    line: int | None
+    u: str
+    v: str
+    p: float | None
+    w: float
+    donor: str = ""
+
+
+class Ends(NamedTuple):
+    """The ids at either end, in order."""
+
+    first: dict[str, None]
+    second: dict[str, None]
+
+
+def kind_of(content: Content, stated: str | None, has_chances: bool) -> str:
+    """--as decides; else what the file states; else a failure rate makes a pool of what has no probabilities."""
+    wanted = content.reading.as_
+    if wanted and stated and wanted != stated:
+        looks = "a kidney pool" if stated == POOL else "two-sided"
+        content.document.mention(f"{option('as_', wanted)} overrides the file, which is {looks} by its own account")
+    return wanted or stated or (POOL if content.reading.expects_pool and not has_chances else GRAPH)
+
+
+def add_links(content: Content, builder: InstanceBuilder, links: Sequence[Link], listed: Ends | None = None) -> None:
+    """Fill the builder, with the vertex table if there is one. A matrix has `listed` ids, with or without links."""
+    document, table = builder.document, find_vertex_table(content)
+    vertices = read_vertices(table, builder.kind) if table else []
+    ends = listed or Ends(dict.fromkeys(link.u for link in links), dict.fromkeys(link.v for link in links))
+    mention_possible_comments(document, set(ends.first), set(ends.second))
+    meant = respell(document, [*ends.first, *ends.second], (vertex.name for vertex in vertices))
+    first, second = ({name: meant.get(name, name) for name in side} for side in ends)
+    shared = {*first.values()} & {*second.values()}
+    builder.vertex_document = table or document
+    builder.may_be_pool = builder.may_be_two_sided = builder.kind == GRAPH
+    if builder.kind == TWO_SIDED and (shared or len({vertex.name for vertex in vertices}) < len(vertices)):
+        sides = {*first.values()}, {*second.values()}
+        vertices = [vertex._replace(name=_sided_name(builder, vertex, sides)) for vertex in vertices]
+        first = {name: on_side(builder.sides[0], own) for name, own in first.items()}
+        second = {name: on_side(builder.sides[1], own) for name, own in second.items()}
+
+    for vertex in vertices:
+        builder.add_vertex(vertex.line, vertex.name, vertex.attributes, vertex.role)
+        builder.describe(vertex.name, **vertex.facts)
+    # A pool's table may list its altruists alone.
+    builder.closed = table is not None and (builder.kind != POOL or bool(builder.roles["pair"]))
+    if listed and not builder.closed:
+        for name in dict.fromkeys([*first.values(), *second.values()]):
+            if name not in builder.index:
+                builder.add_vertex(None, name)
+    for line, u, v, p, w, donor in links:
+        builder.add_edge(line, [first[u], second[v]], p, w, donor)
+
+    linked = {*first.values(), *second.values()}
+    if alone := [vertex.name for vertex in vertices if vertex.name not in linked]:
+        document.mention(f"{len(alone)} of the vertex table's rows have no edge, the last being {alone[-1]!r}")
+    if builder.kind == POOL and links and not shared and not builder.roles["altruist"]:
+        document.mention(
+            "no id both gives and receives, so there are no swaps: name donors and recipients by their pair"
+        )
+
+
+def _sided_name(builder: InstanceBuilder, vertex: Vertex, ids: tuple[set[str], set[str]]) -> str:
+    """A row gives its side in a column or before its id, unless only one side has that id."""
+    if vertex.side:
+        sides = [
+            side for side, *words in zip(builder.sides, USUAL_SIDES, "uv", strict=True) if vertex.side in (side, *words)
+        ]
+    else:
+        sides = [side for side, own in zip(builder.sides, ids, strict=True) if vertex.name in own]
+        if not sides:
+            return vertex.name
+    if len(sides) != 1:
+        choices = " or ".join(builder.sides)
+        raise builder.vertex_document.error(vertex.line, f"say in a column `side` whether {vertex.name!r} is {choices}")
+    return on_side(sides[0], vertex.name)

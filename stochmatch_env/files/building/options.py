@@ -1,0 +1,65 @@
+"""What the user says about how to read a file."""
+
+import math
+import os
+from dataclasses import dataclass
+from numbers import Real
+
+from ...errors import InputError, check_fraction, check_path, option, unknown
+from ...games import Model, as_model
+from ...instances.vertex_attributes import OPTIONAL, PATIENCE, RATE, VertexAttribute
+from ..tables.columns import Columns, Names, parse_columns
+
+FilePath = str | os.PathLike[str]
+GRAPH, TWO_SIDED, POOL = KINDS = "graph", "two-sided", "pool"
+SETS = "sets"
+
+
+def attributes_of(kind: str) -> list[VertexAttribute]:
+    """Those that the vertices of such a file may have."""
+    built_in = {POOL: [], SETS: [PATIENCE]}.get(kind, [PATIENCE, RATE])
+    return [*built_in, *OPTIONAL.values()]
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """`load` describes each of these."""
+
+    vertices: FilePath | None = None
+    encoding: str | None = None
+    as_: str | None = None
+    columns: Columns | None = None
+    probability: float | None = None
+    skip_loops: bool = False
+    expects_pool: bool = False  # If so, a table without probabilities is one.
+    skip_incomplete: bool = False
+    out_of: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.vertices is not None:
+            check_path("vertices", self.vertices)
+        if self.as_ not in (None, *KINDS):
+            raise unknown(f"value of {option('as_')}", self.as_, KINDS)
+        if self.probability is not None:
+            check_fraction("the probability", self.probability)
+        if self.out_of is not None and not _is_scale(self.out_of):
+            raise InputError(f"{option('out_of')} must be a number of at least 1, such as 100, not {self.out_of!r}")
+        parse_columns(self.columns)
+
+    @property
+    def roles(self) -> list[str]:
+        """`columns`, if it goes by position."""
+        return parse_columns(self.columns).by_position
+
+    @property
+    def names(self) -> Names:
+        """`columns`, if it goes by heading."""
+        return parse_columns(self.columns).by_name
+
+
+def _is_scale(value: object) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool) and 1 <= float(value) < math.inf
+
+
+def expects_pool(model: Model | str, *failure_options: object) -> bool:
+    return as_model(model).spec.from_pool is not None or any(option is not None for option in failure_options)

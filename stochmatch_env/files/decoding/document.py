@@ -1,0 +1,145 @@
+"""The one place where a file's bytes become text, and where messages get their file and line."""
+
+import codecs
+import copy
+import os
+import re
+from collections.abc import Collection
+from pathlib import Path
+
+from ...errors import InputError, check_path, notify, option
+from .foreign import binary_refusal
+from .unpacking import PACKED_SUFFIXES, read_bytes, unpacked_name
+from .workbook import OLD_WORKBOOK_MARK, ZIP_MARK, Sheet, cell_name, sheets_of
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,100}encoding=["']([\w.-]+)["']""")
+_MAX_CAUSE = 500
+
+
+class NotTextError(InputError):
+    """The file is binary."""
+
+
+class Document:
+    """A decoded file with "\\n" line ends. Of a workbook, `text` is one of its `sheets`, at first the first.
+
+    `true_numbers` are the cells such as 1.234 that the file stores as numbers. Their point is a decimal mark, even
+    if the numbers that it stores as text have decimal commas.
+    """
+
+    def __init__(self, path: str | os.PathLike[str], encoding: str | None = None) -> None:
+        self.path, self.encoding, self.sheet = check_path("the file", path), encoding, ""
+        self.plain_path = unpacked_name(self.path)
+        self.true_numbers: set[str] = set()
+        self.stem, self.suffix = self.plain_path.stem, self.plain_path.suffix.lower()
+        try:
+            data = read_bytes(self.path)
+            self.sheets = sheets_of(data) if data.startswith((ZIP_MARK, OLD_WORKBOOK_MARK)) else {}
+        except InputError as error:
+            raise self.error(None, str(error), type(error)) from None
+        if cause := binary_refusal(data):
+            raise self.error(None, cause)
+        if data.startswith(ZIP_MARK):
+            self.sheet = next(iter(self.sheets), "")
+            first = self.sheets.get(self.sheet, Sheet(is_hidden=False))
+            text, self.true_numbers = first.text, first.true_numbers
+            if encoding is not None:
+                self.mention(f"{option('encoding')} has no effect on a workbook")
+        else:
+            text = self._decode(data).lstrip("\ufeff").removesuffix("\x1a")
+        self.text = re.sub("\r+\n|\r", "\n", text) if "\r" in text else text
+        if "\0" in self.text:
+            raise self.error(self.line_at(self.text.index("\0")), "this is not a text file", NotTextError)
+        if not self.text or self.text.isspace():
+            raise self.error(1, "the file is empty")
+
+    def at_sheet(self, name: str) -> "Document":
+        other = self.with_text(self.sheets[name].text)
+        other.sheet, other.true_numbers = name, self.sheets[name].true_numbers
+        return other
+
+    def with_text(self, text: str) -> "Document":
+        other = copy.copy(self)
+        other.text = text
+        return other
+
+    @property
+    def current_sheet(self) -> Sheet | None:
+        return self.sheets.get(self.sheet)
+
+    def mark_of(self, cell: str, usual: str | None) -> str | None:
+        """The decimal mark by which to read a cell."""
+        return "." if cell in self.true_numbers else usual
+
+    def fault(self, line: int, columns: Collection[int]) -> str | None:
+        """Why a workbook has no value in one of these cells, if that is so."""
+        for fault in self.current_sheet.faults.get(line, ()) if self.current_sheet else ():
+            for column in columns:
+                if column in fault.columns:
+                    return f"cell {cell_name(line, column)} {fault.cause}"
+        return None
+
+    def beside(self, suffix: str) -> Path | None:
+        """The file of the same name with this suffix instead, packed or not, if there is one."""
+        paths = (self.plain_path.with_name(self.stem + suffix + packed) for packed in ("", *PACKED_SUFFIXES))
+        return next((path for path in paths if os.path.isfile(path)), None)
+
+    def line_at(self, offset: int) -> int:
+        return self.text.count("\n", 0, offset) + 1
+
+    def error(self, line: int | None, cause: str, kind: type[InputError] = InputError) -> InputError:
+        if len(cause) > _MAX_CAUSE:
+            cause = f"{cause[: _MAX_CAUSE // 2]} ... {cause[-_MAX_CAUSE // 2 :]}"
+        sheet = f", sheet {self.sheet!r}" if self.sheet and len(self.sheets) > 1 else ""
+        return kind(f"{self.path}{sheet}{'' if line is None else f', line {line}'}: {cause}")
+
+    def mention(self, remark: str) -> None:
+        notify(f"{self.path}: {remark[:_MAX_CAUSE]}")
+
+    def ignore(self, what: str, names: object) -> None:
+        """Mention the names of whatever was left unread, if there are any."""
+        if listed := ", ".join(map(repr, sorted(names))):  # type: ignore[call-overload]
+            self.mention(f"ignored {what}: {listed}")
+
+    def _decode(self, data: bytes) -> str:
+        encoding = next((name for mark, name in _MARKS if data.startswith(mark)), self.encoding)
+        if self.encoding and encoding and not _is_alike(encoding, self.encoding):
+            self.mention(
+                f"{option('encoding')} has no effect, since the file is marked as {encoding.removesuffix('-sig')}"
+            )
+        if encoding is None and len(data) > 1 and (data[0] == 0) != (data[1] == 0):
+            encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+        if encoding is None and (declared := _DECLARED.match(data)):
+            encoding = declared[1].decode()
+        try:
+            return data.decode(encoding or "utf-8")
+        except LookupError:
+            raise self.error(None, f"unknown encoding {encoding!r}") from None
+        except UnicodeError as error:
+            line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+            if encoding is not None:
+                raise self.error(line, f"the text is damaged, truncated or not {encoding}") from None
+        if b"\0" in data:
+            raise self.error(line, "this is not a text file", NotTextError)
+        if not data.decode(errors="ignore").isascii():
+            raise self.error(line, f"the text is only partly UTF-8: repair this line, or set {option('encoding')}")
+        try:
+            text = data.decode("cp1252")
+        except UnicodeDecodeError:
+            raise self.error(line, f"the text is neither UTF-8 nor Windows-1252: set {option('encoding')}") from None
+        self.mention(
+            f"line {line} is not UTF-8, so the file was read as Windows-1252; "
+            f"set {option('encoding')} if ids look wrong"
+        )
+        return text
+
+
+def _is_alike(marked: str, given: str) -> bool:
+    return re.sub(r"\D", "", marked) in re.findall(r"\d+", given)

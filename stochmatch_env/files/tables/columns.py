@@ -1,0 +1,115 @@
+"""--columns, which gives the roles of a table's columns by their positions or by their headings."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from ...errors import InputError, option, unknown, wrong_type
+from ...instances.headings import UnclearChanceError, choose, doubts, role_of
+
+Columns = str | Sequence[str] | Mapping[str, str]
+Names = Sequence[tuple[str, str]]  # Roles, each with a heading.
+SKIP = "_"
+_ROLES = "u", "v", "p", "failure", "w", SKIP
+_SAME_MEANING = {"score": "w"}
+_BEFORE_A_ROLE = re.compile(r",(?=\s*\w+\s*=)")  # A heading may have commas of its own.
+
+
+class ColumnRoles(NamedTuple):
+    """At most one of the two is not empty."""
+
+    by_position: list[str]
+    by_name: Names
+
+
+def parse_columns(columns: Columns | None) -> ColumnRoles:
+    if columns is None:
+        return ColumnRoles([], [])
+    if isinstance(columns, Mapping):
+        entries = [f"{role}={name}" for role, name in columns.items()]
+    elif isinstance(columns, str):
+        entries = _BEFORE_A_ROLE.split(columns) if "=" in columns else columns.split(",")
+    elif isinstance(columns, Sequence):
+        entries = [str(entry) for entry in columns]
+    else:
+        raise wrong_type("columns", columns, 'text such as "u,v,p" or "p=NAME", a list or a dictionary')
+    roles = [entry.partition("=")[0].strip().lower() for entry in entries]
+    names = [entry.partition("=")[2].strip() for entry in entries]
+    is_by_name = any("=" in entry for entry in entries)
+    if is_by_name and not all(names):
+        raise InputError(
+            f"{option('columns')} takes roles in order, such as u,v,p, or each with a heading, such as u=NAME,p=NAME"
+        )
+    _check_roles(roles)
+    if is_by_name:
+        return ColumnRoles([], list(zip(roles, names, strict=True)))
+    if not {"u", "v"} <= {*roles}:
+        raise InputError(f"{option('columns')} needs u and v")
+    return ColumnRoles(roles, [])
+
+
+def _check_roles(roles: list[str]) -> None:
+    for role in roles:
+        if role not in _ROLES:
+            raise unknown(f"role in {option('columns')}", role, _ROLES)
+        if role != SKIP and roles.count(role) > 1:
+            raise InputError(f"{option('columns')} names {role} twice")
+    if {"p", "failure"} <= {*roles}:
+        raise InputError(f"{option('columns')} takes at most one of p and failure")
+
+
+def positions_of(name: str, headings: Sequence[str]) -> list[int]:
+    """Case, spacing and a comment's mark count only where they tell two headings apart."""
+
+    def plain(text: str) -> str:
+        return " ".join(text.casefold().removeprefix("#").split())
+
+    exact = [i for i, heading in enumerate(headings) if heading == name]
+    return exact or [i for i, heading in enumerate(headings) if heading and plain(heading) == plain(name)]
+
+
+def contradictions(headings: Mapping[str, str]) -> list[str]:
+    """A remark on each heading that --columns gives another role than it has."""
+    stated = {role: role_of(heading) or role for role, heading in headings.items()}
+    return [
+        f"{option('columns')} reads {heading!r} as {role}, against its heading"
+        for role, heading in headings.items()
+        if _SAME_MEANING.get(stated[role], stated[role]) != role
+    ]
+
+
+def assign_names(headings: Sequence[str], names: Names, what: str = "column") -> tuple[list[str], dict[str, int]]:
+    """The headings, with "" for those to skip, and the position of each role. Raises ValueError with the cause."""
+    positions, taken = dict[str, int](), set[int]()
+    for role, name in names:
+        found = positions_of(name, headings)
+        if not found:
+            raise unknown(f"{what} in {option('columns')}", name, filter(None, headings))
+        if taken & {*found}:
+            raise ValueError(f"{option('columns')} names {name!r} twice")
+        if role != SKIP and len(found) > 1:
+            raise ValueError(f"{len(found)} {what}s are called {name!r}: rename one")
+        if role != SKIP:
+            positions[role] = found[0]
+        taken.update(found)
+    skipped = taken - {*positions.values()}
+    return ["" if i in skipped else heading for i, heading in enumerate(headings)], positions
+
+
+def find_roles(
+    headings: Sequence[str],
+    roles: Iterable[str],
+    known: Mapping[str, int],
+    mention: Callable[[str], None],
+    what: str = "column",
+) -> dict[str, int]:
+    """The `known` positions, and those of the other roles that a heading has. Raises ValueError with the cause."""
+    try:
+        chosen = choose(headings, roles, f"{what}s", known)
+    except UnclearChanceError as error:
+        raise ValueError(
+            f"{error}, or say which with {option('columns', 'p=NAME')} or {option('columns', 'failure=NAME')}"
+        ) from None
+    for remark in doubts(headings[i] for role, i in chosen.items() if role not in known):
+        mention(remark)
+    return chosen

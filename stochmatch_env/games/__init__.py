@@ -1,0 +1,40 @@
+"""What a model is: its rules as a `Game`, its settings, and where its chance comes from."""
+
+from .chance import Chance, Coins, draw_index, exists
+from .game import REWARDS, Field, Game, Mark, Padding, Payoff, Snapshot
+from .model import SPECS, Model, ModelSpec, add_spec, as_model, model_spec, models_with, new_game
+from .settings import DEFAULT_ROUNDS, Setting, Settings
+from .trace import FLIP, MOVE, PICK, Recorder, Trace, note_flip
+from .view import View
+
+__all__ = [
+    "DEFAULT_ROUNDS",
+    "FLIP",
+    "MOVE",
+    "PICK",
+    "REWARDS",
+    "SPECS",
+    "Chance",
+    "Coins",
+    "Field",
+    "Game",
+    "Mark",
+    "Model",
+    "ModelSpec",
+    "Padding",
+    "Payoff",
+    "Recorder",
+    "Setting",
+    "Settings",
+    "Snapshot",
+    "Trace",
+    "View",
+    "add_spec",
+    "as_model",
+    "draw_index",
+    "exists",
+    "model_spec",
+    "models_with",
+    "new_game",
+    "note_flip",
+]

@@ -1,0 +1,135 @@
+"""The numbers that a vertex may carry. Each is declared once, and the constructors, readers and writers follow."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array, frozen
+from ..errors import InputError, unknown, wrong_type
+from . import checks
+from .headings import add_role
+
+_LARGEST = 1e30  # Observations are float32.
+_RESERVED = "edges", "sets", "arcs", "vertices", "rates", "kidney", "altruists", "unpaired", "scores", "donors"
+
+
+@dataclass(frozen=True)
+class VertexAttribute:
+    """A number that each vertex may have. List it in the `attributes` of your model's `ModelSpec`.
+
+    It is then an argument of `Instance`, `SetInstance` and `KidneyPool`, a key of a vertex in a JSON or graph file,
+    and a column of a vertex table. A game reads it with `instance.vertex_attribute(name)`. An instance in which every
+    vertex has the default is the same as one that was never given the attribute.
+
+    Args:
+        name: what it is called, in lower case.
+        default: the value of a vertex that is given none.
+        headings: other headings that its column may have. Their case, spaces and punctuation do not matter.
+        least: its least value.
+        most: its greatest value.
+        whole: whether it must be a whole number.
+
+    Examples:
+        >>> from stochmatch_env import Instance, Model, ModelSpec, register_model
+        >>> bonus = VertexAttribute("bonus", default=0, headings=("premium",))
+        >>> register_model(ModelSpec("bonuses", "Bonuses-v0", Model().spec.game, attributes=(bonus,)))
+        >>> Instance([(0, 1)], p=0.5, bonus=[2, None]).vertex_attribute("bonus").tolist()
+        [2.0, 0.0]
+    """
+
+    name: str
+    default: float
+    headings: tuple[str, ...] = ()
+    least: float = 0
+    most: float = _LARGEST
+    whole: bool = False
+
+    def __post_init__(self) -> None:
+        if not (isinstance(self.name, str) and self.name.isidentifier() and self.name.islower()):
+            raise InputError(f"a vertex attribute needs a name in lower case, such as 'capacity', not {self.name!r}")
+        if not isinstance(self.default, int | float):
+            raise wrong_type(f"the default of {self.name}", self.default, "a number")
+        if not isinstance(self.headings, tuple) or not all(isinstance(each, str) for each in self.headings):
+            raise wrong_type(f"the headings of {self.name}", self.headings, "a tuple of text")
+
+    def is_default(self, values: Array) -> Array:
+        return np.isnan(values) if math.isnan(self.default) else values == self.default
+
+    def checked(self, values: Any, count: int) -> Array:
+        """A number for each of `count` vertices. One number stands for all of them, and None for the default."""
+        try:
+            given = np.broadcast_to(np.asarray(values, object), (count,))
+            array = np.array([self.default if value is None else value for value in given], float)
+        except (TypeError, ValueError, OverflowError):
+            raise InputError(f"{self.name} must be one number, or one for each vertex ({count})") from None
+        is_valid = (self.least <= array) & (array <= self.most)
+        if self.whole:
+            is_valid &= array == np.floor(array)
+        allowed = f"{'a whole number' if self.whole else 'a number'} from {self.least:g} to {self.most:g}"
+        is_wrong = ~is_valid & ~self.is_default(array)
+        checks.refuse_first(is_wrong, "vertex", lambda v: f"{self.name} must be {allowed}, not {array[v]:g}")
+        return frozen(array, float)
+
+
+# Every graph has a field for each of these two.
+PATIENCE = VertexAttribute("patience", math.inf, ("timeout", "t"), whole=True)
+RATE = VertexAttribute("rate", math.nan, ("arrival rate", "arrivals"), most=checks.MAX_HORIZON)
+
+OPTIONAL: dict[str, VertexAttribute] = {}
+"""Those that models have declared. An instance holds one only if some vertex is not at its default."""
+
+for _attribute in PATIENCE, RATE:
+    add_role(_attribute.name, _attribute.headings)
+
+
+def declare(attribute: VertexAttribute) -> None:
+    """Several models may declare the same attribute, if they agree on it."""
+    if OPTIONAL.get(attribute.name) == attribute:
+        return
+    if attribute.name in OPTIONAL or attribute.name in _RESERVED:
+        raise InputError(f"the name {attribute.name!r} is taken, so a new vertex attribute cannot have it")
+    add_role(attribute.name, attribute.headings)
+    OPTIONAL[attribute.name] = attribute
+
+
+def declaration(name: str) -> VertexAttribute:
+    declared = {PATIENCE.name: PATIENCE, RATE.name: RATE} | OPTIONAL
+    if name not in declared:
+        raise unknown("vertex attribute", name, declared)
+    return declared[name]
+
+
+def checked_attributes(given: Mapping[str, Any], count: int) -> dict[str, Array]:
+    """A constructor's further arguments, without those that are at their defaults."""
+    kept = {}
+    for name, values in given.items():
+        if name not in OPTIONAL:
+            raise TypeError(f"unexpected keyword argument {name!r}: no registered model has such a vertex attribute")
+        array = OPTIONAL[name].checked(values, count)
+        if not OPTIONAL[name].is_default(array).all():
+            kept[name] = array
+    return kept
+
+
+def as_arguments(values: Mapping[str, Any]) -> dict[str, Any]:
+    """Attributes by name, as the constructors take them."""
+    return {"rates" if name == RATE.name else name: each for name, each in values.items()}
+
+
+def stated_values(item: Any) -> dict[str, list[float | None]]:
+    """For a file: each attribute that an instance or a pool holds, with None for a vertex that is at the default."""
+    arrays = {}
+    if hasattr(item, "patience"):
+        arrays[PATIENCE.name] = np.where(item.patience == checks.UNLIMITED, math.inf, item.patience)
+    if getattr(item, "rates", None) is not None:
+        arrays[RATE.name] = item.rates
+    stated: dict[str, list[float | None]] = {}
+    for name, array in (arrays | item.vertex_attributes).items():
+        attribute = declaration(name)
+        number = int if attribute.whole else float
+        pairs = zip(array.tolist(), attribute.is_default(array).tolist(), strict=True)
+        stated[name] = [None if is_default else number(value) for value, is_default in pairs]
+    return stated

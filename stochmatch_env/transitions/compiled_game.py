@@ -1,0 +1,85 @@
+"""A `Game` whose rules are a compiled transition."""
+
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ..games import Chance, Coins, Game, Padding, Payoff, Recorder, Settings, Snapshot
+from ..instances.base import BaseInstance
+from ..pickling import upgraded
+from .batch import Batch
+from .nodes import COIN, DECISION, DRAW, START, STATUS
+
+_ONLY_EPISODE = np.zeros(1, np.int64)
+_DRAWN_AT_ONCE = 256
+_VIEWS = "_batch", "_status", "_move", "_log", "mask", "patience"  # These are made again when it is unpickled.
+
+
+class CompiledGame(Game):
+    """Plays a batch of one episode, of which `state` and `outcome` are views.
+
+    Compiled code draws the outcomes of `Coins` by itself. Any other `Chance` is asked at each chance node.
+    """
+
+    batch_class: ClassVar[type[Batch]]
+
+    def __init__(self, instance: BaseInstance, model: Settings, padding: Padding | None = None) -> None:
+        self.check(instance)
+        self.instance, self.model = instance, model
+        self.over, self.probes = False, 0
+        self._allocate(padding or Padding.of(instance))
+
+    def _allocate(self, padding: Padding) -> None:
+        self._batch = self.batch_class(1, self.model, padding, self.fields(padding, self.model))
+        self._batch.load(0, self.instance)
+        self._status = {name: self._batch.status[name] for name in STATUS.fields or ()}  # Quicker than a record.
+        self._move, self._log = np.zeros(1, np.int64), np.empty((_DRAWN_AT_ONCE, 4), np.int64)
+        self.state = {name: array[0] for name, array in self._batch.state.items()}
+        self.mask, self.patience, self.stop = self.state["action_mask"], self.state["patience"], padding.edges
+        self.outcome = self._batch.graphs.outcome[0, : self.instance.num_edges]
+
+    def _start(self, chance: Chance) -> None:
+        self._play(START, chance)
+
+    def _choose(self, edge: int, chance: Chance) -> Payoff:
+        return self._play(edge, chance)
+
+    def _pass(self, chance: Chance) -> Payoff:
+        return self._play(self.stop, chance)
+
+    def _play(self, move: int, chance: Chance) -> Payoff:
+        """Make a move, and play on to the next decision."""
+        batch, status, most_draws = self._batch, self._status, 0
+        source = chance.chance if isinstance(chance, Recorder) else chance
+        if type(source) is Coins:
+            status["key"][0], most_draws = source.key, _DRAWN_AT_ONCE
+        while True:
+            self._move[0] = move
+            draws = batch.advance(_ONLY_EPISODE, self._move, most_draws, self._log)
+            if draws and isinstance(chance, Recorder):
+                chance.events += self._log[:draws, 1:].tolist()
+            node = status["node"].item()
+            if node == DECISION:
+                break
+            if node == COIN:
+                move = bool(chance.flip(status["index"].item(), status["p"].item()))
+            elif node == DRAW:
+                move = chance.pick(status["index"].item(), batch.graphs.cumulative[0, : self.instance.num_vertices])
+            else:
+                batch.settle(0, chance)
+                break
+        self.over = status["over"].item()
+        return Payoff(status["realized"].item(), status["expected"].item())
+
+    def restore(self, snapshot: Snapshot) -> None:
+        super().restore(snapshot)
+        self._status["node"][0], self._status["over"][0] = DECISION, self.over
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name not in _VIEWS}
+
+    def __setstate__(self, saved: dict[str, Any]) -> None:
+        vars(self).update(upgraded(self, saved))
+        state = saved["state"]
+        self._allocate(Padding(len(state["patience"]), *state["edges"].shape))
+        self.restore((state, saved["outcome"], self.over, self.probes))

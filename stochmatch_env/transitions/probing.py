@@ -1,0 +1,61 @@
+"""What a probe does to its two vertices, and to the edges that may still be probed."""
+
+import numpy as np
+
+from ..arrays import Array, all_by_row
+from ..compilation import jit_leaf, jit_with
+
+_NOBODY = -2  # Neither a vertex nor padding.
+
+
+def within_patience(edges: Array, patience: Array) -> Array:
+    """Which edges, of any size, have patience left at each of their vertices. Padding is -1."""
+    return all_by_row(np.append(patience > 0, True)[edges])
+
+
+@jit_leaf
+def available(patience: Array, u: int, v: int) -> bool:
+    return (patience[np.uint32(u)] > 0) & (patience[np.uint32(v)] > 0)  # Unsigned indices skip a wraparound check.
+
+
+@jit_leaf
+def apply_outcome(patience: Array, u: int, v: int, success: bool) -> None:
+    """A success takes both ends out of the market; a failure costs each one patience."""
+    patience[u] = 0 if success else patience[u] - 1
+    patience[v] = 0 if success else patience[v] - 1
+
+
+@jit_leaf
+def open_edges(edges: Array, patience: Array, live: Array) -> bool:
+    """Mark the edges that may be probed at the start, and say whether there are any. Padding is -1."""
+    for e in range(len(edges)):
+        live[e] = edges[e, 0] >= 0 and available(patience, edges[e, 0], edges[e, 1])
+    return any_left(live, len(edges))
+
+
+@jit_leaf
+def probe(edges: Array, patience: Array, live: Array, edge: int, success: bool) -> bool:
+    """Apply one probe to `patience` and `live`, and say whether any edge is left."""
+    u, v = edges[edge, 0], edges[edge, 1]
+    apply_outcome(patience, u, v, success)
+    live[edge] = 0
+    close_at(edges, live, u if patience[u] == 0 else _NOBODY, v if patience[v] == 0 else _NOBODY)
+    return any_left(live, len(edges))
+
+
+@jit_with(_nrt=False, inline="always")
+def close_at(edges: Array, live: Array, u: int, v: int) -> None:
+    """Unmark the edges at two vertices. A vectorised scan beats adjacency lists, whose every use misses the cache."""
+    gone_u, gone_v, ends = edges.dtype.type(u), edges.dtype.type(v), edges.flat  # `reshape` would cost a call into C.
+    for e in range(len(edges)):
+        a, b = ends[np.uint64(2 * e)], ends[np.uint64(2 * e + 1)]
+        live[e] &= (a != gone_u) & (a != gone_v) & (b != gone_u) & (b != gone_v)
+
+
+@jit_leaf
+def any_left(live: Array, count: int) -> bool:
+    """Reads every mark, which is vectorised, and quicker than stopping at the first."""
+    found = False
+    for e in range(count):
+        found |= live[e] != 0
+    return found
