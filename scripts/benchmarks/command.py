@@ -77,7 +77,7 @@ def suites() -> Rows:
     yield "Suite", "Time", "Memory"
     with tempfile.TemporaryDirectory() as folder:
         (file := Path(folder, "mine.py")).write_text(_FUNCTION)
-        words = "benchmark", "--policy", f"{file}:by_expected", "--json", "--suite"
+        words = "benchmark", "--policy", f"{file}:by_expected", "--json", "--jobs", 1, "--suite"
         run = run_command(*words, "commit-tiny-v1", NUMBA_CACHE_DIR=folder)
         yield "`commit-tiny-v1`, compiling first", f"{run.seconds:.0f} s", f"{run.megabytes:.0f} MB"
         for name in PROTOCOLS:

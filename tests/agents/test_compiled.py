@@ -72,6 +72,7 @@ def test_exp_and_log_are_accurate():
     assert logarithms == pytest.approx(x, abs=5e-6)
 
 
+@pytest.mark.slow
 @given(graphs())
 def test_features_are_what_stored_networks_were_trained_on(instance):
     observation = gymnasium.make("StochMatch-v0", instance=instance).reset(seed=0)[0]

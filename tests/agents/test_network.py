@@ -69,6 +69,7 @@ def test_the_control_variate_keeps_the_mean_and_cuts_the_noise():
     assert steady.std() < evaluate(instance, "agent", episodes=400, reward="expected").returns.std() / 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ENV_IDS)
 def test_the_policy_works_in_plain_stable_baselines3_code(model, tmp_path):
     env = gymnasium.make(ENV_IDS[model], strict=True)
@@ -83,6 +84,7 @@ def test_the_policy_works_in_plain_stable_baselines3_code(model, tmp_path):
     assert action == make_policy(tmp_path / "ours", env.unwrapped.instance, model=model).act(observation)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fate", ["deleted", "replaced"])
 def test_a_saved_model_needs_nothing_of_the_checkpoint_that_it_started_from(tmp_path, fate):
     save_network(GraphNetwork(width=6, depth=2), start := tmp_path / "start")
@@ -111,6 +113,7 @@ def test_normalized_observations_are_refused_and_normalized_rewards_are_not(keys
     assert keys or learn(norm_obs=False).num_timesteps == 64
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["rounds", "online", "query"])
 def test_a_shipped_network_with_hints_trains_saves_and_loads_in_stable_baselines3(model, tmp_path):
     env = StochMatchVecEnv(4, model=model)

@@ -43,6 +43,7 @@ def test_a_checkpoint_is_scored_alone_unless_asked_and_search_solves_what_play_l
         make_policy("agent:solve=often", instance)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{"p": 1}, {"patience": 1}])
 def test_a_graph_whose_outcomes_change_nothing_gets_a_heaviest_matching(options):
     instance = generate(seed=0, **MEDIUM, **options)
@@ -102,6 +103,7 @@ def test_the_online_hints_are_the_prices_and_the_offer_of_priced():
     assert np.mean(agreed) >= 0.9
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "baseline", "lead"),
     [
@@ -158,6 +160,7 @@ def test_a_pickled_agent_plays_alike(model, size):
     assert play(env, pickle.loads(pickle.dumps(agent)), 1) == play(env, agent, 1)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 @settings(max_examples=40)
 @given(graphs(), st.sampled_from([1e-30, 1, 1e28]), st.integers(0, 3), st.sampled_from([None, 1]), st.booleans())

@@ -121,6 +121,7 @@ def test_seed_streams_are_disjoint():
     assert len(np.unique(draws)) == np.size(draws)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "baseline"),
     [
@@ -138,6 +139,7 @@ def test_imitation_beats_greedy_on_unseen_graphs(tmp_path, model, baseline):
     assert {point["stage"] for point in curve} == {"start", "imitation"}
 
 
+@pytest.mark.slow
 def test_a_pool_with_chains_can_be_imitated(tmp_path):
     curve = train(
         tmp_path,
@@ -148,6 +150,7 @@ def test_a_pool_with_chains_can_be_imitated(tmp_path):
     assert curve[-1]["score"] != curve[0]["score"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["commit", "rounds", "online", "query"])
 def test_reinforcement_learning_beats_random_in_every_model(tmp_path, model):
     train(
@@ -163,6 +166,7 @@ def test_reinforcement_learning_beats_random_in_every_model(tmp_path, model):
     assert gain(tmp_path, "random", model, "market" if model == "online" else "random") > 0
 
 
+@pytest.mark.slow
 def test_an_interrupted_run_resumes_and_seeds_repeat(tmp_path):
     def interrupt(done, total, status):
         if done == 3:
@@ -188,6 +192,7 @@ def test_an_interrupted_run_resumes_and_seeds_repeat(tmp_path):
     assert read_bundle(tmp_path / "a/resume")[1]["optimizer0/0/step"] >= first["optimizer0/0/step"]
 
 
+@pytest.mark.slow
 def test_a_run_of_the_first_format_resumes_with_its_own_stages_and_network(tmp_path):
     """It left `stage` open, which meant reinforcement learning alone in the rounds model."""
 
@@ -202,6 +207,7 @@ def test_a_run_of_the_first_format_resumes_with_its_own_stages_and_network(tmp_p
     assert not load_network(run).hints
 
 
+@pytest.mark.slow
 def test_fine_tuning_on_a_users_large_graph_starts_from_the_checkpoint(tmp_path):
     curve = train(
         tmp_path,
@@ -217,6 +223,7 @@ def test_a_note_says_when_there_is_nothing_to_imitate(tmp_path):
         train(tmp_path, TrainSettings(graphs=1, **SMALL_NETWORK), [Instance([(0, 1)], 0.5)])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["rounds", "online", "query"])
 def test_steps_alone_ask_for_reinforcement_learning_alone_outside_commit(tmp_path, model):
     curve = train(tmp_path, TrainSettings(Model(model), steps=1, width=2, depth=1))
@@ -225,6 +232,7 @@ def test_steps_alone_ask_for_reinforcement_learning_alone_outside_commit(tmp_pat
     assert TrainSettings(Model(model), steps=1, graphs=1).imitates
 
 
+@pytest.mark.slow
 def test_the_mlp_is_tied_to_its_size(tmp_path):
     train(tmp_path, TrainSettings(architecture="mlp", steps=1))
     apart = Instance([(0, 1), (2, 3), (4, 5), (6, 7)], [0.2, 0.4, 0.6, 0.8], [1, 10, 100, 1000])

@@ -46,6 +46,7 @@ def test_patience_runs_out():
         advise(PATH.replace(patience=1), [("a", "b", False), ("b", "c", True)])
 
 
+@pytest.mark.slow
 def test_large_graphs_get_the_agent_or_else_a_baseline(monkeypatch):
     instance = generate(seed=0, vertices=30, edges=80)
     by_agent = advise(instance, episodes=20)

@@ -109,6 +109,7 @@ def test_bad_arguments_are_named(arguments, cause):
         run_benchmark(TINY, **arguments)
 
 
+@pytest.mark.slow
 def test_workers_and_the_store_change_nothing_and_objects_are_never_stored(tmp_path):
     plain = run_benchmark(TINY, ["random", by_weight])
     for done_at_first in 0, 6:
@@ -132,6 +133,7 @@ def test_objects_get_names_of_their_own_in_an_experiment():
     assert means["<lambda>"] == pytest.approx(means["greedy"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["commit-tiny-v1", "query-v1", "screening-v1"])
 def test_a_learner_of_the_training_distribution_plays_the_suite(name):
     learner = MaskablePPO("MultiInputPolicy", gymnasium.make(suite(name).env_id), seed=0)

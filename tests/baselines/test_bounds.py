@@ -49,6 +49,7 @@ def test_the_optimum_is_below_every_bound(instance):
     assert max(value["star"], value["blossom"]) <= value["lp"] + 1e-5
 
 
+@pytest.mark.slow
 def test_best_is_valid_and_tight_where_clusters_cover_only_parts():
     instances = [generate(family, seed=seed) for family in ("weighted", "unweighted", "sure") for seed in range(3)]
     optimum, best, star = (np.array([bound(i, kind).value for i in instances]) for kind in ("optimum", "best", "star"))
@@ -65,6 +66,7 @@ def test_the_programs_equal_their_written_out_forms(seed):
     assert bound(instance, "star").value == pytest.approx(written_out_star(instance))
 
 
+@pytest.mark.slow
 def test_separation_finds_a_violated_odd_set_exactly_when_there_is_one():
     rng, verdicts = np.random.default_rng(0), []
     for seed in range(120):
@@ -103,6 +105,7 @@ def test_exact_omniscient_equals_brute_force(instance):
     assert bound(instance, "omniscient", exact=True).value == pytest.approx(brute_omniscient(instance))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "instance",
     [

@@ -21,6 +21,7 @@ def sampled_bound(value, stderr):
     return Bound("b", value, False, stderr, stderr * stats.t.ppf(0.975, 9), 10)
 
 
+@pytest.mark.slow
 def test_the_certificate_holds_although_the_best_of_many_is_picked():
     """Every policy is truly worth 1 and every bound 1.1. Ordinary intervals would fail far more often."""
     rng, wrong = np.random.default_rng(0), []

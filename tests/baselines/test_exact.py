@@ -16,6 +16,7 @@ def test_the_optimum_equals_brute_force(instance):
     assert evaluate(instance, "optimal", exact=True).mean == pytest.approx(expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("family", "seed"), [("weighted", 0), ("unweighted", 1), ("heavy", 2), ("sure", 3), ("unlikely", 4)]
 )

@@ -41,6 +41,7 @@ def test_the_commit_guarantees(name, family, kind, share):
         assert_clears(trap, name, share * bound(trap, kind).value, trap=True, episodes=4000)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "share"), [("online-lp", 0.24), ("online-main", 0.245)])
 def test_the_online_guarantees(name, share):
     for market in (generate("market", seed=rate, rate=rate) for rate in (1, 3)):
@@ -51,6 +52,7 @@ def test_the_online_guarantees(name, share):
         assert_clears(trap, name, floor, trap=True, model="online", episodes=300)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "share"), [("adaptive", 2 / 3), ("nonadaptive", 4 / 15)])
 def test_the_set_packing_guarantees(name, share):
     """In the trap most sets share one vertex, and a round has room for a packing but not for everything."""
@@ -62,6 +64,7 @@ def test_the_set_packing_guarantees(name, share):
     assert_clears(trap, name, share * (10 * 0.8 + 1), trap=True, model=Model("query", 4, 11), episodes=20)
 
 
+@pytest.mark.slow
 def test_the_sampling_guarantee():
     """On the complete graph every q/p is below α, so the second stage does the work."""
     for instance in generate("patient", seed=0), generate("patient", seed=0, vertices=12, edges=66, p=0.9):

@@ -49,6 +49,7 @@ def listed_lp(market):
     return -linprog(-np.array(gains), np.transpose(columns), np.where(own.is_buyer, own.arrivals.rate, 1)).fun
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rate", [1, 2, 3])
 def test_online_lists_solves_the_lp_and_earns_just_what_its_proof_says(rate):
     market = generate("market", seed=5, rate=rate)

@@ -26,6 +26,7 @@ def test_buckets_are_chosen_uniformly_and_tiny_probabilities_dropped():
     assert_mean(returns, 0.85)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "share"), [("online-lp", 0.5), ("online-main", safety(0.74, 1))])
 def test_dumping_makes_every_probe_as_likely_as_the_paper_says(name, share):
     market = Instance(

@@ -90,6 +90,7 @@ def means(cli, *policies, flags=()):
     return [row["mean"] for row in rows]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("jobs", [1, 2])
 def test_every_kind_of_reference_plays_as_the_baseline_that_it_copies(cli, mine, jobs):
     names = [f"mine.py:{name}" for name in ("by_power", "Plain", "Planned", "make", "ready")]
@@ -127,6 +128,7 @@ def test_a_wrong_reference_says_why(cli, mine, name, cause):
     assert cause in cli("evaluate", "--policy", name, "--bound", "none", status=2).err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("jobs", [1, 2])
 def test_an_error_in_a_users_policy_shows_her_own_traceback(cli, mine, jobs):
     words = "--policy", "mine.py:broken", "--policy", "greedy", "--bound", "none", "--jobs", jobs
@@ -148,6 +150,7 @@ def test_evaluate_takes_a_plain_function():
     assert evaluate(generate("k4"), first, exact=True).mean == pytest.approx(sampled.mean, abs=2 * sampled.half_width)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ENV_IDS)
 def test_a_learner_plays_a_smaller_graph_as_in_its_own_padded_environment(model):
     instance = generate("market" if model == "online" else "weighted", seed=0)

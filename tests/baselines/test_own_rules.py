@@ -215,6 +215,7 @@ def test_weights_count_on_sets_as_on_graphs(name):
     assert schedule(name, SetInstance(BLOCKED, 1.0, [1, 5, 2, 2, 2]), 1) == [[1]]
 
 
+@pytest.mark.slow
 def test_adaptive_reaches_omniscience_on_weighted_sets():
     sets = generate("sets", seed=0, vertices=9, edges=14, w=(0.1, 5))
     everything = evaluate(sets, "greedy", model="query", episodes=15, reward="expected").returns

@@ -122,6 +122,7 @@ def test_compiled_episodes_equal_stepped_ones(name):
         assert compiled.probes == stepped.probes
 
 
+@pytest.mark.slow
 def test_intervals_cover_the_exact_value_at_least_95_times_in_100_and_are_not_far_too_wide():
     instance = generate(seed=0)
     policy, exact = make_policy("greedy", instance), evaluate(instance, "greedy", exact=True)

@@ -17,6 +17,7 @@ def earliest(p, order):
     return chance
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(5))
 def test_lemma_1_meets_tight_targets_exactly(seed):
     rng = np.random.default_rng(seed)

@@ -56,6 +56,7 @@ def case(name, rng):
     return instance, models.get(name) or Model("query", 2, 1, bool(rng.integers(2)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["commit", "rounds", "online", "query", "sets", "screening"])
 def test_every_bound_holds_and_optimal_earns_the_optimum(name):
     for seed in range(12):
@@ -138,6 +139,7 @@ def test_the_online_lps_count_both_of_two_separate_edges(p, w, rates, value):
     assert bound(instance, "lp", model="online").value == pytest.approx(value)
 
 
+@pytest.mark.slow
 def test_a_plan_follows_the_users_own_solve_on_two_threads():
     code = """
 import highspy

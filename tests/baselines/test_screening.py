@@ -31,6 +31,7 @@ def env_for(pool, rounds, size, **options):
     return gymnasium.make("StochMatchScreening-v0", instance=pool, rounds=rounds, round_size=size, **options)
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(pools(max_arcs=6), st.integers(0, 2), st.sampled_from([1, 2, None]))
 def test_the_optimum_equals_a_search_of_the_rules_and_the_bounds_lie_above_it(pool, rounds, size):
@@ -97,6 +98,7 @@ def test_a_gain_is_what_the_lp_gains_and_its_hope_overstates_it():
     assert (RIVALS.p * gains.on_pass >= np.array(exact) - 1e-9).all()
 
 
+@pytest.mark.slow
 def test_the_planner_beats_the_simple_policies_and_the_bounds_hold():
     model = Model("screening", 1, 8)
     scores = {name: evaluate(MEDIUM, name, model=model, episodes=100) for name in ("plan-arcs", "frequent", "planner")}
@@ -109,6 +111,7 @@ def test_the_planner_beats_the_simple_policies_and_the_bounds_hold():
         make_policy("optimal", MEDIUM, model=model)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("reward", ["realized", "expected", "steady"])
 def test_every_reward_has_the_exact_mean(reward):
     pool, model = (
@@ -130,6 +133,7 @@ def test_without_tests_the_score_is_exact():
     assert known.mean == pytest.approx(played.mean)
 
 
+@pytest.mark.slow
 def test_what_the_tests_should_add_is_what_they_do():
     advice = advise_crossmatches(MEDIUM, rounds=2, round_size=12, policy="plan-arcs", episodes=150)
     score = evaluate(MEDIUM, "plan-arcs", model=Model("screening", 1, 12), episodes=150, seed=1)

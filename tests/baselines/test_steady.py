@@ -104,6 +104,7 @@ def test_steady_returns_are_far_less_noisy(generator, model, name, gain):
     assert_mean(steady - plain, 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["random", "greedy", "lp-order"])
 def test_each_policy_gets_the_episodes_that_its_precision_needs(name, monkeypatch):
     monkeypatch.setattr(budget, "_BUDGETS", (4e9, 4e9))

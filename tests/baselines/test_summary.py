@@ -35,6 +35,7 @@ def test_one_graphs_seeds_give_a_narrower_interval_over_episodes():
     assert summarise(comparisons[:1]) is None
 
 
+@pytest.mark.slow
 def test_evaluate_ends_with_the_summary(cli):
     for seed in range(3):
         save(generate(seed=seed), f"{seed}.json")

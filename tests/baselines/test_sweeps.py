@@ -70,6 +70,7 @@ def figures(outcomes):
     ]
 
 
+@pytest.mark.slow
 def test_workers_change_no_result_and_failures_stay_in_their_cells(plugin):
     *good, raised, died = sweep([*CELLS, plugin("how=raise"), plugin("how=always")], jobs=2)
     assert figures(good) == figures(sweep(CELLS))
@@ -93,6 +94,7 @@ def run_here(cells, monkeypatch, until=lambda: True):
     return sweep(cells, jobs=None), len(ran)
 
 
+@pytest.mark.slow
 def test_unasked_workers_join_long_work_and_change_no_result(plugin, monkeypatch, tmp_path):
     marker = tmp_path / "started"
     work = [*CELLS[:4], plugin(f"how=mark,marker={marker}")]
@@ -101,6 +103,7 @@ def test_unasked_workers_join_long_work_and_change_no_result(plugin, monkeypatch
     assert figures(outcomes) == figures(sweep(work))
 
 
+@pytest.mark.slow
 def test_the_cell_of_an_unasked_worker_that_dies_is_run_here(plugin, monkeypatch, tmp_path):
     marker = tmp_path / "killed"
     outcomes, ran = run_here([CELLS[0], plugin(f"how=once,marker={marker}")], monkeypatch, until=marker.exists)
@@ -119,6 +122,7 @@ def test_no_worker_starts_unasked_for_short_work_or_for_methods_that_it_lacks(sh
     submit.assert_not_called()
 
 
+@pytest.mark.slow
 def test_ray_survives_a_killed_worker(plugin, local_ray, tmp_path):
     marker = tmp_path / "killed"
     outcomes = sweep([*CELLS[:2], plugin(f"how=once,marker={marker}"), *CELLS[2:], plugin("how=raise")], ray=local_ray)
@@ -142,6 +146,7 @@ def test_ray_survives_a_killed_worker(plugin, local_ray, tmp_path):
     assert "greedy" in subprocess.run(command, capture_output=True, text=True, check=True, timeout=120).stdout
 
 
+@pytest.mark.slow
 def test_a_killed_sweep_resumes(plugin, cli, tmp_path):
     save(generate(seed=0), tmp_path / "a.json")
     words = [
@@ -218,6 +223,7 @@ def test_a_checkpoint_that_changes_under_a_running_cell_is_not_stored(tmp_path, 
     assert not list(tmp_path.glob("cells/*"))
 
 
+@pytest.mark.slow
 def test_workers_end_with_a_killed_sweep(plugin, tmp_path):
     """They inherit its standard output, which therefore ends only when they do."""
     policy = "fragile:how=orphan"

@@ -47,6 +47,7 @@ def test_on_a_star_the_first_penalties_leave_nothing_to_hindsight():
     assert mean_in_hindsight(star, *first_guess(star)) == pytest.approx(brute_optimum(star), rel=2e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", ["unweighted", "patient"])
 def test_hindsight_lies_between_the_optimum_and_the_stars(family):
     instance = generate(family, seed=1)
@@ -87,6 +88,7 @@ def written_out_timed_lp(market):
     return -linprog(-np.array(gains), np.transpose(columns), [*np.tile(share, horizon), *[1] * mixture.size]).fun
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_the_online_bound_is_the_time_indexed_lp_and_its_prices_are_nearly_optimal(seed):
     market = generate("market", seed=seed, vertices=8, edges=11, rate=1 + seed % 2)
@@ -115,6 +117,7 @@ def test_shares_for_each_round_bound_the_optimum(instance, rounds, size):
     assert schedule_bound(instance, model) >= bound(instance, "optimum", model=model).value - 1e-9
 
 
+@pytest.mark.slow
 def test_shares_for_each_round_see_what_the_commit_bounds_miss():
     graphs, model = [generate(seed=seed, patience=None) for seed in range(3)], Model("rounds", 3, 2)
     assert all(bound(g, "best", model=model).value < 0.99 * bound(g, "star", model=model).value for g in graphs)

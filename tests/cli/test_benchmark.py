@@ -40,6 +40,7 @@ def test_without_a_suite_it_lists_them(cli):
     assert "did you mean 'rounds-v1'" in cli("benchmark", "--suite", "rounds", status=2).err
 
 
+@pytest.mark.slow
 def test_a_users_function_is_scored_in_workers_under_its_name_as_typed(cli, short, write):
     write("own.py", MINE)
     words = "--policy", "own.py:by_weight", "--policy", "greedy-weight", "--jobs", 2, "--json"
@@ -50,6 +51,7 @@ def test_a_users_function_is_scored_in_workers_under_its_name_as_typed(cli, shor
     assert len(rows) == 2 * 10
 
 
+@pytest.mark.slow
 def test_a_crash_shows_the_users_traceback_once(cli, short, write):
     write("own.py", MINE)
     done = cli(*TINY, "--policy", "own.py:broken", "--out", "t.pdf", "--out", "t.html", "--out", "t.tex", status=1)
@@ -57,11 +59,13 @@ def test_a_crash_shows_the_users_traceback_once(cli, short, write):
     assert "stochmatch_baselines" not in done.err
 
 
+@pytest.mark.slow
 def test_with_adds_to_the_default_table(cli, short):
     names = overall(cli(*TINY, "--with", "ranking", "--episodes", 2, "--json").rows)
     assert {"ranking", "agent", "lp-order", "optimal"} <= names.keys()
 
 
+@pytest.mark.slow
 def test_checkpoints_that_differ_only_in_their_seed_are_also_one_row(cli, short, tmp_path):
     for name, changes in {"a": {}, "b": {"seed": 1}, "copy": {}, "longer": {"seed": 2, "steps": 9}}.items():
         manifest = shutil.copytree(ROOT / "tests/stored/run-1", tmp_path / name) / "agent.json"
@@ -86,6 +90,7 @@ def test_runs_gives_any_policies_one_label(cli, short):
     assert "also a policy's name" in cli(*TINY, "--policy", "greedy", "--runs", "greedy=random", status=2).err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("label", ["mine", "lr=0.1", "by=greedy, lr=1e-3"])
 @pytest.mark.parametrize(
     "policy", ["greedy+greedy", "agent:checkpoint=seed=0", "seed=0", "./seed=0", "mine.py:by_weight", "mine:by_weight"]
@@ -98,6 +103,7 @@ def test_a_label_and_its_policy_may_both_hold_an_equals_sign(cli, short, write, 
     assert rows[label]["share"] == rows[policy]["share"]
 
 
+@pytest.mark.slow
 def test_every_format_has_the_same_figures_and_keeps_a_name_as_text(cli, short, tmp_path):
     files = {suffix: tmp_path / f"t.{suffix}" for suffix in ("md", "tex", "csv", "json", "pdf", "html")}
     words = [*TINY, "--runs", f"{HOSTILE}=greedy", "--policy", "lp-order", "--versus", HOSTILE]

@@ -43,6 +43,7 @@ def strokes(page):
     return page.eval_on_selector_all(".player path", "paths => paths.map(path => getComputedStyle(path).stroke)")
 
 
+@pytest.mark.slow
 def test_the_player_steps_through_an_episode_and_ids_stay_text(cli, show):
     save(generate("path").replace(vertices=["a", HOSTILE, "c", "d"], p=1, name=HOSTILE), "a.json")
     cli("evaluate", "a.json", "--policy", "optimal", "--policy", "random", "--patience", 2, "--report", "r.html")
@@ -64,6 +65,7 @@ def test_the_player_steps_through_an_episode_and_ids_stay_text(cli, show):
     assert strokes(page) == start
 
 
+@pytest.mark.slow
 def test_several_large_graphs_fit_a_phone_and_show_only_what_was_probed(cli, show):
     for seed in 0, 1:
         save(generate(seed=seed, vertices=150, edges=450), f"{seed}.json")
@@ -79,6 +81,7 @@ def test_several_large_graphs_fit_a_phone_and_show_only_what_was_probed(cli, sho
     assert first.locator("path").count() == first.locator("path.m4, path.m5").count() == probes < 200
 
 
+@pytest.mark.slow
 def test_a_leaderboard_leads_with_its_finding_and_fits_a_phone(cli, show):
     words = "--policy", "random", "--runs", f"{HOSTILE.replace('=', ':')}=greedy", "--episodes", 20
     cli("benchmark", "--suite", "kidney-v1", *words, "--out", "r.html")

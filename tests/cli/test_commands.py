@@ -17,6 +17,7 @@ from stochmatch_env import Instance, generate, load, save
 EDGES = "u,v,p\n007,=1+1,0.9\n=1+1,[bold]c\x1b[2J,1\n[bold]c\x1b[2J,d,0.9\n"
 
 
+@pytest.mark.slow
 def test_the_default_table_scores_policies_against_bounds_and_the_optimum(cli):
     rows = {row["policy"]: row for row in cli("evaluate", "--exact", "--json").rows}
     assert {"greedy", "lp-order", "agent", "optimal"} <= rows.keys()
@@ -30,6 +31,7 @@ def test_the_default_table_scores_policies_against_bounds_and_the_optimum(cli):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "policy"), [("rounds", "round-greedy"), ("online", "online-main"), ("query", "adaptive")]
 )
@@ -77,6 +79,7 @@ def test_ids_stay_text_in_the_terminal_and_in_cells(cli, write, tmp_path):
     assert next(csv.DictReader((tmp_path / "r.csv").read_text().splitlines()))["instance"] == "'=cmd()"
 
 
+@pytest.mark.slow
 def test_result_files_hold_versions_seeds_and_settings(cli, tmp_path):
     words = "evaluate", "--policy", "random", "--seed", 4, "--seed", 5, "--patience", 2, "--json"
     rows = cli(*words, "--out", "r.json").rows
@@ -139,6 +142,7 @@ def test_policies_name_their_sources_and_guarantees(cli):
     assert "0.245" in cli("policies").out
 
 
+@pytest.mark.slow
 def test_help_and_the_environment_import_nothing_heavy():
     for code, absent in (
         ("import stochmatch_cli", "numpy"),
@@ -187,6 +191,7 @@ def test_a_command_replaces_only_files_of_the_kind_that_it_writes(cli, write, tm
     assert (tmp_path / victim).stat().st_size
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "words",
     [
@@ -213,6 +218,7 @@ def test_resume_needs_no_flag_again(cli, monkeypatch, tmp_path, words):
     assert cli("train", "--resume", "--json").rows[-1]["iteration"] == 2
 
 
+@pytest.mark.slow
 def test_evaluate_advise_and_the_report_end_with_the_certificate(cli, tmp_path):
     cli("generate", "--set", "vertices=22", "--set", "edges=44", "--out", "a.json")
     pattern = r"With 95% confidence, no policy earns more than \d\.\d+% above agent\."

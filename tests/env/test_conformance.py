@@ -87,6 +87,7 @@ def test_pickling_keeps_the_episode(make):
     assert data_equivalence(trace(pickle.loads(pickle.dumps(env)), None), trace(env, None), exact=True)
 
 
+@pytest.mark.slow
 def test_masked_actions_change_nothing_then_truncate(make):
     env, strict = make(max_edges=400), make(max_edges=400, strict=True)
     first, _ = env.reset(seed=1)
@@ -171,6 +172,7 @@ def test_mixed_sizes_are_padded():
         gymnasium.make(ENV_IDS["commit"], instance=large, max_edges=10)
 
 
+@pytest.mark.slow
 def test_subprocess_workers_give_masks():
     envs = SubprocVecEnv([partial(gymnasium.make, "stochmatch_env:StochMatch-v0", strict=True)] * 2)
     try:

@@ -298,6 +298,7 @@ def with_a_damaged_sheet(rng):
     return out.getvalue()
 
 
+@pytest.mark.slow
 @settings(max_examples=4000)
 @given(st.integers(0, 2**32))
 def test_damaged_files_load_or_are_refused_but_never_crash(write, seed):

@@ -35,6 +35,7 @@ def test_families_follow_their_definitions():
     assert ((big("bipartite").edges < 1000).sum(1) == 1).all()
 
 
+@pytest.mark.slow
 def test_edges_are_a_uniform_sample_in_uniform_order():
     pairs = list(map(list, combinations(range(5), 2)))
     draws = [generate(seed=seed, vertices=5, edges=6).edges.tolist() for seed in range(2000)]

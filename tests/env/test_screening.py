@@ -56,6 +56,7 @@ def test_pricing_finds_every_exchange_above_its_floor_or_each_roots_best(pool, s
         assert all(profit <= found.cutoff + 1e-9 for own in profits.values() for profit in sorted(own)[:-per_root])
 
 
+@pytest.mark.slow
 @given(pools())
 def test_both_solvers_find_the_best_plan(pool):
     best = brute_plan(pool, pool.p)
@@ -94,6 +95,7 @@ def test_larger_plans_equal_a_packing_of_all_exchanges(seed):
     assert quick.value - 1e-6 <= best <= quick.bound + 1e-6
 
 
+@pytest.mark.slow
 def test_where_the_dive_falls_short_the_gap_is_closed_and_every_bound_holds(monkeypatch):
     monkeypatch.setattr("stochmatch_env.models.screening.plans._FIRST_PER_ROOT", 1)
     short = 0
@@ -113,6 +115,7 @@ def test_where_the_dive_falls_short_the_gap_is_closed_and_every_bound_holds(monk
     assert short >= 5
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")
 @pytest.mark.parametrize("seed", range(3))
 def test_plans_without_failures_equal_kep_solvers(tmp_path, seed):

@@ -128,6 +128,7 @@ def test_a_pool_that_is_too_large_is_drawn_again(monkeypatch):
     assert max(generate("query-v1", family="kidney", seed=seed).num_edges for seed in range(30)) <= 45
 
 
+@pytest.mark.slow
 def test_hubs_draw_their_first_edge_by_the_power_law_and_can_fill_a_graph():
     pull = np.arange(1, 5) ** -0.75
     u, v = np.triu_indices(4, 1)

@@ -58,6 +58,7 @@ def actions(observation, rng):
     return scores.argmax(1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mode", [AutoresetMode.NEXT_STEP, AutoresetMode.SAME_STEP])
 @pytest.mark.parametrize("case", CASES)
 def test_the_batch_agrees_with_single_environments_step_for_step(case, mode):
@@ -84,6 +85,7 @@ def test_the_batch_agrees_with_single_environments_step_for_step(case, mode):
     assert case not in TRUNCATED or np.any([s[3] for s in got[1:120]])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", CASES)
 def test_the_sb3_batch_agrees_with_dummy_vec_env(case):
     model, options = CASES[case]

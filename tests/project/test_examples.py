@@ -21,6 +21,7 @@ def figures(text, label):
     return [float(value) for value in re.findall(rf"^{label} (\S+)$", text, re.MULTILINE)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["sb3_masked", "sb3_unmasked", "custom_generator", "torch_loop"])
 def test_examples_run(name, capsys):
     runpy.run_path(str(ROOT / f"examples/{name}.py"))
@@ -30,12 +31,14 @@ def test_examples_run(name, capsys):
     assert name != "torch_loop" or returns[1] > 1.15 * returns[0]
 
 
+@pytest.mark.slow
 def test_tianshou_learns_without_a_masked_action(capsys):
     runpy.run_path(str(ROOT / "examples/tianshou_dqn.py"))
     at_random, trained = figures(capsys.readouterr().out, "mean return")
     assert trained > 1.2 * at_random
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["commit", "rounds"])
 def test_the_single_file_ppo_learns(model, capsys, monkeypatch):
     monkeypatch.setattr(sys, "argv", ["masked_ppo.py", "--env-id", ENV_IDS[model]])
@@ -44,6 +47,7 @@ def test_the_single_file_ppo_learns(model, capsys, monkeypatch):
     assert returns[-1] > 1.15 * returns[0]
 
 
+@pytest.mark.slow
 def test_rllib_trains_for_an_iteration(tmp_path):
     command, home = [sys.executable, ROOT / "examples/rllib_ppo.py"], os.environ | {"HOME": str(tmp_path)}
     done = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path, env=home, timeout=300)
@@ -67,6 +71,7 @@ def test_a_policy_from_another_package_joins_the_table(cli, tmp_path, monkeypatc
     assert rows["fewest-options"] > rows["random"]
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::stochmatch_env.Notice")
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if re.search("```(python|console)", page.read_text())], ids=lambda page: page.name
@@ -110,6 +115,7 @@ def test_the_manuals_tables_follow_from_the_specs():
         assert manual["with_current_tables"](page.replace(row, "| stale |")) == page
 
 
+@pytest.mark.slow
 def test_reproduce_papers_matches_the_published_constants(tmp_path):
     command = [sys.executable, ROOT / "scripts/reproduce_papers.py", "--pairs", "12", "--pools", "2", "--jobs", "1"]
     out = subprocess.run(command, capture_output=True, text=True, check=True, cwd=tmp_path).stdout

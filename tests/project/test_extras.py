@@ -17,6 +17,7 @@ main()
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("words", "extra"),
     [("train", "agents"), ("evaluate --ray x:1", "cluster"), ("benchmark --suite kidney-v1 --out t.pdf", "plot")],
@@ -31,6 +32,7 @@ def test_a_missing_extra_gives_one_line(tmp_path, words, extra):
     assert len([line for line in done.stderr.splitlines() if not line.startswith("compiling")]) == 1
 
 
+@pytest.mark.slow
 def test_everything_else_works_without_extras_and_a_second_run_compiles_nothing(tmp_path):
     command = [sys.executable, "-c", WITHOUT_EXTRAS, "evaluate", "--report", "r.html", "--episodes", "10"]
     for _ in range(2):
@@ -46,6 +48,7 @@ def test_everything_else_works_without_extras_and_a_second_run_compiles_nothing(
     assert "data saved" not in out
 
 
+@pytest.mark.slow
 def test_the_command_says_once_that_it_is_compiling(tmp_path):
     command = [sys.executable, "-c", WITHOUT_EXTRAS, "generate", "--out", "graph.json"]
     done = subprocess.run(
@@ -55,6 +58,7 @@ def test_the_command_says_once_that_it_is_compiling(tmp_path):
     assert done.stderr.count("compiling") == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ENV_IDS)
 def test_every_models_network_and_solver_play_without_extras_and_again_from_the_cache(tmp_path, model):
     words = f"evaluate --model {model} --set edges=9 --policy agent --policy agent:solve=false --exact --json"
@@ -65,6 +69,7 @@ def test_every_models_network_and_solver_play_without_extras_and_again_from_the_
     assert alone > 0.95
 
 
+@pytest.mark.slow
 def test_gymnasiums_checker_passes_without_extras():
     hidden = WITHOUT_EXTRAS.partition("from stochmatch_cli")[0]
     check = """

@@ -49,6 +49,7 @@ CALLS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CALLS)
 def test_a_long_call_ends_and_the_next_one_works(name):
     script = SCRIPT.format(**dict(zip(("call", "small", "large"), CALLS[name], strict=True)))

@@ -170,6 +170,7 @@ def test_a_pool_model_does_not_get_the_screening_models_advice(cli, tmp_path):
         advise(pool.to_screening(), model=Model("pooled", round_size=1))
 
 
+@pytest.mark.slow
 def test_an_installed_model_works_through_a_file_and_the_command(write, tmp_path):
     """The command runs in a process of its own, which knows the model only by its entry points."""
     (tmp_path / "tipping-1.dist-info").mkdir()

@@ -53,6 +53,7 @@ def cache_files_written(site, **variables):
     return [Path(line) for line in out.splitlines()[:-1]]
 
 
+@pytest.mark.slow
 def test_the_caches_longest_path_fits_on_windows(tmp_path):
     """One function is compiled. Other functions' paths differ from its by their folder, file and name."""
     written = cache_files_written(tmp_path / "Lib/site-packages")
@@ -67,6 +68,7 @@ def test_the_caches_longest_path_fits_on_windows(tmp_path):
     assert ENVIRONMENT_PATH_LENGTH + len(f"/{path.relative_to(tmp_path)}") + more <= WINDOWS_PATH_LENGTH
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="asks for the system's limit as POSIX does")
 def test_a_cache_folder_too_deep_for_numbas_files_is_passed_over(tmp_path):
     room = os.pathconf(tmp_path, "PC_PATH_MAX") - len(str(tmp_path))
@@ -75,6 +77,7 @@ def test_a_cache_folder_too_deep_for_numbas_files_is_passed_over(tmp_path):
     assert {path.relative_to(tmp_path).parts[0] for path in written} == {"site"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("own_folder", [False, True])
 def test_compiled_code_follows_a_change_to_a_function_in_another_file(tmp_path, own_folder):
     installed = tmp_path / "site/stochmatch_env"

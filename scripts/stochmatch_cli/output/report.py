@@ -59,7 +59,7 @@ def _section(comparison: Comparison, settings: Row, *, is_led: bool) -> str:
             for name, gap in gaps.items()
         ]
         parts.append(f"<h3>Paired differences from {text(leader)}, on the same realizations</h3>")
-        parts.append("<p>Each pair of policies meets the same luck, so a difference is sharper than the means are.</p>")
+        parts.append("<p>All policies meet the same outcomes, so a difference is sharper than the means are.</p>")
         parts += [
             interval_chart(
                 "Paired differences", {name: Interval.around(*gap) for name, gap in gaps.items()}, {leader: 0.0}

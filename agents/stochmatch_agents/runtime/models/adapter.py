@@ -50,9 +50,9 @@ class ModelAdapter(NamedTuple):
 
 def solving_cost(instance: BaseInstance, model: Model) -> float:
     """The cost of the model's `optimal`, where 1 is about a second."""
-    (row,) = (spec for spec in policy_specs() if spec.name == "optimal" and model.name in spec.models)
-    assert row.cost is not None
-    return row.cost(instance, model)
+    (optimal,) = (spec for spec in policy_specs() if spec.name == "optimal" and model.name in spec.models)
+    assert optimal.cost is not None
+    return optimal.cost(instance, model)
 
 
 class Optimally:
