@@ -20,12 +20,18 @@ def max_weight_matching(edges: Array, weights: Array, at_most: int | None = None
     useful = np.flatnonzero(weights > 0)
     if len(useful) == 0 or at_most == 0:
         return useful[:0]
-    ends = np.unique(edges[useful], return_inverse=True)[1].reshape(-1, 2)
-    scaled = np.rint(weights[useful] / weights[useful].max() * _SCALE).astype(np.int64).clip(1)
+    ends, weights = _renumbered(edges[useful]), weights[useful]
+    scaled = np.maximum(np.rint(weights / weights.max() * _SCALE).astype(np.int64), 1)
     chosen = _solve(ends, scaled)
     if at_most is not None and len(chosen) > at_most:
         chosen = _limit_size(ends, scaled, chosen, at_most)
     return useful[np.sort(chosen)]
+
+
+def _renumbered(ends: Array) -> Array:
+    """The same edges, with the vertices that they touch numbered from 0 in their order."""
+    is_touched = np.bincount(ends.ravel()) > 0
+    return is_touched.cumsum()[ends] - 1
 
 
 def _solve(ends: Array, weights: Array) -> Array:

@@ -45,7 +45,7 @@ class Batch(ABC):
 
     @abstractmethod
     def advance(self, episodes: Array, moves: Array, most_draws: int, log: Array) -> int:
-        """`nodes.advance`, with the model's transition."""
+        """`nodes.advance`, with the model's transition. It overwrites `episodes` and `moves`."""
 
     def finish(self, i: int, chance: Chance) -> Payoff:
         """End an episode that is at a SOLVER node."""
@@ -74,6 +74,7 @@ class Batch(ABC):
 
         `status` then has its payoff. The outcomes are added to `log`, in the form that `Trace.interleaved` takes.
         """
+        episodes, moves = episodes.copy(), moves.copy()
         while len(episodes):
             if log is None:
                 self.advance(episodes, moves, UNLIMITED_DRAWS, NO_LOG)
@@ -81,7 +82,7 @@ class Batch(ABC):
                 events = np.empty((_LOGGED_AT_ONCE, 4), np.int64)
                 log.append(events[: self.advance(episodes, moves, len(events), events)].copy())
             nodes = self.status["node"]
-            if not nodes.any():
+            if np.count_nonzero(nodes) == 0:
                 return
             for i in np.flatnonzero(nodes == SOLVER).tolist():
                 recorder = Recorder(Coins(self.status["key"][i]))

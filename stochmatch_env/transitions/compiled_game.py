@@ -10,9 +10,16 @@ from ..pickling import upgraded
 from .batch import Batch
 from .nodes import COIN, DECISION, DRAW, START, STATUS
 
-_ONLY_EPISODE = np.zeros(1, np.int64)
 _DRAWN_AT_ONCE = 256
-_VIEWS = "_batch", "_status", "_move", "_log", "mask", "patience"  # These are made again when it is unpickled.
+_VIEWS = (
+    "_batch",
+    "_status",
+    "_episode",
+    "_move",
+    "_log",
+    "mask",
+    "patience",
+)  # These are made again when it is unpickled.
 
 
 class CompiledGame(Game):
@@ -33,7 +40,8 @@ class CompiledGame(Game):
         self._batch = self.batch_class(1, self.model, padding, self.fields(padding, self.model))
         self._batch.load(0, self.instance)
         self._status = {name: self._batch.status[name] for name in STATUS.fields or ()}  # Quicker than a record.
-        self._move, self._log = np.zeros(1, np.int64), np.empty((_DRAWN_AT_ONCE, 4), np.int64)
+        self._episode, self._move = np.zeros(1, np.int64), np.zeros(1, np.int64)
+        self._log = np.empty((_DRAWN_AT_ONCE, 4), np.int64)
         self.state = {name: array[0] for name, array in self._batch.state.items()}
         self.mask, self.patience, self.stop = self.state["action_mask"], self.state["patience"], padding.edges
         self.outcome = self._batch.graphs.outcome[0, : self.instance.num_edges]
@@ -55,7 +63,7 @@ class CompiledGame(Game):
             status["key"][0], most_draws = source.key, _DRAWN_AT_ONCE
         while True:
             self._move[0] = move
-            draws = batch.advance(_ONLY_EPISODE, self._move, most_draws, self._log)
+            draws = batch.advance(self._episode, self._move, most_draws, self._log)
             if draws and isinstance(chance, Recorder):
                 chance.events += self._log[:draws, 1:].tolist()
             node = status["node"].item()

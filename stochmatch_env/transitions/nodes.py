@@ -30,6 +30,7 @@ STATUS = np.dtype(
         ("key", np.int64),  # Of the episode's coins.
         ("edge_count", np.int64),  # Without the padding.
         ("edge", np.int64),  # The one that is being probed.
+        ("w", np.float64),  # Its weight.
         ("index", np.int64),
         ("p", np.float64),
         ("realized", np.float64),  # This and the next are the `Payoff` since the last decision.
@@ -67,16 +68,15 @@ def await_draw(status: Any, turn: int) -> None:
 @jit_inline
 def await_probe(graphs: Graphs, i: int, edge: int, coin: int) -> None:
     """Stop at the coin that says whether an edge exists. `pay_probe` takes the outcome."""
-    graphs.status[i].edge = edge
+    graphs.status[i].edge, graphs.status[i].w = edge, graphs.w[i, edge]
     await_coin(graphs.status[i], coin, graphs.p[i, edge])
 
 
 @jit_inline
 def pay_probe(graphs: Graphs, i: int, success: bool) -> None:
     status = graphs.status[i]
-    w = graphs.w[i, status.edge]
-    status.realized += w if success else 0.0
-    status.expected += status.p * w
+    status.realized += status.w if success else 0.0
+    status.expected += status.p * status.w
     graphs.outcome[i, status.edge] = 1 if success else -1
     status.node = DECISION
 
@@ -95,23 +95,31 @@ def advance(
 
     It draws no more than `most_draws` in all, and returns how many it drew. As far as `log` has room, each is written
     there as its episode and its event in a `Trace`.
+
+    All episodes move before any of them draws, so that their waits for memory overlap. The first `waiting` entries of
+    `episodes` and `moves` are the moves that are due, so both arrays are overwritten.
     """
-    draws = 0
     for position in range(len(episodes)):
-        i, move = episodes[position], moves[position]
-        status = graphs.status[i]
-        if status.node == DECISION or move == START:
+        status = graphs.status[episodes[position]]
+        if status.node == DECISION or moves[position] == START:
             status.node, status.realized, status.expected = DECISION, 0.0, 0.0
-        while True:
-            if move != RESUME:
-                transition(state, i, move)
+    waiting, draws = len(episodes), 0
+    while waiting:
+        for position in range(waiting):
+            if moves[position] != RESUME:
+                transition(state, episodes[position], moves[position])
+        moved, waiting = waiting, 0
+        for position in range(moved):
+            i = episodes[position]
+            status = graphs.status[i]
             if status.node in (DECISION, SOLVER) or draws == most_draws:
-                break
+                continue
             if status.node == COIN:
-                kind, move = FLIP, int(exists(status.key, status.index, status.p))
+                kind, outcome = FLIP, int(exists(status.key, status.index, status.p))
             else:
-                kind, move = PICK, draw_index(status.key, status.index, graphs.cumulative[i])
+                kind, outcome = PICK, draw_index(status.key, status.index, graphs.cumulative[i])
             if draws < len(log):
-                log[draws, 0], log[draws, 1], log[draws, 2], log[draws, 3] = i, kind, status.index, move
-            draws += 1
+                log[draws, 0], log[draws, 1], log[draws, 2], log[draws, 3] = i, kind, status.index, outcome
+            episodes[waiting], moves[waiting] = i, outcome
+            waiting, draws = waiting + 1, draws + 1
     return draws

@@ -193,7 +193,7 @@ class QueryBatch(RoundBasedBatch):
             values[~all_by_row(self._state.revealed[i] > 0)] = 0
         packing = self._pack(self.graphs.edges[i], values)
         used = coin[packing]
-        for untested in np.unique(used[known[used] == 0]).tolist():
+        for untested in sorted(set(used[known[used] == 0].tolist())):
             known[untested] = 1 if chance.flip(untested, float(p[untested])) else -1
         earned = earnings(known[used] > 0, gain[packing])
         self.graphs.outcome[i, packing] = np.where(earned > 0, 1, -1)
