@@ -11,15 +11,8 @@ from .batch import Batch
 from .nodes import COIN, DECISION, DRAW, START, STATUS
 
 _DRAWN_AT_ONCE = 256
-_VIEWS = (
-    "_batch",
-    "_status",
-    "_episode",
-    "_move",
-    "_log",
-    "mask",
-    "patience",
-)  # These are made again when it is unpickled.
+# These are made again when a game is unpickled.
+_VIEWS = "_batch", "_status", "_episode", "_move", "_log", "mask", "patience"
 
 
 class CompiledGame(Game):
