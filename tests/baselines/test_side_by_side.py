@@ -6,6 +6,7 @@ import pytest
 from stochmatch_baselines import Policy, evaluate, make_policy, policy_specs
 from stochmatch_baselines.evaluation import simulator
 from stochmatch_env import InputError, Model, ModelSpec, generate, register_model
+from stochmatch_env.transitions import batch, compiled_game
 
 GRAPH = generate(seed=3, vertices=14, edges=24)
 MARKET = generate("market", seed=3, vertices=12, edges=20)
@@ -63,6 +64,21 @@ def test_no_policy_with_randomness_or_memory_is_batched(name, model):
     policy, settings = make_policy(name, instance, model=model), {"model": model, "reward": "realized", "episodes": 20}
     alone = evaluate(instance, OneAtATime(policy), **settings)
     assert evaluate(instance, policy, **settings).returns == pytest.approx(alone.returns, rel=1e-12)
+
+
+@pytest.mark.filterwarnings("ignore::stochmatch_env.Notice")
+@pytest.mark.parametrize(
+    ("instance", "model", "name"),
+    [(GRAPH, "rounds", "round-greedy"), (GRAPH, "query", "adaptive"), (MARKET, "online", "priced")],
+)
+def test_a_full_log_of_outcomes_loses_none(instance, model, name, monkeypatch):
+    """Steady scores are computed from the log."""
+    policy = make_policy(name, instance, model=model)
+    roomy = evaluate(instance, policy, model=model, episodes=20)
+    monkeypatch.setattr(batch, "_LOGGED_AT_ONCE", 3)
+    monkeypatch.setattr(compiled_game, "_DRAWN_AT_ONCE", 1)
+    for player in policy, OneAtATime(policy):
+        assert evaluate(instance, player, model=model, episodes=20).returns == pytest.approx(roomy.returns, rel=1e-12)
 
 
 def test_an_illegal_action_in_a_batch_is_refused():
