@@ -29,7 +29,10 @@ def max_weight_matching(edges: Array, weights: Array, at_most: int | None = None
 
 
 def _renumbered(ends: Array) -> Array:
-    """The same edges, with the vertices that they touch numbered from 0 in their order."""
+    """The same edges, with the vertices that they touch numbered from 0 in their order.
+
+    Counting is quicker than `np.unique` here, where the edges span most of a graph.
+    """
     is_touched = np.bincount(ends.ravel()) > 0
     return is_touched.cumsum()[ends] - 1
 

@@ -27,7 +27,7 @@ class Batch(ABC):
     """
 
     def __init__(self, count: int, model: Settings, padding: Padding, fields: Mapping[str, Field]) -> None:
-        self.model, self.padding = model, padding
+        self.model = model
         self.state = {name: np.full((count, *f.shape), f.fill, f.dtype) for name, f in fields.items()}
         self.state["action_mask"][:, -1] = 1
         self.status = np.zeros(count, STATUS)

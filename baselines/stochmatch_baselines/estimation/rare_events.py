@@ -43,7 +43,7 @@ def rare_effect(instance: BaseInstance, probes: Array, episodes: int, mean: floa
     # The rare outcomes with most at stake, as many as could all be absent together.
     odds = np.minimum(instance.p, 1 - instance.p)
     order = np.argsort(-stake, kind="stable")
-    expected = (np.where(odds <= RARE, probes * odds, 0.0))[order]
+    expected = np.where(odds <= RARE, probes * odds, 0.0)[order]
     missable = np.where(expected <= _SEEN, np.diff(np.minimum(expected.cumsum(), MISSABLE), prepend=0), 0.0)
     by_coins = float(missable @ stake[order])
 

@@ -159,5 +159,5 @@ def _add_donors(builder: InstanceBuilder, donors: list[_Donor]) -> None:
                 builder.add_edge(match.place, [source, target], None, score, donor.name)
             scores[target] = score
     for name, types in blood_types.items():
-        builder.describe(name, donor_blood_types="/".join(types) * any(types))
+        builder.describe(name, donor_blood_types="/".join(types) if any(types) else "")
     builder.document.ignore("matches within the pairs", within)

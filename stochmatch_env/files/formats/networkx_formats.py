@@ -36,7 +36,7 @@ def _parse(content: Content, name: str, parse: Callable[[], Any]) -> Any:
         ) from None
 
 
-def _draft_of(content: Content, graph: Any, names: dict[Any, str], directed: bool) -> InstanceBuilder:
+def _builder_of(content: Content, graph: Any, names: dict[Any, str], directed: bool) -> InstanceBuilder:
     nodes = [networks.Node(None, names[node], attributes) for node, attributes in graph.nodes(data=True)]
     edges = [
         networks.Edge(None, names[u], names[v], {str(key): value for key, value in attributes.items()}, directed)
@@ -58,7 +58,7 @@ def read_gml(content: Content) -> InstanceBuilder:
             for attributes in graph.nodes.values():
                 del attributes[key]
             break
-    builder = _draft_of(content, graph, names, graph.is_directed())
+    builder = _builder_of(content, graph, names, graph.is_directed())
     builder.kidney = graph.graph.get("kidney") == 1
     return builder
 
@@ -76,6 +76,6 @@ def read_edge_list(content: Content) -> InstanceBuilder:
 
     graph, reading = _parse(content, "edge list", parse), content.reading
     directed = reading.as_ == POOL or reading.expects_pool
-    builder = _draft_of(content, graph, {node: node for node in graph}, directed)
+    builder = _builder_of(content, graph, {node: node for node in graph}, directed)
     builder.may_be_pool = True
     return builder

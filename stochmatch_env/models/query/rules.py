@@ -165,10 +165,9 @@ class QueryBatch(RoundBasedBatch):
             return False
         count = generator.padding.edges  # Each edge is one part.
         self._state.coin[episodes, :count, 0] = np.arange(count)
-        self._state.coin_p[episodes, :count] = self.state["part_p"][episodes, :count, 0] = self.graphs.p[
-            episodes, :count
-        ]
-        self._gain[episodes, :count, 0] = self.state["part_w"][episodes, :count, 0] = self.graphs.w[episodes, :count]
+        p, w = self.graphs.p[episodes, :count], self.graphs.w[episodes, :count]
+        self._state.coin_p[episodes, :count] = self.state["part_p"][episodes, :count, 0] = p
+        self._gain[episodes, :count, 0] = self.state["part_w"][episodes, :count, 0] = w
         return True
 
     def _make_room_for_coins(self, count: int) -> None:

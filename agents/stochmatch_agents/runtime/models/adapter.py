@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from stochmatch_baselines import Policy, make_policy, policy_specs
-from stochmatch_baselines.methods import one_of, quick_up_to
+from stochmatch_baselines.methods import one_of, quick_up_to, stack
 from stochmatch_env import BaseInstance, Model, Observation, TooLargeError, View
 from stochmatch_env.arrays import Array
 
@@ -44,8 +44,7 @@ class ModelAdapter(NamedTuple):
 
     def informed(self, observation: Observation, instance: BaseInstance, model: Model) -> Observation:
         """`with_facts` for one observation."""
-        batch = {name: array[None] for name, array in observation.items()}
-        return one_of(self.with_facts(batch, instance, model), 0)
+        return one_of(self.with_facts(stack([observation]), instance, model), 0)
 
 
 def solving_cost(instance: BaseInstance, model: Model) -> float:

@@ -46,15 +46,15 @@ def _vary_tests(rng: np.random.Generator, model: Model) -> Model:
 
 
 def _has_few_moves(model: Model) -> bool:
-    """Then larger and sparser graphs are in sizes, on which room in a round is as scarce as on a large one."""
+    """Then larger and sparser graphs can be solved, on which room in a round is as scarce as on a large one."""
     return model.round_size is not None and model.rounds * model.round_size <= _FEW_MOVES
 
 
-def _query_reach(model: Model) -> SizeRanges:
+def _query_sizes(model: Model) -> SizeRanges:
     return SizeRanges((12, 17), (11, 17), (7, 14)) if _has_few_moves(model) else SizeRanges((9, 13), (7, 10), (5, 9))
 
 
-def _rounds_reach(model: Model) -> SizeRanges:
+def _rounds_sizes(model: Model) -> SizeRanges:
     if _has_few_moves(model):
         return SizeRanges((16, 25), (16, 25), (9, 22))
     return (
@@ -91,7 +91,7 @@ def _draw_market(rng: np.random.Generator, size: Size) -> BaseInstance:
 
 IMITATION_TASKS = {
     "commit": ImitationTask(Padding(24, 30), lambda model: SizeRanges((16, 27), (13, 18)), {"max_states": 95_000}),
-    "rounds": ImitationTask(Padding(22, 24), _rounds_reach, {"max_states": 40_000}, vary=_vary_rounds),
+    "rounds": ImitationTask(Padding(22, 24), _rounds_sizes, {"max_states": 40_000}, vary=_vary_rounds),
     "online": ImitationTask(Padding(22, 44), lambda model: SizeRanges((14, 45), (14, 45), (8, 18)), {}, _draw_market),
-    "query": ImitationTask(Padding(17, 16, 3), _query_reach, {"max_states": 40_000}, _draw_for_tests, _vary_tests),
+    "query": ImitationTask(Padding(17, 16, 3), _query_sizes, {"max_states": 40_000}, _draw_for_tests, _vary_tests),
 }

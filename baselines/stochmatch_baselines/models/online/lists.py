@@ -37,7 +37,7 @@ def solve_lists(instance: Instance) -> tuple[float, dict[int, list[tuple[float, 
     market, buyers = market_of(instance), buyers_of(instance)
     sales_alone = np.minimum(market.arrivals.rate[market.buyer] * instance.p, 1) * probeable(instance)
     scale = float((sales_alone * instance.w).max(initial=0)) or 1.0
-    w = (np.where(sales_alone > 0, instance.w, 0.0))[buyers.edge] / scale
+    w = np.where(sales_alone > 0, instance.w, 0.0)[buyers.edge] / scale
     program, columns, seen = Highs(np.ones(instance.num_vertices)), list[_Column](), set[bytes]()
     shares, prices = np.zeros(0), np.zeros(instance.num_vertices)  # A type's price is for all of its arrivals.
     values, reach = np.zeros(len(prices)), np.zeros(len(w))

@@ -16,8 +16,9 @@ from typing import Any
 import numpy as np
 
 from stochmatch_env import BaseInstance
-from stochmatch_env.arrays import Array, all_by_row, incidence
+from stochmatch_env.arrays import Array, incidence
 from stochmatch_env.compilation import jit_inner, jit_leaf
+from stochmatch_env.transitions import within_patience
 
 from ....graphs.structure import relabel
 from ....search.bitsets import count_bits, lowest_bit
@@ -77,7 +78,7 @@ class Clusters:
             vertices, ends = relabel(instance.edges[edges])
             graph, patience = np.zeros(1, states.GRAPH)[0], instance.capped_patience[vertices]
             states.describe(graph, ends, instance.p[edges], instance.w[edges], patience)
-            root = states.pack(graph, all_by_row(patience[ends] > 0), patience)
+            root = states.pack(graph, within_patience(ends, patience), patience)
             layouts.append(_lay_out(graph, root, len(edges)))
         self.moves = np.concatenate(layouts)
         self.first_move = np.cumsum([0, *map(len, layouts)])

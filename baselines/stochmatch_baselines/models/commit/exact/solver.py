@@ -6,12 +6,12 @@ from functools import partial
 import numpy as np
 
 from stochmatch_env import BaseInstance, Observation, TooLargeError
-from stochmatch_env.arrays import Array, BoolArray, FloatArray, IndexArray, all_by_row
+from stochmatch_env.arrays import Array, BoolArray, FloatArray, IndexArray
 from stochmatch_env.compilation import interruptibly
 from stochmatch_env.errors import check_int
 from stochmatch_env.instances import as_graph
 from stochmatch_env.pickling import OpensOldPickles
-from stochmatch_env.transitions import probe
+from stochmatch_env.transitions import probe, within_patience
 
 from ....graphs.structure import components, relabel
 from ....methods.policy import check_supported
@@ -114,7 +114,7 @@ class ExactSolver(OpensOldPickles):
     def _state(self, observation: Observation | None) -> tuple[Array, Array]:
         if observation is None:
             patience = self.instance.capped_patience
-            return all_by_row(patience[self.instance.edges] > 0), patience
+            return within_patience(self.instance.edges, patience), patience
         return observation["action_mask"][: self.instance.num_edges] != 0, observation["patience"]
 
     def _after(self, live: Array, patience: Array, edge: int, success: bool) -> float:
