@@ -97,14 +97,13 @@ class BatchedEnv(OpensOldPickles, PickledAsData):
         if self.strict and masked.any():
             raise masked_error(actions[masked.argmax()], f" in environment {masked.argmax()}")
         count_masked(masked, batch.over, self.stop, self._masked_counts, truncated)
-        is_idle = skip | masked | batch.over
-        playing = (~is_idle).nonzero()[0]
-        batch.play(playing, actions[playing])
-        reward = np.where(is_idle, 0.0, batch.status[self.reward])
+        playing, moves = _moves_to_play(actions, skip, masked, batch.over)
+        batch.play(playing, moves)
+        reward, terminated = _results(playing, skip, batch.status[self.reward], batch.over)
         if self.max_episode_steps:  # As Gymnasium's TimeLimit, which also truncates an episode on its last step.
             self._steps += ~skip
             truncated |= (self._steps >= self.max_episode_steps) & ~skip
-        return Step(reward, batch.over & ~skip, truncated, masked)
+        return Step(reward, terminated, truncated, masked)
 
     def observe(self) -> Observation:
         return copy_together(self.batch.state)
@@ -163,6 +162,27 @@ class BatchedEnv(OpensOldPickles, PickledAsData):
                 self._instances[i] = drawn[i] if drawn else self.source.draw(key)
                 self.batch.load(i, self._instances[i])
         self.batch.start(envs, coin_keys)
+
+
+@jit
+def _moves_to_play(actions: Array, skip: Array, masked: Array, over: Array) -> tuple[Array, Array]:
+    """The environments in which an action takes effect, and those actions."""
+    playing, moves, count = np.empty(len(actions), np.int64), np.empty(len(actions), np.int64), 0
+    for i in range(len(actions)):
+        playing[count], moves[count] = i, actions[i]
+        count += 0 if skip[i] | masked[i] | over[i] else 1
+    return playing[:count], moves[:count]
+
+
+@jit
+def _results(playing: Array, skip: Array, payoffs: Array, over: Array) -> tuple[Array, Array]:
+    """Each environment's reward, and whether its episode has terminated."""
+    reward, terminated = np.zeros(len(skip)), np.empty(len(skip), np.bool_)
+    for i in playing:
+        reward[i] = payoffs[i]
+    for i in range(len(skip)):
+        terminated[i] = over[i] & (not skip[i])
+    return reward, terminated
 
 
 @jit

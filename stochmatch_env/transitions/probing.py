@@ -33,7 +33,7 @@ def open_edges(edges: Array, patience: Array, live: Array) -> bool:
     return any_left(live, len(edges))
 
 
-@jit_leaf
+@jit_with(_nrt=False, forceinline=True)
 def probe(edges: Array, patience: Array, live: Array, edge: int, success: bool) -> bool:
     """Apply one probe to `patience` and `live`, and say whether any edge is left."""
     u, v = edges[edge, 0], edges[edge, 1]
