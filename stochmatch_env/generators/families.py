@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 
 from ..arrays import Array
-from ..compilation import jit_inner, jit_leaf
+from ..compilation import jit_inline, jit_inner, jit_leaf
 from ..errors import InputError, check_int
 from ..games import Padding
 from ..instances.checks import UNLIMITED, check_size
@@ -90,7 +90,7 @@ class RandomGraphs:
         return Instance(edges, p, w, patience, vertices=vertices, name=self.name)
 
     def scratch(self) -> Array:
-        """Working memory for `draw_graph`: the latest pairs drawn, then a hash set."""
+        """Working memory for `draw_graph`: the latest pairs drawn, then the set of all so far."""
         return np.empty(_PAIRS_AT_ONCE + min(8 << self.padding.edges.bit_length(), 1 << 26), np.int64)
 
 
@@ -121,24 +121,43 @@ def _draw_pairs(key: int, start: int, n: int, bipartite: bool, pairs: Array) -> 
         pairs[position] = u + (v << 32)
 
 
+@jit_inline
+def _add_to_hash_set(seen: Array, rank: int) -> bool:
+    """Say whether the pair of this rank is new. `seen` holds each rank plus 1, and its length is a power of 2."""
+    wrap = len(seen) - 1
+    slot = np.uint64(rank & wrap)
+    while seen[slot] != 0 and seen[slot] != rank + 1:
+        slot = np.uint64((np.int64(slot) + 1) & wrap)
+    new = seen[slot] == 0
+    seen[slot] = rank + 1
+    return new
+
+
 @jit_inner
 def _draw_edges(key: int, n: int, bipartite: bool, edges: Array, scratch: Array) -> None:
-    """Draw pairs until enough distinct ones have come up."""
+    """Draw pairs until enough distinct ones have come up.
+
+    A pair's rank is its place among all pairs. Where the scratch has a byte for every rank, that flags the pairs
+    that have come up. Otherwise it is a hash set of their ranks.
+    """
     pairs, seen = scratch[:_PAIRS_AT_ONCE], scratch[_PAIRS_AT_ONCE:]
-    for position in range(len(seen)):
-        seen[position] = -1
-    wrap, count, draws = len(seen) - 1, 0, 0
+    flags, ranks = seen.view(np.uint8), n * (n - 1) // 2
+    flags_fit = ranks <= len(flags)
+    for position in range(math.ceil(ranks / seen.itemsize) if flags_fit else len(seen)):
+        seen[position] = 0
+    count, draws = 0, 0
     while count < len(edges):
         _draw_pairs(key, draws, n, bipartite, pairs)
         draws += len(pairs)
         for pair in pairs:
             u, v = pair & (2**32 - 1), pair >> 32
-            slot = np.uint64((((v * (v - 1)) >> 1) + u) & wrap)  # Unsigned indices skip a wraparound check.
-            while seen[slot] >= 0 and seen[slot] != pair:
-                slot = np.uint64((np.int64(slot) + 1) & wrap)
-            edges[np.uint64(count), 0], edges[np.uint64(count), 1] = u, v
-            count += seen[slot] != pair
-            seen[slot] = pair
+            rank = ((v * (v - 1)) >> 1) + u
+            edges[np.uint64(count), 0], edges[np.uint64(count), 1] = u, v  # Unsigned indices skip a wraparound check.
+            if flags_fit:
+                count += 1 - flags[np.uint64(rank)]
+                flags[np.uint64(rank)] = 1
+            else:
+                count += _add_to_hash_set(seen, rank)
             if count == len(edges):
                 break
 

@@ -6,6 +6,7 @@ import pytest
 from helpers import assert_mean
 from stochmatch_env import UNLIMITED, InputError, generate, saidman_pool
 from stochmatch_env.generators.catalogue import GENERATORS
+from stochmatch_env.generators.families import Recipe, draw_graph
 
 
 @pytest.mark.parametrize("name", GENERATORS)
@@ -41,6 +42,20 @@ def test_edges_are_a_uniform_sample_in_uniform_order():
     draws = [generate(seed=seed, vertices=5, edges=6).edges.tolist() for seed in range(2000)]
     assert_mean([[pair in edges for pair in pairs] for edges in draws], 0.6)
     assert_mean([[pair == edges[0] for pair in pairs] for edges in draws], 0.1)
+
+
+@pytest.mark.parametrize("key", range(20))
+def test_flags_and_the_hash_set_keep_the_same_pairs(key):
+    def edges_with(scratch_length):
+        edges = np.empty((100, 2), np.int32)
+        draw_graph(
+            key, Recipe(), edges, np.empty(100), np.empty(100), np.empty(50, np.int32), np.ones(scratch_length, int)
+        )
+        return edges.tolist()
+
+    hashed, flagged = edges_with(64 + 128), edges_with(64 + 256)  # 1,225 pairs need 154 words of flags.
+    assert hashed == flagged
+    assert len(set(map(tuple, flagged))) == 100
 
 
 def test_correlated_probabilities_are_products_of_vertex_parameters():
