@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from gymnasium import spaces
 
+from ..compilation import jit_leaf
 from ..errors import InputError, unknown
 from ..games import REWARDS, Model, Padding, as_model
 
@@ -39,6 +40,15 @@ def check_actions(actions: Any, shape: tuple[int, ...], stop: int) -> np.ndarray
     array = np.asarray(actions)
     if array.dtype.kind not in "iu":
         raise InputError(f"actions must be whole numbers, not of the type {array.dtype}: {actions!r}")
-    if array.shape != shape or array.min() < 0 or array.max() > stop:
+    if array.shape != shape or not _are_within(array.astype(np.int64, copy=False).ravel(), stop):
         raise InputError(f"actions must be whole numbers from 0 to {stop} in the shape {shape}, not {actions!r}")
     return array
+
+
+@jit_leaf
+def _are_within(actions: np.ndarray, stop: int) -> bool:
+    """NumPy's `min` and `max` would take a twentieth of a batch's step."""
+    within = True
+    for position in range(len(actions)):
+        within &= (actions[position] >= 0) & (actions[position] <= stop)
+    return within

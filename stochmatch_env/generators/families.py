@@ -16,7 +16,7 @@ from .options import Range, number_range, patience_range
 
 # Not Python ints, for each of which numba would compile `subkey` anew.
 _PAIR_STREAM, _EDGE_STREAM, _EXTRA_STREAM, _VERTEX_STREAM = cast(list[int], np.arange(4))
-_PAIRS_AT_ONCE = 64
+_PAIRS_AT_ONCE = 32
 
 
 class Recipe(NamedTuple):

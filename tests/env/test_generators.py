@@ -53,7 +53,7 @@ def test_flags_and_the_hash_set_keep_the_same_pairs(key):
         )
         return edges.tolist()
 
-    hashed, flagged = edges_with(64 + 128), edges_with(64 + 256)  # 1,225 pairs need 154 words of flags.
+    hashed, flagged = edges_with(32 + 128), edges_with(32 + 256)  # 1,225 pairs need 154 words of flags.
     assert hashed == flagged
     assert len(set(map(tuple, flagged))) == 100
 
