@@ -1,9 +1,9 @@
-"""Rewrite the leaderboard in docs/results.md, or print the tables of another of the manual's studies."""
+"""Rewrite the leaderboard in docs/results.md, draw the manual's pictures, or print another study's tables."""
 
 import argparse
 from pathlib import Path
 
-from studies import agents, fine_tuning, leaderboard, picture, screening, training
+from studies import agents, fine_tuning, leaderboard, pictures, screening, training
 
 STUDIES = {
     "leaderboard": leaderboard,
@@ -11,7 +11,7 @@ STUDIES = {
     "training": training,
     "fine-tuning": fine_tuning,
     "screening": screening,
-    "picture": picture,
+    "pictures": pictures,
 }
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """Keeps users' text as text."""
 
+import html
 import re
 
 _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
@@ -8,6 +9,11 @@ _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]"
 def printable(text: str) -> str:
     """Spell out control characters, so that a terminal or a page shows them instead of obeying them."""
     return text if text.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
+def as_markup(value: object) -> str:
+    """Text for HTML or SVG, in an element or in an attribute."""
+    return html.escape(printable(str(value)))
 
 
 def escape_controls(text: str) -> str:

@@ -37,6 +37,11 @@ def _scorer(checkpoint: Checkpoint, model: Model) -> Scorer:
     return TorchScorer(network_of(stored))
 
 
+def _solves(checkpoint: Checkpoint, solve: bool | None) -> bool:
+    """A checkpoint of the user's own solves nothing unless asked, so that its score is the network's."""
+    return checkpoint == PRETRAINED if solve is None else solve
+
+
 def _agent(
     instance: BaseInstance,
     model: Model | str,
@@ -44,11 +49,10 @@ def _agent(
     stride: int | None = STRIDE,
     solve: bool | None = None,
 ) -> Policy:
-    """A checkpoint of the user's own solves nothing unless asked, so that its score is the network's."""
     if solve not in (None, False, True):
         raise wrong_type("solve", solve, "true or false")
     model = as_model(model)  # A spec without `needs_settings` gives the name.
-    scorer, solves = _scorer(checkpoint, model), checkpoint == PRETRAINED if solve is None else solve
+    scorer, solves = _scorer(checkpoint, model), _solves(checkpoint, solve)
     return Agent(instance, model, scorer, stride, adapter_for(model.name).shortcuts(instance, model) if solves else ())
 
 
@@ -61,6 +65,20 @@ def _search(
     scorer, end_games = _scorer(checkpoint, model), EndGames(instance, check_int("exact", exact, 0, _MAX_EXACT))
     easy = adapter_for(model.name).shortcuts(instance, model) if exact else []
     return Agent(instance, model, scorer, shortcuts=[*easy, end_games])
+
+
+def _describe(options: dict[str, Any]) -> str:
+    checkpoint = options.get("checkpoint", PRETRAINED)
+    network = "Our trained neural network" if checkpoint == PRETRAINED else "A neural network from your checkpoint"
+    if _solves(checkpoint, options.get("solve")):
+        return f"{network} chooses the edges, except where the best choice is quick to compute exactly"
+    return f"{network} chooses every edge by itself"
+
+
+def _describe_search(options: dict[str, Any]) -> str:
+    if options.get("exact") == 0:
+        return _describe(options | {"solve": False})
+    return f"{_describe(options | {'solve': True})}. That includes each small part of the graph that play cuts off"
 
 
 def _suits(instance: BaseInstance, model: Model) -> bool:
@@ -80,8 +98,8 @@ AGENT = PolicySpec(
     "agent",
     _agent,
     tuple(SPECS),
-    "A graph network, with whatever is easy solved exactly. It is pretrained for every model but screening; "
-    "or give a checkpoint's path as the policy",
+    _describe({}),
+    describe=_describe,
     default=True,
     fingerprint=_weights,
     deterministic=True,
@@ -93,7 +111,8 @@ AGENT = PolicySpec(
 AGENT_SEARCH = PolicySpec(
     "agent-search",
     _search,
-    summary="The agent, which also solves each small component that play leaves",
+    summary=_describe_search({}),
+    describe=_describe_search,
     fingerprint=_weights,
     deterministic=True,
     needs_settings=True,

@@ -39,7 +39,14 @@ def _show_version(wanted: bool) -> None:
 def _root(
     version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
 ) -> None:
-    """Stochastic matching: score policies against proven bounds, and train agents."""
+    """Match people or things when each match may fail.
+
+    Each edge of a graph is a possible match, with a chance of existing and a weight, which is its value. A probe
+    tries one edge. A policy is a rule for choosing the probes, and a bound is a value that no policy can exceed on
+    average.
+
+    To see it work, run: stochmatch evaluate
+    """
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:

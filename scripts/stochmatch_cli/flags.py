@@ -21,75 +21,109 @@ Files = Annotated[list[Path], Argument(metavar="FILE...", help="In any of these 
 Seed = Annotated[int, Option(help="Random seed.", min=0)]
 Settings = Annotated[
     list[str] | None,
-    Option("--set", metavar="KEY=VALUE", help="A generator option, such as vertices=50, p=0.1..0.5 or seed=3."),
+    Option("--set", metavar="KEY=VALUE", help="An option of the generator, such as vertices=50, p=0.1..0.5 or seed=3."),
 ]
-Json = Annotated[bool, Option("--json", help='Print only {"results": [...]}.')]
+Json = Annotated[bool, Option("--json", help='Print the results as JSON, in the form {"results": [...]}.')]
 Policies = Annotated[
     list[str] | None,
     Option(
-        "--policy", help="A name, NAME:key=value, NAME+greedy, a checkpoint, FILE.py:NAME or MODULE:NAME. Repeatable."
+        "--policy",
+        metavar="POLICY",
+        help="A policy to score: a name that `stochmatch policies` lists, a trained agent's folder, or your own "
+        "as FILE.py:NAME or MODULE:NAME. Repeatable.  [default: those that are quick]",
     ),
 ]
-Also = Annotated[list[str] | None, Option("--with", help="A policy to add to the default table. Repeatable.")]
+Also = Annotated[
+    list[str] | None, Option("--with", metavar="POLICY", help="A policy to score beside the default ones. Repeatable.")
+]
 Jobs = Annotated[int | None, Option(help="Worker processes.  [default: one for each core, if the work is long]", min=1)]
-Ray = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Ray cluster.")]
-Store = Annotated[Path | None, Option(metavar="FOLDER", help="Keep finished cells here, and resume from them.")]
+Ray = Annotated[str | None, Option(metavar="ADDRESS", help="Do the work on the running Ray cluster at this address.")]
+Store = Annotated[
+    Path | None, Option(metavar="FOLDER", help="Save each finished score here, so that a later run can reuse it.")
+]
 
 
 @dataclass(frozen=True)
 class Shared:
     json: Json = False
-    model: Annotated[str, Option(help="{models}. NAME:key=value sets a plug-in model's own settings.")] = "commit"
-    rounds: Annotated[int | None, Option(help="Rounds, in the rounds, query and screening models.  [default: 3]")] = (
-        None
-    )
-    round_size: Annotated[int | None, Option(help="The most edges or tests in one round.")] = None
+    model: Annotated[
+        str,
+        Option(
+            help="The rules of probing. commit: one probe at a time, and an edge that exists must be matched. "
+            "rounds: the same, with several probes at once. online: buyers arrive at random. query: tests come "
+            "before the matching is chosen. screening: a kidney programme tests single donors. The choices are "
+            "{models}; a plug-in's model takes its settings as NAME:key=value."
+        ),
+    ] = "commit"
+    rounds: Annotated[
+        int | None, Option(help="The number of rounds, in the rounds, query and screening models.  [default: 3]")
+    ] = None
+    round_size: Annotated[int | None, Option(help="The most probes in one round.  [default: no limit]")] = None
     untested: Annotated[
         bool | None,
         Option(
-            "--untested/--confirmed-only", help="Query: may the final packing use untested edges?  [default: in pools]"
+            "--untested/--confirmed-only",
+            help="In the query model, whether the final matching may use edges that were never tested.  [default: "
+            "only in kidney pools]",
         ),
     ] = None
-    patience: Annotated[int | None, Option(help="Replace every vertex's patience (query: its budget of tests).")] = None
-    failure_rate: Annotated[float | None, Option(help="Kidney pools: the chance that an arc fails.")] = None
+    patience: Annotated[
+        int | None,
+        Option(
+            help="Every vertex leaves after this many failed probes. In the query model, it allows this many tests. "
+            " [default: as in the file, or else no limit]"
+        ),
+    ] = None
+    failure_rate: Annotated[
+        float | None, Option(help="Kidney pools: the chance that any one donation (arc) proves impossible.")
+    ] = None
     failure_by_cpra: Annotated[
         str | None,
         Option(
             metavar="BANDS",
-            help="Kidney pools: failure rates by the recipient's cPRA. 'default' is 0.05,0.2,0.35,0.5 for its "
-            "quarters; 0:0.1,85:0.6 says where each band starts.",
+            help="Kidney pools: failure rates by the recipient's cPRA, the share of donors that her antibodies would "
+            "reject. 'default' is 0.05,0.2,0.35,0.5 for four equal bands of cPRA. 0:0.1,85:0.6 means 0.1 from "
+            "0% and 0.6 from 85%.",
         ),
     ] = None
-    other_failure: Annotated[float | None, Option(help="The rate of other failures, added to those by cPRA.")] = None
-    max_cycle: Annotated[int, Option(help="Kidney pools: the longest cycle.")] = 2
-    max_chain: Annotated[int, Option(help="Kidney pools: the most transplants in a chain.")] = 0
-    scores: Annotated[bool, Option("--scores", help="Kidney pools: count the file's scores, not transplants.")] = False
+    other_failure: Annotated[
+        float | None, Option(help="Kidney pools: a rate to add to each of --failure-by-cpra, for other causes.")
+    ] = None
+    max_cycle: Annotated[int, Option(help="Kidney pools: the most pairs in a cycle of donations.")] = 2
+    max_chain: Annotated[int, Option(help="Kidney pools: the most transplants in a chain from an altruist.")] = 0
+    scores: Annotated[
+        bool, Option("--scores", help="Kidney pools: value a transplant at its score in the file, not at 1.")
+    ] = False
     as_: Annotated[
         str | None,
         Option(
             "--as",
             metavar="KIND",
-            help="Read rows as a graph (undirected), two-sided (each column has ids of its own) or a pool (arcs from "
-            "donor to recipient).  [default: by the headings]",
+            help="What the file's rows are. graph: undirected edges. two-sided: edges whose two columns have "
+            "separate ids. pool: kidney donations, from donor to recipient.  [default: by the headings]",
         ),
     ] = None
     columns: Annotated[
         str | None,
         Option(
             metavar="ROLES",
-            help="A table's columns by position, such as u,v,_,p, or by heading or key, such as u=Guest,v=Host,p=Odds. "
-            "The other roles are failure and w, and _ skips a column.",
+            help="Which column is which: by heading, as in u=Guest,v=Host,p=Odds, or by position, as in u,v,_,p. u "
+            "and v are an edge's ends, p is its chance, failure is 1 - p, w is its weight, and _ skips a "
+            "column.",
         ),
     ] = None
-    probability: Annotated[float | None, Option(help="p for every edge of a file that gives none.")] = None
-    skip_loops: Annotated[bool, Option("--skip-loops", help="Drop self-loops.")] = False
+    probability: Annotated[float | None, Option(help="The chance of every edge, for a file that gives none.")] = None
+    skip_loops: Annotated[bool, Option("--skip-loops", help="Drop each edge from a vertex to itself.")] = False
     skip_incomplete: Annotated[
         bool, Option("--skip-incomplete", help="Drop rows with an empty or NA cell in a column that is read.")
     ] = False
     out_of: Annotated[
         float | None, Option(metavar="N", help="The file's chances are out of N, such as 10, 100 or 1000.")
     ] = None
-    vertices: Annotated[Path | None, Option(metavar="FILE", help="A vertex table for a table of edges or arcs.")] = None
+    vertices: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="A second table, with a row for each vertex: its id, and its patience or role."),
+    ] = None
     encoding: Annotated[str | None, Option(help="The text encoding, if not Unicode or Windows-1252.")] = None
 
     def over(self, others: dict[str, Any]) -> "Shared":

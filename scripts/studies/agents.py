@@ -9,7 +9,7 @@ import numpy as np
 
 from stochmatch_agents.training.graphs.shapes import draw_ends
 from stochmatch_baselines import paired_difference
-from stochmatch_cli.output.terminal import duration
+from stochmatch_baselines.formatting import duration
 from stochmatch_env import Instance, Model
 from stochmatch_env.instances import as_graph
 from stochmatch_env.randomness import Purpose, stream

@@ -23,7 +23,7 @@ def _shares(pairs: int, max_cycle: int, failure_rate: float, seed: int) -> list[
     instance = saidman_pool(pairs, seed=seed).to_instance(failure_rate, max_cycle=max_cycle)
     policy, key = make_policy("nonadaptive", instance), coin_keys(seed, 2)[:1]
     best, rng = omniscient.sampled(instance, key)[0], np.random.default_rng(0)
-    earned = [simulate(instance, policy, Model("query", rounds), key, rng).returns[0, 1] for rounds in ROUNDS]
+    earned = [simulate(instance, policy, Model("query", rounds), key, rng).totals["expected"][0] for rounds in ROUNDS]
     return [100 * value / best if best else 100.0 for value in earned]
 
 

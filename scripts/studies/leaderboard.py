@@ -1,4 +1,4 @@
-"""Our policies on every suite. It rewrites the marked parts of docs/results.md, and draws their figure."""
+"""Our policies on every suite. It rewrites the marked parts of docs/results.md, with their figure and CSV."""
 
 import re
 from argparse import Namespace
@@ -11,10 +11,10 @@ from matplotlib.figure import Figure
 from stochmatch_baselines import run_benchmark
 from stochmatch_baselines.evaluation.intervals import difference, over_graphs
 from stochmatch_baselines.evaluation.summary import Standing
+from stochmatch_baselines.formatting import Table, duration, setting, with_margin
 from stochmatch_cli.output.leaderboards.markup import markdown_table
-from stochmatch_cli.output.leaderboards.sheet import Sheet, Table
-from stochmatch_cli.output.tables import setting, with_margin
-from stochmatch_cli.output.terminal import duration, progress_bar
+from stochmatch_cli.output.leaderboards.sheet import Sheet
+from stochmatch_cli.output.terminal import progress_bar
 from stochmatch_env import suite
 from stochmatch_env.files import write_atomically
 
@@ -48,6 +48,7 @@ def run(arguments: Namespace) -> None:
     parts = {"summary": _summary(duels), "bounds": _bounds(arguments)}
     parts["suites"] = "\n\n".join(_suite_section(duel.sheet) for duel in duels)
     write_atomically(arguments.page, with_parts(arguments.page.read_text("utf-8"), parts))
+    write_atomically(arguments.page.with_name("families.csv"), _families(duels))
     _plot(duels, arguments.figures / "results.png")
 
 
@@ -88,13 +89,22 @@ def _summary(duels: list[Duel]) -> str:
 
 def _suite_section(sheet: Sheet) -> str:
     rows = [
-        [policy, with_margin(share.mean, share.half_width), *families, duration(seconds)]
-        for (_, share, _, seconds, *_), (policy, *families) in zip(
-            sheet.summary.standings, sheet.by_family.rows, strict=True
-        )
+        [policy, with_margin(share.mean, share.half_width), duration(seconds)]
+        for policy, share, _, seconds, *_ in sheet.summary.standings
     ]
-    table, played = Table(["Policy", "all", *sheet.shares, "Decision"], rows), sheet.board.suite
+    table, played = Table(["Policy", "Share", "Time for a decision"], rows), sheet.board.suite
     return f"### {played.name}\n\nThe {setting(played.model)}; {played.summary}.\n\n{markdown_table(table)}"
+
+
+def _families(duels: list[Duel]) -> str:
+    """As CSV. The margin is the longer side of the 95% interval."""
+    rows = []
+    for sheet, *_ in duels:
+        for policy, *cells in sheet.by_family.rows:
+            for family, cell in zip(sheet.shares, cells, strict=True):
+                share, _, margin = cell.partition("±")
+                rows.append(f"{sheet.board.suite.name},{family},{policy},{share},{float(margin or 0):.3f}\n")
+    return "suite,family,policy,share,margin\n" + "".join(rows)
 
 
 def _bounds(arguments: Namespace) -> str:

@@ -44,6 +44,7 @@ class ModelSpec:
             play the pool's listed exchanges.
         settings: the `Setting`s of its own. Their names are added to `options`.
         attributes: the `VertexAttribute`s that its rules read, beside patience. An instance with another is refused.
+        summary: its rules in a sentence or two, for reports.
 
     Examples:
         >>> from stochmatch_env import Model
@@ -68,6 +69,7 @@ class ModelSpec:
     from_pool: Callable[..., BaseInstance] | None = None
     settings: tuple[Setting, ...] = ()
     attributes: tuple[VertexAttribute, ...] = ()
+    summary: str = ""
 
     def __post_init__(self) -> None:
         for name, kind in ("options", str), ("settings", Setting), ("attributes", VertexAttribute):

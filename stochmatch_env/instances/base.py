@@ -9,6 +9,7 @@ from typing import Any, Self
 import numpy as np
 
 from ..arrays import FloatArray, IndexArray, frozen
+from ..drawing import MAX_SHOWN, Diagram, loops, whole_svg
 from ..errors import unknown, wrong_type
 from .vertex_attributes import OPTIONAL, checked_attributes
 
@@ -61,6 +62,15 @@ class Immutable:
 
     def _hashed_fields(self) -> dict[str, Any]:
         return self.__getstate__()
+
+    def _diagram(self) -> Diagram:
+        raise NotImplementedError
+
+    def _repr_svg_(self) -> str | None:
+        """What a notebook shows. With None it shows the `repr`."""
+        if len(self.ids) > MAX_SHOWN or len((diagram := self._diagram()).strokes) > MAX_SHOWN:
+            return None
+        return whole_svg(diagram)
 
     def renamed(self, name: str) -> Self:
         """A copy under another name."""
@@ -134,6 +144,12 @@ class BaseInstance(Immutable):
     def edge_ids(self, edge: int) -> tuple[str, ...]:
         """The ids of an edge's vertices."""
         return tuple(self.ids[v] for v in self.edges[edge] if v >= 0)
+
+    def _diagram(self) -> Diagram:
+        return Diagram(self.ids, loops(self.edges), self._numbers)
+
+    def _numbers(self, edge: int) -> str:
+        return f"p = {self.p[edge]:.3g}, w = {self.w[edge]:.4g}"
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({self.name!r}, {self.num_vertices} vertices, {self.num_edges} edges)"

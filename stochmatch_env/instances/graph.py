@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..arrays import FloatArray, frozen
+from ..drawing import Diagram, loops
 from ..errors import InputError, ItemError, wrong_type
 from . import checks
 from .base import MAX_WEIGHT, BaseInstance, as_instance
@@ -96,6 +97,10 @@ class Instance(BaseInstance):
         graph = rustworkx.PyGraph()
         graph.extend_from_edge_list([(u, v) for u, v in self.edges.tolist()])
         return bool(rustworkx.is_bipartite(graph))
+
+    def _diagram(self) -> Diagram:
+        is_buyer = None if self.rates is None else ~np.isnan(self.rates)
+        return Diagram(self.ids, loops(self.edges), self._numbers, is_left=is_buyer)
 
     def to_networkx(self) -> "networkx.Graph":
         """Nodes carry `patience`, `rate` and any other attribute that is not at its default.

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..arrays import Array, BoolArray, FloatArray, IndexArray, frozen
 from ..compilation import run_compiled
+from ..drawing import Diagram, loops
 from ..errors import InputError, TooLargeError, check_fraction, check_int, notify, option
 from ..pickling import OpensOldPickles, compatibility_of
 from . import checks, people
@@ -266,6 +267,12 @@ class KidneyPool(OpensOldPickles, Immutable):
         count = run_compiled(walk, start, self.arcs[order, 1], roots, longest, closed, limit, found, steps=steps)
         found[found >= 0] = order[found[found >= 0]]
         return count
+
+    def _diagram(self) -> Diagram:
+        def numbers(arc: int) -> str:
+            return "" if self.p is None else f"p = {self.p[arc]:.3g}"
+
+        return Diagram(self.ids, loops(self.arcs), numbers, directed=True)
 
     def __repr__(self) -> str:
         return f"KidneyPool({self.name!r}, {len(self.ids)} vertices, {len(self.arcs)} arcs)"

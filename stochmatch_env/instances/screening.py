@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array, BoolArray, FloatArray, frozen
+from ..drawing import Diagram, loops
 from ..errors import InputError
 from . import checks
 from .base import BaseInstance, as_instance
@@ -51,6 +52,9 @@ class ScreeningPool(BaseInstance):
             cpra=frozen(np.full(len(pool.ids), np.nan), float) if pool.cpra is None else pool.cpra,
         )
         self._set_vertex_attributes(pool.vertex_attributes)
+
+    def _diagram(self) -> Diagram:
+        return Diagram(self.ids, loops(self.edges), lambda arc: f"p = {self.p[arc]:.3g}", directed=True)
 
 
 def as_screening_pool(value: Any) -> ScreeningPool:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from ..arrays import Array, FloatArray, IndexArray, frozen
+from ..drawing import Diagram, loops
 from ..errors import InputError, ItemError
 from . import checks
 from .base import MAX_WEIGHT, BaseInstance
@@ -130,6 +131,15 @@ class Exchanges(BaseInstance):
             arc_p=frozen(parts.p, float),
         )
         self._set_vertex_attributes(attributes)
+
+    def _diagram(self) -> Diagram:
+        """Each arc that is in some exchange, once."""
+        following = np.column_stack([self.edges[:, 1:], np.full(self.num_edges, -1)])
+        heads = np.where(following >= 0, following, self.edges[:, :1])
+        arcs, first = np.unique(self.coin, return_index=True)
+        p, first = self.arc_p[arcs[arcs >= 0]], first[arcs >= 0]
+        ends = np.column_stack([self.edges.ravel()[first], heads.ravel()[first]])
+        return Diagram(self.ids, loops(ends), lambda line: f"p = {p[line]:.3g}", directed=True)
 
 
 AnyInstance: TypeAlias = Instance | SetInstance | Exchanges | ScreeningPool

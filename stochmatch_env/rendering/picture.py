@@ -8,10 +8,10 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
 from ..arrays import Array
+from ..drawing import arrow_lines
 from ..escaping import printable
 from ..games import Game, Mark
-from .layout import arrow_lines, has_arcs, positions, strokes
-from .style import COLOURS, WIDTHS, caption
+from .style import COLOURS, WIDTHS, caption, diagram_of
 
 WIDTH, HEIGHT = 640, 560
 _ZOOM = 2  # Pillow's lines are jagged, so the picture is drawn this much larger and then reduced.
@@ -56,15 +56,14 @@ class _Canvas:
 
 def draw(game: Game, reward: float) -> Array:
     instance, marked, canvas = game.instance, game.stroke_marks(), _Canvas()
-    points = positions(instance) * _EXTENT + _ORIGIN
+    diagram = diagram_of(instance)
+    points = diagram.positions * _EXTENT + _ORIGIN
     radius = _LARGE_DISC if len(points) <= _MAX_LABELLED else _SMALL_DISC
     shown = [mark for mark in _BACK_TO_FRONT if (marked == mark).any()]
     for mark in shown:
         for edge in np.flatnonzero(marked == mark)[:_MAX_DRAWN]:
-            for u, v in strokes(instance)[edge]:
-                lines = (
-                    arrow_lines(points[u], points[v], radius + 1) if has_arcs(instance) else [(points[u], points[v])]
-                )
+            for u, v in diagram.strokes[edge]:
+                lines = arrow_lines(points[u], points[v], radius + 1) if diagram.directed else [(points[u], points[v])]
                 for start, end in lines:
                     canvas.edge(start, end, mark)
     _draw_vertices(canvas, game, points)

@@ -4,7 +4,8 @@ import numpy as np
 
 from ..escaping import printable
 from ..games import Game, Mark
-from .layout import has_arcs
+from ..instances.screening import ScreeningPool
+from ..instances.sets import Exchanges
 from .style import caption
 
 _MAX_ROWS = 60
@@ -14,10 +15,9 @@ def draw(game: Game, reward: float) -> str:
     """One line for each edge; on a large graph, the edges where something happened come first."""
     instance, marked = game.instance, game.marks()
     shown = np.sort(np.argsort(marked <= Mark.CLOSED, kind="stable")[:_MAX_ROWS])
+    link = " > " if isinstance(instance, Exchanges | ScreeningPool) else " - "
     labels = [
-        (" > " if has_arcs(instance) else " - ").join(
-            f"{printable(instance.ids[v])} [{game.patience[v]}]" for v in instance.edges[e] if v >= 0
-        )
+        link.join(f"{printable(instance.ids[v])} [{game.patience[v]}]" for v in instance.edges[e] if v >= 0)
         for e in shown
     ]
     width = max(map(len, ["vertices [patience]", *labels]))

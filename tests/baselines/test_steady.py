@@ -11,7 +11,7 @@ from stochmatch_baselines.estimation.statistics import paired_estimate, stratifi
 from stochmatch_baselines.evaluation import budget, scores
 from stochmatch_baselines.evaluation.enumeration import outcomes
 from stochmatch_baselines.evaluation.returns import ReturnEstimator
-from stochmatch_baselines.evaluation.simulator import Rollouts, play_recorded, simulate
+from stochmatch_baselines.evaluation.simulator import TOTALS, Rollouts, play_recorded, simulate
 from stochmatch_env import InputError, Instance, KidneyPool, Model, Notice, generate
 
 GRAPH = generate(seed=0, vertices=6, edges=9)
@@ -38,9 +38,15 @@ def every_episode(instance, policy, model):
     control_variates = ReturnEstimator(instance, policy, model, "steady").control_variates
 
     def run(chance):
-        rollouts = Rollouts(np.zeros((1, 2)), np.zeros(0), np.zeros(instance.num_edges, int))
-        trace = play_recorded(instance, policy, model, [chance], np.random.default_rng(0), rollouts, rollouts.returns)
-        return np.concatenate([rollouts.returns[0], *(each.of(trace)[0] for each in control_variates)])
+        rollouts = Rollouts(np.zeros(1, TOTALS), np.zeros(0), np.zeros(instance.num_edges, int))
+        trace = play_recorded(instance, policy, model, [chance], np.random.default_rng(0), rollouts, rollouts.totals)
+        return np.concatenate(
+            [
+                rollouts.totals["realized"],
+                rollouts.totals["expected"],
+                *(each.of(trace)[0] for each in control_variates),
+            ]
+        )
 
     chances, rows = map(np.array, zip(*outcomes(run), strict=True))
     return chances, rows[:, 0], rows[:, 1], rows[:, 2:]

@@ -44,4 +44,4 @@ def test_evaluate_ends_with_the_summary(cli):
     ending = cli(*words, "--seed", 0, "--seed", 1).out.partition("Summary of 3 graphs")[2]
     assert f"{share:.4f}" in ending
     assert f"{share - 1:+.4f}" in ending
-    assert "Shares are of the optimum" in ending
+    assert "divided by the optimum" in ending

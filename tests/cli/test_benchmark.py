@@ -84,7 +84,7 @@ def test_checkpoints_that_differ_only_in_their_seed_are_also_one_row(cli, short,
 
 def test_runs_gives_any_policies_one_label(cli, short):
     out = cli(*TINY, "--runs", "mine=greedy", "--runs", "mine=sampling:samples=2", "--episodes", 2).out
-    assert "Those of mine also cover its 2 training runs." in out
+    assert "The intervals of mine also cover its 2 training runs." in out
     assert "agent" not in out
     assert "LABEL=POLICY" in cli(*TINY, "--runs", "greedy", status=2).err
     assert "also a policy's name" in cli(*TINY, "--policy", "greedy", "--runs", "greedy=random", status=2).err
@@ -131,13 +131,13 @@ def test_every_format_has_the_same_figures_and_keeps_a_name_as_text(cli, short, 
 
 def test_the_pages_bars_end_where_its_tables_intervals_do(cli, short, tmp_path):
     rows = cli(*TINY, "--policy", "agent", "--policy", "greedy", "--out", "t.html", "--json").rows
-    charts = re.findall(r"<svg.*?</svg>", (tmp_path / "t.html").read_text())
+    charts = re.findall(r'<div class="chart".*?</svg></div><table', (tmp_path / "t.html").read_text())
     families = list(dict.fromkeys(row["family"] for row in rows))
     assert len(charts) == len(families)
     for family, chart in zip(families, charts, strict=True):
         ends = np.ravel([[row["ci_low"], row["ci_high"]] for row in rows if row["family"] == family])
-        bars = np.array(re.findall(r'class="interval" d="M([\d.]+) [\d.]+H([\d.]+)', chart), float).ravel()
-        optimum = float(re.search(r'class="bound" d="M([\d.]+)', chart)[1])
+        bars = np.array(re.findall(r'"interval" x1="([\d.]+)%" y1="50%" x2="([\d.]+)', chart), float)[1:].ravel()
+        optimum = float(re.search(r'class="bound" x1="([\d.]+)', chart)[1])
         assert bars.max() <= optimum
         assert (optimum - bars) / (optimum - bars.min()) == pytest.approx((1 - ends) / (1 - ends.min()), abs=1e-3)
 
@@ -167,5 +167,6 @@ def test_the_luckiest_run_of_a_method_neither_leads_nor_is_the_finding(cli, shor
     assert list(rows) == ["mine", "optimal", "greedy"]
     assert rows["optimal"]["difference"] > 0
     page = (tmp_path / "board.html").read_text()
-    assert f"mine earns {rows['mine']['share']:.1%} of the optimum." in page
+    assert f"mine earns {rows['mine']['share']:.0%}&nbsp;±" in page
+    assert "ahead of" not in page
     assert "come last: optimal, greedy." in page

@@ -6,6 +6,7 @@ import shutil
 import pytest
 from playwright.sync_api import sync_playwright
 
+from stochmatch_baselines import bound_specs
 from stochmatch_env import generate, save
 
 BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
@@ -39,6 +40,35 @@ def show(tmp_path):
     assert faults == []
 
 
+# Each piece of text or of a chart that leaves the screen or its box, is too small to read, or runs into its neighbour.
+FAULTS = """() => {
+  const faults = [], outside = (box, limits) => box.left < limits.left - 1 || box.right > limits.right + 1;
+  for (const element of document.querySelectorAll("th, td, dt, dd, p, .chart span, text, circle, line")) {
+    const box = element.getBoundingClientRect(), name = `${element.tagName} ${element.textContent}`;
+    const picture = element.closest("svg.graph")?.getBoundingClientRect();
+    if (!box.width && !box.height) continue;
+    if (outside(box, picture ?? {left: 0, right: innerWidth})) faults.push(`cut off: ${name}`);
+    if (picture && (box.top < picture.top - 1 || box.bottom > picture.bottom + 1)) faults.push(`cut off: ${name}`);
+    if (element instanceof HTMLElement && element.scrollWidth > element.clientWidth + 1) faults.push(`spills: ${name}`);
+    if (["circle", "line"].includes(element.tagName)) continue;
+    if (parseFloat(getComputedStyle(element).fontSize) * (element.getScreenCTM?.().a ?? 1) < 10.5)
+      faults.push(`too small: ${name}`);
+    const next = element.matches(":is(.chart, .curve) text") && element.nextElementSibling;
+    if (next?.tagName === "text" && next.getBoundingClientRect().left < box.right) faults.push(`overlaps: ${name}`);
+  }
+  return faults;
+}"""
+
+
+def assert_nothing_is_cut_off(page):
+    assert page.locator("td").count() > 0
+    assert page.locator(".chart circle").count() > 0
+    for width in 1280, 980, 390, 360:
+        page.set_viewport_size({"width": width, "height": 800})
+        assert page.evaluate("document.documentElement.scrollWidth") <= width
+        assert page.evaluate(FAULTS) == [], width
+
+
 def strokes(page):
     return page.eval_on_selector_all(".player path", "paths => paths.map(path => getComputedStyle(path).stroke)")
 
@@ -50,7 +80,7 @@ def test_the_player_steps_through_an_episode_and_ids_stay_text(cli, show):
     page = show()
     assert page.inner_text("h1") == f"{HOSTILE}: commit model, patience 2"
     assert not page.query_selector("img")
-    assert page.inner_text("h1 + p").startswith("The policy optimal earns 2.0000 matches on average")
+    assert page.inner_text("h1 + p").startswith("The best policy tried is optimal. On average it makes 2 matches")
     start = strokes(page)
     assert len(set(start)) == 1
     assert page.is_disabled(".back")
@@ -72,8 +102,7 @@ def test_several_large_graphs_fit_a_phone_and_show_only_what_was_probed(cli, sho
     words = "0.json", "1.json", "--policy", "greedy", "--policy", "lp-order", "--bound", "lp", "--episodes", 50
     cli("evaluate", *words, "--report", "r.html")
     page = show()
-    page.set_viewport_size({"width": 360, "height": 700})
-    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    assert_nothing_is_cut_off(page)
     assert page.locator("h2").first.inner_text() == "Summary of 2 graphs"
     first = page.locator(".player").first
     first.locator("input").press("End")
@@ -86,9 +115,34 @@ def test_a_leaderboard_leads_with_its_finding_and_fits_a_phone(cli, show):
     words = "--policy", "random", "--runs", f"{HOSTILE.replace('=', ':')}=greedy", "--episodes", 20
     cli("benchmark", "--suite", "kidney-v1", *words, "--out", "r.html")
     page = show()
-    page.set_viewport_size({"width": 360, "height": 700})
-    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    assert_nothing_is_cut_off(page)
     assert not page.query_selector("img")
     assert page.inner_text("h1").startswith("kidney-v1: 32 instances")
-    assert page.locator("svg").count() == 5
+    assert page.locator(".chart").count() == 5
     assert page.inner_text("h1 + p").startswith("Across 32 graphs,")
+
+
+POOL = "pool.json --failure-by-cpra default --max-cycle 3 --max-chain 3 --rounds 2 --round-size 2"
+EVERY_BOUND = " ".join(f"--bound {spec.name}" for spec in bound_specs() if "commit" in spec.models)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "words",
+    [
+        "",
+        f"pool.json --failure-rate 0.3 --policy greedy --policy {'long-' * 20}.py:act {EVERY_BOUND}",
+        "--set w=1e9..2e9 --policy greedy --policy lp-order",
+        "--set w=1e-9..2e-9 --policy greedy --policy lp-order",
+        "--model rounds --policy round-greedy --seed 0 --seed 1",
+        "--model online --policy priced --policy random",
+        f"--model query {POOL} --policy adaptive --policy random",
+        f"--model screening {POOL} --policy plan-arcs --policy no-tests",
+    ],
+    ids=["default", "wide", "large", "small", "rounds", "online", "query", "screening"],
+)
+def test_no_table_or_chart_is_cut_off_on_a_desktop_or_a_phone(cli, show, write, words):
+    cli("generate", "saidman", "--set", "pairs=14", "--set", "altruists=1", "--out", "pool.json")
+    write(f"{'long-' * 20}.py", "def act(observation):\n    return observation['action_mask'].argmax()")
+    cli("evaluate", *words.split(), "--episodes", 20, "--report", "r.html")
+    assert_nothing_is_cut_off(show())

@@ -219,7 +219,7 @@ def test_resume_needs_no_flag_again(cli, monkeypatch, tmp_path, words):
 
 
 @pytest.mark.slow
-def test_evaluate_advise_and_the_report_end_with_the_certificate(cli, tmp_path):
+def test_evaluate_advise_and_the_reports_lead_end_with_the_certificate(cli, tmp_path):
     cli("generate", "--set", "vertices=22", "--set", "edges=44", "--out", "a.json")
     pattern = r"With 95% confidence, no policy earns more than \d\.\d+% above agent\."
     out = cli(
@@ -227,7 +227,7 @@ def test_evaluate_advise_and_the_report_end_with_the_certificate(cli, tmp_path):
     ).out
     assert re.fullmatch(pattern, out.strip().splitlines()[-1])
     assert re.search(r"/hindsight.*0\.9\d\d±\.00\d", out, re.DOTALL)
-    assert re.search(f"{pattern}</strong></p></section>", (tmp_path / "r.html").read_text())
+    assert re.search(f'class="finding">[^<]*{pattern}</p>', (tmp_path / "r.html").read_text())
     greedy, agent = json.loads((tmp_path / "r.json").read_text())["results"]
     assert 0 < agent["headroom"] < 0.05
     assert greedy["episodes"] != agent["episodes"]

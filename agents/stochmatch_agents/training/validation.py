@@ -32,7 +32,7 @@ class Case(NamedTuple):
         rollouts = simulate(
             self.instance, agent, self.model, self.keys, rng, agent.control_variates() or self.control_variates
         )
-        return rollouts.returns[:, 1] - rollouts.controls.sum(1)
+        return rollouts.totals["expected"] - rollouts.controls.sum(1)
 
 
 class Validation:

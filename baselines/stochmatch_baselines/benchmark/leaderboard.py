@@ -9,6 +9,8 @@ from stochmatch_env import Suite
 from stochmatch_env.arrays import BoolArray, FloatArray
 
 from ..evaluation.summary import Standing, Summary, standing_over_graphs
+from ..evaluation.summary_table import standings_table, summary_notes
+from ..formatting import notebook_html, setting
 
 ALL = "all"
 _TIE_DECIMALS = 9
@@ -16,7 +18,7 @@ _TIE_DECIMALS = 9
 
 @dataclass
 class Leaderboard:
-    """What `run_benchmark` returns.
+    """What `run_benchmark` returns. A notebook shows its table.
 
     Attributes:
         suite: what was played.
@@ -70,6 +72,14 @@ class Leaderboard:
             missing = head | dict.fromkeys(["policy", "share", "ci_low", "ci_high"])
             rows += [missing | {"policy": policy, "error": self.errors[policy]} for policy in summary.left_out]
         return rows
+
+    def _repr_html_(self) -> str:
+        summary = summaries_of(self)[ALL]
+        return notebook_html(suite_title(self.suite), standings_table(summary), summary_notes(summary))
+
+
+def suite_title(suite: Suite) -> str:
+    return f"{suite.name}: {len(suite)} instances, {suite.summary}; {setting(suite.model)}"
 
 
 def summaries_of(board: Leaderboard) -> dict[str, Summary]:

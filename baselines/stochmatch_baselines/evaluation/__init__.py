@@ -1,11 +1,14 @@
 """Scoring policies: by sampling, by enumeration, and in sweeps."""
 
+from .comparison import display_of
 from .episodes import all_at_once, one_by_one, play
 from .forecasts import TransplantForecast, forecast_transplants
 from .intervals import Interval
 from .returns import model_control_variates
+from .score_table import by_score
 from .simulator import simulate
 from .summary import BEST_POLICY, Summary, summarise
+from .summary_table import span, standings_table, summary_notes, summary_title, ties, yardstick_name
 
 __all__ = [
     "BEST_POLICY",
@@ -13,10 +16,18 @@ __all__ = [
     "Summary",
     "TransplantForecast",
     "all_at_once",
+    "by_score",
+    "display_of",
     "forecast_transplants",
     "model_control_variates",
     "one_by_one",
     "play",
     "simulate",
+    "span",
+    "standings_table",
     "summarise",
+    "summary_notes",
+    "summary_title",
+    "ties",
+    "yardstick_name",
 ]

@@ -2,18 +2,20 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from stochmatch_env import BaseInstance, Instance, Model, ScreeningPool
 
+from ..formatting import Table, notebook_html
 from ..methods.bound import Bound
 from .certificate import Certificate, certify
+from .score_table import by_score, conclusions, score_table, title_of
 from .scores import Score, paired_difference
 
 
 @dataclass
 class Comparison:
-    """Policies and bounds on one instance under one seed, as `Experiment.run` returns them.
+    """Policies and bounds on one instance under one seed, as `Experiment.run` returns them. A notebook shows the table.
 
     Attributes:
         instance: what was played.
@@ -85,7 +87,8 @@ class Comparison:
                 row |= {} if bound.proven else {f"{kind}_stderr": bound.stderr}
             if certificate and certificate.policy == name:
                 row |= {"headroom": certificate.headroom, "confidence": certificate.confidence}
-            rows.append(row)
+            row |= {"probes_half_width": score.probes_half_width}
+            rows.append(row | {"matches": score.matches, "matches_half_width": score.matches_half_width})
         return rows + [
             head | {"policy": name, "mean": None, "stderr": None, "error": e} for name, e in self.errors.items()
         ]
@@ -112,3 +115,21 @@ class Comparison:
             StochMatchError: if a proven bound lies below an exact score.
         """
         return certify(self.scores, self.bounds)
+
+    def _repr_html_(self) -> str:
+        return notebook_html(*display_of(self))
+
+
+class Display(NamedTuple):
+    title: str
+    table: Table
+    notes: list[str]
+
+
+def display_of(comparison: Comparison) -> Display:
+    """What the terminal and a notebook show, with the best policy first."""
+    instance, bounds = comparison.instance, comparison.bounds
+    rows = {row["policy"]: row for row in comparison.rows()}
+    ordered = [rows[name] for name in [*by_score(comparison.scores), *comparison.errors]]
+    title = title_of(instance, comparison.model, comparison.scores)
+    return Display(title, score_table(instance, ordered, list(bounds)), conclusions(bounds, comparison.certificate()))

@@ -23,6 +23,7 @@ T = TypeVar("T")
 class Enumerated(NamedTuple):
     value: float
     probes: float
+    matches: float
     seconds_per_decision: float
 
 
@@ -74,7 +75,7 @@ def enumerate_policy(instance: BaseInstance, policy: Policy, model: Model, budge
         )
     game = new_game(instance, model)
     level: dict[bytes, tuple[float, Snapshot]] = {}
-    value = probes = seconds = 0.0
+    value = probes = matches = seconds = 0.0
     decisions = seen = 0
 
     def arrive(probability: float) -> None:
@@ -99,7 +100,9 @@ def enumerate_policy(instance: BaseInstance, policy: Policy, model: Model, budge
         seconds, decisions = seconds + time.perf_counter() - started, decisions + len(actions)
         for (reached, snapshot), action in zip(current, actions, strict=True):
             probes += reached if action != game.stop else 0.0
+            matched = np.count_nonzero(snapshot[1] > 0)
             for probability, payoff in outcomes(partial(replay, game, snapshot, action)):
                 value += reached * probability * payoff.expected
+                matches += reached * probability * float(np.count_nonzero(game.outcome > 0) - matched)
                 arrive(reached * probability)
-    return Enumerated(value, probes, seconds / max(decisions, 1))
+    return Enumerated(value, probes, matches, seconds / max(decisions, 1))

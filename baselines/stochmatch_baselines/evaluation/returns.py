@@ -49,7 +49,7 @@ class ReturnEstimator:
         return sum(each.work for each in self.control_variates or model_control_variates(self._instance, self._model))
 
     def returns(self, rollouts: Rollouts) -> Array:
-        realized, expected = rollouts.returns.T
+        realized, expected = rollouts.totals["realized"], rollouts.totals["expected"]
         if self.reward != "steady":
             return (realized if self.reward == "realized" else expected).copy()
         # Until the sample says otherwise, the last V is trusted: the policy's own, if it has one.

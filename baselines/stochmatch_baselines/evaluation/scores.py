@@ -3,7 +3,7 @@
 import math
 import os
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -20,9 +20,9 @@ from ..estimation.statistics import MISSABLE, Estimate, coin_keys, estimate, pai
 from ..methods.adapters import adapt
 from ..methods.policy import Policy
 from .budget import DEFAULT_PRECISION, check_precision, episodes_for
-from .enumeration import enumerate_policy
+from .enumeration import Enumerated, enumerate_policy
 from .returns import ReturnEstimator, check_reward
-from .simulator import simulate
+from .simulator import Rollouts, simulate
 
 _PLAIN_EPISODES = 1000
 _CHEAP_EDGES, _CHEAP_OUTCOMES = 32, 4000  # Where enumeration is tried unasked, and how far.
@@ -43,6 +43,9 @@ class Score:
         returns: of each episode.
         unseen: how far events that the episodes may have missed could move the mean. `half_width` allows for it.
         arcs: the distinct arcs that an average episode tests, if it is sampled on a pool's `Exchanges`; else None.
+        matches: the edges that an average episode matches; in screening, its transplants.
+        matches_half_width: of the 95% interval of `matches`. It may be sampled even if the mean is exact.
+        probes_half_width: the same for `probes`.
 
     Examples:
         >>> from stochmatch_env import generate
@@ -60,6 +63,9 @@ class Score:
     returns: FloatArray = field(repr=False, compare=False)
     unseen: float = 0.0
     arcs: float | None = None
+    matches: float | None = None
+    matches_half_width: float = 0.0
+    probes_half_width: float = 0.0
 
     @property
     def episodes(self) -> int:
@@ -118,7 +124,7 @@ def evaluate(
         else adapt(policy, instance, model)
     )
     if exact:
-        return _exact(*enumerate_policy(instance, policy, model), seed)
+        return _exact(enumerate_policy(instance, policy, model), seed)
     if precision is not None and (score := _cheaply_exact(instance, policy, model, seed)):
         return score
     estimator, out_of_budget = ReturnEstimator(instance, policy, model, reward), False
@@ -135,19 +141,29 @@ def evaluate(
     return score
 
 
-def _exact(value: float, probes: float, seconds: float, seed: int) -> Score:
-    return Score(value, 0.0, 0.0, probes, seconds, seed, np.zeros(0))
+def _exact(found: Enumerated, seed: int) -> Score:
+    value, probes, matches, seconds = found
+    return Score(value, 0.0, 0.0, probes, seconds, seed, np.zeros(0), matches=matches)
+
+
+def _with_counts(score: Score, rollouts: Rollouts) -> Score:
+    """An event that the episodes missed is taken to change a count by 1. Probes that never vary are a budget."""
+    unseen = MISSABLE / len(rollouts.totals)
+    probes, matches = (with_allowance(rollouts.totals[name].astype(float), unseen) for name in ("probes", "matches"))
+    probes_error = probes.half_width if probes.stderr else 0.0
+    score = replace(score, probes=probes.mean, probes_half_width=probes_error)
+    return replace(score, matches=matches.mean, matches_half_width=matches.half_width)
 
 
 def _cheaply_exact(instance: BaseInstance, policy: Policy, model: Model, seed: int) -> Score | None:
     if getattr(policy, "deterministic", False) and instance.num_edges <= _CHEAP_EDGES and instance.edges.shape[1] == 2:
         with suppress(TooLargeError):
-            return _exact(*enumerate_policy(instance, policy, model, _CHEAP_OUTCOMES), seed)
+            return _exact(enumerate_policy(instance, policy, model, _CHEAP_OUTCOMES), seed)
     if isinstance(policy, Policy) and (value := policy._known_value(instance, model)) is not None:
         rollouts = simulate(
             instance, policy, model, coin_keys(seed, _EPISODES_FOR_PROBES), stream(seed, Purpose.POLICY)
         )
-        return _exact(value, rollouts.probes.sum() / _EPISODES_FOR_PROBES, rollouts.seconds_per_decision, seed)
+        return _with_counts(Score(value, 0.0, 0.0, 0.0, rollouts.seconds_per_decision, seed, np.zeros(0)), rollouts)
     return None
 
 
@@ -165,9 +181,9 @@ def _sampled(
         notify(f"rare events that {episodes:,} episodes may have missed {effect}")
     unseen = rare + MISSABLE * greatest_swing(instance, own_weight=estimator.own_weight) / episodes
     mean, stderr, half_width = with_allowance(returns, unseen)
-    probes = float(rollouts.probes.sum() / episodes)
     arcs = rollouts.arcs / episodes if isinstance(instance, Exchanges) else None
-    return Score(mean, stderr, half_width, probes, rollouts.seconds_per_decision, seed, returns, unseen, arcs)
+    score = Score(mean, stderr, half_width, 0.0, rollouts.seconds_per_decision, seed, returns, unseen, arcs)
+    return _with_counts(score, rollouts)
 
 
 def paired_difference(first: Score, second: Score) -> Estimate:

@@ -9,6 +9,9 @@ from stochmatch_env import BaseInstance, InputError, Model, Observation, Padding
 from stochmatch_env.arrays import Array
 from stochmatch_env.games import MOVE, Trace
 
+# What an episode adds up to: its two rewards, the edges that it played, and the edges that it matched.
+TOTALS = np.dtype([("realized", float), ("expected", float), ("probes", np.int32), ("matches", np.int32)])
+
 
 def plan_of(policy: Any) -> Callable[[Observation], Array] | None:
     """None for a policy that has randomness or memory of its own, and so plays one episode after another."""
@@ -21,11 +24,11 @@ def has_batch(model: Model) -> bool:
 
 
 def play_side_by_side(
-    instance: BaseInstance, model: Model, plan: Callable[[Observation], Array], keys: Array, returns: Array
+    instance: BaseInstance, model: Model, plan: Callable[[Observation], Array], keys: Array, totals: Array
 ) -> Trace:
     """Play an episode for each key of coins. `plan` is a `BatchPolicy`'s.
 
-    Each episode's realized and expected rewards are added to its row of `returns`.
+    Each episode is added to its record in `totals`.
     """
     game, padding = model.spec.game, Padding.of(instance)
     batch = vars(game)["batch_class"](len(keys), model, padding, game.fields(padding, model))
@@ -42,6 +45,8 @@ def play_side_by_side(
             episodes, moves = playing[goes_on], actions[goes_on]
             batch.play(episodes, moves, log)
             log.append(np.column_stack([episodes, np.full(len(moves), MOVE), moves, np.zeros_like(moves)]))
-            returns[episodes, 0] += batch.status["realized"][episodes]
-            returns[episodes, 1] += batch.status["expected"][episodes]
+            totals["realized"][episodes] += batch.status["realized"][episodes]
+            totals["expected"][episodes] += batch.status["expected"][episodes]
+            totals["probes"][episodes] += moves < padding.edges
+    totals["matches"] = np.count_nonzero(batch.graphs.outcome > 0, axis=1)
     return Trace.interleaved(np.concatenate(log), len(keys))

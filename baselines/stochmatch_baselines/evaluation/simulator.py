@@ -15,7 +15,7 @@ from stochmatch_env.randomness import draw_keys
 from ..estimation.control_variates import ControlVariate
 from ..methods.policy import BatchPolicy, OrderPolicy, Policy
 from .episodes import Decide, all_at_once, one_by_one, play
-from .side_by_side import has_batch, plan_of, play_side_by_side
+from .side_by_side import TOTALS, has_batch, plan_of, play_side_by_side
 
 _EDGES_AT_ONCE = 1_000_000
 _EVENTS_AT_ONCE = 1_000_000
@@ -26,7 +26,7 @@ T = TypeVar("T")
 
 @dataclass
 class Rollouts:
-    returns: Array  # For each episode, the sums of its realized and its expected rewards.
+    totals: Array  # For each episode, a record of the type TOTALS.
     controls: Array  # For each episode, the terms of each `ControlVariate`.
     probes: Array  # For each edge, how often it was played.
     decisions: int = 0
@@ -69,20 +69,20 @@ def simulate(
 ) -> Rollouts:
     """One episode for each key of coins; `rng` is the policy's own."""
     terms = sum(each.terms for each in control_variates)
-    rollouts = Rollouts(np.zeros((len(keys), 2)), np.zeros((len(keys), terms)), np.zeros(instance.num_edges, np.int64))
+    rollouts = Rollouts(np.zeros(len(keys), TOTALS), np.zeros((len(keys), terms)), np.zeros(instance.num_edges, int))
     compiled, plan = is_compiled(policy, model), plan_of(policy)
     most = min(_EDGES_AT_ONCE // (instance.num_edges + 1) or 1, _ORDERS_AT_ONCE if compiled else _EPISODES_AT_ONCE)
     # An episode may be far longer than its graph is large, so the first block shows how many fit in memory.
     block = slice(0, most if compiled else min(most, _FIRST_EPISODES))
     while block.start < len(keys):
         if compiled:
-            trace = _play_compiled(instance, policy, model, keys[block], rng, rollouts, rollouts.returns[block])
+            trace = _play_compiled(instance, policy, model, keys[block], rng, rollouts, rollouts.totals[block])
         elif plan is not None and has_batch(model):
-            trace = play_side_by_side(instance, model, rollouts.timed(plan), keys[block], rollouts.returns[block])
+            trace = play_side_by_side(instance, model, rollouts.timed(plan), keys[block], rollouts.totals[block])
             rollouts.count_moves(instance, trace)
         else:
             coins = [Coins(key) for key in keys[block].tolist()]
-            trace = play_recorded(instance, policy, model, coins, rng, rollouts, rollouts.returns[block])
+            trace = play_recorded(instance, policy, model, coins, rng, rollouts, rollouts.totals[block])
         if control_variates:
             rollouts.controls[block] = np.hstack([each.of(trace) for each in control_variates])
         fitting = _EVENTS_AT_ONCE * trace.episodes // (len(trace.events) + 1)
@@ -101,7 +101,7 @@ def play_recorded(
     coins: Sequence[Chance],
     rng: np.random.Generator,
     rollouts: Rollouts,
-    returns: Array,
+    totals: Array,
 ) -> Trace:
     """Play an episode for each source of chance: side by side if the policy batches, else one after another."""
     recorders = [Recorder(chance) for chance in coins]
@@ -113,6 +113,8 @@ def play_recorded(
             realized[episode] += move.payoff.realized
             expected[episode] += move.payoff.expected
             recorders[episode].events.append((MOVE, move.action, 0))
+        for episode, game in enumerate(games, first):
+            totals["probes"][episode], totals["matches"][episode] = game.probes, np.count_nonzero(game.outcome > 0)
 
     if isinstance(policy, BatchPolicy):
         run([new_game(instance, model) for _ in coins], 0, all_at_once(policy))
@@ -121,7 +123,7 @@ def play_recorded(
         for episode in range(len(coins)):
             reset(rng)
             run([game], episode, one_by_one(policy))
-    returns += np.column_stack([realized, expected])
+    totals["realized"], totals["expected"] = realized, expected
     trace = Trace.of([recorder.events for recorder in recorders])
     rollouts.count_moves(instance, trace)
     return trace
@@ -134,13 +136,17 @@ def _play_compiled(
     keys: Array,
     rng: np.random.Generator,
     rollouts: Rollouts,
-    returns: Array,
+    totals: Array,
 ) -> Trace:
     play_orders: Any = model.spec.play_orders
+    returns = np.zeros((len(keys), 2))
     play_orders(instance, policy.orders(keys[:0]), keys[:0], returns[:0])  # Loads the code before the clock starts.
     started = time.perf_counter()
     trace = play_orders(instance, policy.orders(draw_keys(rng, len(keys))), keys, returns)
     rollouts.seconds += time.perf_counter() - started
+    totals["realized"], totals["expected"] = returns.T
+    successes = np.append(0, np.cumsum(trace.events[:, 2]))  # Before each event.
+    totals["probes"], totals["matches"] = np.diff(trace.start), np.diff(successes[trace.start])
     rollouts.decisions += len(trace.events)
     rollouts.probes += np.bincount(trace.events[:, 1], minlength=instance.num_edges)
     return trace

@@ -101,6 +101,16 @@ class Policy(ABC):
         """A legal action."""
 
 
+class NoProbes(Policy):
+    deterministic = True
+
+    def __init__(self, instance: BaseInstance) -> None:
+        pass
+
+    def act(self, observation: Observation) -> int:
+        return stop_action(observation)
+
+
 class OrderPolicy(Policy):
     """Fixes an order of edges for each episode and probes those still legal. It is simulated in compiled code."""
 

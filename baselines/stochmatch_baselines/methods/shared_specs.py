@@ -11,6 +11,11 @@ from .spec import BoundSpec, PolicySpec
 CHEN, ADAMCZYK, COSTELLO, BLUM = "Chen et al.", "Adamczyk et al.", "Costello et al.", "Blum et al."
 MAX_LP_EDGES = 50_000
 _MAX_HINDSIGHT_EDGES = 10_000
+BLOSSOM_SUMMARY = (
+    "A linear program in which each vertex keeps to its limits on average, and every odd group leaves someone out"
+)
+STAR_SUMMARY = "Splits each weight between the edge's ends, and adds up the most that each vertex could earn alone"
+BEST_SUMMARY = "Splits the graph into small pieces, and adds up the most that each could earn alone"
 
 Cost: TypeAlias = Callable[[BaseInstance, Model], float]
 
@@ -34,24 +39,26 @@ def _ranking(name: str, function: str, **texts: Any) -> PolicySpec:
 
 
 def optimal_spec(factory: str, summary: str, cost: Cost) -> PolicySpec:
-    texts: dict[str, Any] = {"summary": summary, "guarantee": "the optimum"}
+    texts: dict[str, Any] = {"summary": summary, "guarantee": "No policy earns more"}
     return PolicySpec("optimal", factory, default=True, deterministic=True, cost=cost, needs_settings=True, **texts)
 
 
 def optimum_spec(factory: str, cost: Cost) -> BoundSpec:
-    return BoundSpec("optimum", factory, summary="The value of the best policy", default=True, cost=cost)
+    return BoundSpec(
+        "optimum", factory, summary="The exact expected reward of the best possible policy", default=True, cost=cost
+    )
 
 
 def _is_slow(cost: Cost, instance: BaseInstance, model: Model) -> bool:
     return cost(instance, model) > 1
 
 
-def hindsight_spec(factory: str, summary: str, optimums_cost: Cost) -> BoundSpec:
+def hindsight_spec(factory: str, optimums_cost: Cost) -> BoundSpec:
     """A default table has it only where the optimum is out of reach."""
     return BoundSpec(
         "hindsight",
         factory,
-        summary=summary,
+        summary="What a player would earn who knew every outcome in advance, but paid a penalty for using that",
         source="Brown, Smith and Sun",
         default=True,
         deterministic=False,
@@ -61,7 +68,7 @@ def hindsight_spec(factory: str, summary: str, optimums_cost: Cost) -> BoundSpec
 
 
 def omniscient_spec(default: bool = False) -> BoundSpec:
-    summary = "The expected best packing when all coins are known"
+    summary = "What a player would earn who knew every outcome in advance"
     factory = "stochmatch_baselines.relaxations.omniscient:omniscient_bound"
     return BoundSpec("omniscient", factory, summary=summary, default=default, deterministic=False)
 
@@ -69,7 +76,7 @@ def omniscient_spec(default: bool = False) -> BoundSpec:
 RANDOM = PolicySpec(
     "random",
     "stochmatch_baselines.orderings.uniform:random_policy",
-    summary="A uniformly random legal edge, while there is one",
+    summary="Picks an allowed edge at random, for as long as there is one",
     default=True,
     suits=_choices_matter,
 )
@@ -77,10 +84,10 @@ GREEDIES = (
     _ranking(
         "greedy",
         "by_probability",
-        summary="By falling p",
+        summary="Picks the edge that is likeliest to exist",
         source=f"{CHEN} §3",
-        guarantee="commit, equal weights: 1/2 of the optimum (Adamczyk 2011; the source proves 1/4)",
+        guarantee="1/2 of the optimum, in the commit model with equal weights (Adamczyk 2011; the source proves 1/4)",
     ),
-    _ranking("greedy-weight", "by_weight", summary="By falling w"),
-    _ranking("greedy-expected", "by_expected_weight", summary="By falling p·w"),
+    _ranking("greedy-weight", "by_weight", summary="Picks the edge with the greatest weight"),
+    _ranking("greedy-expected", "by_expected_weight", summary="Picks the edge with the greatest chance times weight"),
 )

@@ -92,7 +92,8 @@ class PolicySpec(MethodSpec):
     """A named policy, with the arguments of `MethodSpec`. Publish one in the entry-point group `stochmatch.policies`.
 
     Its factory is called with the instance and any options. One with a parameter `model` is told the model's name;
-    or with `needs_settings=True`, the whole `Model`.
+    or with `needs_settings=True`, the whole `Model`. If the options change what it does, `describe` maps them to the
+    summary that a report shows.
 
     Examples:
         >>> from stochmatch_baselines import make_policy
@@ -103,6 +104,7 @@ class PolicySpec(MethodSpec):
     """
 
     needs_settings: bool = False
+    describe: Callable[[dict[str, Any]], str] | None = dataclasses.field(default=None, kw_only=True)
 
     def build(self, instance: BaseInstance, model: Model | str, options: dict[str, Any]) -> Policy:
         """The policy for an instance. Raises `InputError` for an option that the factory does not take."""

@@ -8,3 +8,6 @@ METHODS = {name: folder.METHODS for name, folder in FOLDERS.items()}
 
 # Each model's `ControlVariate`, as "module:Class". A model without one is scored by its expected rewards.
 CONTROL_VARIATES = {name: folder.CONTROL_VARIATE for name, folder in FOLDERS.items()}
+
+# For each model, a function of the instance and the `Model` that names the policy which reports measure gains against.
+PLAIN_RULES = {name: folder.plain_rule for name, folder in FOLDERS.items()}

@@ -15,13 +15,18 @@ _FLAGS = {"withdrawn": "--withdraw", "policy": "--policy", "time_limit": "--time
 @with_shared_flags
 def run(
     shared: Shared,
-    pool: Annotated[Path, Argument(help="The instance or kidney pool.")],
+    pool: Annotated[Path, Argument(metavar="FILE", help="Your graph or kidney pool.")],
     history: Annotated[
         Path | None,
-        Option(help="The probes so far: a table of u, v and outcome; in screening, of donor, recipient and outcome."),
+        Option(
+            help="A table of the probes so far. Its columns are the two ends (u and v, or donor and recipient) and "
+            "outcome, which is success or failure."
+        ),
     ] = None,
-    top: Annotated[int | None, Option(help="Commit: how many probes to list.  [default: 5]", min=1)] = None,
-    episodes: Annotated[int | None, Option(help="Episodes for the expected value, if it is sampled.", min=2)] = None,
+    top: Annotated[
+        int | None, Option(help="How many alternatives to list for the next probe.  [default: 5]", min=1)
+    ] = None,
+    episodes: Annotated[int | None, Option(help="Simulated runs for estimating the final value.", min=2)] = None,
     seed: Seed = 0,
     out: Annotated[
         Path | None, Option(help="Screening: write the tests as a CSV file, to fill in as the history.")
@@ -29,12 +34,21 @@ def run(
     withdraw: Annotated[
         list[str] | None, Option(metavar="ID", help="Screening: a pair or donor who has left. Repeatable.")
     ] = None,
-    policy: Annotated[str | None, Option(help="Screening: what chooses the tests.  [default: planner]")] = None,
+    policy: Annotated[
+        str | None, Option(help="Screening: the policy that chooses the tests.  [default: planner]")
+    ] = None,
     time_limit: Annotated[
-        float | None, Option(metavar="SECONDS", help="Screening: for finding the plan.  [default: 60]", min=0)
+        float | None,
+        Option(metavar="SECONDS", help="Screening: how long to search for the plan.  [default: 60]", min=0),
     ] = None,
 ) -> None:
-    """List the best next probes, or a kidney programme's next crossmatches, given the outcomes so far."""
+    """Say which matches to try next, given the outcomes so far.
+
+    It lists the best next probes, which are tries at one possible match each. With --model screening it lists a
+    kidney programme's next crossmatches, and the best plan of transplants.
+
+    Example: stochmatch advise market.csv --patience 2 --history outcomes.csv
+    """
     from stochmatch_baselines import ScreeningAdvice, advise
     from stochmatch_baselines.advice import find_advice, history_of
     from stochmatch_env import InputError, ScreeningPool

@@ -17,22 +17,34 @@ def run(
     also: Also = None,
     runs: Annotated[
         list[str] | None,
-        Option(metavar="LABEL=POLICY", help="Policies with one label are training runs of one method. Repeatable."),
+        Option(
+            metavar="LABEL=POLICY",
+            help="One training run of a method. Runs with the same label are scored together. Repeatable.",
+        ),
     ] = None,
     versus: Annotated[
-        str | None, Option(metavar="POLICY", help="Take paired differences from this one.  [default: the leader]")
+        str | None, Option(metavar="POLICY", help="The policy to compare the others with.  [default: the best]")
     ] = None,
-    episodes: Annotated[int | None, Option(help="For each instance.  [default: the suite's own]", min=2)] = None,
+    episodes: Annotated[
+        int | None, Option(help="Simulated runs on each graph.  [default: the suite's own]", min=2)
+    ] = None,
     seed: Seed = 0,
     out: Annotated[
-        list[Path] | None, Option(help="Write a .md, .tex, .csv, .json, .pdf or .html file. Repeatable.")
+        list[Path] | None,
+        Option(metavar="FILE", help="Write a .md, .tex, .csv, .json, .pdf or .html file. Repeatable."),
     ] = None,
     json: Json = False,
     jobs: Jobs = None,
     ray: Ray = None,
     store: Store = None,
 ) -> None:
-    """Score policies on a named, frozen suite."""
+    """Score policies on a fixed set of graphs, called a suite.
+
+    A policy's score is its expected reward as a share of the optimum, or else of the tightest upper bound, averaged
+    over the suite.
+
+    Example: stochmatch benchmark --suite commit-tiny-v1 --policy agent --out table.md
+    """
     import stochmatch_env
     from stochmatch_agents.runtime import runs_by_recipe
     from stochmatch_baselines import run_benchmark
@@ -70,9 +82,8 @@ def run(
 
 
 def _list_suites(json: bool) -> None:
+    from stochmatch_baselines.formatting import setting
     from stochmatch_env.suites import PROTOCOLS, suite
-
-    from ..output.tables import setting
 
     rows: list[Row] = []
     for each in map(suite, PROTOCOLS):

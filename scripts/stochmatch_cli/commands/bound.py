@@ -6,20 +6,29 @@ from typing import Annotated
 from typer import Option
 
 from ..flags import Files, Seed, Shared, with_shared_flags
-from ..output.terminal import Row, margin, print_json, print_table, progress_bar
+from ..output.terminal import Row, print_json, print_table, progress_bar
 
 
 @with_shared_flags
 def run(
     shared: Shared,
     files: Files,
-    kind: Annotated[list[str] | None, Option(help="{bounds}. Repeatable.  [default: best]")] = None,
-    exact: Annotated[bool, Option("--exact", help="Enumerate omniscient instead of sampling it.")] = False,
-    episodes: Annotated[int | None, Option(help="Samples for a sampled kind.", min=2)] = None,
+    kind: Annotated[
+        list[str] | None, Option("--kind", metavar="KIND", help="{bounds}. Repeatable.  [default: best]")
+    ] = None,
+    exact: Annotated[bool, Option("--exact", help="Compute omniscient from every outcome, not from samples.")] = False,
+    episodes: Annotated[int | None, Option(help="The number of samples, for a bound that is sampled.", min=2)] = None,
     seed: Seed = 0,
 ) -> None:
-    """Compute what no policy can exceed."""
+    """Compute a reward that no policy can exceed on average.
+
+    The kind best is the tightest proven bound. optimum is exact, for small graphs. hindsight and omniscient are
+    estimated from samples, and the others are quicker but looser.
+
+    Example: stochmatch bound market.csv --kind lp --kind best
+    """
     from stochmatch_baselines import bound
+    from stochmatch_baselines.formatting import margin
     from stochmatch_env import InputError
 
     model, instances = shared.chosen_model(), [shared.load(path) for path in files]

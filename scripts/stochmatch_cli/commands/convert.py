@@ -15,7 +15,7 @@ def run(
     source: Annotated[Path, Argument(help="In any of these formats: {formats}.")],
     target: Annotated[Path, Argument(help="A .json, .csv or .tsv file.")],
 ) -> None:
-    """Write a file as our JSON, or as a table of edges and one of vertices.
+    """Rewrite a file as our JSON, or as CSV tables.
 
     A kidney pool stays a directed pool, unless --as graph or a flag such as --failure-rate asks for its swaps.
     """

@@ -13,33 +13,66 @@ from ..output.terminal import print_json, print_table, progress_bar, say_problem
 @with_shared_flags
 def run(
     shared: Shared,
-    files: Annotated[list[Path] | None, Argument(metavar="[FILE...]", help="Without one, a generated graph.")] = None,
+    files: Annotated[
+        list[Path] | None, Argument(metavar="[FILE...]", help="Your graphs. Without one, a random graph.")
+    ] = None,
     policy: Policies = None,
     also: Also = None,
-    bound: Annotated[list[str] | None, Option(help="A kind of bound to compare with, or none. Repeatable.")] = None,
-    episodes: Annotated[int | None, Option(help="Sample just so many episodes for each policy.", min=2)] = None,
-    precision: Annotated[
-        float | None, Option(help="The wanted half-width as a share of the mean.  [default: 0.002]")
+    bound: Annotated[
+        list[str] | None,
+        Option(
+            metavar="KIND",
+            help="A bound to compare with: {bounds}. Give none for no bound. Repeatable.  [default: those that are "
+            "quick]",
+        ),
     ] = None,
-    seed: Annotated[list[int] | None, Option(help="Repeatable.  [default: 0]", min=0)] = None,
-    exact: Annotated[bool, Option("--exact", help="Enumerate outcomes: deterministic policies, tiny graphs.")] = False,
-    reward: Annotated[str, Option(help="What an episode counts: steady, expected (p·w) or realized.")] = "steady",
-    generator: Annotated[str | None, Option(help="Generate the graph with this generator.")] = None,
+    episodes: Annotated[int | None, Option(help="Play exactly this many episodes with each policy.", min=2)] = None,
+    precision: Annotated[
+        float | None,
+        Option(help="Play enough episodes for this 95% margin of error, as a share of the mean.  [default: 0.002]"),
+    ] = None,
+    seed: Annotated[
+        list[int] | None, Option(metavar="N", help="Random seed. Repeat it for a table with each.  [default: 0]", min=0)
+    ] = None,
+    exact: Annotated[
+        bool,
+        Option(
+            "--exact",
+            help="Follow every outcome instead of sampling. For tiny graphs, and policies that use no randomness.",
+        ),
+    ] = False,
+    reward: Annotated[
+        str,
+        Option(
+            help="How an episode is counted; all have the same mean. realized: the weight matched. expected: chance "
+            "times weight for each probe. steady: the same, with most of the noise removed."
+        ),
+    ] = "steady",
+    generator: Annotated[
+        str | None,
+        Option(help="The kind of random graph to use without a file. `stochmatch generate --help` lists them."),
+    ] = None,
     settings: Settings = None,
     out: Annotated[Path | None, Option(help="Write the results to a .csv or .json file.")] = None,
-    report: Annotated[Path | None, Option(help="Write a self-contained .html page.")] = None,
+    report: Annotated[Path | None, Option(help="Write a report, as one self-contained .html page.")] = None,
     jobs: Jobs = None,
     ray: Ray = None,
     store: Store = None,
 ) -> None:
-    """Score policies against upper bounds."""
+    """Compare policies on a graph, and bound what any could earn.
+
+    A policy is a rule for choosing which possible match (edge) to try (probe) next. The table gives each one's
+    expected reward, from simulated runs (episodes) or exactly. Its last line says how much more any policy could
+    earn.
+
+    Example: stochmatch evaluate market.csv --patience 2 --report market.html
+    """
     from stochmatch_baselines import Experiment
-    from stochmatch_baselines.evaluation import summarise
+    from stochmatch_baselines.evaluation import display_of, standings_table, summarise, summary_notes, summary_title
     from stochmatch_env import InputError
     from stochmatch_env.generators import make_generator
     from stochmatch_env.randomness import Purpose, as_generator, stream
 
-    from ..output import summaries, tables
     from ..output.destinations import REPORT, RESULTS, check_destination
     from ..output.results_file import write_results
 
@@ -67,10 +100,12 @@ def run(
         print_json(rows)
     else:
         for each in comparisons:
-            print_table(*tables.table(each), title=tables.title(each), footer=tables.conclusions(each))
+            title, table, notes = display_of(each)
+            print_table(*table, title=title, footer=notes)
         if summary := summarise(comparisons):
-            title, notes = summaries.title(summary, len(comparisons)), summaries.notes(summary)
-            print_table(summaries.headings(summary), summaries.rows(summary), title=title, footer=notes)
+            print_table(
+                *standings_table(summary), title=summary_title(summary, len(comparisons)), footer=summary_notes(summary)
+            )
     used = {
         name: str(value) if isinstance(value, Path) else value for name, value in vars(shared).items() if name != "json"
     }

@@ -12,13 +12,21 @@ from ..output.terminal import print_json, say
 @with_shared_flags
 def run(
     shared: Shared,
-    generator: Annotated[str | None, Argument(help="{generators}.")] = None,
+    generator: Annotated[
+        str | None,
+        Argument(
+            help="The kind of graph: {generators}. saidman is a kidney pool, which --failure-rate turns into its swaps."
+        ),
+    ] = None,
     settings: Settings = None,
     out: Annotated[Path | None, Option(help="A .json, .csv or .tsv file.  [default: print JSON]")] = None,
     count: Annotated[int, Option(help="Write this many files, numbered, with consecutive seeds.", min=1)] = 1,
     seed: Seed = 0,
 ) -> None:
-    """Make instances. Without --failure-rate, saidman gives the directed pool."""
+    """Make a random graph, or a named example.
+
+    Example: stochmatch generate weighted --set vertices=30 --set edges=60 --out graph.json
+    """
     from stochmatch_env import InputError, ScreeningPool, saidman_pool, save
     from stochmatch_env.errors import check_int
     from stochmatch_env.files import to_json

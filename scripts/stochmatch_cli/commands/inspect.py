@@ -8,7 +8,10 @@ from ..output.terminal import Row, print_json, print_table
 
 @with_shared_flags
 def run(shared: Shared, files: Files) -> None:
-    """Say how each file is read, and count what it holds."""
+    """Say how each file is read, and count what it holds.
+
+    Run it first on a file of your own, and check its last line against what you meant.
+    """
     shared.chosen_model()
     rows = [_describe(path, shared) for path in files]
     if shared.json:

@@ -13,7 +13,11 @@ def run(
     model: Annotated[str | None, Option(help="Only the policies of this model.")] = None,
     json: Json = False,
 ) -> None:
-    """List the policies, with their sources and guarantees."""
+    """List the policies, with their sources and guarantees.
+
+    A policy is a rule for choosing which edge of a graph to probe next. A guarantee is the least that it is proven
+    to earn on average.
+    """
     from stochmatch_baselines import policy_specs
     from stochmatch_env import Model
     from stochmatch_env.escaping import printable
@@ -30,4 +34,5 @@ def run(
                 print(
                     textwrap.fill(printable(f"{label}{text}"), 100, initial_indent="    ", subsequent_indent="      ")
                 )
-    print("\nIn the commit model, NAME+greedy goes on by p·w once NAME stops.")
+    print("\nOptions follow a colon, as in agent:solve=false.")
+    print("In the commit model, NAME+greedy plays NAME until it stops, and then goes on as greedy-expected.")

@@ -30,28 +30,47 @@ def _stored_flags(model: Any, origin: dict[str, Any]) -> dict[str, Any]:
 def run(
     shared: Shared,
     files: Annotated[
-        list[Path] | None, Argument(metavar="[FILE...]", help="Train on these instead of generators.")
+        list[Path] | None, Argument(metavar="[FILE...]", help="Train on these graphs instead of random ones.")
     ] = None,
-    out: Annotated[Path, Option(help="The run's folder, which becomes the checkpoint.")] = Path("runs/agent"),
+    out: Annotated[Path, Option(help="The folder for the trained network, called its checkpoint.")] = Path(
+        "runs/agent"
+    ),
     preset: Annotated[
-        str | None, Option(help="quick (minutes; the default) or shipped (the pretrained weights).")
+        str | None,
+        Option(help="The size of the run: quick takes minutes, and shipped rebuilds our own agent.  [default: quick]"),
     ] = None,
     stage: Annotated[
-        str | None, Option(help="imitation, rl or both.  [default: imitation; --steps asks for rl]")
+        str | None,
+        Option(
+            help="How to learn: imitation, rl (reinforcement learning) or both.  [default: imitation, unless --steps "
+            "is given]"
+        ),
     ] = None,
-    graphs: Annotated[int | None, Option(help="Imitation: graphs to label.")] = None,
-    steps: Annotated[int | None, Option(help="Reinforcement learning: environment steps.")] = None,
-    architecture: Annotated[str | None, Option(help="graph (the default), or mlp for the stock network.")] = None,
-    width: Annotated[int | None, Option(help="Of a new graph network.")] = None,
-    depth: Annotated[int | None, Option(help="Its rounds of message passing.")] = None,
-    init: Annotated[str | None, Option(metavar="PATH", help="Fine-tune this checkpoint, or 'pretrained'.")] = None,
-    generator: Annotated[str | None, Option(help="Train on one generator instead of the mixture.")] = None,
+    graphs: Annotated[int | None, Option(help="How many graphs to solve and imitate.")] = None,
+    steps: Annotated[int | None, Option(help="How many steps of reinforcement learning to take.")] = None,
+    architecture: Annotated[
+        str | None, Option(help="graph is our network, and mlp a plain one to compare with.  [default: graph]")
+    ] = None,
+    width: Annotated[int | None, Option(help="The features that a new network keeps at each end of an edge.")] = None,
+    depth: Annotated[int | None, Option(help="A new network's rounds of message passing.")] = None,
+    init: Annotated[
+        str | None, Option(metavar="PATH", help="Start from this checkpoint, or from our agent with 'pretrained'.")
+    ] = None,
+    generator: Annotated[
+        str | None, Option(help="Train on one kind of random graph, instead of a mixture of many.")
+    ] = None,
     settings: Settings = None,
     seed: Annotated[int | None, Option(help="Random seed.  [default: 0]", min=0)] = None,
     device: Annotated[str | None, Option(help="A torch device.  [default: a GPU if there is one]")] = None,
     resume: Annotated[bool, Option("--resume", help="Go on with the run in --out, under its own settings.")] = False,
 ) -> None:
-    """Train an agent by imitation, reinforcement learning or both."""
+    """Train a neural network to choose the probes.
+
+    By default it imitates the optimal policy on small random graphs. The folder given by --out can then be scored
+    with `stochmatch evaluate --with FOLDER`. This command needs the extra called agents.
+
+    Example: stochmatch train --out runs/quick
+    """
     from stochmatch_agents import TrainSettings, train
     from stochmatch_agents.training import stored_run
     from stochmatch_env import InputError, Model
@@ -89,4 +108,4 @@ def run(
     model = "" if chosen.model == Model() else f" --model {shlex.quote(_model_flag(chosen.model))}"
     command = f"stochmatch evaluate{model} --with {path}"
     footer = f"Kept iteration {best['iteration']}. To see it in the table: {command}"
-    print_table(("stage", "iteration", "seconds", "validation /lp"), rows, footer=[footer])
+    print_table(("stage", "iteration", "seconds", "share of the bound lp"), rows, footer=[footer])

@@ -3,11 +3,12 @@
 from pathlib import Path
 
 from stochmatch_baselines import Crossmatch, PlannedExchange, ScreeningAdvice
+from stochmatch_baselines.formatting import margin, number
 from stochmatch_env.escaping import printable
 from stochmatch_env.files import table_text, write_atomically
 from stochmatch_env.models.screening import HISTORY_COLUMNS
 
-from .terminal import margin, number, print_table
+from .terminal import print_table
 
 CAUTION = "This is a research tool, and not for clinical decisions."
 _OUTCOMES = {None: "", True: "success", False: "failure"}

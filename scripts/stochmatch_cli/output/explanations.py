@@ -1,17 +1,16 @@
-"""What the report says in words: the finding, the settings, and what each name and column means."""
+"""What a page's names, columns and settings mean."""
 
-from stochmatch_baselines import Comparison, bound_specs, paired_difference, policy_specs
+import os
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 
-from .tables import setting
-from .terminal import Row, margin, number
+from stochmatch_baselines import Comparison, bound_specs, policy_specs
+from stochmatch_baselines.catalogue import THEN_GREEDY, resolve
+from stochmatch_baselines.formatting import plus_minus, setting
+from stochmatch_env import InputError, Model, ScreeningPool
 
-_COLUMNS = {
-    "±95%": "half the width of the mean's 95% confidence interval; an exact mean has none",
-    "episodes": "how many were played",
-    "probes": "the edges that an average episode tries",
-    "crossmatches": "the single arcs that an average episode tests; a swap has two",
-    "decision": "the policy's time to choose one action",
-}
+from .terminal import Row
+
 _SHOWN_SETTINGS = {
     "patience": "patience {}",
     "failure_rate": "failure rate {}",
@@ -22,9 +21,22 @@ _SHOWN_SETTINGS = {
     "max_chain": "chains of up to {}",
 }
 _USUAL = {"max_cycle": 2, "max_chain": 0}
+_COLUMNS = {
+    "episodes": "How many times the process was simulated. An exact figure follows every outcome, and needs none",
+    "crossmatches": "The tests of one donor against one recipient, in an average episode",
+    "decision": "The time that the policy takes to choose one action",
+}
+GLOSSARY = {
+    "vertex, edge": "Someone or something to be matched, and a possible match between two of them",
+    "p, w": "An edge's chance of existing, and its weight, which is what the match is worth",
+    "patience": "How many failed probes a vertex tolerates before it leaves",
+    "episode": "One run of the process, from start to end",
+    "bound": "A value that no policy can exceed on average. The optimum is what the best possible policy earns",
+    "paired": "Compared on the same outcomes, which makes a difference more precise",
+}
 
 
-def heading(comparisons: list[Comparison], settings: Row) -> str:
+def heading(comparisons: Sequence[Comparison], settings: Row) -> str:
     model, labels = comparisons[0].model, list(dict.fromkeys(each.label for each in comparisons))
     parts = [setting(model)]
     given = {name: value for name, value in settings.items() if value is not None and value != _USUAL.get(name)}
@@ -34,60 +46,53 @@ def heading(comparisons: list[Comparison], settings: Row) -> str:
 
 
 def unit(comparison: Comparison, settings: Row) -> str:
+    """What the reward counts."""
     instance = comparison.instance
     if instance.kidney:
-        return "points of score" if settings.get("scores") else "transplants"
-    return "matches" if (instance.w == 1).all() else "units of weight"
+        return "points" if settings.get("scores") else "transplants"
+    return "matches" if (instance.w == 1).all() else "total value"
 
 
-def finding(comparison: Comparison, settings: Row) -> str:
-    """One sentence. It names the policy that the certificate does, if there is one."""
-    scores, certificate = comparison.scores, comparison.certificate()
-    if not scores:
-        return "No policy could be scored."
-    name = certificate.policy if certificate else comparison.leader
-    best = scores[name]
-    error = f" ± {margin(best.half_width)}" if best.episodes else ""
-    sentence = f"The policy {name} earns {number(best.mean)}{error} {unit(comparison, settings)} on average"
-    if others := [other for other in scores if other != name]:
-        second = max(others, key=lambda other: scores[other].mean)
-        gap = paired_difference(best, scores[second])
-        is_clear = gap.mean > gap.half_width + 1e-9 * best.mean
-        sentence += f", {gap.mean:.3g} more than {second}" if is_clear else f", which cannot be told from {second}"
-    claim = str(certificate or "")
-    return f"{sentence}; {claim[0].lower()}{claim[1:]}" if claim else f"{sentence}."
+def first_terms(comparison: Comparison) -> str:
+    """The words that a report's lead uses."""
+    probe = "A probe is one try at a match, and a policy is a rule for choosing what to try next."
+    if isinstance(comparison.instance, ScreeningPool):
+        probe = "A crossmatch tests one donor against one recipient, and a policy is a rule for choosing the tests."
+    elif comparison.instance.kidney:
+        probe = "A probe tests a whole exchange of kidneys, and a policy is a rule for choosing what to test next."
+    return f"{probe} A figure with ± is an estimate, with its 95% margin of error. A tie is a gap within that margin."
 
 
-def policy_meanings(names: list[str], model: str) -> dict[str, str]:
-    specs = {spec.name: spec for spec in policy_specs() if model in spec.models}
-    meanings = {}
-    for name in names:
-        spec = specs.get(name.removesuffix("+greedy").partition(":")[0])
-        meaning = "A checkpoint or policy of your own" if spec is None else spec.summary or "A plug-in's policy"
-        meaning += f" ({spec.source})" if spec and spec.source else ""
-        meanings[name] = meaning + ("; then greedily, by p·w" if name.endswith("+greedy") else "")
-    return meanings
+def policy_meanings(names: Iterable[str], model: Model) -> dict[str, str]:
+    return {name: _policy_meaning(name, model) for name in names}
+
+
+def _policy_meaning(name: str, model: Model) -> str:
+    """None of the user's code is run."""
+    typed = name.removesuffix(THEN_GREEDY)
+    is_listed = any(spec.name == typed.partition(":")[0] and model.name in spec.models for spec in policy_specs())
+    meaning = "A policy of your own"
+    if is_listed or os.path.isdir(typed):
+        with suppress(InputError):  # A label for several runs may merely look like a policy.
+            spec, options = resolve(typed, model.name)
+            meaning = spec.describe(options) if spec.describe else spec.summary or "A plug-in's policy"
+            meaning += f" ({spec.source})" if spec.source else ""
+    return meaning + (". It then goes on by chance times weight" if typed != name else "")
+
+
+def bound_summaries(kinds: Iterable[str], model: Model) -> dict[str, str]:
+    summaries = {spec.name: spec.summary for spec in bound_specs() if model.name in spec.models}
+    return {kind: summaries[kind] for kind in kinds if kind in summaries}
 
 
 def bound_meanings(comparison: Comparison) -> dict[str, str]:
-    summaries = {spec.name: spec.summary for spec in bound_specs() if comparison.model.name in spec.models}
-    meanings = {}
+    summaries, meanings = bound_summaries(comparison.bounds, comparison.model), {}
     for kind, bound in comparison.bounds.items():
-        status = "proven" if bound.proven else f"sampled, ± {margin(bound.half_width)}"
-        meanings[kind] = f"{number(bound.value)} ({status}). {summaries.get(kind, '')}"
+        status = "proven" if bound.proven else "sampled"
+        meanings[kind] = f"{plus_minus(bound.value, bound.half_width)}, {status}. {summaries[kind]}"
     return meanings
 
 
-def column_meanings(headings: list[str], comparison: Comparison, settings: Row) -> dict[str, str]:
-    meanings = {"mean": f"what an episode earns on average, in {unit(comparison, settings)}"}
-    if comparison.bounds:
-        meanings[f"/{next(iter(comparison.bounds))} and the like"] = "the mean as a share of that bound"
-    return meanings | {name: meaning for name, meaning in _COLUMNS.items() if name in headings}
-
-
-SHARE = {"share": "a policy's expected reward on an instance, divided by the lowest of these that is known for it"}
-TERMS = {
-    "p, w": "an edge's chance of existing, and what it is worth if it is matched",
-    "patience": "how many failed probes a vertex tolerates",
-    "LP": "a linear program that relaxes the problem, and so is worth at least as much as any policy",
-}
+def column_meanings(headings: Sequence[str]) -> dict[str, str]:
+    shares = {name: f"What the policy earns, divided by the bound {name[1:]}" for name in headings if name[0] == "/"}
+    return shares | {name: meaning for name, meaning in _COLUMNS.items() if name in headings}

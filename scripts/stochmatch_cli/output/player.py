@@ -9,18 +9,25 @@ import numpy as np
 from stochmatch_baselines import Comparison, make_policy
 from stochmatch_baselines.estimation import coin_keys
 from stochmatch_baselines.evaluation import one_by_one, play
-from stochmatch_env import Exchanges
+from stochmatch_env import BaseInstance, Exchanges
 from stochmatch_env.arrays import Array
-from stochmatch_env.escaping import printable
+from stochmatch_env.drawing import graph_svg, packed_positions
+from stochmatch_env.escaping import as_markup, printable
 from stochmatch_env.games import Coins, Mark, new_game
 from stochmatch_env.randomness import Purpose, stream
-from stochmatch_env.rendering import caption, has_arcs, packed_positions, positions, strokes
-
-from .drawings import edge_label, graph_drawing, text
+from stochmatch_env.rendering import caption, diagram_of
 
 MAX_EDGES = 200_000
 _WHOLE_GRAPH = 80  # Lines or vertices. Past this, most of them would only hide the rest.
 _MAX_LINES, _MAX_STEPS = 250, 5000
+_KEYS = {
+    Mark.OPEN: "may be tried",
+    Mark.CLOSED: "cannot be tried now",
+    Mark.SELECTED: "chosen for this round",
+    Mark.CONFIRMED: "passed its test",
+    Mark.FAILED: "failed",
+    Mark.MATCHED: "matched",
+}
 
 
 class _Step(NamedTuple):
@@ -34,24 +41,26 @@ def player(comparison: Comparison) -> str:
     instance = comparison.instance
     if max(instance.num_edges, instance.num_vertices) > MAX_EDGES:
         return f"<p>No episode is drawn past {MAX_EDGES:,} vertices or edges.</p>"
-    steps, every = _episode(comparison), strokes(instance)
+    steps, diagram = _episode(comparison), diagram_of(instance)
+    every = diagram.strokes
     if max(len(every), instance.num_vertices) <= _WHOLE_GRAPH:
-        lines, points, remark = list(range(len(every))), dict(enumerate(positions(instance))), ""
+        lines, points, remark = list(range(len(every))), dict(enumerate(diagram.positions)), ""
     else:
         touched = list(dict.fromkeys(line for step in steps for line, mark in step.marks.items() if mark > Mark.CLOSED))
-        lines, kind = touched[:_MAX_LINES], "arcs" if has_arcs(instance) else "edges"
+        lines, kind = touched[:_MAX_LINES], "arcs" if diagram.directed else "edges"
         points = packed_positions([segment for line in lines for segment in every[line]])
         which = f"the first {len(lines)}" if len(lines) < len(touched) else f"the {len(lines)}"
         remark = f"<p>Of {len(every):,} {kind}, only {which} that this episode tries are drawn.</p>"
     frames = _frames(steps, lines, list(points))
     used = sorted({mark for frame in frames for _, mark in frame["edges"]})
-    keys = " ".join(f'<span class="key m{mark}">{Mark(mark).name.lower()}</span>' for mark in used)
-    return f"""<h3>One episode of {text(comparison.leader)}</h3>{remark}
-<div class="player" data-frames="{text(json.dumps(frames, separators=(",", ":")))}">
+    keys = " ".join(f'<span class="key m{mark}">{_KEYS[Mark(mark)]}</span>' for mark in used)
+    return f"""<h3>One episode of {as_markup(comparison.leader)}</h3>
+<p>Step through one simulated run. Each line is a possible match, with its chance p and its weight w.</p>{remark}
+<div class="player" data-frames="{as_markup(json.dumps(frames, separators=(",", ":")))}">
 <div class="controls"><button class="back">Back</button><button class="next">Next</button>
 <input type="range" min="0" max="{len(frames) - 1}" value="0" aria-label="Step"></div>
-<p class="caption" aria-live="polite"></p>{graph_drawing(instance, lines, points)}
-<p>{keys} A grey vertex is matched, or has no patience left.</p></div>"""
+<p class="caption" aria-live="polite"></p>{graph_svg(diagram, lines, points)}
+<p>{keys}<br>A grey vertex is matched, or has no patience left.</p></div>"""
 
 
 def _frames(steps: list[_Step], lines: list[int], vertices: list[int]) -> list[dict[str, Any]]:
@@ -74,12 +83,17 @@ def _changes(before: Array, now: Array) -> dict[int, int]:
     return dict(zip(changed.tolist(), now[changed].tolist(), strict=True))
 
 
+def _edge_label(instance: BaseInstance, edge: int) -> str:
+    link = " → " if diagram_of(instance).directed else " – "
+    return f"{link.join(instance.edge_ids(edge))} (p = {instance.p[edge]:.3g}, w = {instance.w[edge]:.4g})"
+
+
 def _episode(comparison: Comparison) -> list[_Step]:
     """The evaluation's first episode."""
     instance, game = comparison.instance, new_game(comparison.instance, comparison.model)
     policy = make_policy(comparison.leader, instance, model=comparison.model)
     coins = Coins(coin_keys(comparison.seed, 2)[0])
-    marks, active = np.full(len(strokes(instance)), -1), np.full(instance.num_vertices, -1)
+    marks, active = np.full(len(diagram_of(instance).strokes), -1), np.full(instance.num_vertices, -1)
 
     def step(line: int, event: str, reward: float) -> _Step:
         changes = _changes(marks, game.stroke_marks()), _changes(active, (game.patience > 0).astype(int))
@@ -90,7 +104,7 @@ def _episode(comparison: Comparison) -> list[_Step]:
     policy.reset(stream(comparison.seed, Purpose.POLICY))
     for move in itertools.islice(play([game], [coins], one_by_one(policy)), _MAX_STEPS):
         total += move.payoff.realized
-        edge = "" if move.action == game.stop else f"{edge_label(instance, move.action)} "
+        edge = "" if move.action == game.stop else f"{_edge_label(instance, move.action)} "
         is_line = move.action != game.stop and not isinstance(instance, Exchanges)
         steps.append(step(move.action if is_line else -1, edge + game.narrate(move.action), total))
     return steps

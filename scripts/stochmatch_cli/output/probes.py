@@ -1,9 +1,10 @@
 """A list of the best next probes, on the terminal."""
 
 from stochmatch_baselines import Advice
+from stochmatch_baselines.formatting import margin, number
 from stochmatch_env import BaseInstance, ScreeningPool
 
-from .terminal import margin, number, print_table
+from .terminal import print_table
 
 _SWAPS = "Each row is a whole swap, as is each row of a history. For single crossmatches, give --model screening."
 _METHODS = {"exact": "the exact solver", "agent": "the agent"}

@@ -1,81 +1,88 @@
-"""`--report`: one self-contained page."""
+"""`--report`: one self-contained page. It gives the findings first, and the method last."""
 
 from collections.abc import Sequence
 from pathlib import Path
 
-from stochmatch_baselines import Comparison, paired_difference
-from stochmatch_baselines.evaluation import Interval, summarise
+from stochmatch_baselines import Comparison
+from stochmatch_baselines.evaluation import Interval, by_score, display_of, summarise, summary_notes, summary_title
+from stochmatch_baselines.formatting import Table, html_table
 from stochmatch_env import ScreeningPool
+from stochmatch_env.escaping import as_markup
 from stochmatch_env.files import write_atomically
 
-from . import explanations, summaries, tables
-from .drawings import definitions, html_table, interval_chart, text
-from .pages import page, summary_section
+from . import explanations
+from .charts import interval_chart
+from .findings import Findings, summary_lead
+from .pages import definitions, page, paragraph, summary_section, tiles
 from .player import player
 from .programme import programme_parts
-from .terminal import Row, margin
+from .terminal import Row
 
 FORMAT = "stochmatch-report/1"
+_NO_SCORES = "No policy could be scored."
+_SHOWN_ABOVE = "mean", "±95%", "probes"
 
 
 def write_report(path: Path, comparisons: Sequence[Comparison], settings: Row) -> None:
     first, summary = comparisons[0], summarise(comparisons)
-    sections = [_section(each, settings, is_led=not summary and each is first) for each in comparisons]
-    if summary:
-        title = summaries.title(summary, len(comparisons))
-        sections.insert(0, summary_section(title, summary, summaries.notes(summary), first.model.name))
-    lead = summaries.finding(summary) if summary else explanations.finding(first, settings)
-    write_atomically(path, page(FORMAT, explanations.heading(list(comparisons), settings), lead, sections, settings))
-
-
-def _section(comparison: Comparison, settings: Row, *, is_led: bool) -> str:
-    """With `is_led`, the page already opens with its finding."""
-    scores, (headings, cells) = comparison.scores, tables.table(comparison)
-    parts = [f"<h2>{text(tables.title(comparison))}</h2>"]
-    parts += [] if is_led else [f"<p>{text(explanations.finding(comparison, settings))}</p>"]
-    if scores:
-        points = {name: Interval.around(score.mean, score.half_width) for name, score in scores.items()}
-        lines = {
-            kind + (" (sampled)" if not bound.proven else ""): bound.value for kind, bound in comparison.bounds.items()
-        }
-        parts.append(f"<h3>Expected {explanations.unit(comparison, settings)}, with 95% intervals</h3>")
-        parts.append(interval_chart("Expected reward", points, lines))
-    if comparison.bounds:
-        parts.append(
-            "<p>Each dashed line is a bound that no policy's mean can exceed, or a sampled estimate of one.</p>"
-        )
-        parts.append(definitions(explanations.bound_meanings(comparison)))
-    parts += [
-        html_table(headings, cells),
-        definitions(explanations.policy_meanings(list(scores), comparison.model.name)),
-        definitions(explanations.column_meanings(headings, comparison, settings)),
+    findings = [Findings(each, settings) if each.scores else None for each in comparisons]
+    sections = [
+        _section(each, found, is_led=not summary and each is first)
+        for each, found in zip(comparisons, findings, strict=True)
     ]
-    parts += [f"<p>{text(name)} failed: {text(error)}</p>" for name, error in comparison.errors.items()]
-    if len(scores) > 1:
-        leader = comparison.leader
-        gaps = {name: paired_difference(score, scores[leader])[::2] for name, score in scores.items() if name != leader}
-        rows = [
-            _difference(name, *gap, exact=not (scores[name].episodes or scores[leader].episodes))
-            for name, gap in gaps.items()
-        ]
-        parts.append(f"<h3>Paired differences from {text(leader)}, on the same realizations</h3>")
-        parts.append("<p>All policies meet the same outcomes, so a difference is sharper than the means are.</p>")
-        parts += [
-            interval_chart(
-                "Paired differences", {name: Interval.around(*gap) for name, gap in gaps.items()}, {leader: 0.0}
-            ),
-            html_table(("policy", "difference", "±95%", ""), rows),
-        ]
-    if scores and isinstance(comparison.instance, ScreeningPool):
-        parts += programme_parts(comparison, comparison.instance)
-    if scores:
-        parts.append(player(comparison))
-    if certificate := comparison.certificate():
-        parts.append(f"<p><strong>{text(certificate)}</strong></p>")
+    lead = findings[0].lead() if findings[0] else _NO_SCORES
+    if summary:
+        lead = summary_lead(summary)
+        title = summary_title(summary, len(comparisons))
+        sections.insert(0, summary_section(title, summary, summary_notes(summary), first.model))
+    elif findings[0]:
+        sections.insert(0, tiles(findings[0].tiles()) + paragraph(explanations.first_terms(first), "aside"))
+    heading = explanations.heading(comparisons, settings)
+    write_atomically(path, page(FORMAT, heading, lead, sections, first.model, settings))
+
+
+def _section(comparison: Comparison, findings: Findings | None, *, is_led: bool) -> str:
+    """With `is_led`, the page already opens with its findings."""
+    title = "How the policies compare" if is_led else display_of(comparison).title
+    parts = [f"<h2>{as_markup(title)}</h2>"]
+    if not is_led:
+        parts.append(paragraph(findings.lead()) + tiles(findings.tiles()) if findings else paragraph(_NO_SCORES))
+    parts += [paragraph(f"{name} failed: {error}") for name, error in comparison.errors.items()]
+    if findings:
+        described = [*by_score(comparison.scores), *([findings.plain.name] if findings.plain else [])]
+        parts.append(html_table(findings.table()))
+        if findings.plain and findings.plain.score.probes:
+            parts.append(paragraph(f"The plain rule is {findings.plain.name}.", "aside"))
+        parts.append(definitions(explanations.policy_meanings(described, comparison.model)))
+        parts += _against_bounds(comparison, findings.unit)
+        if isinstance(comparison.instance, ScreeningPool):
+            parts += programme_parts(comparison, comparison.instance)
+        parts += [player(comparison), *_method(comparison)]
     return f"<section>{''.join(parts)}</section>"
 
 
-def _difference(name: str, mean: float, half_width: float, *, exact: bool) -> tuple[str, ...]:
-    verdict = "worse" if mean + half_width < 0 else "better" if mean > half_width else "no clear difference"
-    width = "exact" if exact else margin(half_width) if half_width else "no spread seen"
-    return name, f"{mean:+.4g}", width, verdict
+def _against_bounds(comparison: Comparison, unit: str) -> list[str]:
+    scores, bounds = comparison.scores, sorted(comparison.bounds.values(), key=lambda bound: -bound.value)
+    points = {name: Interval.around(scores[name].mean, scores[name].half_width) for name in by_score(scores)}
+    limits = {
+        f"{bound.kind} ({'bound' if bound.proven else 'sampled bound'})": Interval.around(bound.value, bound.half_width)
+        for bound in bounds
+    }
+    meaning = f"Each blue dot is a policy's expected {unit}, with its 95% interval."
+    if bounds:
+        meaning += " Each grey dot is a value that no policy can exceed, or an estimate of one. The lowest is dashed."
+    title = "How much is left to gain" if bounds else "The same figures as a chart"
+    return [f"<h3>{title}</h3>", paragraph(meaning), interval_chart(f"Expected {unit}", points, limits)]
+
+
+def _method(comparison: Comparison) -> list[str]:
+    title, table, _ = display_of(comparison)
+    kept = [column for column, heading in enumerate(table.headings) if heading not in _SHOWN_ABOVE]
+    headings, *rows = ([row[column] for column in kept] for row in (table.headings, *table.rows))
+    return [
+        "<h3>Method</h3>",
+        paragraph(f"{title}. All policies meet the same outcomes, so the gaps between them are paired differences."),
+        definitions(explanations.bound_meanings(comparison)),
+        html_table(Table(headings, rows)),
+        definitions(explanations.column_meanings(headings)),
+    ]

@@ -32,20 +32,6 @@ def print_json(rows: Sequence[Row]) -> None:
     print(json.dumps({"results": rows}, allow_nan=False))
 
 
-def number(value: float) -> str:
-    """Five significant digits, without an exponent at everyday sizes."""
-    return f"{value:,.0f}" if 1e4 <= abs(value) < 1e12 else f"{value:#.5g}"
-
-
-def margin(half_width: float) -> str:
-    return f"{half_width:,.0f}" if 10 <= half_width < 1e12 else f"{half_width:#.2g}" if half_width else "0"
-
-
-def duration(seconds: float) -> str:
-    unit, size = next(((u, s) for u, s in (("s", 1), ("ms", 1e-3), ("µs", 1e-6)) if seconds >= s), ("ns", 1e-9))
-    return f"{seconds / size:.{0 if seconds >= 10 * size else 1}f} {unit}"
-
-
 def print_table(
     headings: Sequence[str],
     rows: Sequence[Sequence[Any]],

@@ -18,4 +18,6 @@ SPEC = ModelSpec(
     stop_is_final=True,
     play_orders=play_orders,
     after_probes=after_probes,
+    summary="Edges are probed one at a time. An edge that exists must be matched, and one that fails costs both ends "
+    "one patience",
 )

@@ -16,4 +16,6 @@ SPEC = ModelSpec(
     vector_env=f"{__name__}.env:vector_env",
     rows=f"{__name__}.rules:OnlineBatch",
     view=view,
+    summary="Buyers arrive at random, one at a time. Each is offered items until she accepts one, is dismissed, or "
+    "runs out of patience",
 )

@@ -16,4 +16,6 @@ SPEC = ModelSpec(
     rows=f"{__name__}.rules:QueryBatch",
     view=view,
     choices_matter=tests_are_limited,
+    summary="Rounds of tests show which edges exist, and commit to nothing. The best matching is then made. Patience "
+    "here is the number of tests that a vertex allows",
 )

@@ -12,4 +12,6 @@ SPEC = ModelSpec(
     vector_env=f"{__name__}.env:vector_env",
     rows=f"{__name__}.rules:RoundsBatch",
     view=view,
+    summary="Each round probes several edges at once, no two at one vertex. An edge that exists must be matched, and "
+    "one that fails costs both ends one patience",
 )

@@ -41,4 +41,6 @@ SPEC = ModelSpec(
     rows=f"{__name__}.rules:ScreeningBatch",
     view=view,
     from_pool=KidneyPool.to_screening,
+    summary="Rounds of crossmatches test single donors against recipients. The cycles and chains of transplants with "
+    "the greatest expected value are then carried out",
 )

@@ -9,10 +9,13 @@ from stochmatch_env import BaseInstance, Model
 from ...graphs.structure import components
 from ...methods.shared_specs import (
     ADAMCZYK,
+    BEST_SUMMARY,
+    BLOSSOM_SUMMARY,
     COSTELLO,
     GREEDIES,
     MAX_LP_EDGES,
     RANDOM,
+    STAR_SUMMARY,
     hindsight_spec,
     omniscient_spec,
     optimal_spec,
@@ -38,6 +41,10 @@ def _exact_cost(instance: BaseInstance, model: Model) -> float:
     return cost
 
 
+def plain_rule(instance: BaseInstance, model: Model) -> str:
+    return "greedy-expected"
+
+
 CONTROL_VARIATE = f"{__name__}.control_variate:StarControlVariate"
 METHODS: tuple[MethodSpec, ...] = (
     RANDOM,
@@ -45,30 +52,31 @@ METHODS: tuple[MethodSpec, ...] = (
     PolicySpec(
         "ranking",
         f"{__name__}.policies.oblivious:Ranking",
-        summary="Vertices in random order try neighbours in one random ranking",
+        summary="Takes the vertices in random order. Each tries its neighbours by one random ranking that all share",
         source=f"{COSTELLO} §1.2",
-        guarantee="bipartite, equal weights, unlimited patience: 0.69 of omniscient",
+        guarantee="0.69 of the bound omniscient, on a bipartite graph with equal weights and unlimited patience",
     ),
     PolicySpec(
         "random-vertex",
         f"{__name__}.policies.oblivious:RandomVertex",
-        summary="Vertices in random order try random neighbours",
+        summary="Takes the vertices in random order. Each tries its neighbours in a random order of its own",
         source=f"{COSTELLO} §1.2",
-        guarantee="equal weights, unlimited patience: 0.50000025 of omniscient",
+        guarantee="0.50000025 of the bound omniscient, with equal weights and unlimited patience",
     ),
     PolicySpec(
         "sampling",
         f"{__name__}.policies.sampling:Sampling",
-        summary="Edges likely to be in a maximum matching, then random bipartitions",
+        summary="First probes the edges that are most often in the largest matching of simulated outcomes. It then "
+        "splits the remaining vertices into two random halves, and matches across them",
         source=f"{COSTELLO} §3",
-        guarantee="equal weights, unlimited patience: 0.573 of omniscient, less the sampling error",
+        guarantee="0.573 of the bound omniscient less the sampling error, with equal weights and unlimited patience",
     ),
     PolicySpec(
         "matching",
         "stochmatch_baselines.orderings.greedy:matching",
-        summary="A heaviest matching under p·w",
+        summary="Probes just one set of edges that share no vertex: the set with the greatest expected weight",
         source=f"{ADAMCZYK} §2.1",
-        guarantee="δ × the part of blossom on edges with p ≥ δ",
+        guarantee="For any δ, δ times what the bound blossom earns on edges with a chance of at least δ",
         default=True,
         deterministic=True,
         cost=quick_up_to(10_000),
@@ -76,80 +84,84 @@ METHODS: tuple[MethodSpec, ...] = (
     PolicySpec(
         "lp-uniform",
         f"{__name__}.policies.lp_based:lp_uniform",
-        summary="LP rounding, uniform order; bipartite only",
+        summary="Draws edges at random as a linear program suggests, and probes them in random order. For bipartite "
+        "graphs only",
         source=f"Bansal et al., as in {ADAMCZYK} §2.1",
-        guarantee="1/3 of lp",
+        guarantee="1/3 of the bound lp",
     ),
     PolicySpec(
         "lp-clocks",
         f"{__name__}.policies.lp_based:lp_clocks",
-        summary="LP rounding, order by random clocks; bipartite only",
+        summary="Draws edges at random as a linear program suggests, and probes them in a random order that favours "
+        "the unlikely ones. For bipartite graphs only",
         source=f"{ADAMCZYK}, Algorithm 1",
-        guarantee="Σ w·p·x·g(p), so 1/3 of lp",
+        guarantee="1/3 of the bound lp, and more if the edges are unlikely",
     ),
     PolicySpec(
         "lp-hybrid",
         f"{__name__}.policies.lp_based:lp_hybrid",
-        summary="lp-clocks or matching, at δ = 0.6; bipartite only",
+        summary="Probes one matching if likely edges carry most of a linear program's value, and else draws edges "
+        "as that program suggests. For bipartite graphs only",
         source=f"{ADAMCZYK} §2.1",
-        guarantee="0.351 of lp",
+        guarantee="0.351 of the bound lp",
     ),
     PolicySpec(
         "lp-patch",
         f"{__name__}.policies.lp_based:lp_patch",
-        summary="Rounds p·x to a matching; bipartite only",
+        summary="Draws one random matching as a linear program suggests, and probes it. For bipartite graphs only",
         source=f"{ADAMCZYK}, Algorithm 2",
-        guarantee="exactly Σ w·p²·x",
+        guarantee="Exactly the program's value with each edge's chance squared",
     ),
     PolicySpec(
         "lp-main",
         f"{__name__}.policies.lp_based:lp_main",
-        summary="The paper's best combination for the graph",
+        summary="Draws edges at random as a linear program suggests, or probes one matching, whichever has the "
+        "better guarantee on this graph",
         source=f"{ADAMCZYK}, Algorithm 3 and §3",
-        guarantee="bipartite: 0.393 of lp; otherwise 0.269 of blossom",
+        guarantee="0.393 of the bound lp on a bipartite graph, and else 0.269 of the bound blossom",
         default=True,
         cost=quick_up_to(5000),
     ),
     PolicySpec(
         "attenuation",
         f"{__name__}.policies.attenuation:Attenuation",
-        summary="In random order, probes each available edge with chance x·exp(−p·x/2), for LP-BIP's x",
+        summary="Goes through the edges in random order, and probes each a little less often than a linear program "
+        "suggests",
         source="Brubach, Grammel, Ma, MacRury and Srinivasan",
-        guarantee="patience of at least 2: 0.382 of lp",
+        guarantee="0.382 of the bound lp, if every patience is at least 2",
         cost=quick_up_to(MAX_LP_EDGES),
     ),
     PolicySpec(
         "lp-order",
         f"{__name__}.policies.lp_based:lp_order",
-        summary="By falling LP value w·x, then by falling p·w",
+        summary="Probes first the heavy edges that a linear program favours, and then the rest by chance times weight",
         default=True,
         deterministic=True,
         cost=quick_up_to(MAX_LP_EDGES),
     ),
     optimal_spec(
-        f"{__name__}.policies.optimal:Optimal", "Exact dynamic programming; small components only", _exact_cost
+        f"{__name__}.policies.optimal:Optimal",
+        "The best possible policy, found by searching every outcome. For small graphs only",
+        _exact_cost,
     ),
     BoundSpec(
         "lp",
         f"{__name__}.bounds.lp:lp_bound",
-        summary="LP-BIP",
+        summary="A linear program in which each vertex keeps to its limits only on average",
         source=f"{ADAMCZYK} §2.1",
         default=True,
         cost=quick_up_to(MAX_LP_EDGES),
     ),
-    BoundSpec("blossom", f"{__name__}.bounds.blossom:blossom_bound", summary="LP-GEN", source=f"{ADAMCZYK} §3"),
-    BoundSpec(
-        "star", f"{__name__}.bounds.star:star_bound", summary="The configuration LP over each vertex's lists of probes"
-    ),
+    BoundSpec("blossom", f"{__name__}.bounds.blossom:blossom_bound", summary=BLOSSOM_SUMMARY, source=f"{ADAMCZYK} §3"),
+    BoundSpec("star", f"{__name__}.bounds.star:star_bound", summary=STAR_SUMMARY),
     BoundSpec(
         "best",
         f"{__name__}.bounds.best:best_bound",
-        summary="Stars, odd sets and exactly solved clusters in one split",
+        summary=BEST_SUMMARY,
         default=True,
     ),
     hindsight_spec(
         f"{__name__}.hindsight.bound:hindsight_bound",
-        "The mean best value when all coins are known, but knowing them is charged for; sampled",
         _exact_cost,
     ),
     omniscient_spec(),

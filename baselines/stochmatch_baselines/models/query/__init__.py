@@ -3,6 +3,7 @@
 import math
 
 from stochmatch_env import BaseInstance, Exchanges, Model
+from stochmatch_env.models.query import uses_untested
 
 from ...methods.shared_specs import (
     BLUM,
@@ -26,50 +27,67 @@ def _exact_cost(instance: BaseInstance, model: Model) -> float:
     return 4.0 ** min(instance.num_edges - _QUICK_EDGES, 100)
 
 
+def plain_rule(instance: BaseInstance, model: Model) -> str:
+    return "no-tests" if uses_untested(instance, model) else "greedy-expected"
+
+
 CONTROL_VARIATE = f"{__name__}.control_variate:QueryControlVariate"
 METHODS: tuple[MethodSpec, ...] = (
     RANDOM,
     *GREEDIES,
     PolicySpec(
+        "no-tests",
+        "stochmatch_baselines.methods.policy:NoProbes",
+        summary="Tests nothing, and carries out the best plan as it stands",
+    ),
+    PolicySpec(
         "naive",
         f"{__name__}.random_schedules:Naive",
-        summary="Each vertex tests R random neighbours",
+        summary="Each vertex tests one random neighbour for each round",
         source=f"{BLUM} §3",
         default=True,
     ),
     PolicySpec(
         "nonadaptive",
         f"{__name__}.nonadaptive:nonadaptive",
-        summary="Tests R disjoint packings, whatever their outcomes",
+        summary="Each round tests the best matching among the untested edges, whatever the earlier results",
         source=f"{BLUM}, Algorithms 2 and 5, §7",
-        guarantee="equal weights, no budget, large R: nearly 1/2 of omniscient; k-sets (2/k)²/(2/k + 1)",
+        guarantee="Nearly 1/2 of the bound omniscient, with equal weights, unlimited tests and many rounds; "
+        "(2/k)²/(2/k + 1) if edges have k vertices",
         default=True,
         deterministic=True,
     ),
     PolicySpec(
         "adaptive",
         f"{__name__}.adaptive:adaptive",
-        summary="Each round tests what would improve the confirmed packing",
+        summary="Each round tests the edges that would improve the best matching among those that have passed",
         source=f"{BLUM}, Algorithms 1, 3 and 4",
-        guarantee="equal weights, no budget, large R: nearly all of omniscient; k-sets 2/k",
+        guarantee="Nearly all of the bound omniscient, with equal weights, unlimited tests and many rounds; 2/k if "
+        "edges have k vertices",
         default=True,
         deterministic=forgets_its_packing,
     ),
     PolicySpec(
         "sampled-matchings",
         f"{__name__}.random_schedules:SampledMatchings",
-        summary="Tests the union of the best packings of R sampled outcomes",
+        summary="Simulates the outcomes once for each round, and tests the best matching of each simulation",
         source="Behnezhad, Derakhshan and Hajiaghayi",
-        guarantee="a graph, equal weights, no budget, large R: nearly all of omniscient",
+        guarantee="Nearly all of the bound omniscient, on a graph with equal weights, unlimited tests and many rounds",
     ),
     optimal_spec(
-        f"{__name__}.optimal:QueryOptimal", "Tries every set of tests in every round; tiny graphs only", _exact_cost
+        f"{__name__}.optimal:QueryOptimal",
+        "The best possible policy, found by trying every set of tests in every round. For tiny graphs only",
+        _exact_cost,
     ),
-    BoundSpec("lp", f"{__name__}.bounds:lp_bound", summary="A fractional packing with x ≤ p"),
+    BoundSpec(
+        "lp",
+        f"{__name__}.bounds:lp_bound",
+        summary="A linear program that uses each edge at most as often as it exists",
+    ),
     BoundSpec(
         "best",
         f"{__name__}.bounds:best_bound",
-        summary="The least of lp, and an LP and stars within the budgets of tests",
+        summary="The lowest of several bounds, which count how often edges exist and how many tests are allowed",
         default=True,
         cost=quick_up_to(MAX_LP_EDGES),
     ),

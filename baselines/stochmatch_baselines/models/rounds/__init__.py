@@ -3,9 +3,12 @@
 from stochmatch_env import BaseInstance, Model
 
 from ...methods.shared_specs import (
+    BEST_SUMMARY,
+    BLOSSOM_SUMMARY,
     CHEN,
     MAX_LP_EDGES,
     RANDOM,
+    STAR_SUMMARY,
     hindsight_spec,
     omniscient_spec,
     optimal_spec,
@@ -22,56 +25,63 @@ def _exact_cost(instance: BaseInstance, model: Model) -> float:
     return 2.0 ** min(excess, 100)
 
 
+def plain_rule(instance: BaseInstance, model: Model) -> str:
+    return "round-greedy"
+
+
 CONTROL_VARIATE = f"{__name__}.control_variate:RoundControlVariate"
 METHODS: tuple[MethodSpec, ...] = (
     RANDOM,
     PolicySpec(
         "round-greedy",
         f"{__name__}.greedy:RoundGreedy",
-        summary="Each round a heaviest matching under p·w",
+        summary="Each round probes the edges with the greatest expected weight in all, with no thought of later rounds",
         source=f"{CHEN} §4, GREEDY_k",
-        guarantee="equal weights: 1/4 of the optimum with unlimited patience, else 1/(4 + 2·p_max/p_min)",
+        guarantee="With equal weights, 1/4 of the optimum if patience is unlimited, and else 1/(4 + 2r), where r is "
+        "the greatest chance over the least",
         default=True,
         deterministic=True,
     ),
     PolicySpec(
         "round-buckets",
         f"{__name__}.greedy:RoundBuckets",
-        summary="round-greedy within one random bucket of probabilities",
+        summary="Keeps only the edges in one random range of chances. Each round probes those with the greatest "
+        "expected weight in all",
         source=f"{CHEN} §4",
-        guarantee="equal weights: 1/O(log n) of the optimum",
+        guarantee="1/O(log n) of the optimum, with n vertices and equal weights",
         default=True,
     ),
     optimal_spec(
-        f"{__name__}.optimal:RoundOptimal", "Tries every matching in every round; tiny graphs only", _exact_cost
+        f"{__name__}.optimal:RoundOptimal",
+        "The best possible policy, found by trying every matching in every round. For tiny graphs only",
+        _exact_cost,
     ),
     BoundSpec(
         "lp",
         f"{__name__}.bounds:lp_bound",
-        summary="LP-BIP with one probe a round at each vertex, and the round's size",
+        summary="A linear program in which vertices and rounds keep to their limits only on average",
         default=True,
         cost=quick_up_to(MAX_LP_EDGES),
     ),
     BoundSpec(
         "blossom",
         f"{__name__}.bounds:blossom",
-        summary="The commit model's, with patience capped at the rounds; never above lp",
+        summary=BLOSSOM_SUMMARY,
     ),
     BoundSpec(
         "star",
         f"{__name__}.bounds:star",
-        summary="The commit model's, with patience capped at the rounds; never above lp",
+        summary=STAR_SUMMARY,
     ),
     BoundSpec(
         "best",
         f"{__name__}.bounds:best",
-        summary="The least of lp, the commit model's best, and a split with shares for each edge and round",
+        summary=BEST_SUMMARY,
         default=True,
         cost=quick_up_to(MAX_LP_EDGES),
     ),
     hindsight_spec(
         f"{__name__}.bounds:hindsight",
-        "The commit model's, with patience capped at the rounds; sampled",
         _exact_cost,
     ),
     omniscient_spec(),

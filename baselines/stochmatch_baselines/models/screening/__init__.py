@@ -1,5 +1,7 @@
 """The screening model's policies and bounds."""
 
+from stochmatch_env import BaseInstance, Model
+
 from ...methods.shared_specs import BLUM, MAX_LP_EDGES, RANDOM, optimal_spec, optimum_spec, quick_up_to
 from ...methods.spec import AdviceSpec, BoundSpec, MethodSpec, PolicySpec
 from .optimal import solving_cost
@@ -13,41 +15,69 @@ def _policy(name: str, factory: str, arcs: int = _QUICK_ARCS, **texts: str | boo
     return PolicySpec(name, f"{__name__}.{factory}", **usual | texts)  # type: ignore[arg-type]
 
 
+def plain_rule(instance: BaseInstance, model: Model) -> str:
+    return "no-tests"
+
+
 CONTROL_VARIATE = f"{__name__}.control_variate:ScreeningControlVariate"
 METHODS: tuple[MethodSpec, ...] = (
-    PolicySpec("no-tests", f"{__name__}.rounds:NoTests", summary="Carries out the best plan untested", default=True),
+    PolicySpec(
+        "no-tests",
+        f"{__name__}.rounds:NoTests",
+        summary="Tests nothing, and carries out the best plan as it stands",
+        default=True,
+    ),
     RANDOM,
-    _policy("plan-arcs", "simple:PlanArcs", summary="Tests the arcs of the best plan on what is known"),
+    _policy(
+        "plan-arcs", "simple:PlanArcs", summary="Tests the donations in the plan that is best on the results so far"
+    ),
     _policy(
         "packings",
         "simple:Packings",
-        summary="Tests one best plan after another, each without the earlier ones' exchanges, whatever the results",
+        summary="Tests the best plan, then the best plan made of other exchanges, and so on, whatever the results",
         source=f"{BLUM} §7",
         needs_settings=True,
     ),
-    _policy("frequent", "simple:Frequent", summary="Tests the arcs that the best plans of sampled outcomes use most"),
+    _policy(
+        "frequent",
+        "simple:Frequent",
+        summary="Simulates the results many times, and tests the donations that the best plans use most often",
+    ),
     _policy(
         "information",
         "information:Information",
         _TINY_ARCS,
-        summary="Greedily, the test that adds most to the best plan's expected value; small pools only",
+        summary="Picks, one by one, the test that adds most to the best plan's expected value. For small pools only",
         source="McElfresh et al.",
     ),
-    _policy("planner", "planner:Planner", summary="The same on the LP, in batches; optimal where that is quick"),
-    optimal_spec(
-        f"{__name__}.optimal:ScreeningOptimal", "Tries every set of tests in every round; tiny pools only", solving_cost
+    _policy(
+        "planner",
+        "planner:Planner",
+        summary="Picks the tests that add most to the best plan's expected value, as estimated from simulated "
+        "results. On a tiny pool it is optimal",
     ),
-    BoundSpec("lp", f"{__name__}.bounds:lp_bound", summary="A flow of transplants with at most p on each arc"),
+    optimal_spec(
+        f"{__name__}.optimal:ScreeningOptimal",
+        "The best possible policy, found by trying every set of tests in every round. For tiny pools only",
+        solving_cost,
+    ),
+    BoundSpec(
+        "lp",
+        f"{__name__}.bounds:lp_bound",
+        summary="A linear program that uses each donation at most as often as it works, in cycles and chains of any "
+        "length",
+    ),
     BoundSpec(
         "best",
         f"{__name__}.bounds:best_bound",
-        summary="The optimum where that is quick, and else lp",
+        summary="The optimum on a tiny pool. Otherwise a linear program that uses each donation at most as often as "
+        "it works",
         cost=quick_up_to(MAX_LP_EDGES),
     ),
     BoundSpec(
         "omniscient",
         f"{__name__}.bounds:omniscient_bound",
-        summary="The expected best plan when every result is known",
+        summary="What a player would earn who knew every outcome in advance",
         default=True,
         deterministic=False,
     ),

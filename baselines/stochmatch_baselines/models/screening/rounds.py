@@ -10,7 +10,7 @@ from stochmatch_env.instances import as_screening_pool
 from stochmatch_env.models.screening import Arcs, chances_given, final_plan_limits, solver_for, usable_arcs
 from stochmatch_env.randomness import Purpose, stream
 
-from ...methods.policy import Policy, stop_action
+from ...methods.policy import NoProbes
 from ...methods.round_policy import RoundPolicy
 
 _LISTED_WORK, _PLAN_WORK, _PLAN_WORK_PER_ARC = 40_000, 2_000_000, 6000  # In the units of `evaluation.budget`.
@@ -36,18 +36,10 @@ def planning_rng() -> np.random.Generator:
     return stream(0, Purpose.PLANNING)
 
 
-class NoTests(Policy):
-    deterministic = True
-
-    def __init__(self, instance: BaseInstance) -> None:
-        pass
-
+class NoTests(NoProbes):
     def _known_value(self, instance: BaseInstance, model: Model) -> float:
         pool = as_screening_pool(instance)
         return solver_for(pool).plan(pool.p, final_plan_limits(pool)).value
-
-    def act(self, observation: Observation) -> int:
-        return stop_action(observation)
 
 
 class ScreeningPolicy(RoundPolicy):

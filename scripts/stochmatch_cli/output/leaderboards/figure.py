@@ -5,10 +5,10 @@ import math
 from typing import TYPE_CHECKING, Any
 
 from stochmatch_baselines.benchmark import ALL
+from stochmatch_baselines.evaluation import yardstick_name
 from stochmatch_env.escaping import printable
 
-from .. import summaries
-from ..drawings import shortened
+from ..charts import shortened
 from .sheet import FORMAT, Sheet
 
 if TYPE_CHECKING:
@@ -42,7 +42,7 @@ def _draw(sheet: Sheet) -> "Figure":
     grid[0].set_yticks(range(len(sheet.policies)), [shortened(printable(policy)) for policy in sheet.policies])
     grid[0].set_ylim(len(sheet.policies) - 0.5, -0.5)
     figure.suptitle(sheet.title)
-    figure.supxlabel(f"Share of {summaries.yardstick(sheet.summary)}, with 95% intervals")
+    figure.supxlabel(f"Share of {yardstick_name(sheet.summary)}, with 95% intervals")
     return figure
 
 

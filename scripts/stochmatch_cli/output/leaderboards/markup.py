@@ -2,9 +2,10 @@
 
 import re
 
+from stochmatch_baselines.formatting import Table
 from stochmatch_env.escaping import printable
 
-from .sheet import BY_FAMILY, FORMAT, Sheet, Table
+from .sheet import BY_FAMILY, FORMAT, Sheet
 
 _SAFE_AS_CODE = re.compile(r"[\w./:=+,() -]+")
 _LATEX = {

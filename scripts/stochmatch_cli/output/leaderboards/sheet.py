@@ -1,24 +1,16 @@
 """A leaderboard in words and cells, which every format shows."""
 
-from typing import NamedTuple
-
 from stochmatch_baselines import Leaderboard
-from stochmatch_baselines.benchmark import ALL, summaries_of
-from stochmatch_baselines.evaluation import Interval
+from stochmatch_baselines.benchmark import ALL, suite_title, summaries_of
+from stochmatch_baselines.evaluation import Interval, standings_table, summary_notes
+from stochmatch_baselines.formatting import Table, with_margin
 
-from .. import summaries
-from ..tables import setting, with_margin
 from ..terminal import Row
 
 FORMAT = "stochmatch-benchmark/1"
 BY_FAMILY = "Shares by family, ± the longer side of the 95% interval"
 _FINGERPRINT_DIGITS = 12
-_CAVEATS = {"query-v1": " Its yardsticks called best are estimates, up to 1.1% below a proven bound."}
-
-
-class Table(NamedTuple):
-    headings: list[str]
-    rows: list[list[str]]  # Each begins with a policy.
+_CAVEATS = {"query-v1": " This suite's bounds called best are only estimates, up to 1.1% below a proven bound."}
 
 
 class Sheet:
@@ -30,11 +22,11 @@ class Sheet:
         self.shares: dict[str, dict[str, Interval]] = {
             family: {each.policy: each.share for each in summary.standings} for family, summary in families.items()
         }
-        self.title = f"{suite.name}: {len(suite)} instances, {suite.summary}; {setting(suite.model)}"
+        self.title = suite_title(suite)
         self.settings: Row = {"suite": suite.name, "fingerprint": suite.fingerprint}
         self.settings |= {"episodes": board.episodes, "exact": board.exact, "seed": board.seed}
-        self.notes = [*summaries.notes(self.summary), self._method()]
-        self.overall = Table(summaries.headings(self.summary), summaries.rows(self.summary))
+        self.notes = [*summary_notes(self.summary), self._method()]
+        self.overall = standings_table(self.summary)
         self.by_family = Table(["policy", *self.shares], list(map(self._family_row, self.policies)))
 
     def _family_row(self, policy: str) -> list[str]:
@@ -46,7 +38,9 @@ class Sheet:
         played = f"Each policy plays {board.episodes:,} episodes an instance under seed {board.seed}"
         played += ", or is scored exactly if it is deterministic" if board.exact else ""
         sampled = (
-            " Some yardsticks are sampled bounds." if any(not each.proven for each in board.suite.yardsticks) else ""
+            " Some bounds are estimated from samples."
+            if any(not each.proven for each in board.suite.yardsticks)
+            else ""
         )
         sampled += _CAVEATS.get(board.suite.name, "")
         return f"{played}.{sampled} The suite's fingerprint is {board.suite.fingerprint[:_FINGERPRINT_DIGITS]}."

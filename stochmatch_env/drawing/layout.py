@@ -1,13 +1,8 @@
 """Where vertices and edges go in a picture."""
 
-from functools import lru_cache
-
 import numpy as np
 
-from ..arrays import Array
-from ..instances.base import BaseInstance
-from ..instances.screening import ScreeningPool
-from ..instances.sets import Exchanges
+from ..arrays import Array, BoolArray
 
 _MAX_SPRING_VERTICES = 300
 _MAX_RETRIED_VERTICES = 30
@@ -16,23 +11,23 @@ _ASPECT = 1.5
 _BARB, _ASIDE = 7, 2.5  # An arrowhead's length, and how far an arc keeps to its right, in pixels.
 
 
-@lru_cache(maxsize=4)
-def positions(instance: BaseInstance) -> Array:
-    """Points in the unit square: two columns for a market, springs for a small graph, else a circle."""
-    count = instance.num_vertices
-    rates = getattr(instance, "rates", None)
-    if rates is not None:
-        points = np.zeros((count, 2))
-        for x, side in (0.1, ~np.isnan(rates)), (0.9, np.isnan(rates)):
-            points[side] = np.column_stack([np.full(side.sum(), x), np.linspace(1, 0, side.sum())])
-        return points
+def column_positions(is_left: BoolArray) -> Array:
+    """Points in the unit square, in two columns."""
+    points = np.zeros((len(is_left), 2))
+    for x, side in (0.1, is_left), (0.9, ~is_left):
+        points[side] = np.column_stack([np.full(side.sum(), x), np.linspace(1, 0, side.sum())])
+    return points
+
+
+def free_positions(count: int, segments: list[tuple[int, int]]) -> Array:
+    """Points in the unit square for so many vertices: by springs for a small graph, else on a circle."""
     angles = np.arange(count) * 2 * np.pi / max(count, 1)
     points = np.column_stack([np.cos(angles), np.sin(angles)])
-    connected = np.flatnonzero(instance.degree)
+    connected = np.unique(np.array(segments, int))
     if 2 < len(connected) <= _MAX_SPRING_VERTICES:
         import networkx
 
-        graph = networkx.Graph([pair for stroke in strokes(instance) for pair in stroke])
+        graph = networkx.Graph(segments)
         seeds = range(10 if len(connected) <= _MAX_RETRIED_VERTICES else 1)
         layouts = [networkx.spring_layout(graph, k=2 / len(connected) ** 0.5, iterations=80, seed=s) for s in seeds]
         layout = max(layouts, key=lambda each: _clearance(each, list(graph.edges))) if len(seeds) > 1 else layouts[0]
@@ -71,24 +66,6 @@ def _clearance(layout: dict[int, Array], edges: list[tuple[int, int]]) -> float:
     share = ((offset * along).sum(2) / (along**2).sum(1).clip(1e-12)).clip(0, 1)
     distance = np.linalg.norm(offset - share[..., None] * along, axis=2)
     return float(distance.min(where=(np.reshape(list(layout), (-1, 1, 1)) != edges).all(2), initial=np.inf))
-
-
-def has_arcs(instance: BaseInstance) -> bool:
-    return isinstance(instance, Exchanges | ScreeningPool)
-
-
-@lru_cache(maxsize=4)
-def strokes(instance: BaseInstance) -> list[list[tuple[int, int]]]:
-    """The segments of each line that `Game.stroke_marks` colours: an edge, a set's closed loop, or one arc."""
-    if isinstance(instance, Exchanges):
-        members = instance.edges
-        following = np.column_stack([members[:, 1:], np.full(len(members), -1)])
-        heads = np.where(following >= 0, following, members[:, :1])
-        arcs, first = np.unique(instance.coin, return_index=True)
-        ends = members.ravel()[first[arcs >= 0]].tolist(), heads.ravel()[first[arcs >= 0]].tolist()
-        return [[arc] for arc in zip(*ends, strict=True)]
-    rows = ([v for v in row if v >= 0] for row in instance.edges.tolist())
-    return [list(zip(row, row[1:] + (row[:1] if len(row) > 2 else []), strict=False)) for row in rows]
 
 
 def arrow_lines(start: Array, end: Array, clearance: float = 0) -> list[tuple[Array, Array]]:
