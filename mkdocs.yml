@@ -2,8 +2,9 @@ site_name: stochmatch
 strict: true
 use_directory_urls: false
 theme:
-  name: mkdocs
+  name: readthedocs
   highlightjs: false
+extra_css: [site.css]
 hooks: [scripts/manual.py]
 markdown_extensions: [tables, pymdownx.superfences, pymdownx.highlight]
 plugins:
@@ -27,21 +28,28 @@ validation:
   anchors: warn
 nav:
   - Home: index.md
-  - Manual:
-      - benchmark.md
+  - Tutorial: tutorial.md
+  - How to:
       - your-data.md
       - screening.md
+      - evaluating.md
+      - benchmark.md
+      - training.md
+      - extending.md
+      - upgrading.md
+      - CONTRIBUTING.md
+  - Reference:
+      - cli.md
+      - files.md
       - environments.md
       - algorithms.md
-      - scores.md
-      - agents.md
-      - files.md
-      - cli.md
-      - upgrading.md
-  - Figures:
+      - api.md
       - results.md
       - performance.md
-  - API reference: api.md
-  - Developing:
+  - Explanation:
+      - concepts.md
+      - scores.md
+      - bounds.md
+      - agents.md
+      - papers.md
       - architecture.md
-      - CONTRIBUTING.md

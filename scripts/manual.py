@@ -41,9 +41,14 @@ def _table(headings: list[str], rows: Iterable[list[str]]) -> str:
 def with_current_tables(page: str) -> str:
     from stochmatch_baselines import bound_specs, policy_specs
     from stochmatch_env.files import FORMATS
+    from stochmatch_env.games import SPECS
+
+    def described(summary: str, source: str, guarantee: str = "") -> str:
+        return summary + (f" ({source})" if source else "") + (f". *Guarantee:* {guarantee}" if guarantee else "")
 
     def cells(spec: Any) -> list[str]:
-        return [f"`{spec.name}`", ", ".join(spec.models), spec.summary, spec.source]
+        models = "all" if set(spec.models) >= set(SPECS) else ", ".join(spec.models)
+        return [f"`{spec.name}`", models, described(spec.summary, spec.source, spec.guarantee)]
 
     kinds: dict[tuple[str, ...], list[str]] = {}
     for spec in bound_specs():
@@ -51,13 +56,10 @@ def with_current_tables(page: str) -> str:
     order = list(dict.fromkeys(name for name, *_ in kinds))
     bounds = sorted(kinds.items(), key=lambda kind: order.index(kind[0][0]))
     tables = {
-        "policies": _table(
-            ["Policy", "Models", "What it does", "Source", "Guarantee"],
-            ([*cells(spec), spec.guarantee] for spec in policy_specs()),
-        ),
+        "policies": _table(["Policy", "Models", "What it does"], map(cells, policy_specs())),
         "bounds": _table(
-            ["Kind", "Models", "What it is", "Source"],
-            ([f"`{name}`", ", ".join(models), *texts] for (name, *texts), models in bounds),
+            ["Kind", "Models", "What it is"],
+            ([f"`{name}`", ", ".join(models), described(*texts)] for (name, *texts), models in bounds),
         ),
         "formats": _table(
             ["Format", "Usual name", "Notes"],

@@ -9,7 +9,6 @@ import numpy as np
 
 from stochmatch_agents.training.graphs.shapes import draw_ends
 from stochmatch_baselines import paired_difference
-from stochmatch_baselines.formatting import duration
 from stochmatch_env import Instance, Model
 from stochmatch_env.instances import as_graph
 from stochmatch_env.randomness import Purpose, stream
@@ -17,7 +16,6 @@ from stochmatch_env.randomness import Purpose, stream
 from .grid import bound_cells, policy_cells, run_groups, share, tightest, unseen
 from .markdown import print_table, with_margin
 
-NETWORK_ALONE = "agent:solve=false"
 RIVALS = {
     "commit": ("greedy-expected", "greedy-weight", "matching+greedy", "lp-order"),
     "rounds": ("round-greedy",),
@@ -92,16 +90,14 @@ def _unusual() -> Iterator[Case]:
 
 
 def run(arguments: Namespace) -> None:
-    headings = "Case", "Yardstick", "`agent`", "Network alone", "Best baseline", "Its share", "Agent's lead", "Decision"
+    headings = "Case", "Yardstick", "Agent's share", "Best baseline", "Agent's lead"
     for title, cases in ("Three sizes", _sizes()), ("Unusual graphs and settings", _unusual()):
         print_table(title, headings, (_row(case, arguments) for case in cases))
 
 
 def _row(case: Case, arguments: Namespace) -> list[str]:
     rivals, kinds = RIVALS[case.model.name], BOUNDS[case.model.name] if case.episodes else ("optimum",)
-    groups = {
-        name: policy_cells(case.graphs, name, case.episodes, case.model) for name in ("agent", NETWORK_ALONE, *rivals)
-    }
+    groups = {name: policy_cells(case.graphs, name, case.episodes, case.model) for name in ("agent", *rivals)}
     results = run_groups(groups | {kind: bound_cells(case.graphs, kind, case.model) for kind in kinds}, arguments)
     yardstick = tightest(*(results[kind] for kind in kinds))
     shares = {name: share(results[name], yardstick) for name in groups}
@@ -110,14 +106,4 @@ def _row(case: Case, arguments: Namespace) -> list[str]:
     leads, _, margins = gaps.T * 100 / [score.mean for score in results[rival]]
     lead = with_margin(leads.mean(), float(np.linalg.norm(margins)) / len(leads), 2, "+")
     used = ", ".join(sorted({f"`{bound.kind}`" for bound in yardstick}))
-    agent, alone, best = (with_margin(*shares[name][:2]) for name in ("agent", NETWORK_ALONE, rival))
-    return [
-        case.label,
-        used,
-        agent,
-        alone,
-        f"`{rival}`",
-        best,
-        f"{lead}%",
-        duration(shares["agent"].seconds_per_decision),
-    ]
+    return [case.label, used, with_margin(*shares["agent"][:2]), f"`{rival}`", f"{lead}%"]

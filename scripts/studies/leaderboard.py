@@ -18,12 +18,11 @@ from stochmatch_cli.output.terminal import progress_bar
 from stochmatch_env import suite
 from stochmatch_env.files import write_atomically
 
-from .agents import NETWORK_ALONE
 from .grid import bound_cells, run_groups
 
 _COMMIT = "random", "greedy", "greedy-weight", "greedy-expected", "matching", "lp-main", "attenuation", "lp-order"
 POLICIES = {  # The first of each is our own best.
-    "commit-tiny-v1": ("agent", NETWORK_ALONE, "sampling", *_COMMIT),
+    "commit-tiny-v1": ("agent", "agent:solve=false", "sampling", *_COMMIT),
     "commit-medium-v1": ("agent", "agent-search", "sampling", *_COMMIT),
     "commit-large-v1": ("agent", *_COMMIT),
     "kidney-v1": ("agent", "random", "ranking", "matching", "attenuation", "lp-order", "sampling+greedy"),
@@ -71,8 +70,8 @@ def _play(name: str, arguments: Namespace) -> Duel:
     return Duel(sheet, ours, next(each for each in sheet.summary.standings if not each.policy.startswith(best)))
 
 
-def _precisely(mean: float, half_width: float, sign: str = "") -> str:
-    return f"{mean:{sign}.4f}" + (f" ± {np.ceil(1e4 * half_width) / 1e4:.4f}" if half_width else "")
+def _precisely(mean: float, half_width: float) -> str:
+    return f"{mean:+.4f}" + (f" ± {np.ceil(1e4 * half_width) / 1e4:.4f}" if half_width else "")
 
 
 def _summary(duels: list[Duel]) -> str:
@@ -81,10 +80,9 @@ def _summary(duels: list[Duel]) -> str:
         board = sheet.board
         lead = difference(board.shares[ours.policy], board.shares[baseline.policy], board.suite.families)
         row = [board.suite.name, ", ".join(f"`{kind}`" for kind in sheet.summary.yardsticks)]
-        for policy, share, *_ in ours, baseline:
-            row += [f"`{policy}`", _precisely(share.mean, share.half_width)]
-        rows.append([*row, _precisely(lead.mean, lead.half_width, "+")])
-    return markdown_table(Table(["Suite", "Yardstick", "Ours", "Share", "Best baseline", "Share", "Paired lead"], rows))
+        row += [f"`{ours.policy}`", f"`{baseline.policy}`"]
+        rows.append([*row, _precisely(lead.mean, lead.half_width)])
+    return markdown_table(Table(["Suite", "Yardstick", "Our best", "Best baseline", "Our lead in share"], rows))
 
 
 def _suite_section(sheet: Sheet) -> str:

@@ -1,6 +1,7 @@
 """The manual's pictures. Every panel is a state of a real game, played with outcomes that are chosen to show a rule."""
 
 import io
+import itertools
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -111,7 +112,7 @@ _ANIMATION = Story(
         ([0], "Ann refuses 'paint'."),
         ([2], "So does Bo. After two refusals, it is gone."),
         ([1], "Ann accepts 'wire'. That is two matches."),
-        ([], "Would another order have made three?"),
+        ([], "Which order of offers is best on average?"),
     ],
 )
 _PACKAGES = {
@@ -126,13 +127,13 @@ class _Outcomes:
     """Every edge exists but the failing ones. The buyers arrive in the order of their types."""
 
     def __init__(self, story: Story) -> None:
-        self.story = story
+        self.story, self._buyers = story, itertools.count()
 
     def flip(self, coin: int, p: float) -> bool:
         return coin % self.story.instance.num_edges not in self.story.failing
 
     def pick(self, turn: int, cumulative: Array) -> int:
-        return turn
+        return next(self._buyers)
 
 
 def _states(story: Story) -> Iterator[tuple[Game, str]]:

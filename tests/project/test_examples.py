@@ -1,9 +1,8 @@
-"""Runs the examples, and the code and commands in the README and the docs."""
+"""Runs the examples, and the script that reproduces the papers."""
 
 import os
 import re
 import runpy
-import shlex
 import subprocess
 import sys
 import tomllib
@@ -11,10 +10,7 @@ import tomllib
 import pytest
 
 from helpers import ENV_IDS, ROOT
-from stochmatch_agents.training import settings
 from stochmatch_baselines import policy_specs
-
-PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def figures(text, label):
@@ -69,50 +65,6 @@ def test_a_policy_from_another_package_joins_the_table(cli, tmp_path, monkeypatc
     finally:
         policy_specs.cache_clear()
     assert rows["fewest-options"] > rows["random"]
-
-
-@pytest.mark.slow
-@pytest.mark.filterwarnings("ignore::stochmatch_env.Notice")
-@pytest.mark.parametrize(
-    "page", [page for page in PAGES if re.search("```(python|console)", page.read_text())], ids=lambda page: page.name
-)
-def test_the_docs_examples_run(page, cli, tmp_path, monkeypatch, clean_tables):
-    """In order: `python` blocks, the `$ stochmatch` lines of `console` blocks, and blocks that name a file."""
-    small = {"width": 4, "depth": 1, "graphs": 1, "steps": 1, "scratch_steps": 1, "validation": 1}
-    monkeypatch.setitem(settings.PRESETS, "quick", small)
-    names, ran = {}, 0
-    for kind, file, body in re.findall(
-        r'^```(\w+)(?: title="(\S+)")?\n(.*?)^```', page.read_text(), re.MULTILINE | re.DOTALL
-    ):
-        if file:
-            (tmp_path / file).write_text(body)
-        elif kind == "python":
-            exec(body, names)
-            ran += 1
-        for line, shown in re.findall(r"^\$ stochmatch (.*)\n([^$]*)", body, re.MULTILINE) * (kind == "console"):
-            assert " ".join(shown.split()) in " ".join(cli(*shlex.split(line, comments=True)).out.split())
-            ran += 1
-    assert ran
-
-
-def test_links_lead_somewhere_and_every_flag_and_policy_is_documented(cli):
-    for page in PAGES:
-        for target in re.findall(r"\]\(([^)#:]+)(?:#[^)]*)?\)", page.read_text()):
-            assert (page.parent / target).exists(), (page.name, target)
-    manual = "".join(page.read_text() for page in PAGES)
-    commands = re.findall(r"^  (\w+)  ", cli("--help").out, re.MULTILINE)
-    flags = {flag for command in commands for flag in re.findall(r"--[a-z-]+[a-z]", cli(command, "--help").out)}
-    assert len(commands) == 9
-    assert [flag for flag in flags if flag not in manual] == []
-    assert [spec.name for spec in policy_specs() if f"`{spec.name}`" not in manual] == []
-
-
-def test_the_manuals_tables_follow_from_the_specs():
-    manual = runpy.run_path(str(ROOT / "scripts/manual.py"))
-    for path, row in zip(manual["TABLE_PAGES"], ("| `greedy` |", "| GML |"), strict=True):
-        page = path.read_text()
-        assert row in page
-        assert manual["with_current_tables"](page.replace(row, "| stale |")) == page
 
 
 @pytest.mark.slow

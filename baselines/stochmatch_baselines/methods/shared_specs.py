@@ -39,7 +39,7 @@ def _ranking(name: str, function: str, **texts: Any) -> PolicySpec:
 
 
 def optimal_spec(factory: str, summary: str, cost: Cost) -> PolicySpec:
-    texts: dict[str, Any] = {"summary": summary, "guarantee": "No policy earns more"}
+    texts: dict[str, Any] = {"summary": summary, "guarantee": "The optimum"}
     return PolicySpec("optimal", factory, default=True, deterministic=True, cost=cost, needs_settings=True, **texts)
 
 

@@ -1,4 +1,4 @@
-"""Memoised branch and bound for the commit model. docs/algorithms.md proves each pruning rule.
+"""Memoised branch and bound for the commit model. docs/bounds.md proves each pruning rule.
 
 A search is given a *floor*: the caller has no use for a value at or below it. Its *result* is one float:
 
