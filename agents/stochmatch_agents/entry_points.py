@@ -78,7 +78,7 @@ def _describe(options: dict[str, Any]) -> str:
 def _describe_search(options: dict[str, Any]) -> str:
     if options.get("exact") == 0:
         return _describe(options | {"solve": False})
-    return f"{_describe(options | {'solve': True})}. That includes each small part of the graph that play cuts off"
+    return f"{_describe(options | {'solve': True})}. That includes each small part that becomes disconnected"
 
 
 def _suits(instance: BaseInstance, model: Model) -> bool:
@@ -98,7 +98,7 @@ AGENT = PolicySpec(
     "agent",
     _agent,
     tuple(SPECS),
-    _describe({}),
+    f"{_describe({})}. In the screening model it needs a checkpoint of your own",
     describe=_describe,
     default=True,
     fingerprint=_weights,

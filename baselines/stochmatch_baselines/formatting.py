@@ -17,8 +17,14 @@ class Table(NamedTuple):
     rows: Sequence[Sequence[str]]  # Each begins with its name.
 
 
+def _without_noise(value: float) -> float:
+    """So that two figures which differ only by floating-point error are rounded alike."""
+    return float(f"{value:.12g}")
+
+
 def number(value: float) -> str:
     """Five significant digits, without an exponent at everyday sizes."""
+    value = _without_noise(value)
     return f"{value:,.0f}" if 1e4 <= abs(value) < 1e12 else f"{value:#.5g}"
 
 
@@ -28,7 +34,7 @@ def margin(half_width: float) -> str:
 
 def plus_minus(value: float, half_width: float, digits: int = _DIGITS) -> str:
     """A figure and its margin to the same decimal place, with at most so many digits. The margin is rounded up."""
-    size = max(abs(value), half_width)
+    value, size = _without_noise(value), max(abs(value), half_width)
     if size == 0:
         return "0"
     if not _EVERYDAY[0] <= size < _EVERYDAY[1]:

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 INSTANCE_FLAGS = "patience", "failure_rate", "max_cycle", "max_chain", "scores", "failure_by_cpra", "other_failure"
 READING_FLAGS = "vertices", "encoding", "as_", "columns", "probability", "skip_loops", "skip_incomplete", "out_of"
 
-Files = Annotated[list[Path], Argument(metavar="FILE...", help="In any of these formats: {formats}.")]
+Files = Annotated[list[Path], Argument(metavar="FILE", help="In any of these formats: {formats}.")]
 Seed = Annotated[int, Option(help="Random seed.", min=0)]
 Settings = Annotated[
     list[str] | None,
@@ -36,7 +36,7 @@ Policies = Annotated[
 Also = Annotated[
     list[str] | None, Option("--with", metavar="POLICY", help="A policy to score beside the default ones. Repeatable.")
 ]
-Jobs = Annotated[int | None, Option(help="Worker processes.  [default: one for each core, if the work is long]", min=1)]
+Jobs = Annotated[int | None, Option(help="Worker processes.  [default: up to 8, if the work is long]", min=1)]
 Ray = Annotated[str | None, Option(metavar="ADDRESS", help="Do the work on the running Ray cluster at this address.")]
 Store = Annotated[
     Path | None, Option(metavar="FOLDER", help="Save each finished score here, so that a later run can reuse it.")

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from stochmatch_baselines import Experiment, evaluate, run_benchmark
-from stochmatch_baselines.formatting import plus_minus
+from stochmatch_baselines.formatting import number, plus_minus
 from stochmatch_env import Instance, KidneyPool, Model, SetInstance, generate
 
 HOSTILE = "<b>$x$&"
@@ -29,6 +29,11 @@ POOL = KidneyPool([(0, 1), (1, 0), (1, 2), (2, 0)], vertices=[HOSTILE, "b", "c"]
 )
 def test_a_figure_and_its_margin_end_at_the_same_place(value, half_width, text):
     assert plus_minus(value, half_width) == text
+
+
+def test_figures_that_differ_by_floating_point_error_read_the_same():
+    assert number(3.6629500000000004) == number(3.6629499999999995)
+    assert plus_minus(3.6629500000000004, 0) == plus_minus(3.6629499999999995, 0)
 
 
 @given(st.floats(1e-3, 1e9), st.floats(1e-6, 0.5))

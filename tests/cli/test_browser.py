@@ -80,7 +80,7 @@ def test_the_player_steps_through_an_episode_and_ids_stay_text(cli, show):
     page = show()
     assert page.inner_text("h1") == f"{HOSTILE}: commit model, patience 2"
     assert not page.query_selector("img")
-    assert page.inner_text("h1 + p").startswith("The best policy tried is optimal. On average it makes 2 matches")
+    assert page.inner_text("h1 + p").startswith("The policy named optimal does best. On average it makes 2 matches")
     start = strokes(page)
     assert len(set(start)) == 1
     assert page.is_disabled(".back")

@@ -93,12 +93,12 @@ def test_the_report_leads_with_matches_probes_and_the_gain_and_sorts_by_score(cl
     policies = [word for name in ("greedy", "matching", "agent", "optimal") for word in ("--policy", name)]
     lead, table, _ = reported(cli, tmp_path, "a.json", *policies)
     assert lead == (
-        "The best policy tried is optimal. On average it makes 1.4 matches, with a total value of 13.96, from 2.08 "
+        "The policy named optimal does best. On average it makes 1.4 matches, with a total value of 13.96, from 2.08 "
         "probes. It earns 32% more than the plain rule, greedy-expected. It ties with agent. "
-        "No policy earns more than optimal."
+        "It is proven that no policy earns more."
     )
     assert list(table) == ["optimal", "agent", "matching", "greedy"]
-    assert [row["against the best"] for row in table.values()] == ["best", "tie", "−6.9%", "−24%"]
+    assert [row["against the leader"] for row in table.values()] == ["leader", "tie", "−6.9%", "−24%"]
     assert [row["against the plain rule"] for row in table.values()] == ["+32%", "+32%", "+23%", "tie"]
     assert (table["greedy"]["matches"], table["greedy"]["probes"]) == ("1.06", "1.4")
 

@@ -1,5 +1,6 @@
 """Runs the code and commands in the README and the docs, and checks what they show."""
 
+import glob
 import io
 import re
 import runpy
@@ -39,7 +40,8 @@ def follow(page, cli):
             assert body.split() == printed.getvalue().split()
         elif kind == "console":
             for line, shown in re.findall(r"^\$ stochmatch (.*)\n([^$]*)", body, re.MULTILINE):
-                assert " ".join(shown.split()) in " ".join(cli(*shlex.split(line, comments=True)).out.split())
+                words = [name for word in shlex.split(line) for name in sorted(glob.glob(word)) or [word]]
+                assert " ".join(shown.split()) in " ".join(cli(*words).out.split())
     return names
 
 

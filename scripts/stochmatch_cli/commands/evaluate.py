@@ -14,7 +14,7 @@ from ..output.terminal import print_json, print_table, progress_bar, say_problem
 def run(
     shared: Shared,
     files: Annotated[
-        list[Path] | None, Argument(metavar="[FILE...]", help="Your graphs. Without one, a random graph.")
+        list[Path] | None, Argument(metavar="FILE", help="Your graphs. Without one, a random graph.")
     ] = None,
     policy: Policies = None,
     also: Also = None,

@@ -5,6 +5,8 @@ from pathlib import Path
 from ..flags import Files, Shared, with_shared_flags
 from ..output.terminal import Row, print_json, print_table
 
+_LABELS = {"arcs": "arcs among pairs", "two_cycles": "swaps", "three_cycles": "cycles of three"}
+
 
 @with_shared_flags
 def run(shared: Shared, files: Files) -> None:
@@ -19,7 +21,8 @@ def run(shared: Shared, files: Files) -> None:
         return
     for row in rows:
         facts = [
-            (name.replace("_", " "), f"{value:g}" if isinstance(value, float) else value) for name, value in row.items()
+            (_LABELS.get(name, name.replace("_", " ")), f"{value:g}" if isinstance(value, float) else value)
+            for name, value in row.items()
         ]
         print_table(("fact", "value"), facts[3:], title=f"{row['instance']} ({row['file']})", footer=[row["reading"]])
 

@@ -30,7 +30,7 @@ def _stored_flags(model: Any, origin: dict[str, Any]) -> dict[str, Any]:
 def run(
     shared: Shared,
     files: Annotated[
-        list[Path] | None, Argument(metavar="[FILE...]", help="Train on these graphs instead of random ones.")
+        list[Path] | None, Argument(metavar="FILE", help="Train on these graphs instead of random ones.")
     ] = None,
     out: Annotated[Path, Option(help="The folder for the trained network, called its checkpoint.")] = Path(
         "runs/agent"
@@ -106,6 +106,7 @@ def run(
     best = kept[-1] if kept else max(curve, key=lambda point: point["score"])
     path = shlex.quote(str(out) if len(out.parts) > 1 else f"./{out}")
     model = "" if chosen.model == Model() else f" --model {shlex.quote(_model_flag(chosen.model))}"
-    command = f"stochmatch evaluate{model} --with {path}"
+    given_files = " FILE..., with the same flags for reading them, and" if files else ""
+    command = f"stochmatch evaluate{given_files}{model} --with {path}"
     footer = f"Kept iteration {best['iteration']}. To see it in the table: {command}"
     print_table(("stage", "iteration", "seconds", "share of the bound lp"), rows, footer=[footer])

@@ -9,6 +9,7 @@ from stochmatch_baselines.catalogue import THEN_GREEDY, resolve
 from stochmatch_baselines.formatting import plus_minus, setting
 from stochmatch_env import InputError, Model, ScreeningPool
 
+from .crossmatches import CAUTION
 from .terminal import Row
 
 _SHOWN_SETTINGS = {
@@ -26,7 +27,7 @@ _COLUMNS = {
     "crossmatches": "The tests of one donor against one recipient, in an average episode",
     "decision": "The time that the policy takes to choose one action",
 }
-GLOSSARY = {
+_GLOSSARY = {
     "vertex, edge": "Someone or something to be matched, and a possible match between two of them",
     "p, w": "An edge's chance of existing, and its weight, which is what the match is worth",
     "patience": "How many failed probes a vertex tolerates before it leaves",
@@ -34,6 +35,12 @@ GLOSSARY = {
     "bound": "A value that no policy can exceed on average. The optimum is what the best possible policy earns",
     "paired": "Compared on the same outcomes, which makes a difference more precise",
 }
+
+
+def glossary(model: Model) -> dict[str, str]:
+    """A model that plays a pool's arcs has no patience."""
+    terms = {term: meaning for term, meaning in _GLOSSARY.items() if term != "patience" or not model.spec.from_pool}
+    return terms | ({f"{model.name} model": model.spec.summary} if model.spec.summary else {})
 
 
 def heading(comparisons: Sequence[Comparison], settings: Row) -> str:
@@ -60,7 +67,9 @@ def first_terms(comparison: Comparison) -> str:
         probe = "A crossmatch tests one donor against one recipient, and a policy is a rule for choosing the tests."
     elif comparison.instance.kidney:
         probe = "A probe tests a whole exchange of kidneys, and a policy is a rule for choosing what to test next."
-    return f"{probe} A figure with ± is an estimate, with its 95% margin of error. A tie is a gap within that margin."
+    margins = "A figure with ± is an estimate, with its 95% margin of error. A tie is a gap within that margin."
+    caution = f" {CAUTION}" if comparison.instance.kidney else ""
+    return f"{probe} {margins} The command stochmatch advise says what to try first.{caution}"
 
 
 def policy_meanings(names: Iterable[str], model: Model) -> dict[str, str]:

@@ -105,14 +105,14 @@ class Findings:
         if made and self.unit != "matches":
             made += f", with a total value of {figures[self.unit]},"
         achieved = made or f"gives {figures[self.unit]} {self.unit}"
-        who = f"The best policy tried is {self.leader}. On average it"
+        who = f"The policy named {self.leader} does best. On average it"
         if len(self.scores) == 1:
-            who = f"On average, the policy {self.leader}"
+            who = f"On average, the policy named {self.leader}"
         sentences = [f"{who} {achieved} from {figures[self.probes]} {self.probes}.", self._against_plain_rule()]
         tied = [name for name in by_score(self.scores) if self._against_leader(name) == "tie"]
         if tied := [name for name in tied if not self.plain or name != self.plain.name]:
             sentences.append(f"It ties with {listed(tied)}.")
-        return " ".join(filter(None, [*sentences, str(self.comparison.certificate() or "")]))
+        return " ".join(filter(None, [*sentences, self._certificate()]))
 
     def table(self) -> Table:
         """A row for each policy, the best first."""
@@ -125,11 +125,17 @@ class Findings:
             gained = None if policy == self.plain.name else gain(self.scores[policy], self.plain.score)
             row[f"against {self.plain.phrase}"] = str(gained or "")
         if len(self.scores) > 1:
-            row["against the best"] = self._against_leader(policy)
+            row["against the leader"] = self._against_leader(policy)
         return row
 
+    def _certificate(self) -> str:
+        found = self.comparison.certificate()
+        if found and (found.policy, found.headroom, found.confidence) == (self.leader, 0, 1):
+            return "It is proven that no policy earns more."
+        return str(found or "")
+
     def _against_leader(self, policy: str) -> str:
-        return "best" if policy == self.leader else str(gain(self.scores[policy], self.scores[self.leader]) or "tie")
+        return "leader" if policy == self.leader else str(gain(self.scores[policy], self.scores[self.leader]) or "tie")
 
     def _against_plain_rule(self) -> str:
         if self.plain is None:

@@ -25,7 +25,6 @@ def page(format: str, heading: str, finding: str, sections: Sequence[str], model
     for mark in Mark:
         style += f".graph .m{mark.value}{{stroke:{COLOURS[mark]};stroke-width:{WIDTHS[mark]}}}"
         style += f".key.m{mark.value}::before{{border-color:{COLOURS[mark]}}}"
-    terms = explanations.GLOSSARY | ({f"{model.name} model": model.spec.summary} if model.spec.summary else {})
     lead = as_markup(finding).replace(" ± ", "&nbsp;±&nbsp;")
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
     return f"""<!doctype html>
@@ -36,7 +35,7 @@ def page(format: str, heading: str, finding: str, sections: Sequence[str], model
 <title>{as_markup(heading)}</title><style>{style}</style></head>
 <body><h1>{as_markup(heading)}</h1><p class="finding">{lead}</p>
 {"".join(sections)}
-<footer><h2>Terms</h2>{definitions(terms)}<p>Made by stochmatch. Settings: {_listing(settings)}.</p>
+<footer><h2>Terms</h2>{definitions(explanations.glossary(model))}<p>Made by stochmatch. Settings: {_listing(settings)}.</p>
 <p>Versions: {_listing(versions())}.</p></footer>
 <script>{script}</script></body></html>
 """

@@ -54,13 +54,14 @@ def player(comparison: Comparison) -> str:
     frames = _frames(steps, lines, list(points))
     used = sorted({mark for frame in frames for _, mark in frame["edges"]})
     keys = " ".join(f'<span class="key m{mark}">{_KEYS[Mark(mark)]}</span>' for mark in used)
+    grey = "" if comparison.model.spec.from_pool else "<br>A grey vertex is matched, or has no patience left."
     return f"""<h3>One episode of {as_markup(comparison.leader)}</h3>
 <p>Step through one simulated run. Each line is a possible match, with its chance p and its weight w.</p>{remark}
 <div class="player" data-frames="{as_markup(json.dumps(frames, separators=(",", ":")))}">
 <div class="controls"><button class="back">Back</button><button class="next">Next</button>
 <input type="range" min="0" max="{len(frames) - 1}" value="0" aria-label="Step"></div>
 <p class="caption" aria-live="polite"></p>{graph_svg(diagram, lines, points)}
-<p>{keys}<br>A grey vertex is matched, or has no patience left.</p></div>"""
+<p>{keys}{grey}</p></div>"""
 
 
 def _frames(steps: list[_Step], lines: list[int], vertices: list[int]) -> list[dict[str, Any]]:

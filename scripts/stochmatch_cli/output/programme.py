@@ -11,14 +11,14 @@ from stochmatch_env import ScreeningPool
 from stochmatch_env.escaping import as_markup
 
 from .charts import curve_chart
-from .crossmatches import CAUTION, stops_of
+from .crossmatches import stops_of
 from .pages import paragraph
 
 _BUDGET_SHARES = 0.25, 0.5, 1.0
 _MOST_EPISODES = 200
 _MAX_DRAWN_EXCHANGES = 150
 _HIGHLY_SENSITISED = 85
-_CPRA = "A recipient's cPRA (calculated panel-reactive antibody) is the share of donors that she would reject."
+_CPRA = "A recipient's cPRA (calculated panel-reactive antibody) is the share of donors that her antibodies reject."
 _CPRA_BANDS = {"0 to 24%": (0, 25), "25 to 49%": (25, 50), "50 to 74%": (50, 75), "75 to 100%": (75, 101)}
 
 
@@ -47,7 +47,7 @@ def programme_parts(comparison: Comparison, pool: ScreeningPool) -> list[str]:
         _by_cpra(pool, untested, forecasts[-1], name),
         f"<h3>The plan that ends one episode of {as_markup(name)}</h3>",
         _plan_drawing(forecasts[-1].first_plan),
-        paragraph(f"Failures are taken as independent, the pool as static, and a passed test as final. {CAUTION}"),
+        paragraph("Failures are taken as independent, the pool as static, and a passed test as final."),
     ]
 
 

@@ -52,7 +52,8 @@ def _section(comparison: Comparison, findings: Findings | None, *, is_led: bool)
         described = [*by_score(comparison.scores), *([findings.plain.name] if findings.plain else [])]
         parts.append(html_table(findings.table()))
         if findings.plain and findings.plain.score.probes:
-            parts.append(paragraph(f"The plain rule is {findings.plain.name}.", "aside"))
+            plain = f"The plain rule, {findings.plain.name}, is what one would do without planning ahead."
+            parts.append(paragraph(plain, "aside"))
         parts.append(definitions(explanations.policy_meanings(described, comparison.model)))
         parts += _against_bounds(comparison, findings.unit)
         if isinstance(comparison.instance, ScreeningPool):
