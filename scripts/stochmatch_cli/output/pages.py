@@ -35,7 +35,8 @@ def page(format: str, heading: str, finding: str, sections: Sequence[str], model
 <title>{as_markup(heading)}</title><style>{style}</style></head>
 <body><h1>{as_markup(heading)}</h1><p class="finding">{lead}</p>
 {"".join(sections)}
-<footer><h2>Terms</h2>{definitions(explanations.glossary(model))}<p>Made by stochmatch. Settings: {_listing(settings)}.</p>
+<footer><h2>Terms</h2>{definitions(explanations.glossary(model))}
+<p>Made by stochmatch. Settings: {_listing(settings)}.</p>
 <p>Versions: {_listing(versions())}.</p></footer>
 <script>{script}</script></body></html>
 """
