@@ -12,7 +12,6 @@ from stochmatch_agents.runtime.bundles import read_bundle, write_bundle
 from stochmatch_baselines import paired_difference
 from stochmatch_env import Model
 
-from .agents import NETWORK_ALONE
 from .grid import policy_cells, run_groups, unseen
 from .markdown import print_table, with_margin
 
@@ -39,7 +38,7 @@ def run(arguments: Namespace) -> None:
     for (model, family), tuned in zip(CASES, Parallel(arguments.jobs)(runs), strict=True):
         families = [family] if family else _FAMILIES
         graphs = [graph for each in families for graph in unseen(each, _GRAPHS // len(families), **_MEDIUM)]
-        groups = {name: policy_cells(graphs, name, _EPISODES, Model(model)) for name in (tuned, NETWORK_ALONE)}
+        groups = {name: policy_cells(graphs, name, _EPISODES, Model(model)) for name in (tuned, "agent:solve=false")}
         after, before = run_groups(groups, arguments).values()
         gains, _, margins = np.transpose(list(map(paired_difference, after, before))) * 100 / [s.mean for s in before]
         gain = with_margin(gains.mean(), float(np.linalg.norm(margins)) / len(gains), 2, "+")

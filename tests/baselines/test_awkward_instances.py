@@ -40,7 +40,15 @@ def test_edges_that_can_never_be_probed_change_no_policys_value(name, model):
         plain = generate("bipartite", seed=0, vertices=6, edges=6, p=(0.001, 0.02), patience=2)
         cluttered = with_impatient_vertex(plain, range(6))  # This also makes odd cycles.
         plain = plain.replace(vertices=7, patience=cluttered.patience)
-    settings = {"model": Model("query", 1) if model == "query" else model, "episodes": 200, "reward": "expected"}
+    settings = {
+        "model": Model("query", 1, untested=name == "no-tests") if model == "query" else model,
+        "episodes": 200,
+        "reward": "expected",
+    }
+    if name == "no-tests":
+        cluttered = cluttered.replace(
+            w=np.where(np.arange(cluttered.num_edges) < 6, cluttered.w, 0)
+        )  # Else it uses them.
     if model == "query":
         plain, cluttered = (each.replace(p=np.maximum(each.p, 0.9)) for each in (plain, cluttered))
     expected, got = (evaluate(each, name, **settings).returns for each in (plain, cluttered))

@@ -267,22 +267,22 @@ def test_the_other_models_advice_points_here(cli, write):
 
 def test_the_report_shows_the_curve_the_plan_and_the_sensitised(cli, tmp_path):
     pool = saidman_pool(12, 1, seed=2)
-    save(pool._with(ids=tuple(f"<b>{name}" for name in pool.ids)), "a.json")
+    save(pool._with(ids=tuple(f"<i>{name}" for name in pool.ids)), "a.json")
     flags = "--model", "screening", "--failure-by-cpra", "default", "--max-cycle", 3, "--max-chain", 2, "--rounds", 1
     names = "--policy", "plan-arcs", "--policy", "no-tests"
     rows = cli(
         "evaluate", "a.json", *flags, *names, "--round-size", 4, "--episodes", 30, "--report", "r.html", "--json"
     ).rows
     page = (tmp_path / "r.html").read_text()
-    curve = re.findall(r"<tr><td>(\d+\.0)</td><td>([\d.]+)</td>", page)
+    curve = re.findall(r'<tr><td data-heading="crossmatches">(\d+\.0)</td><td[^>]*>([\d.]+)', page)
     assert [tests for tests, _ in curve] == ["0.0", "1.0", "2.0", "4.0"]
     assert rows[0]["crossmatches"] == 4
     assert float(curve[0][1]) == pytest.approx(rows[1]["mean"], abs=1e-3)
     assert float(curve[-1][1]) > float(curve[0][1])
-    counts = re.findall(r"<td>\d+ to \d+%</td><td>(\d+)</td><td>([\d.]+)%", page)
+    counts = re.findall(r">\d+ to \d+%</td><td[^>]*>(\d+)</td><td[^>]*>([\d.]+)%", page)
     assert sum(int(count) * float(share) for count, share in counts) / 100 == pytest.approx(rows[1]["mean"], abs=0.02)
-    assert 'aria-label="The plan"' in page
-    assert "<b>" not in page
+    assert '<p class="exchange">' in page
+    assert "<i>" not in page
 
 
 def test_the_query_report_colours_each_arc_by_its_own_result(cli, tmp_path):
