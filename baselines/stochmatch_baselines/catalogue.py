@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from stochmatch_env import BaseInstance, InputError, Model
 from stochmatch_env.compilation import is_interrupt
 from stochmatch_env.errors import either, notify, option, unknown, wrong_type
-from stochmatch_env.games import as_model, model_spec
+from stochmatch_env.games import as_model, model_spec, without_cost
 from stochmatch_env.options import parse_options
 
 from .methods.bound import Bound, SampleRequest
@@ -183,7 +183,7 @@ def make_policy(
     model = as_model(spec.models[0] if model is None else model)
     model.check(instance)
     policy = spec.build(instance, model, named_options | options)
-    return then_greedy(policy, instance) if name.endswith(THEN_GREEDY) else policy
+    return then_greedy(policy, without_cost(instance, model)[0]) if name.endswith(THEN_GREEDY) else policy
 
 
 def find_advice(model: Model) -> AdviceSpec:

@@ -5,7 +5,9 @@ from typing import Any
 from stochmatch_env.arrays import Array
 from stochmatch_env.pickling import State
 
+from .models.commit.exact.states import GRAPH
 from .models.online.lp_based import OnlineRounding
+from .models.rounds.solver import RoundsSolver
 
 MOVED = {
     # The first release.
@@ -66,13 +68,28 @@ def _online_rounding(policy: Any, state: State) -> State:
 
 
 def _exact_solver(solver: Any, state: State) -> State:
-    """The first release pickled other tables, which are dropped."""
-    return state if "_gain" in state else vars(type(solver)(state["instance"], max_states=state["max_states"]))
+    """Earlier releases pickled other tables, which are dropped."""
+    is_current = "_gain" in state and all(piece.graph.dtype == GRAPH for piece in filter(None, state["_pieces"]))
+    return state if is_current else vars(type(solver)(state["instance"], max_states=state["max_states"]))
 
 
 def _round_optimal(policy: Any, state: State) -> State:
-    """The first release pickled another solver."""
-    return state if "_actions" in state else vars(type(policy)(state["instance"]))
+    """Earlier releases pickled other solvers."""
+    if "_actions" not in state:
+        return vars(type(policy)(state["instance"]))
+    if state["solver"]._graph.dtype != GRAPH:
+        state["solver"] = RoundsSolver(state["instance"], state["solver"]._memo.max_states)
+    return state
 
 
-UPGRADES = {"OnlineRounding": _online_rounding, "ExactSolver": _exact_solver, "RoundOptimal": _round_optimal}
+def _online_solver(solver: Any, state: State) -> State:
+    """Earlier releases numbered the stocks in another way, so the market is solved again."""
+    return state if "_strides" in state else vars(type(solver)(state["instance"]))
+
+
+UPGRADES = {
+    "OnlineRounding": _online_rounding,
+    "ExactSolver": _exact_solver,
+    "RoundOptimal": _round_optimal,
+    "OnlineSolver": _online_solver,
+}

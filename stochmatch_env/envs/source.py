@@ -10,6 +10,7 @@ from ..games import Model, Padding, as_model
 from ..generators.catalogue import Generator, make_generator
 from ..generators.families import RandomGraphs
 from ..instances.base import BaseInstance, as_instance
+from ..instances.vertex_attributes import CAPACITY
 from ..pickling import PickledAsData, State
 from ..randomness import below
 
@@ -52,12 +53,13 @@ class InstanceSource(PickledAsData):
             self.generator = generator
             sample = as_instance(generator(np.random.default_rng(0)))
             model.check(sample)
-            needed = getattr(generator, "padding", None) or Padding.of(sample)
+            size = getattr(generator, "padding", None) or Padding.of(sample)
+            needed = size.with_attributes([*size.attributes, *sample.vertex_attributes])
         self.padding = Padding(
             needed.vertices if max_vertices is None else check_int("max_vertices", max_vertices),
             needed.edges if max_edges is None else check_int("max_edges", max_edges),
             needed.width,
-        )
+        ).with_attributes(needed.attributes)
         for each in self.instances or [sample]:
             self._check_fit(each)
 
@@ -66,12 +68,14 @@ class InstanceSource(PickledAsData):
             "instances": self.instances,
             "generator": self._recipe or self.generator,
             "padding": tuple(self.padding),
+            "attributes": sorted(self.padding.attributes),
         }
 
     @classmethod
     def from_data(cls, data: State) -> Self:
         source = object.__new__(cls)
-        source.instances, source.padding = data["instances"], Padding(*data["padding"])
+        source.instances = data["instances"]
+        source.padding = Padding(*data["padding"]).with_attributes(data.get("attributes", ()))
         if isinstance(data["generator"], tuple):
             name, options = source._recipe = data["generator"]
             source.generator = make_generator(name, **options)
@@ -90,4 +94,7 @@ class InstanceSource(PickledAsData):
         if any(size > room for size, room in zip(Padding.of(instance), self.padding, strict=True)):
             vertices, edges, _ = self.padding
             raise InputError(f"{instance!r} does not fit: raise max_vertices ({vertices}) or max_edges ({edges})")
+        if instance.has_capacities and CAPACITY.name not in self.padding.attributes:
+            cause = "the generator's first instance had none, so the observations have no room for them"
+            raise InputError(f"{instance!r} has capacities, but {cause}: give every instance some")
         return instance

@@ -15,6 +15,7 @@ from .building.options import POOL, FilePath, ReadOptions, expects_pool
 from .decoding.document import Document, NotTextError
 from .formats.catalogue import format_names, read_content
 from .preparation import prepare
+from .sides import BySide, Sides
 from .summary import how_read
 from .tables.columns import Columns
 
@@ -22,6 +23,7 @@ from .tables.columns import Columns
 class Loaded(NamedTuple):
     item: AnyInstance | KidneyPool
     how: str  # A sentence on how the file was read.
+    sides: Sides
 
 
 @contextmanager
@@ -45,13 +47,14 @@ def read_file(path: FilePath, reading: ReadOptions) -> Loaded:
         raise InputError(f"{error}, nor a workbook; the known formats are {format_names()}") from None
     format, builder = read_content(Content(document, reading))
     item = builder.finish()
-    return Loaded(item, how_read(format.name, builder, item))
+    return Loaded(item, how_read(format.name, builder, item), Sides(builder.sides, builder.end_headings))
 
 
 def load(
     path: FilePath,
     *,
-    patience: int | None = None,
+    patience: BySide | None = None,
+    capacity: BySide | None = None,
     failure_rate: float | None = None,
     max_cycle: int = 2,
     max_chain: int = 0,
@@ -72,12 +75,15 @@ def load(
 
     Args:
         path: a table, a graph file or a kidney pool, which may be packed. Its content decides the format.
-        patience: replaces every vertex's own (in a market, every buyer's).
+        patience: replaces every vertex's own, or in the online model every buyer's. A dictionary such as
+            {"worker": 2} is for one side, named by its column's heading; its key "*" stands for every vertex.
+        capacity: the same for the most matches that a vertex can have. In the online model it is the items' stock.
         failure_rate: for a kidney pool, the chance that an arc fails. It makes a pool of a table without any.
         max_cycle: for a kidney pool, the most pairs in a cycle.
         max_chain: for a kidney pool, the most transplants in a chain.
         scores: for a kidney pool, count the file's scores rather than transplants.
-        vertices: a table of `id`, and `patience` and `rate` or a pool's `role`, to go with a table of edges.
+        vertices: a table of `id`, and `patience`, `capacity` and `rate` or a pool's `role`, to go with a table of
+            edges. It may list one side of a market alone.
         encoding: for text that is not Unicode or Windows-1252.
         as_: "graph" for undirected edges over one set of ids; "two-sided" if each end has ids of its own; "pool" for
             arcs from a donor's pair to a recipient's. By default the headings decide, or else it is a graph.
@@ -113,9 +119,13 @@ def load(
         "failure_by_cpra": failure_by_cpra,
         "other_failure": other_failure,
     }
-    item = read_file(path, reading).item
+    return prepare_file(path, read_file(path, reading), model=model, capacity=capacity, **caps, **rates)
+
+
+def prepare_file(path: FilePath, loaded: Loaded, **options: Any) -> AnyInstance:
+    """`prepare`, with the file named in any error."""
     try:
-        return prepare(item, model=model, **caps, **rates)
+        return prepare(loaded.item, sides=loaded.sides, **options)
     except InputError as error:
         raise type(error)(f"{path}: {error}") from None
 

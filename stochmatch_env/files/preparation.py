@@ -1,22 +1,26 @@
 """Applies the options of `load` that do not concern reading, and says where they override the file or do nothing."""
 
+from collections.abc import Mapping
 from typing import Any, cast
 
 import numpy as np
 
-from ..errors import InputError, check_int, notify, option
+from ..errors import InputError, notify, option
 from ..games import Model, as_model
 from ..instances.checks import UNLIMITED
 from ..instances.graph import Instance
 from ..instances.people import Bands
 from ..instances.pool import KidneyPool, mention_chains
 from ..instances.sets import AnyInstance, SetInstance
+from .sides import BySide, Sides, with_sides
 
 
 def prepare(
     item: AnyInstance | KidneyPool,
     *,
-    patience: int | None = None,
+    sides: Sides = Sides(),  # noqa: B008
+    patience: BySide | None = None,
+    capacity: BySide | None = None,
     failure_rate: float | None = None,
     max_cycle: int = 2,
     max_chain: int = 0,
@@ -26,7 +30,11 @@ def prepare(
     model: Model | str = "commit",
 ) -> AnyInstance:
     """Apply `load`'s options."""
+    if capacity is not None and not isinstance(item, Instance):
+        raise InputError(f"{option('capacity')} is for graphs, and not for kidney pools or sets")
     if isinstance(item, KidneyPool):
+        if isinstance(patience, Mapping):
+            raise InputError(f"a kidney pool has no sides, so {option('patience')} must be one number")
         pool = _with_failures(item, failure_rate, failure_by_cpra, other_failure)
         caps = {"max_cycle": max_cycle, "max_chain": max_chain, "scores": scores}
         instance = _from_pool(pool, as_model(model), failure_rate, patience, caps)
@@ -35,17 +43,27 @@ def prepare(
     if (failure_rate, max_cycle, max_chain, scores, failure_by_cpra, other_failure) != (None, 2, 0, False, None, None):
         unused = "the failure rate, scores, and cycle and chain limits do not apply"
         notify(f"{item.name} is not a kidney pool, so {unused}; a table of arcs needs {option('as_', 'pool')}")
-    if patience is None:
+    return _with_limits(item, sides, patience, capacity)
+
+
+def _with_limits(item: AnyInstance, sides: Sides, patience: BySide | None, capacity: BySide | None) -> AnyInstance:
+    """In the online model, patience is the buyers' and capacity is the items'."""
+    rates, everyone = getattr(item, "rates", None), np.ones(item.num_vertices, bool)
+    changes: dict[str, Any] = {}
+    for name, given, own, default, who in (
+        ("patience", patience, item.patience, UNLIMITED, everyone if rates is None else ~np.isnan(rates)),
+        ("capacity", capacity, item.capacity, 1, everyone if rates is None else np.isnan(rates)),
+    ):
+        if given is not None:
+            changes[name] = with_sides(name, given, item, sides, own, who)
+            if ((own != default) & (own != changes[name])).any():
+                notify(f"{item.name}: {option(name)} overrides the vertices' own")
+    if not changes:
         return item
-    check_int("patience", patience)
-    if ((item.patience != UNLIMITED) & (item.patience != patience)).any():
-        notify(f"{item.name}: {option('patience')} overrides the vertices' own")
     if isinstance(item, Instance):
-        return item.replace(
-            patience=patience if item.rates is None else np.where(np.isnan(item.rates), UNLIMITED, patience)
-        )
+        return item.replace(**changes)
     return SetInstance(
-        item.edges, item.p, item.w, patience, vertices=item.ids, name=item.name, **item.vertex_attributes
+        item.edges, item.p, item.w, vertices=item.ids, name=item.name, **item.vertex_attributes | changes
     )
 
 

@@ -1,6 +1,7 @@
 """What a model is: its rules as a `Game`, its settings, and where its chance comes from."""
 
 from .chance import Chance, Coins, draw_index, exists
+from .costs import PROBE_COST, is_worthwhile, probe_cost, without_cost
 from .game import REWARDS, Field, Game, Mark, Padding, Payoff, Snapshot
 from .model import SPECS, Model, ModelSpec, add_spec, as_model, model_spec, models_with, new_game
 from .settings import DEFAULT_ROUNDS, Setting, Settings
@@ -12,6 +13,7 @@ __all__ = [
     "FLIP",
     "MOVE",
     "PICK",
+    "PROBE_COST",
     "REWARDS",
     "SPECS",
     "Chance",
@@ -33,8 +35,11 @@ __all__ = [
     "as_model",
     "draw_index",
     "exists",
+    "is_worthwhile",
     "model_spec",
     "models_with",
     "new_game",
     "note_flip",
+    "probe_cost",
+    "without_cost",
 ]

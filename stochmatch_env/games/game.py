@@ -1,6 +1,7 @@
 """One episode's state and dynamics, apart from Gymnasium."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from enum import IntEnum
 from typing import Any, NamedTuple
 
@@ -9,17 +10,25 @@ from numpy.typing import NDArray
 
 from ..arrays import Array, BoolArray, Observation
 from ..instances.base import MAX_WEIGHT, BaseInstance, as_instance
+from ..instances.vertex_attributes import CAPACITY
 from .chance import Chance
 from .settings import Settings
 
 
-class Padding(NamedTuple):
+class _Size(NamedTuple):
+    vertices: int
+    edges: int
+    width: int = 2  # Vertices in an edge.
+
+
+class Padding(_Size):
     """The size of the observation.
 
     Attributes:
         vertices: the room for vertices.
         edges: the room for edges.
         width: the room for vertices in one edge.
+        attributes: the names of the vertex attributes that some instance uses. They are no part of the tuple.
 
     Examples:
         >>> from stochmatch_env import generate
@@ -27,14 +36,19 @@ class Padding(NamedTuple):
         Padding(vertices=6, edges=6, width=2)
     """
 
-    vertices: int
-    edges: int
-    width: int = 2  # Vertices in an edge.
+    attributes: frozenset[str] = frozenset()
 
     @classmethod
     def of(cls, *instances: BaseInstance) -> "Padding":
         """The least room that fits all of these instances."""
-        return cls(*map(max, zip(*((i.num_vertices, *i.edges.shape) for i in instances), strict=True)))
+        size = cls(*map(max, zip(*((i.num_vertices, *i.edges.shape) for i in instances), strict=True)))
+        return size.with_attributes(name for instance in instances for name in instance.vertex_attributes)
+
+    def with_attributes(self, names: Iterable[str]) -> "Padding":
+        """The same size, with room for these vertex attributes."""
+        padding = Padding(*self)
+        padding.attributes = frozenset(names)
+        return padding
 
 
 class Field(NamedTuple):
@@ -156,19 +170,24 @@ class Game(ABC):
     def fields(cls, padding: Padding, model: Settings) -> dict[str, Field]:
         """The arrays of the observation, by name."""
         vertices, edges, width = padding
-        return {
+        fields = {
             "edges": Field((edges, width), np.int16 if vertices < 2**15 else np.int32, -1, vertices, fill=-1),
             "p": Field((edges,), np.float32, 0, 1),
             "w": Field((edges,), np.float32, 0, MAX_WEIGHT),
             "patience": Field((vertices,), np.int32, 0, max(edges, 1)),
             "action_mask": Field((edges + 1,), np.int8, 0, 1),
         }
+        if CAPACITY.name in padding.attributes:
+            fields["capacity"] = Field((vertices,), np.int32, 0, CAPACITY.most)
+        return fields
 
     def start(self, chance: Chance) -> None:
         """Begin an episode."""
         self.outcome[:] = 0
         self.probes = 0
         self._put(patience=self.instance.capped_patience)
+        if "capacity" in self.state:
+            self._put(capacity=self.instance.capacity)
         self._start(chance)
 
     def step(self, action: int, chance: Chance) -> Payoff:
@@ -193,6 +212,10 @@ class Game(ABC):
         state, self.outcome[:], self.over, self.probes = snapshot
         for name, array in state.items():
             self.state[name][...] = array
+
+    def count_matches(self) -> int:
+        """The matches that have been made."""
+        return int(np.count_nonzero(self.outcome > 0))
 
     def status(self) -> str:
         """What a picture's caption should say besides the reward."""

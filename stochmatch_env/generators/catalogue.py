@@ -14,6 +14,7 @@ from ..instances.graph import Instance
 from ..instances.sets import AnyInstance, SetInstance
 from ..randomness import as_generator
 from . import examples
+from .capacities import WithCapacities
 from .families import FAMILIES, RandomGraphs
 from .hubs import HubGraphs
 from .kidney import Programmes, SaidmanPools
@@ -60,11 +61,13 @@ def make_generator(name: str, /, **options: Any) -> Generator:
     if name not in GENERATORS:
         raise unknown("generator", name, GENERATORS)
     accepted = inspect.signature(GENERATORS[name]).parameters
+    capacity = options.pop("capacity", None)
     for option in options:
         if option not in accepted:
-            raise unknown(f"option of the {name} generator", option, accepted)
+            raise unknown(f"option of the {name} generator", option, [*accepted, "capacity"])
     made = GENERATORS[name](**options)
-    return _Constant(made) if isinstance(made, BaseInstance) else made
+    generator = _Constant(made) if isinstance(made, BaseInstance) else made
+    return generator if capacity is None else WithCapacities(generator, capacity)
 
 
 @overload
@@ -80,7 +83,8 @@ def generate(name: str = "random", *, seed: Seed = None, **options: Any) -> Base
         name: a family such as "weighted", another generator such as "market", or an example such as "k4".
             A suite's name gives a fresh instance of one of its families.
         seed: a whole number or a NumPy generator; None is unpredictable.
-        **options: the generator's own, such as `vertices`, `edges`, `patience`, `p` and `w`.
+        **options: the generator's own, such as `vertices`, `edges`, `patience`, `p` and `w`. Any generator of graphs
+            also takes `capacity`, as one number or a pair (low, high).
 
     Returns:
         An `Instance`; a `SetInstance` for "sets"; `Exchanges` for "saidman" with chains or longer cycles; a

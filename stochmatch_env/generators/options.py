@@ -26,5 +26,9 @@ def number_range(name: str, value: Range, most: float = MAX_WEIGHT) -> tuple[flo
 
 def patience_range(value: Range | None) -> tuple[int, int]:
     """None is unlimited."""
-    low, high = _ends("patience", UNLIMITED if value is None else value)
-    return check_int("patience", low), check_int("patience", high, low)
+    return whole_range("patience", UNLIMITED if value is None else value, UNLIMITED)
+
+
+def whole_range(name: str, value: Range, most: int) -> tuple[int, int]:
+    low, high = _ends(name, value)
+    return check_int(name, low, 0, most), check_int(name, high, low, most)

@@ -4,5 +4,6 @@ from .base import MAX_WEIGHT, as_instance
 from .graph import as_graph
 from .screening import as_screening_pool
 from .sets import parts_of
+from .vertex_attributes import CAPACITY
 
-__all__ = ["MAX_WEIGHT", "as_graph", "as_instance", "as_screening_pool", "parts_of"]
+__all__ = ["CAPACITY", "MAX_WEIGHT", "as_graph", "as_instance", "as_screening_pool", "parts_of"]

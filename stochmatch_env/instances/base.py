@@ -11,7 +11,7 @@ import numpy as np
 from ..arrays import FloatArray, IndexArray, frozen
 from ..drawing import MAX_SHOWN, Diagram, loops, whole_svg
 from ..errors import unknown, wrong_type
-from .vertex_attributes import OPTIONAL, checked_attributes
+from .vertex_attributes import CAPACITY, OPTIONAL, checked_attributes
 
 MAX_WEIGHT = 1e30  # Observations are float32.
 _ATTRIBUTE = "vertex attribute "  # Begins the name of the field that holds one.
@@ -138,8 +138,19 @@ class BaseInstance(Immutable):
 
     @cached_property
     def capped_patience(self) -> IndexArray:
-        """Patience capped at the degree, which changes nothing and keeps it finite."""
-        return frozen(np.minimum(self.patience, self.degree), np.int32)
+        """Patience capped at the degree, which changes nothing and keeps it finite. It is 0 without any capacity."""
+        capped = np.minimum(self.patience, self.degree)
+        return frozen(np.where(self.capacity > 0, capped, 0) if self.has_capacities else capped, np.int32)
+
+    @cached_property
+    def has_capacities(self) -> bool:
+        """Whether some vertex has another capacity than 1."""
+        return CAPACITY.name in self.vertex_attributes
+
+    @cached_property
+    def capacity(self) -> IndexArray:
+        """The most matches that each vertex can have."""
+        return frozen(self.vertex_attribute(CAPACITY.name), np.int32)
 
     def edge_ids(self, edge: int) -> tuple[str, ...]:
         """The ids of an edge's vertices."""

@@ -31,7 +31,8 @@ class Instance(BaseInstance):
         rates: for the online model, each buyer type's expected arrivals; NaN or None marks an item.
         kidney: whether the edges are a kidney pool's exchanges, which the query model may use untested.
         name: a label, which equality ignores.
-        **attributes: each `VertexAttribute` that a registered model declares, for every vertex or one for all.
+        **attributes: `capacity`, the most matches that a vertex can have, and any other `VertexAttribute` that a
+            registered model declares. Each is given for every vertex, or as one number for all.
 
     Raises:
         InputError: for a value out of range, a self-loop, a repeated edge or an unknown vertex.
@@ -100,7 +101,10 @@ class Instance(BaseInstance):
 
     def _diagram(self) -> Diagram:
         is_buyer = None if self.rates is None else ~np.isnan(self.rates)
-        return Diagram(self.ids, loops(self.edges), self._numbers, is_left=is_buyer)
+        names = tuple(
+            name if seats == 1 else f"{seats}× {name}" for name, seats in zip(self.ids, self.capacity, strict=True)
+        )
+        return Diagram(names, loops(self.edges), self._numbers, is_left=is_buyer)
 
     def to_networkx(self) -> "networkx.Graph":
         """Nodes carry `patience`, `rate` and any other attribute that is not at its default.

@@ -49,7 +49,7 @@ class VertexAttribute:
 
     def __post_init__(self) -> None:
         if not (isinstance(self.name, str) and self.name.isidentifier() and self.name.islower()):
-            raise InputError(f"a vertex attribute needs a name in lower case, such as 'capacity', not {self.name!r}")
+            raise InputError(f"a vertex attribute needs a name in lower case, such as 'bonus', not {self.name!r}")
         if not isinstance(self.default, int | float):
             raise wrong_type(f"the default of {self.name}", self.default, "a number")
         if not isinstance(self.headings, tuple) or not all(isinstance(each, str) for each in self.headings):
@@ -77,6 +77,8 @@ class VertexAttribute:
 # Every graph has a field for each of these two.
 PATIENCE = VertexAttribute("patience", math.inf, ("timeout", "t"), whole=True)
 RATE = VertexAttribute("rate", math.nan, ("arrival rate", "arrivals"), most=checks.MAX_HORIZON)
+
+CAPACITY = VertexAttribute("capacity", 1, ("seats",), most=checks.MAX_HORIZON, whole=True)
 
 OPTIONAL: dict[str, VertexAttribute] = {}
 """Those that models have declared. An instance holds one only if some vertex is not at its default."""

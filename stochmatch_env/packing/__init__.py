@@ -1,7 +1,8 @@
 """Deterministic maximum-weight matching and set packing."""
 
+from .b_matching import max_weight_b_matching
 from .highs import Highs
 from .matching import max_weight_matching
 from .sets import max_weight_packing, membership
 
-__all__ = ["Highs", "max_weight_matching", "max_weight_packing", "membership"]
+__all__ = ["Highs", "max_weight_b_matching", "max_weight_matching", "max_weight_packing", "membership"]

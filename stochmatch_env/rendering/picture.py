@@ -81,6 +81,8 @@ def _draw_vertices(canvas: _Canvas, game: Game, points: Array) -> None:
         if labelled:
             canvas.text(x, y, game.instance.ids[v][:12], 11)
             canvas.text(x + 17, y - 16, str(game.patience[v] or ""), 10, COLOURS[Mark.CONFIRMED])
+            if "capacity" in game.state and game.instance.capacity[v] > 1:
+                canvas.text(x + 20, y + 17, f"×{game.state['capacity'][v]}", 10, COLOURS[Mark.MATCHED])
 
 
 def _draw_legend(canvas: _Canvas, shown: list[Mark]) -> None:

@@ -11,19 +11,22 @@ from .style import caption
 _MAX_ROWS = 60
 
 
+def _vertex(game: Game, v: int) -> str:
+    left = (str(game.state[name][v]) for name in ("patience", "capacity") if name in game.state)
+    return f"{printable(game.instance.ids[v])} [{', '.join(left)}]"
+
+
 def draw(game: Game, reward: float) -> str:
     """One line for each edge; on a large graph, the edges where something happened come first."""
     instance, marked = game.instance, game.marks()
     shown = np.sort(np.argsort(marked <= Mark.CLOSED, kind="stable")[:_MAX_ROWS])
     link = " > " if isinstance(instance, Exchanges | ScreeningPool) else " - "
-    labels = [
-        link.join(f"{printable(instance.ids[v])} [{game.patience[v]}]" for v in instance.edges[e] if v >= 0)
-        for e in shown
-    ]
-    width = max(map(len, ["vertices [patience]", *labels]))
+    labels = [link.join(_vertex(game, v) for v in instance.edges[e] if v >= 0) for e in shown]
+    heading = "vertices [patience, capacity]" if "capacity" in game.state else "vertices [patience]"
+    width = max(map(len, [heading, *labels]))
     lines = [
         printable(f"{instance.name}: {caption(game, reward)}"),
-        f"{'edge':>5}  {'vertices [patience]':<{width}}  {'p':>5}  {'w':>8}  state",
+        f"{'edge':>5}  {heading:<{width}}  {'p':>5}  {'w':>8}  state",
     ]
     for e, label in zip(shown, labels, strict=True):
         state = Mark(marked[e]).name.lower()

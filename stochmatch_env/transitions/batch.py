@@ -8,10 +8,10 @@ import numpy as np
 
 from ..arrays import Array, Observation
 from ..compilation import jit, jit_inner, jit_leaf
-from ..games import Chance, Coins, Field, Padding, Payoff, Recorder, Settings
+from ..games import Chance, Coins, Field, Padding, Payoff, Recorder, Settings, probe_cost
 from ..generators.families import RandomGraphs, Recipe, draw_graph
 from ..instances.base import BaseInstance
-from .nodes import DECISION, RESUME, SOLVER, START, STATUS, Graphs
+from .nodes import DECISION, RESUME, SOLVER, START, STATUS, Graphs, pays
 
 UNLIMITED_DRAWS = -1
 NO_LOG = np.zeros((0, 4), np.int64)
@@ -35,12 +35,14 @@ class Batch(ABC):
         self.graphs = Graphs(
             edges=self.state["edges"],
             patience=self.state["patience"],
+            capacity=self.state.get("capacity", np.zeros((count, 0), np.int32)),
             action_mask=self.state["action_mask"],
             p=np.zeros((count, padding.edges)),
             w=np.zeros((count, padding.edges)),
             outcome=np.zeros((count, padding.edges), np.int8),
             cumulative=np.ones((count, 0)),
             status=self.status,
+            cost=probe_cost(model),
         )
 
     @abstractmethod
@@ -55,6 +57,8 @@ class Batch(ABC):
         """Put an instance in the place of episode i, with its patience capped at the degree."""
         shown = self.state["p"], self.state["w"]
         _load(self.graphs, *shown, i, instance.edges, instance.p, instance.w, instance.capped_patience)
+        if "capacity" in self.state:
+            put_padded(self.state["capacity"][i], instance.capacity, 0)
 
     def draw(self, episodes: Array, generator: Any, keys: Array) -> bool:
         """As `load`, for the instances that a generator makes of these keys. False if compiled code cannot do that."""
@@ -117,7 +121,12 @@ class Batch(ABC):
 
     def earned(self, i: int) -> float:
         """The realized reward of episode i so far."""
-        return float(self.graphs.w[i, self.graphs.outcome[i] > 0].sum())
+        graphs = self.graphs
+        return float(graphs.w[i, graphs.outcome[i] > 0].sum() - graphs.cost * np.count_nonzero(graphs.outcome[i]))
+
+    def count_matches(self) -> Array:
+        """Of each episode so far."""
+        return np.count_nonzero(self.graphs.outcome > 0, axis=1)
 
 
 def put_padded(target: Array, values: Array, fill: float) -> None:
@@ -132,6 +141,9 @@ def _show(graphs: Graphs, shown_p: Array, shown_w: Array, i: int, edge_count: in
     for shown, exact in ((shown_p[i], graphs.p[i]), (shown_w[i], graphs.w[i])):
         for e in range(len(shown)):
             shown[e] = exact[e]
+    if graphs.cost:
+        for e in range(edge_count):
+            shown_w[i, e] = graphs.w[i, e] - graphs.cost / graphs.p[i, e] if pays(graphs, i, e) else 0.0
     outcome = graphs.outcome[i]
     for e in range(len(outcome)):
         outcome[e] = 0

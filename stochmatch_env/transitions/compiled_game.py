@@ -6,6 +6,7 @@ import numpy as np
 
 from ..games import Chance, Coins, Game, Padding, Payoff, Recorder, Settings, Snapshot
 from ..instances.base import BaseInstance
+from ..instances.vertex_attributes import OPTIONAL
 from ..pickling import upgraded
 from .batch import Batch
 from .nodes import COIN, DECISION, DRAW, START, STATUS
@@ -82,5 +83,6 @@ class CompiledGame(Game):
     def __setstate__(self, saved: dict[str, Any]) -> None:
         vars(self).update(upgraded(self, saved))
         state = saved["state"]
-        self._allocate(Padding(len(state["patience"]), *state["edges"].shape))
+        size = Padding(len(state["patience"]), *state["edges"].shape)
+        self._allocate(size.with_attributes(OPTIONAL.keys() & state.keys()))
         self.restore((state, saved["outcome"], self.over, self.probes))

@@ -20,7 +20,8 @@ import numpy as np
 
 from ..arrays import Array
 from ..compilation import jit_inline, jit_with
-from ..games import FLIP, PICK, draw_index, exists
+from ..games import FLIP, PICK, draw_index, exists, is_worthwhile
+from . import probing
 
 DECISION, COIN, DRAW, SOLVER = range(4)
 START, RESUME = -1, -2  # The second makes no move, and only draws the outcomes that are due.
@@ -47,12 +48,30 @@ class Graphs(NamedTuple):
 
     edges: Array
     patience: Array
+    capacity: Array  # It has no columns unless the instances have capacities.
     action_mask: Array
     p: Array  # In double precision, which the observation's are not.
     w: Array
     outcome: Array  # As `Game.outcome`.
     cumulative: Array
     status: Array  # Of the type STATUS.
+    cost: float  # Of a probe.
+
+
+@jit_inline
+def pays(graphs: Graphs, i: int, edge: int) -> bool:
+    return is_worthwhile(graphs.p[i, edge], graphs.w[i, edge], graphs.cost)
+
+
+@jit_inline
+def open_paying_edges(graphs: Graphs, i: int, live: Array) -> bool:
+    """Mark the edges that may be probed at the start, and say whether there are any."""
+    edges = graphs.edges[i]
+    probing.open_edges(edges, graphs.patience[i], live)
+    if graphs.cost:
+        for e in range(len(edges)):
+            live[e] &= pays(graphs, i, e)
+    return probing.any_left(live, len(edges))
 
 
 @jit_inline
@@ -75,8 +94,8 @@ def await_probe(graphs: Graphs, i: int, edge: int, coin: int) -> None:
 @jit_inline
 def pay_probe(graphs: Graphs, i: int, success: bool) -> None:
     status = graphs.status[i]
-    status.realized += status.w if success else 0.0
-    status.expected += status.p * status.w
+    status.realized += (status.w if success else 0.0) - graphs.cost
+    status.expected += status.p * status.w - graphs.cost
     graphs.outcome[i, status.edge] = 1 if success else -1
     status.node = DECISION
 

@@ -3,9 +3,16 @@
 import numpy as np
 
 from ..arrays import Array, all_by_row
-from ..compilation import jit_leaf, jit_with
+from ..compilation import jit_inline, jit_leaf, jit_with
+from ..instances.base import BaseInstance
 
-_NOBODY = -2  # Neither a vertex nor padding.
+NO_CAPACITIES = np.zeros(0, np.int32)  # In place of an array of ones, which play then need not keep.
+NOBODY = -2  # Neither a vertex nor padding.
+
+
+def first_capacity(instance: BaseInstance) -> Array:
+    """A fresh array for `apply_outcome`."""
+    return instance.capacity.copy() if instance.has_capacities else NO_CAPACITIES
 
 
 def within_patience(edges: Array, patience: Array) -> Array:
@@ -19,27 +26,38 @@ def available(patience: Array, u: int, v: int) -> bool:
 
 
 @jit_leaf
-def apply_outcome(patience: Array, u: int, v: int, success: bool) -> None:
-    """A success takes both ends out of the market; a failure costs each one patience."""
-    patience[u] = 0 if success else patience[u] - 1
-    patience[v] = 0 if success else patience[v] - 1
+def apply_outcome(patience: Array, capacity: Array, u: int, v: int, success: bool) -> None:
+    """A success costs each end one capacity, and a failure one patience. A vertex that is full has no patience."""
+    if len(capacity) and success:
+        use_capacity(patience, capacity, u)
+        use_capacity(patience, capacity, v)
+    else:
+        patience[u] = 0 if success else patience[u] - 1
+        patience[v] = 0 if success else patience[v] - 1
+
+
+@jit_inline
+def use_capacity(patience: Array, capacity: Array, v: int) -> None:
+    if len(capacity):
+        capacity[v] -= 1
+    if len(capacity) == 0 or capacity[v] == 0:
+        patience[v] = 0
 
 
 @jit_leaf
-def open_edges(edges: Array, patience: Array, live: Array) -> bool:
-    """Mark the edges that may be probed at the start, and say whether there are any. Padding is -1."""
+def open_edges(edges: Array, patience: Array, live: Array) -> None:
+    """Mark the edges whose ends both have patience. Padding is -1."""
     for e in range(len(edges)):
         live[e] = edges[e, 0] >= 0 and available(patience, edges[e, 0], edges[e, 1])
-    return any_left(live, len(edges))
 
 
 @jit_with(_nrt=False, forceinline=True)
-def probe(edges: Array, patience: Array, live: Array, edge: int, success: bool) -> bool:
-    """Apply one probe to `patience` and `live`, and say whether any edge is left."""
+def probe(edges: Array, patience: Array, capacity: Array, live: Array, edge: int, success: bool) -> bool:
+    """Apply one probe to `patience`, `capacity` and `live`, and say whether any edge is left."""
     u, v = edges[edge, 0], edges[edge, 1]
-    apply_outcome(patience, u, v, success)
+    apply_outcome(patience, capacity, u, v, success)
     live[edge] = 0
-    close_at(edges, live, u if patience[u] == 0 else _NOBODY, v if patience[v] == 0 else _NOBODY)
+    close_at(edges, live, u if patience[u] == 0 else NOBODY, v if patience[v] == 0 else NOBODY)
     return any_left(live, len(edges))
 
 

@@ -18,7 +18,8 @@ from stochmatch_env import BaseInstance, InputError
 from stochmatch_env.envs import InstanceSource
 from stochmatch_env.errors import check_path, option, wrong_type
 from stochmatch_env.files import check_writable
-from stochmatch_env.instances import as_instance
+from stochmatch_env.games import probe_cost
+from stochmatch_env.instances import CAPACITY, as_instance
 from stochmatch_env.randomness import Purpose, draw_key, stream
 
 from ..compatibility import with_first_defaults
@@ -144,6 +145,10 @@ class _Run:
             settings = with_first_defaults(settings)
         self.out, self.settings = out, settings
         model, source = settings.model, _source(settings, instances)
+        if probe_cost(model):
+            raise InputError(f"train without {option('probe_cost')}: an agent then plays under any cost")
+        if source and CAPACITY.name in source.padding.attributes:
+            raise InputError("the agents do not support capacity, and would ignore it")
         cut = has_teacher(model) and (settings.imitates or source is None or model.spec.stop_is_final)
         small, large = (Curriculum(model, source, small=each, cut=cut) for each in (True, False))
         # From scratch, learning is much quicker on small graphs.

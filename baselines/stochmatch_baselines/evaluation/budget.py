@@ -43,7 +43,13 @@ def check_precision(precision: Any, episodes: int | None) -> float:
 
 
 def episodes_for(
-    instance: BaseInstance, policy: Policy, model: Model, estimator: ReturnEstimator, precision: float, seed: int
+    instance: BaseInstance,
+    policy: Policy,
+    model: Model,
+    estimator: ReturnEstimator,
+    precision: float,
+    seed: int,
+    most_work: float = math.inf,
 ) -> tuple[int, bool]:
     """The number of episodes, and whether the budget rather than the precision set it."""
 
@@ -59,13 +65,13 @@ def episodes_for(
         spent = decisions * (_DECISION_WORK + _EDGE_WORK * instance.num_edges) + getattr(policy, "_work", 0) - before
         work = estimator.work + spent / 2
     share = _AGENTS_SHARE if isinstance(policy, BatchPolicy) and policy.is_learned else 1
-    budget = min(share * max(_BUDGET_PER_EDGE * instance.num_edges, _BUDGETS[0]), _BUDGETS[1])
+    budget = min(share * max(_BUDGET_PER_EDGE * instance.num_edges, _BUDGETS[0]), _BUDGETS[1], most_work)
     affordable = min(int(budget // work), _MOST_EPISODES)
     trial = int(np.clip(_PILOT_WORK // work, *_PILOT))
     if affordable <= 2 * trial:
         return max(affordable, FEWEST_EPISODES), True
     mean, _, half_width = estimate(estimator.returns(pilot(trial)))
-    swing = greatest_swing(instance, own_weight=estimator.own_weight)
+    swing = greatest_swing(estimator.weighted, own_weight=estimator.own_weight)
     needed = _needed(_MARGIN * trial * half_width**2, MISSABLE * swing, precision * abs(mean)) if mean else 0
     return int(np.clip(needed, trial, affordable - trial)), needed > affordable - trial
 

@@ -100,9 +100,10 @@ def enumerate_policy(instance: BaseInstance, policy: Policy, model: Model, budge
         seconds, decisions = seconds + time.perf_counter() - started, decisions + len(actions)
         for (reached, snapshot), action in zip(current, actions, strict=True):
             probes += reached if action != game.stop else 0.0
-            matched = np.count_nonzero(snapshot[1] > 0)
+            game.restore(snapshot)
+            matched = game.count_matches()
             for probability, payoff in outcomes(partial(replay, game, snapshot, action)):
                 value += reached * probability * payoff.expected
-                matches += reached * probability * float(np.count_nonzero(game.outcome > 0) - matched)
+                matches += reached * probability * (game.count_matches() - matched)
                 arrive(reached * probability)
     return Enumerated(value, probes, matches, seconds / max(decisions, 1))

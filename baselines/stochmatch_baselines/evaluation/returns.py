@@ -7,7 +7,7 @@ import numpy as np
 from stochmatch_env import BaseInstance, Model
 from stochmatch_env.arrays import Array
 from stochmatch_env.errors import unknown
-from stochmatch_env.games import REWARDS
+from stochmatch_env.games import REWARDS, without_cost
 
 from ..estimation.control_variates import ControlVariate, apply_control_variates
 from ..methods.policy import BatchPolicy, Policy
@@ -24,7 +24,7 @@ def check_reward(reward: str) -> None:
 
 def model_control_variates(instance: BaseInstance, model: Model) -> list[ControlVariate]:
     factory = CONTROL_VARIATES.get(model.name)
-    return [pkgutil.resolve_name(factory)(instance, model)] if factory else []
+    return [pkgutil.resolve_name(factory)(*without_cost(instance, model))] if factory else []
 
 
 class ReturnEstimator:
@@ -37,6 +37,11 @@ class ReturnEstimator:
             self.control_variates = model_control_variates(instance, model)
             if isinstance(policy, BatchPolicy):
                 self.control_variates += policy.control_variates()
+
+    @property
+    def weighted(self) -> BaseInstance:
+        """The instance under the weights by which a coin moves the return."""
+        return self._instance if self.reward == "realized" else without_cost(self._instance, self._model)[0]
 
     @property
     def own_weight(self) -> bool:

@@ -11,7 +11,7 @@ import numpy as np
 from stochmatch_env import BaseInstance, Exchanges, InputError, Model, TooLargeError
 from stochmatch_env.arrays import FloatArray
 from stochmatch_env.errors import notify, option, wrong_type
-from stochmatch_env.games import as_model
+from stochmatch_env.games import as_model, without_cost
 from stochmatch_env.randomness import Purpose, stream
 
 from ..catalogue import make_policy
@@ -116,7 +116,7 @@ def evaluate(
     """
     model = as_model(model)
     check_reward(reward)
-    wanted = check_precision(precision, episodes)
+    check_precision(precision, episodes)
     model.check(instance)
     policy = (
         make_policy(policy, instance, model=model)
@@ -127,11 +127,26 @@ def evaluate(
         return _exact(enumerate_policy(instance, policy, model), seed)
     if precision is not None and (score := _cheaply_exact(instance, policy, model, seed)):
         return score
+    return sample(instance, policy, model, episodes, seed, reward, precision)
+
+
+def sample(
+    instance: BaseInstance,
+    policy: Policy,
+    model: Model,
+    episodes: int | None,
+    seed: int,
+    reward: str = "steady",
+    precision: float | None = None,
+    most_work: float = math.inf,
+) -> Score:
+    """As `evaluate`, but never exactly. `most_work` lowers the policy's budget."""
+    wanted = check_precision(precision, episodes)
     estimator, out_of_budget = ReturnEstimator(instance, policy, model, reward), False
     if episodes is None and precision is None and reward != "steady":
         episodes = _PLAIN_EPISODES
     elif episodes is None:
-        episodes, out_of_budget = episodes_for(instance, policy, model, estimator, wanted, seed)
+        episodes, out_of_budget = episodes_for(instance, policy, model, estimator, wanted, seed, most_work)
     score = _sampled(instance, policy, model, estimator, episodes, seed)
     if precision is not None and out_of_budget and score.half_width > wanted * score.mean > 0:
         reached = score.half_width / score.mean
@@ -159,7 +174,7 @@ def _cheaply_exact(instance: BaseInstance, policy: Policy, model: Model, seed: i
     if getattr(policy, "deterministic", False) and instance.num_edges <= _CHEAP_EDGES and instance.edges.shape[1] == 2:
         with suppress(TooLargeError):
             return _exact(enumerate_policy(instance, policy, model, _CHEAP_OUTCOMES), seed)
-    if isinstance(policy, Policy) and (value := policy._known_value(instance, model)) is not None:
+    if isinstance(policy, Policy) and (value := policy._known_value(*without_cost(instance, model))) is not None:
         rollouts = simulate(
             instance, policy, model, coin_keys(seed, _EPISODES_FOR_PROBES), stream(seed, Purpose.POLICY)
         )
@@ -175,11 +190,11 @@ def _sampled(
     )
     returns = estimator.returns(rollouts)
     plain = estimate(returns)
-    rare = rare_effect(instance, rollouts.probes, episodes, plain.mean, own_weight=estimator.own_weight)
+    rare = rare_effect(estimator.weighted, rollouts.probes, episodes, plain.mean, own_weight=estimator.own_weight)
     if rare > max(plain.half_width, DEFAULT_PRECISION * plain.mean):
         effect = f"could move the mean by {rare:.2g}, which the interval allows for"
         notify(f"rare events that {episodes:,} episodes may have missed {effect}")
-    unseen = rare + MISSABLE * greatest_swing(instance, own_weight=estimator.own_weight) / episodes
+    unseen = rare + MISSABLE * greatest_swing(estimator.weighted, own_weight=estimator.own_weight) / episodes
     mean, stderr, half_width = with_allowance(returns, unseen)
     arcs = rollouts.arcs / episodes if isinstance(instance, Exchanges) else None
     score = Score(mean, stderr, half_width, 0.0, rollouts.seconds_per_decision, seed, returns, unseen, arcs)

@@ -48,5 +48,5 @@ def play_side_by_side(
             totals["realized"][episodes] += batch.status["realized"][episodes]
             totals["expected"][episodes] += batch.status["expected"][episodes]
             totals["probes"][episodes] += moves < padding.edges
-    totals["matches"] = np.count_nonzero(batch.graphs.outcome > 0, axis=1)
+    totals["matches"] = batch.count_matches()
     return Trace.interleaved(np.concatenate(log), len(keys))

@@ -9,7 +9,7 @@ import numpy as np
 
 from stochmatch_env import BaseInstance, Chance, Exchanges, Game, Model
 from stochmatch_env.arrays import Array
-from stochmatch_env.games import MOVE, Coins, Recorder, Trace, new_game
+from stochmatch_env.games import MOVE, Coins, Recorder, Trace, is_worthwhile, new_game, probe_cost
 from stochmatch_env.randomness import draw_keys
 
 from ..estimation.control_variates import ControlVariate
@@ -66,8 +66,9 @@ def simulate(
     keys: Array,
     rng: np.random.Generator,
     control_variates: Sequence[ControlVariate] = (),
+    observe: Callable[[Trace], object] = lambda trace: None,
 ) -> Rollouts:
-    """One episode for each key of coins; `rng` is the policy's own."""
+    """One episode for each key of coins; `rng` is the policy's own. `observe` is shown each block of episodes."""
     terms = sum(each.terms for each in control_variates)
     rollouts = Rollouts(np.zeros(len(keys), TOTALS), np.zeros((len(keys), terms)), np.zeros(instance.num_edges, int))
     compiled, plan = is_compiled(policy, model), plan_of(policy)
@@ -83,6 +84,7 @@ def simulate(
         else:
             coins = [Coins(key) for key in keys[block].tolist()]
             trace = play_recorded(instance, policy, model, coins, rng, rollouts, rollouts.totals[block])
+        observe(trace)
         if control_variates:
             rollouts.controls[block] = np.hstack([each.of(trace) for each in control_variates])
         fitting = _EVENTS_AT_ONCE * trace.episodes // (len(trace.events) + 1)
@@ -114,7 +116,7 @@ def play_recorded(
             expected[episode] += move.payoff.expected
             recorders[episode].events.append((MOVE, move.action, 0))
         for episode, game in enumerate(games, first):
-            totals["probes"][episode], totals["matches"][episode] = game.probes, np.count_nonzero(game.outcome > 0)
+            totals["probes"][episode], totals["matches"][episode] = game.probes, game.count_matches()
 
     if isinstance(policy, BatchPolicy):
         run([new_game(instance, model) for _ in coins], 0, all_at_once(policy))
@@ -142,9 +144,12 @@ def _play_compiled(
     returns = np.zeros((len(keys), 2))
     play_orders(instance, policy.orders(keys[:0]), keys[:0], returns[:0])  # Loads the code before the clock starts.
     started = time.perf_counter()
-    trace = play_orders(instance, policy.orders(draw_keys(rng, len(keys))), keys, returns)
+    orders, cost = policy.orders(draw_keys(rng, len(keys))), probe_cost(model)
+    if cost:
+        orders = np.where(np.append(is_worthwhile(instance.p, instance.w, cost), False)[orders], orders, -1)
+    trace = play_orders(instance, orders, keys, returns)
     rollouts.seconds += time.perf_counter() - started
-    totals["realized"], totals["expected"] = returns.T
+    totals["realized"], totals["expected"] = returns.T - cost * np.diff(trace.start)
     successes = np.append(0, np.cumsum(trace.events[:, 2]))  # Before each event.
     totals["probes"], totals["matches"] = np.diff(trace.start), np.diff(successes[trace.start])
     rollouts.decisions += len(trace.events)

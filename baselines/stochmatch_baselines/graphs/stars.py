@@ -32,6 +32,37 @@ def solve_sorted(worth: Array, p: Array, count: int, limit: int, table: Array, r
     return value
 
 
+@jit_leaf
+def solve_seats(worth: Array, p: Array, count: int, seats: int, filled: Array, reach: Array) -> float:
+    """As `solve_sorted`, for a vertex that takes `seats` successes and any number of failures.
+
+    Probing by falling worth gets the best `seats` of the edges that exist, so nothing earns more. `filled` is working
+    memory of min(seats, count): its entry k is the chance of exactly k successes so far.
+    """
+    for k in range(min(seats, count)):
+        filled[k] = k == 0
+    value, has_room = 0.0, 1.0
+    for i in range(count):
+        reach[i] = has_room
+        value += has_room * p[i] * worth[i]
+        if seats < count:
+            has_room = max(has_room - filled[seats - 1] * p[i], 0.0)
+            for k in range(min(i + 1, seats - 1), 0, -1):
+                filled[k] += p[i] * (filled[k - 1] - filled[k])
+            filled[0] *= 1 - p[i]
+    return value
+
+
+@jit_leaf
+def guess_sorted(worth: Array, p: Array, count: int, limit: int, seats: int, table: Array, reach: Array) -> float:
+    """`solve_sorted` for one seat. With more it is no bound, but a guess for control variates and penalties."""
+    if seats <= 1:
+        return solve_sorted(worth, p, count, limit, table, reach)
+    for i in range(count):
+        reach[i] = 0.0
+    return solve_seats(worth, p, min(count, limit + seats - 1), seats, table, reach)
+
+
 @jit
 def falling_order(values: Array) -> Array:
     """The positions by falling value, with ties in their own order. It merges runs of doubling length."""

@@ -9,8 +9,13 @@ from stochmatch_env.transitions import within_patience
 
 
 def probeable(instance: BaseInstance) -> Array:
-    """Which edges could ever be probed: those with no vertex of patience 0."""
-    return within_patience(instance.edges, instance.patience)
+    """Which edges could ever be probed: those with no vertex of patience or capacity 0."""
+    return within_patience(instance.edges, instance.capped_patience)
+
+
+def probes_at_once(instance: BaseInstance) -> Array:
+    """How many of its edges each vertex is sure to stay for, whatever their outcomes."""
+    return np.minimum(instance.capacity, instance.capped_patience)
 
 
 def gains(instance: BaseInstance) -> Array:

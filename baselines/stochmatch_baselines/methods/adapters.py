@@ -37,7 +37,10 @@ class LearnerPolicy(BatchPolicy):
                 f"this learner was not trained on the {model.name} model's own observations: choose its model, or "
                 "give a function that transforms an observation and calls its predict"
             )
-        self.learner, self.padding = learner, Padding(*boxes["patience"].shape, *boxes["edges"].shape)
+        self.learner, self.padding = (
+            learner,
+            Padding(*boxes["patience"].shape, *boxes["edges"].shape).with_attributes(needed.attributes),
+        )
         if any(size > room for size, room in zip(needed, self.padding, strict=True)):
             room = f"{self.padding.vertices} vertices and {self.padding.edges} edges"
             raise InputError(f"{instance!r} does not fit a learner for {room}: train with max_vertices and max_edges")

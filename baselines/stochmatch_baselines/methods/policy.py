@@ -13,6 +13,7 @@ from stochmatch_env.randomness import draw_key
 from stochmatch_env.transitions import within_patience
 
 from ..estimation.control_variates import ControlVariate
+from ..graphs.structure import probes_at_once
 
 
 class OutsideModelError(InputError):
@@ -55,6 +56,11 @@ def unpadded(plans: Array) -> list[list[int]]:
 
 def stop_action(observation: Observation) -> int:
     return len(observation["action_mask"]) - 1
+
+
+def capacity_left(observation: Observation) -> Array:
+    """Of each vertex that is still in the market. The observation lacks it where no instance has capacities."""
+    return observation["capacity"] if "capacity" in observation else np.ones_like(observation["patience"])
 
 
 def first_legal(observation: Observation, edges: Array) -> int:
@@ -151,9 +157,12 @@ class FixedOrder(OrderPolicy):
         return order[masks[:, order].argmax(1), None]
 
     def _known_value(self, instance: BaseInstance, model: Model) -> float | None:
-        """Edges that do not touch are all probed, whatever happens."""
-        edges = self._row[0][within_patience(instance.edges[self._row[0]], instance.patience)]
-        if model.spec.play_orders and len(np.unique(instance.edges[edges])) == 2 * len(edges):
+        """If no vertex has more of the edges than it is sure to stay for, they are all probed."""
+        edges = self._row[0][within_patience(instance.edges[self._row[0]], instance.capped_patience)]
+        if model.spec.play_orders is None:
+            return None
+        load = np.bincount(instance.edges[edges].ravel(), minlength=instance.num_vertices)
+        if (load <= probes_at_once(instance)).all():
             return float(instance.p[edges] @ instance.w[edges])
         return None
 

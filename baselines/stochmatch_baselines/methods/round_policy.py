@@ -26,7 +26,8 @@ class RoundPolicy(Policy):
 
     def state(self, observation: Observation) -> bytes:
         """What the choice depends on. It stays the same throughout a round."""
-        return b"".join(observation[name].tobytes() for name in ("live", "patience", "rounds_left", "round_size"))
+        names = "live", "patience", "capacity", "rounds_left", "round_size"
+        return b"".join(observation[name].tobytes() for name in names if name in observation)
 
     def act(self, observation: Observation) -> int:
         if (state := self.state(observation)) != self._state:

@@ -10,6 +10,7 @@ from .spec import BoundSpec, PolicySpec
 
 CHEN, ADAMCZYK, COSTELLO, BLUM = "Chen et al.", "Adamczyk et al.", "Costello et al.", "Blum et al."
 MAX_LP_EDGES = 50_000
+CAPACITIES = ("capacity",)  # For `supports`.
 _MAX_HINDSIGHT_EDGES = 10_000
 BLOSSOM_SUMMARY = (
     "A linear program in which each vertex keeps to its limits on average, and every odd group leaves someone out"
@@ -35,17 +36,24 @@ def _choices_matter(instance: BaseInstance, model: Model) -> bool:
 
 def _ranking(name: str, function: str, **texts: Any) -> PolicySpec:
     factory = f"stochmatch_baselines.orderings.greedy:{function}"
-    return PolicySpec(name, factory, default=True, deterministic=True, suits=_choices_matter, **texts)
+    return PolicySpec(
+        name, factory, default=True, deterministic=True, suits=_choices_matter, supports=CAPACITIES, **texts
+    )
 
 
 def optimal_spec(factory: str, summary: str, cost: Cost) -> PolicySpec:
-    texts: dict[str, Any] = {"summary": summary, "guarantee": "The optimum"}
+    texts: dict[str, Any] = {"summary": summary, "guarantee": "The optimum", "supports": CAPACITIES}
     return PolicySpec("optimal", factory, default=True, deterministic=True, cost=cost, needs_settings=True, **texts)
 
 
 def optimum_spec(factory: str, cost: Cost) -> BoundSpec:
     return BoundSpec(
-        "optimum", factory, summary="The exact expected reward of the best possible policy", default=True, cost=cost
+        "optimum",
+        factory,
+        summary="The exact expected reward of the best possible policy",
+        default=True,
+        cost=cost,
+        supports=CAPACITIES,
     )
 
 
@@ -64,6 +72,7 @@ def hindsight_spec(factory: str, optimums_cost: Cost) -> BoundSpec:
         deterministic=False,
         cost=quick_up_to(_MAX_HINDSIGHT_EDGES),
         suits=partial(_is_slow, optimums_cost),
+        supports=CAPACITIES,
     )
 
 
@@ -79,6 +88,7 @@ RANDOM = PolicySpec(
     summary="Picks an allowed edge at random, for as long as there is one",
     default=True,
     suits=_choices_matter,
+    supports=CAPACITIES,
 )
 GREEDIES = (
     _ranking(
@@ -86,7 +96,8 @@ GREEDIES = (
         "by_probability",
         summary="Picks the edge that is likeliest to exist",
         source=f"{CHEN} §3",
-        guarantee="1/2 of the optimum, in the commit model with equal weights (Adamczyk 2011; the source proves 1/4)",
+        guarantee="1/2 of the optimum, in the commit model with equal weights and no capacities "
+        "(Adamczyk 2011; the source proves 1/4)",
     ),
     _ranking("greedy-weight", "by_weight", summary="Picks the edge with the greatest weight"),
     _ranking("greedy-expected", "by_expected_weight", summary="Picks the edge with the greatest chance times weight"),

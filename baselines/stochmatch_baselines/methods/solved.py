@@ -31,7 +31,9 @@ class SolvedPolicy(Policy):
         return int(np.argmax(regret <= regret.min() + _TIE * value))
 
     def act(self, observation: Observation) -> int:
-        key = b"".join([observation[name].tobytes() for name in self.state_fields])
+        key = b"".join(
+            [observation[name].tobytes() for name in (*self.state_fields, "capacity") if name in observation]
+        )
         if key not in self._actions:
             if len(self._actions) * len(key) > _MAX_REMEMBERED_BYTES:
                 self._actions.clear()

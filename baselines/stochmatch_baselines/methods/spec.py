@@ -11,7 +11,7 @@ from typing import Any
 from stochmatch_env import BaseInstance, Model
 from stochmatch_env.compilation import file_digest, source_digest
 from stochmatch_env.errors import unknown, wrong_type
-from stochmatch_env.games import as_model
+from stochmatch_env.games import as_model, without_cost
 
 from .bound import Bound, SampleRequest
 from .policy import Policy, check_supported
@@ -91,7 +91,8 @@ class MethodSpec:
 class PolicySpec(MethodSpec):
     """A named policy, with the arguments of `MethodSpec`. Publish one in the entry-point group `stochmatch.policies`.
 
-    Its factory is called with the instance and any options. One with a parameter `model` is told the model's name;
+    Its factory is called with the instance, whose weights are net of any `probe_cost`, and any options.
+    One with a parameter `model` is told the model's name;
     or with `needs_settings=True`, the whole `Model`. If the options change what it does, `describe` maps them to the
     summary that a report shows.
 
@@ -109,14 +110,14 @@ class PolicySpec(MethodSpec):
     def build(self, instance: BaseInstance, model: Model | str, options: dict[str, Any]) -> Policy:
         """The policy for an instance. Raises `InputError` for an option that the factory does not take."""
         check_supported(self.name, self.unsupported(instance, as_model(model)))
-        factory = self._load()
+        (instance, model), factory = without_cost(instance, as_model(model)), self._load()
         first, *parameters = inspect.signature(factory).parameters.values()
         accepted = [parameter.name for parameter in parameters if parameter.kind != parameter.VAR_KEYWORD]
         takes_any = len(accepted) < len(parameters)
         for option in options:
             if option == first.name or not (takes_any or option in accepted):
                 raise unknown(f"option of {self.name}", option, (name for name in accepted if name != "model"))
-        told = as_model(model) if self.needs_settings else as_model(model).name
+        told = model if self.needs_settings else model.name
         return factory(instance, **options | ({"model": told} if "model" in accepted else {}))
 
 
@@ -140,7 +141,7 @@ class BoundSpec(MethodSpec):
     def compute(self, instance: BaseInstance, model: Model, request: SampleRequest) -> Bound:
         """The bound on an instance."""
         check_supported(self.name, self.unsupported(instance, model))
-        factory = self._load()
+        (instance, model), factory = without_cost(instance, model), self._load()
         result = factory(instance, model) if self.is_deterministic(instance) else factory(instance, model, request)
         if isinstance(result, Bound):
             return dataclasses.replace(result, kind=self.name)

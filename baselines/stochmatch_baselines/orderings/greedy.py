@@ -5,9 +5,9 @@ import numpy as np
 from stochmatch_env import BaseInstance, Observation
 from stochmatch_env.arrays import Array
 from stochmatch_env.instances import as_instance
-from stochmatch_env.packing import max_weight_matching
+from stochmatch_env.packing import max_weight_b_matching
 
-from ..graphs.structure import gains
+from ..graphs.structure import gains, probes_at_once
 from ..methods.policy import FixedOrder, OrderPolicy, Policy, as_policy, stop_action
 
 
@@ -77,5 +77,5 @@ class _Handover(Policy):
 
 
 def matching(instance: BaseInstance) -> FixedOrder:
-    """Probes a heaviest matching (Adamczyk et al. §2.1)."""
-    return FixedOrder(max_weight_matching(instance.edges, gains(instance)))
+    """Probes a heaviest matching (Adamczyk et al. §2.1). With capacities it is a b-matching."""
+    return FixedOrder(max_weight_b_matching(instance.edges, gains(instance), probes_at_once(instance)))

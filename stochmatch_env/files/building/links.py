@@ -56,6 +56,8 @@ def add_links(content: Content, builder: InstanceBuilder, links: Sequence[Link],
     for vertex in vertices:
         builder.add_vertex(vertex.line, vertex.name, vertex.attributes, vertex.role)
         builder.describe(vertex.name, **vertex.facts)
+    if table and builder.kind != POOL and links:
+        _add_unlisted_side(builder, [*first.values()], [*second.values()])
     # A pool's table may list its altruists alone.
     builder.closed = table is not None and (builder.kind != POOL or bool(builder.roles["pair"]))
     if listed and not builder.closed:
@@ -72,6 +74,14 @@ def add_links(content: Content, builder: InstanceBuilder, links: Sequence[Link],
         document.mention(
             "no id both gives and receives, so there are no swaps: name donors and recipients by their pair"
         )
+
+
+def _add_unlisted_side(builder: InstanceBuilder, first: list[str], second: list[str]) -> None:
+    """A vertex table may describe one side of a market alone. The other side then has the defaults."""
+    for listed, unlisted in (first, second), (second, first):
+        if builder.index.keys() & listed and not builder.index.keys() & unlisted and not {*listed} & {*unlisted}:
+            for name in dict.fromkeys(unlisted):
+                builder.add_vertex(None, name)
 
 
 def _sided_name(builder: InstanceBuilder, vertex: Vertex, ids: tuple[set[str], set[str]]) -> str:

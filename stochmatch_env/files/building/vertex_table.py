@@ -8,6 +8,7 @@ from ...instances.headings import read_heading
 from ...instances.numerals import decimal_mark
 from ...instances.vertex_attributes import VertexAttribute
 from ..decoding.document import Document
+from ..tables.layout import by_headings
 from ..tables.table import Table
 from .content import Content
 from .options import POOL, TWO_SIDED, attributes_of
@@ -68,10 +69,20 @@ def _is_default(attribute: VertexAttribute, cell: str) -> bool:
     return not cell or (attribute.default == math.inf and cell.lower() in _UNLIMITED_WORDS)
 
 
+def _id_role(document: Document, kind: str) -> str:
+    """In a table of one side, the ids may have that side's heading, such as "job"."""
+    if kind == POOL or by_headings(document, ("id",), ()) or by_headings(document, ("u", "v"), ()):
+        return "id"
+    return next((end for end in "uv" if by_headings(document, (end,), ())), "id")
+
+
 def read_vertices(document: Document, kind: str) -> list[Vertex]:
     attributes = attributes_of(kind)
     names = [attribute.name for attribute in attributes]
-    table = Table.by_headings(document, ("id",), (*names, *_OTHER_COLUMNS.get(kind, ())))
+    id_role = _id_role(document, kind)
+    table = Table.by_headings(document, (id_role,), (*names, *_OTHER_COLUMNS.get(kind, ())))
+    table.columns["id"] = table.columns.pop(id_role)
+    own_side = "" if id_role == "id" else id_role
     table.mention_unused()
     described_by = "id", "role" if "role" in table.columns else "altruist", "side", *_FACTS
     rows = list(table.rows(*described_by, *names))
@@ -89,5 +100,5 @@ def read_vertices(document: Document, kind: str) -> list[Vertex]:
         except ValueError as error:
             raise document.error(line, str(error)) from None
         facts = {"cpra": cpra, "in_percent": in_percent, "blood_types": blood, "donor_blood_types": donor_blood}
-        vertices.append(Vertex(line, table.name(line, "id", name), values, role, side.lower(), facts))
+        vertices.append(Vertex(line, table.name(line, "id", name), values, role, side.lower() or own_side, facts))
     return vertices

@@ -60,6 +60,7 @@ def read_table(content: Content, table: Table) -> InstanceBuilder:
     builder.is_directed = ends in _DIRECTED_ENDS or names_pool or konect == "asym"
     if all(ends) and ends[0] != ends[1]:
         builder.sides = ends[0], ends[1]
+    builder.end_headings = table.heading("u") or "u", table.heading("v") or "v"
     if not reading.roles and builder.kind != GRAPH:  # In a graph a score could as well be a probability.
         table.find("score")
     if not reading.roles and builder.kind == POOL:

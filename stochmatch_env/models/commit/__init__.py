@@ -1,7 +1,8 @@
 """The commit model: probe one edge at a time, and keep it if it exists."""
 
 from ...files.histories import History
-from ...games import ModelSpec
+from ...games import PROBE_COST, ModelSpec
+from ...instances.vertex_attributes import CAPACITY
 from .game import CommitGame
 from .history import replay_history
 from .shortcuts import after_probes, play_orders
@@ -18,6 +19,8 @@ SPEC = ModelSpec(
     stop_is_final=True,
     play_orders=play_orders,
     after_probes=after_probes,
+    settings=(PROBE_COST,),
+    attributes=(CAPACITY,),
     summary="Edges are probed one at a time. An edge that exists must be matched, and one that fails costs both ends "
     "one patience",
 )

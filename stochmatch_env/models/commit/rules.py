@@ -3,17 +3,17 @@
 from ...arrays import Array
 from ...compilation import jit_inline, jit_leaf
 from ...transitions import Batch, probing
-from ...transitions.nodes import COIN, START, Graphs, advance, await_probe, pay_probe
+from ...transitions.nodes import COIN, START, Graphs, advance, await_probe, open_paying_edges, pay_probe
 
 
 @jit_inline
 def transition(graphs: Graphs, i: int, move: int) -> None:
     status, edges, patience, mask = graphs.status[i], graphs.edges[i], graphs.patience[i], graphs.action_mask[i]
     if move == START:
-        status.over = not probing.open_edges(edges, patience, mask)
+        status.over = not open_paying_edges(graphs, i, mask)
     elif status.node == COIN:
         pay_probe(graphs, i, move == 1)
-        status.over = not probing.probe(edges, patience, mask, status.edge, move == 1)
+        status.over = not probing.probe(edges, patience, graphs.capacity[i], mask, status.edge, move == 1)
     elif move < len(edges):
         await_probe(graphs, i, move, move)
     else:

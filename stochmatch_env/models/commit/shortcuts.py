@@ -14,17 +14,19 @@ def play_orders(instance: BaseInstance, orders: Array, keys: Array, returns: Arr
 
     One order may serve all. `returns` receives each episode's realized and expected reward.
     """
-    most = min(instance.num_edges, int(instance.capped_patience.sum()) // 2)
+    patience, capacity = instance.capped_patience, probing.first_capacity(instance)
+    most = min(instance.num_edges, int(patience.sum() + (capacity - 1).clip(0).sum()) // 2)
     start, events = np.zeros(len(keys) + 1, np.int64), np.empty((most * len(keys), 3), np.int64)
-    _run_orders(instance.edges, instance.p, instance.w, instance.capped_patience, orders, keys, returns, start, events)
+    _run_orders(instance.edges, instance.p, instance.w, patience, capacity, orders, keys, returns, start, events)
     return Trace(start, events[: start[-1]])
 
 
 def after_probes(batch: Observation, actions: Array, success: bool) -> Observation:
     """The observations after each one's probe has this outcome. The last action changes nothing."""
     patience, mask = batch["patience"].astype(np.int32), batch["action_mask"].astype(np.int8)
-    _probe_each(batch["edges"].astype(np.int32), patience, mask, actions, success)
-    return batch | {"patience": patience, "action_mask": mask}
+    capacity = batch.get("capacity", patience[:, :0]).astype(np.int32)
+    _probe_each(batch["edges"].astype(np.int32), patience, capacity, mask, actions, success)
+    return batch | {"patience": patience, "action_mask": mask} | ({"capacity": capacity} if capacity.size else {})
 
 
 @jit
@@ -33,23 +35,26 @@ def _run_orders(
     p: Array,
     w: Array,
     capped: Array,
+    seats: Array,
     orders: Array,
     keys: Array,
     returns: Array,
     start: Array,
     events: Array,
 ) -> None:
-    patience, probed_in = capped.copy(), np.full(len(p), -1)
+    patience, capacity, probed_in = capped.copy(), seats.copy(), np.full(len(p), -1)
     probes = 0
     for episode in range(len(keys)):
         for v in range(len(capped)):
             patience[v] = capped[v]
+        for v in range(len(seats)):
+            capacity[v] = seats[v]
         order, realized, expected = orders[episode % len(orders)], 0.0, 0.0
         for e in order:
             if e >= 0 and probing.available(patience, edges[e, 0], edges[e, 1]) and probed_in[e] != episode:
                 probed_in[e] = episode
                 success = exists(keys[episode], e, p[e])
-                probing.apply_outcome(patience, edges[e, 0], edges[e, 1], success)
+                probing.apply_outcome(patience, capacity, edges[e, 0], edges[e, 1], success)
                 realized += w[e] if success else 0.0
                 expected += p[e] * w[e]
                 note_flip(events, probes, e, success)
@@ -59,7 +64,7 @@ def _run_orders(
 
 
 @jit
-def _probe_each(edges: Array, patience: Array, mask: Array, actions: Array, success: bool) -> None:
+def _probe_each(edges: Array, patience: Array, capacity: Array, mask: Array, actions: Array, success: bool) -> None:
     for i in range(len(actions)):
         if actions[i] < edges.shape[1]:
-            probing.probe(edges[i], patience[i], mask[i], actions[i], success)
+            probing.probe(edges[i], patience[i], capacity[i], mask[i], actions[i], success)

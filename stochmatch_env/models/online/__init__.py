@@ -1,6 +1,7 @@
 """The online model (Adamczyk et al. §4): buyers arrive one by one and are offered items."""
 
-from ...games import ModelSpec
+from ...games import PROBE_COST, ModelSpec
+from ...instances.vertex_attributes import CAPACITY
 from .arrivals import Arrivals, with_whole_total
 from .game import OnlineGame, view
 from .markets import Market, market_of
@@ -16,6 +17,8 @@ SPEC = ModelSpec(
     vector_env=f"{__name__}.env:vector_env",
     rows=f"{__name__}.rules:OnlineBatch",
     view=view,
+    settings=(PROBE_COST,),
+    attributes=(CAPACITY,),
     summary="Buyers arrive at random, one at a time. Each is offered items until she accepts one, is dismissed, or "
     "runs out of patience",
 )

@@ -21,6 +21,7 @@ class StochMatchOnlineEnv(MatchingEnv):
     | `p`, `w` | M, float32 | Prior probability and weight |
     | `patience` | N, int32 | A type's patience on arrival; for an item, 1 until sold |
     | `action_mask` | M + 1, int8 | 1 where legal |
+    | `capacity` | N, int32 | The matches that a vertex can still have; only if the instances have capacities |
     | `rate` | N, float32 | Each type's expected arrivals |
     | `buyer` | N, int8 | 1 for the present buyer's type |
     | `offers_left`, `arrivals_left` | 1, int32 | Her patience; the arrivals after her |
@@ -33,7 +34,9 @@ class StochMatchOnlineEnv(MatchingEnv):
 
     Args:
         **options: `instance`, `instances`, or `generator` and its options; `max_vertices` and `max_edges`; `reward`
-            ("realized" or "expected"); `strict`, to raise on a masked action; and `render_mode`.
+            ("realized" or "expected"); `strict`, to raise on a masked action; `render_mode`;
+            and `probe_cost`, which each probe pays. `w` then shows w − cost/p, and an edge is masked unless that is
+            positive.
 
     Raises:
         InputError: for an unknown option, or an instance that the model cannot play or that does not fit.

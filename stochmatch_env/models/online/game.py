@@ -29,6 +29,11 @@ class OnlineGame(CompiledGame):
             "arrivals_left": Field((1,), np.int32, 0, MAX_HORIZON),
         }
 
+    def count_matches(self) -> int:
+        if "capacity" not in self.state:
+            return super().count_matches()
+        return int(self.instance.capacity.sum() - self.state["capacity"].sum())  # An edge may sell many times.
+
     def status(self) -> str:
         buyers = "".join(f"buyer {self.instance.ids[b]}, " for b in np.flatnonzero(self.state["buyer"]))
         return f"{buyers}arrivals left {self.state['arrivals_left'][0]}"

@@ -30,4 +30,7 @@ def market_of(instance: BaseInstance) -> Market:
     refuse_first(is_buyer[u] == is_buyer[v], "edge", lambda e: f"{instance.edge_ids(e)} must join a buyer to an item")
     limited = ~is_buyer & (instance.patience != UNLIMITED)
     refuse_first(limited, "vertex", lambda i: f"the item {instance.ids[i]!r} has a patience, but only buyers may")
+    if instance.has_capacities:
+        several = is_buyer & (instance.capacity != 1)
+        refuse_first(several, "vertex", lambda i: f"the buyer {instance.ids[i]!r} has a capacity, but only items may")
     return Market(checked_arrivals(rate), is_buyer, np.where(is_buyer[u], u, v), np.where(is_buyer[u], v, u))

@@ -1,6 +1,6 @@
 """The online model's rules.
 
-`patience` is 1 for an unsold item and 0 for a sold one. For a buyer type it is what each of its arrivals brings.
+`patience` is 1 for an item in stock, and 0 once it is sold out. For a buyer type it is what each arrival brings.
 """
 
 from collections.abc import Mapping
@@ -17,7 +17,7 @@ from ...instances.base import BaseInstance
 from ...randomness import draw_key
 from ...transitions import Batch, probing
 from ...transitions.batch import put_padded
-from ...transitions.nodes import COIN, DECISION, DRAW, START, Graphs, advance, await_draw, await_probe, pay_probe
+from ...transitions.nodes import COIN, DECISION, DRAW, START, Graphs, advance, await_draw, await_probe, pay_probe, pays
 from .markets import Market, market_of
 
 
@@ -29,6 +29,8 @@ class State(NamedTuple):
     is_item: Array
     may_come: Array  # Whether the vertex is a type with a rate above 0.
     horizon: Array
+    earned: Array  # This and the next are totals of the episode, in which an edge may be played many times.
+    sales: Array
 
 
 @jit_inline
@@ -37,7 +39,8 @@ def transition(state: State, i: int, move: int) -> None:
     if move == START:
         for v in range(graphs.patience.shape[1]):
             if state.is_item[i, v]:
-                graphs.patience[i, v] = 1
+                graphs.patience[i, v] = graphs.capacity.shape[1] == 0 or graphs.capacity[i, v] > 0
+        state.earned[i], state.sales[i] = 0.0, 0
         state.arrivals_left[i, 0], buyer_leaves = state.horizon[i], True
     elif status.node == DRAW:
         if not _receive(state, i, move):
@@ -61,7 +64,7 @@ def _receive(state: State, i: int, buyer: int) -> bool:
     edges, patience, mask, has_offers = graphs.edges[i], graphs.patience[i], graphs.action_mask[i], False
     for e in range(status.edge_count):
         u, v = edges[e, 0], edges[e, 1]
-        if (u == buyer or v == buyer) and probing.available(patience, u, v):
+        if (u == buyer or v == buyer) and probing.available(patience, u, v) and pays(graphs, i, e):
             mask[e], has_offers = 1, True
     if has_offers:
         state.buyer[i, buyer], state.offers_left[i, 0] = 1, patience[buyer]
@@ -74,11 +77,13 @@ def _answer(state: State, i: int, success: bool) -> bool:
     """Apply the buyer's answer to an offer, and say whether she leaves."""
     graphs, edge = state.graphs, state.graphs.status[i].edge
     pay_probe(graphs, i, success)
+    state.earned[i] += graphs.status[i].realized
+    state.sales[i] += success
     graphs.action_mask[i, edge] = 0
     state.offers_left[i, 0] -= 1
     for v in graphs.edges[i, edge]:
         if success and state.is_item[i, v]:
-            graphs.patience[i, v] = 0
+            probing.use_capacity(graphs.patience[i], graphs.capacity[i], v)
     return success or state.offers_left[i, 0] == 0 or not probing.any_left(graphs.action_mask[i], graphs.edges.shape[1])
 
 
@@ -93,7 +98,7 @@ def _dismiss(state: State, i: int) -> None:
         outcome[e] = max(outcome[e], 0)  # Her refusals say nothing of the next buyer.
     for e in range(status.edge_count):
         u, v = edges[e, 0], edges[e, 1]
-        if probing.available(patience, u, v) and (state.may_come[i, u] or state.may_come[i, v]):
+        if probing.available(patience, u, v) and (state.may_come[i, u] or state.may_come[i, v]) and pays(graphs, i, e):
             can_sell = True
             break
     if can_sell:
@@ -126,6 +131,8 @@ class OnlineBatch(Batch):
             is_item=np.zeros((count, padding.vertices), bool),
             may_come=np.zeros((count, padding.vertices), bool),
             horizon=np.zeros(count, np.int64),
+            earned=np.zeros(count),
+            sales=np.zeros(count, np.int64),
         )
         self._sources: list[object] = [None] * count  # The instance or generator whose arrivals each episode has.
 
@@ -145,6 +152,22 @@ class OnlineBatch(Batch):
                 self._load_arrivals(i, _any_market(generator), generator)
         graph_keys = [draw_key(np.random.default_rng(key)) for key in keys.tolist()]
         return super().draw(episodes, generator.graphs, np.array(graph_keys))
+
+    def earned(self, i: int) -> float:
+        return float(self._state.earned[i])
+
+    def count_matches(self) -> Array:
+        return self._state.sales.copy()
+
+    def snapshot(self) -> dict[str, Any]:
+        return super().snapshot() | {"earned": self._state.earned, "sales": self._state.sales}
+
+    def restore(self, snapshot: Mapping[str, Any]) -> None:
+        """Earlier releases kept no totals, since they sold each item once."""
+        super().restore(snapshot)
+        sold = self.graphs.outcome > 0
+        self._state.earned[:] = snapshot.get("earned", (self.graphs.w * sold).sum(1))
+        self._state.sales[:] = snapshot.get("sales", sold.sum(1))
 
     def _load_arrivals(self, i: int, market: Market, source: object) -> None:
         arrivals = market.arrivals

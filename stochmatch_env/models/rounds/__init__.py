@@ -1,6 +1,7 @@
 """The rounds model (Chen et al. §4): each round probes a matching at once."""
 
-from ...games import ModelSpec
+from ...games import PROBE_COST, ModelSpec
+from ...instances.vertex_attributes import CAPACITY
 from .game import RoundsGame, view
 
 SPEC = ModelSpec(
@@ -12,6 +13,8 @@ SPEC = ModelSpec(
     vector_env=f"{__name__}.env:vector_env",
     rows=f"{__name__}.rules:RoundsBatch",
     view=view,
+    settings=(PROBE_COST,),
+    attributes=(CAPACITY,),
     summary="Each round probes several edges at once, no two at one vertex. An edge that exists must be matched, and "
     "one that fails costs both ends one patience",
 )

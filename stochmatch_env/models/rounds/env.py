@@ -21,6 +21,7 @@ class StochMatchRoundsEnv(MatchingEnv):
     | `p`, `w` | M, float32 | Prior probability and weight |
     | `patience` | N, int32 | The failures that a vertex still tolerates; 0 once matched |
     | `action_mask` | M + 1, int8 | 1 where legal |
+    | `capacity` | N, int32 | The matches that a vertex can still have; only if the instances have capacities |
     | `selected` | M, int8 | The edges of this round |
     | `rounds_left`, `rounds_played`, `round_size` | 1, int32 | |
     | `live` | M, int8 | Edges that could be probed, in this round or later |
@@ -35,7 +36,9 @@ class StochMatchRoundsEnv(MatchingEnv):
         rounds: the number of rounds.
         round_size: the most edges in one round; None is unlimited.
         **options: `instance`, `instances`, or `generator` and its options; `max_vertices` and `max_edges`; `reward`
-            ("realized" or "expected"); `strict`, to raise on a masked action; and `render_mode`.
+            ("realized" or "expected"); `strict`, to raise on a masked action; `render_mode`;
+            and `probe_cost`, which each probe pays. `w` then shows w − cost/p, and an edge is masked unless that is
+            positive.
 
     Raises:
         InputError: for an unknown option, or an instance that the model cannot play or that does not fit.

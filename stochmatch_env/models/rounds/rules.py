@@ -7,7 +7,7 @@ from ...arrays import Array
 from ...compilation import jit_inline, jit_leaf
 from ...games import Field, Padding, Settings
 from ...transitions import probing
-from ...transitions.nodes import COIN, START, Graphs, advance, await_probe, pay_probe
+from ...transitions.nodes import COIN, START, Graphs, advance, await_probe, open_paying_edges, pay_probe
 from ...transitions.rounds import RoundBasedBatch, Rounds, close_round, first_round, next_selected, select
 
 
@@ -23,17 +23,33 @@ def transition(state: State, i: int, move: int) -> None:
     status, edges = graphs.status[i], graphs.edges[i]
     if move == START:
         first_round(graphs, rounds, i)
-        probing.open_edges(edges, graphs.patience[i], live[i])
+        open_paying_edges(graphs, i, live[i])
         _open_round(state, i)
     elif status.node == COIN:
         pay_probe(graphs, i, move == 1)
-        probing.probe(edges, graphs.patience[i], live[i], status.edge, move == 1)
+        probing.probe(edges, graphs.patience[i], graphs.capacity[i], live[i], status.edge, move == 1)
         _probe_from(state, i, status.edge + 1)
     elif move < len(edges):
         select(graphs, rounds, i, move)
-        probing.close_at(edges, graphs.action_mask[i], edges[move, 0], edges[move, 1])
+        u, v = _if_full(state, i, edges[move, 0]), _if_full(state, i, edges[move, 1])
+        probing.close_at(edges, graphs.action_mask[i], u, v)
     else:
         _probe_from(state, i, 0)
+
+
+@jit_inline
+def _if_full(state: State, i: int, v: int) -> int:
+    """A vertex that was just chosen, if the round can hold no more of its edges; else nobody.
+
+    It holds min(capacity, patience) of them, so the vertex cannot leave before the last one is probed.
+    """
+    graphs, count = state.graphs, 0
+    if graphs.capacity.shape[1] == 0:
+        return v
+    edges, selected = graphs.edges[i], state.rounds.selected[i]
+    for e in range(len(edges)):
+        count += selected[e] & ((edges[e, 0] == v) | (edges[e, 1] == v))
+    return v if count >= min(graphs.capacity[i, v], graphs.patience[i, v]) else probing.NOBODY
 
 
 @jit_inline

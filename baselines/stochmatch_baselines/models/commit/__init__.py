@@ -11,6 +11,7 @@ from ...methods.shared_specs import (
     ADAMCZYK,
     BEST_SUMMARY,
     BLOSSOM_SUMMARY,
+    CAPACITIES,
     COSTELLO,
     GREEDIES,
     MAX_LP_EDGES,
@@ -25,6 +26,7 @@ from ...methods.shared_specs import (
 from ...methods.spec import AdviceSpec, BoundSpec, MethodSpec, PolicySpec
 
 _QUICK_COMPONENT, _QUICK_PATIENT_COMPONENT = 32, 22  # Edges that the exact solver takes in about a second.
+_QUICK_WITH_CAPACITIES = 17
 _SHORT_PATIENCE = 3
 _MAX_SOLVED_EDGES = 5000
 
@@ -36,7 +38,8 @@ def _exact_cost(instance: BaseInstance, model: Model) -> float:
     cost = 0.0
     for part in components(instance.edges, np.arange(instance.num_edges)):
         patient = np.median(instance.patience[instance.edges[part]]) > _SHORT_PATIENCE
-        excess = len(part) - (_QUICK_PATIENT_COMPONENT if patient else _QUICK_COMPONENT)
+        quick = _QUICK_PATIENT_COMPONENT if patient else _QUICK_COMPONENT
+        excess = len(part) - (_QUICK_WITH_CAPACITIES if instance.has_capacities else quick)
         cost = max(cost, 2.0 ** min(excess, 100))
     return cost
 
@@ -74,9 +77,11 @@ METHODS: tuple[MethodSpec, ...] = (
     PolicySpec(
         "matching",
         "stochmatch_baselines.orderings.greedy:matching",
-        summary="Probes just one set of edges that share no vertex: the set with the greatest expected weight",
+        supports=CAPACITIES,
+        summary="Probes just one set of edges that no outcome can block: the set with the greatest expected weight",
         source=f"{ADAMCZYK} §2.1",
-        guarantee="For any δ, δ times what the bound blossom earns on edges with a chance of at least δ",
+        guarantee="Without capacities and for any δ, δ times what the bound blossom earns "
+        "on edges with a chance of at least δ",
         default=True,
         deterministic=True,
         cost=quick_up_to(10_000),
@@ -134,6 +139,7 @@ METHODS: tuple[MethodSpec, ...] = (
     PolicySpec(
         "lp-order",
         f"{__name__}.policies.lp_based:lp_order",
+        supports=CAPACITIES,
         summary="Probes first the heavy edges that a linear program favours, and then the rest by chance times weight",
         default=True,
         deterministic=True,
@@ -147,16 +153,18 @@ METHODS: tuple[MethodSpec, ...] = (
     BoundSpec(
         "lp",
         f"{__name__}.bounds.lp:lp_bound",
+        supports=CAPACITIES,
         summary="A linear program in which each vertex keeps to its limits only on average",
         source=f"{ADAMCZYK} §2.1",
         default=True,
         cost=quick_up_to(MAX_LP_EDGES),
     ),
     BoundSpec("blossom", f"{__name__}.bounds.blossom:blossom_bound", summary=BLOSSOM_SUMMARY, source=f"{ADAMCZYK} §3"),
-    BoundSpec("star", f"{__name__}.bounds.star:star_bound", summary=STAR_SUMMARY),
+    BoundSpec("star", f"{__name__}.bounds.star:star_bound", supports=CAPACITIES, summary=STAR_SUMMARY),
     BoundSpec(
         "best",
         f"{__name__}.bounds.best:best_bound",
+        supports=CAPACITIES,
         summary=BEST_SUMMARY,
         default=True,
     ),

@@ -9,10 +9,10 @@ from stochmatch_env import UNLIMITED, BaseInstance, Model
 from stochmatch_env.arrays import Array
 from stochmatch_env.compilation import jit_inner, jit_leaf
 from stochmatch_env.games import FLIP, Trace
-from stochmatch_env.transitions import apply_outcome
+from stochmatch_env.transitions import apply_outcome, first_capacity
 
 from ...estimation.control_variates import ControlVariate
-from ...graphs.stars import solve_sorted
+from ...graphs.stars import guess_sorted
 from ...graphs.structure import other_slots
 from .bounds.splitting import descend, tightest
 from .bounds.star import Stars
@@ -39,6 +39,7 @@ class _Graph(NamedTuple):
 
 class _State(NamedTuple):
     patience: Array
+    capacity: Array  # Empty without capacities.
     probed: Array
     listed: Array  # For each slot, whether it was in its vertex's best list when that was last solved.
     # Working memory.
@@ -54,7 +55,7 @@ class _State(NamedTuple):
 @lru_cache(maxsize=2)
 def _graph(instance: BaseInstance) -> _Graph:
     """Cached, since every policy of a table asks for the same."""
-    stars = Stars(instance)
+    stars = Stars(instance, limit_failures=False)
     count = int(np.clip(_DESCENT_WORK // (instance.num_edges + 1), *_DESCENT_STEPS))
     shares = tightest(descend([stars], instance.w, stars.even_shares(), np.geomspace(0.5, 0.005, count))).shares
     owner = np.repeat(np.arange(instance.num_vertices), instance.degree)
@@ -74,17 +75,24 @@ class StarControlVariate(ControlVariate):
         self._instance, self._graph = instance, _graph(instance)
         self._rounds = model.rounds if model.has_rounds else UNLIMITED
         expected_matches = np.bincount(instance.edges.ravel(), instance.p.repeat(2), instance.num_vertices)
-        probes = np.minimum(instance.capped_patience, instance.degree / expected_matches.clip(1)).sum() / 2
+        seats = instance.capacity.clip(1)
+        probes = (
+            np.minimum(instance.capped_patience + seats - 1, instance.degree / (expected_matches / seats).clip(1)).sum()
+            / 2
+        )
         listed = instance.capped_patience.clip(0, _LONGEST_LIST) @ (instance.degree / (2 * instance.num_edges + 1))
         self.work = _EDGE_WORK * instance.num_edges + _STAR_WORK * probes * (1 + listed) * (1 + listed / 4)
 
     def of(self, trace: Trace) -> Array:
         n, m, room = self._instance.num_vertices, self._instance.num_edges, _LONGEST_LIST + 1
         lists = np.empty(room, np.int64), np.empty(room), np.empty(room), np.empty(room), np.empty(room * room)
+        capacity = first_capacity(self._instance)
         flags = np.zeros(m, bool), np.zeros(2 * m, bool)
-        state = _State(np.zeros(n, np.int32), *flags, *lists, np.empty(n, np.int64), np.zeros(n, bool))
+        state = _State(np.zeros(n, np.int32), capacity.copy(), *flags, *lists, np.empty(n, np.int64), np.zeros(n, bool))
         terms, listed_at_first = np.zeros(trace.episodes), np.zeros(2 * m, bool)
-        _replay(self._graph, state, self._instance.capped_patience, self._rounds, *trace, listed_at_first, terms)
+        _replay(
+            self._graph, state, self._instance.capped_patience, capacity, self._rounds, *trace, listed_at_first, terms
+        )
         return terms[:, None]
 
 
@@ -93,6 +101,7 @@ def _replay(
     graph: _Graph,
     state: _State,
     patience: Array,
+    capacity: Array,
     rounds: int,
     start: Array,
     events: Array,
@@ -108,6 +117,8 @@ def _replay(
     for episode in range(len(terms)):
         for v in range(len(patience)):
             state.patience[v] = patience[v]
+        for v in range(len(capacity)):
+            state.capacity[v] = capacity[v]
         for slot in range(len(listed_at_first)):
             state.listed[slot], state.probed[slot // 2] = listed_at_first[slot], False
         later_rounds = rounds - 1
@@ -130,7 +141,8 @@ def _solve_all(graph: _Graph, state: _State, rounds: int) -> None:
 @jit_inner
 def _solve(graph: _Graph, state: _State, v: int, rounds: int) -> float:
     """The value of v's best list. Notes which slots are in it."""
-    limit, count = min(state.patience[v], rounds), 0
+    seats = state.capacity[v] if len(state.capacity) else 1
+    limit, count = min(state.patience[v], rounds * seats), 0
     if limit <= 0:
         return 0.0
     for slot in range(graph.start[v], min(graph.start[v + 1], graph.start[v] + _LONGEST_SCAN)):
@@ -140,7 +152,7 @@ def _solve(graph: _Graph, state: _State, v: int, rounds: int) -> float:
             state.slots[count], state.worth[count] = slot, graph.share[slot]
             state.chance[count] = graph.p[graph.edge[slot]]
             count += 1
-    value = solve_sorted(state.worth, state.chance, count, limit, state.table, state.reach)
+    value = guess_sorted(state.worth, state.chance, count, limit, seats, state.table, state.reach)
     for position in range(count):
         state.listed[state.slots[position]] = state.reach[position] > 0
     return value
@@ -162,9 +174,12 @@ def _probe(graph: _Graph, state: _State, rounds: int, edge: int, success: bool) 
                 count += 1
     state.probed[edge] = True
     before_u, before_v, difference = state.patience[u], state.patience[v], 0.0
+    seats_u, seats_v = (state.capacity[u], state.capacity[v]) if len(state.capacity) else (np.int32(1), np.int32(1))
     for outcome in (not success, success):  # The real outcome goes last, and so stays.
         state.patience[u], state.patience[v] = before_u, before_v
-        apply_outcome(state.patience, u, v, outcome)
+        if len(state.capacity):
+            state.capacity[u], state.capacity[v] = seats_u, seats_v
+        apply_outcome(state.patience, state.capacity, u, v, outcome)
         for vertex in state.affected[:count]:
             difference += _solve(graph, state, vertex, rounds) * (1 if outcome else -1)
             state.marked[vertex] = False

@@ -1,22 +1,28 @@
 """The online model's policies and bounds."""
 
-import numpy as np
-
 from stochmatch_env import BaseInstance, Model
-from stochmatch_env.models.online import market_of
 
-from ...methods.shared_specs import ADAMCZYK, GREEDIES, MAX_LP_EDGES, RANDOM, optimal_spec, optimum_spec, quick_up_to
+from ...methods.shared_specs import (
+    ADAMCZYK,
+    CAPACITIES,
+    GREEDIES,
+    MAX_LP_EDGES,
+    RANDOM,
+    optimal_spec,
+    optimum_spec,
+    quick_up_to,
+)
 from ...methods.spec import BoundSpec, MethodSpec, PolicySpec
 from .prices import Prices, solve_prices
+from .solver import solving_work
 
 __all__ = ["CONTROL_VARIATE", "METHODS", "Prices", "solve_prices"]
 
-_QUICK_WORK = 5_000_000  # 2^items × arrivals × edges
+_QUICK_WORK = 5_000_000
 
 
 def _exact_cost(instance: BaseInstance, model: Model) -> float:
-    market = market_of(instance)
-    return 2.0 ** min(len(np.unique(market.item)), 100) * market.arrivals.horizon * instance.num_edges / _QUICK_WORK
+    return solving_work(instance) / _QUICK_WORK
 
 
 def plain_rule(instance: BaseInstance, model: Model) -> str:
@@ -30,6 +36,7 @@ METHODS: tuple[MethodSpec, ...] = (
     PolicySpec(
         "best-list",
         f"{__name__}.best_list:BestList",
+        supports=CAPACITIES,
         summary="Makes the offers that earn most from the present buyer, with no thought of later ones",
         default=True,
         deterministic=True,
@@ -37,6 +44,7 @@ METHODS: tuple[MethodSpec, ...] = (
     PolicySpec(
         "priced",
         f"{__name__}.best_list:Priced",
+        supports=CAPACITIES,
         summary="Makes the offers that earn most from the present buyer, after subtracting what each item is worth "
         "to later ones",
         default=True,
@@ -45,9 +53,11 @@ METHODS: tuple[MethodSpec, ...] = (
     PolicySpec(
         "matching",
         f"{__name__}.matching:OnlineMatching",
+        supports=CAPACITIES,
         summary="Pairs each type of buyer with one item in advance, and offers it to the first buyer of that type",
         source=f"{ADAMCZYK} §4.1",
-        guarantee="For any δ, (1 − 1/e)·δ times what the bound lp earns on edges with a chance of at least δ",
+        guarantee="Without capacities and for any δ, (1 − 1/e)·δ times "
+        "what the bound lp earns on edges with a chance of at least δ",
         default=True,
         cost=quick_up_to(10_000),
     ),
@@ -84,6 +94,7 @@ METHODS: tuple[MethodSpec, ...] = (
     BoundSpec(
         "lp",
         f"{__name__}.lp:lp_bound",
+        supports=CAPACITIES,
         summary="A linear program in which buyers and items keep to their limits only on average",
         source=f"{ADAMCZYK} §4",
         default=True,
@@ -92,6 +103,7 @@ METHODS: tuple[MethodSpec, ...] = (
     BoundSpec(
         "best",
         f"{__name__}.prices:best_bound",
+        supports=CAPACITIES,
         summary="A linear program that follows, step by step, each item's chance of being unsold",
         default=True,
     ),

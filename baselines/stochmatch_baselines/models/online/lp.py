@@ -1,4 +1,4 @@
-"""LP-ONL: x is the expected number of offers along an edge, within the buyers' arrivals and each item's one sale."""
+"""LP-ONL: x is the expected number of offers along an edge, within the buyers' arrivals and each item's stock."""
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from ...relaxations.linear import Program, probing_program
 def online_program(instance: BaseInstance) -> Program:
     """LP-ONL (Adamczyk et al. §4), with a type of rate r standing for r of the paper's types."""
     market = market_of(instance)
-    matches = np.where(market.is_buyer, market.arrivals.rate, 1.0)
+    matches = np.where(market.is_buyer, market.arrivals.rate, instance.capacity)
     probes = np.where(market.is_buyer, market.arrivals.rate * instance.capped_patience, np.inf)
     return probing_program(instance, matches, probes, market.arrivals.rate[market.buyer])
 

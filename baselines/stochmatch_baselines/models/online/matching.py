@@ -4,9 +4,9 @@ import numpy as np
 
 from stochmatch_env import Instance
 from stochmatch_env.arrays import Array
-from stochmatch_env.packing import max_weight_matching
+from stochmatch_env.packing import max_weight_b_matching
 
-from ...graphs.structure import gains
+from ...graphs.structure import gains, relabel
 from .first_arrivals import FirstArrivals
 
 
@@ -15,12 +15,15 @@ class OnlineMatching(FirstArrivals):
 
     def __init__(self, instance: Instance) -> None:
         super().__init__(instance)
-        # A type needs no more copies than it has neighbours.
-        counts = np.minimum(self.copies, instance.degree)[self.market.buyer]
+        # A type needs no more copies than its neighbours have stock.
+        stock = np.bincount(self.market.buyer, instance.capacity[self.market.item], instance.num_vertices)
+        counts = np.minimum(self.copies, stock.astype(np.int64))[self.market.buyer]
         edge = np.repeat(np.arange(instance.num_edges), counts)
         copy = np.arange(len(edge)) - np.repeat(counts.cumsum() - counts, counts)
         ends = np.column_stack([self.market.item[edge], self.market.buyer[edge] + copy * instance.num_vertices])
-        chosen = max_weight_matching(ends, gains(instance)[edge])
+        vertices, ends = relabel(ends)
+        limits = instance.capacity[vertices % instance.num_vertices]
+        chosen = max_weight_b_matching(ends, gains(instance)[edge], limits)
         self.partner = {(int(self.market.buyer[edge[i]]), int(copy[i])): edge[i] for i in chosen}
 
     def offers(self, buyer: int, copy: int) -> Array:

@@ -11,6 +11,10 @@ from .best_list import BestList
 from .solver import OnlineSolver
 
 
+def _stock(observation: Observation) -> Array:
+    return observation.get("capacity", observation["patience"])
+
+
 class OnlineOptimal(BestList, SolvedPolicy):
     """The best list once each item is charged what it is worth to later buyers."""
 
@@ -22,12 +26,12 @@ class OnlineOptimal(BestList, SolvedPolicy):
         return self.solver.value() if instance == self.solver.instance and model.name == "online" else None
 
     def worth(self, batch: Observation) -> Array:
-        return np.array(list(map(self.solver.worth, batch["patience"], batch["arrivals_left"][:, 0].tolist())))
+        return np.array(list(map(self.solver.worth, _stock(batch), batch["arrivals_left"][:, 0].tolist())))
 
     def regrets(self, observation: Observation, margin: float) -> tuple[float, Array]:
         edges = useful_edges(self.instance, observation)
-        unsold, arrivals_left = observation["patience"], int(observation["arrivals_left"][0])
-        worth, later = self.solver.worth(unsold, arrivals_left)[edges], self.solver.value_after(unsold, arrivals_left)
+        stock, arrivals_left = _stock(observation), int(observation["arrivals_left"][0])
+        worth, later = self.solver.worth(stock, arrivals_left)[edges], self.solver.value_after(stock, arrivals_left)
         p, limit = self.instance.p[edges], int(observation["offers_left"][0])
         others = (solve_star(np.where(edges != e, worth, 0.0), p, limit - 1)[0] for e in edges)
         values = later + p * worth + (1 - p) * np.fromiter(others, float)

@@ -1,8 +1,8 @@
 """The online LP indexed by time, solved through its dual: a bound, and a price for each item at each moment.
 
-At each step a type's offers are a mixture of her lists, and y[t, e] ≤ her chance × (1 − the item's sales before t).
+At each step a type's offers are a mixture of her lists, and y[t, e] ≤ her chance × (stock − the item's earlier sales).
 Charge each such constraint p·ν[t, e]. An item's *price* is then all that it will yet collect, Σ chance·p·ν over the
-later steps, and each arrival picks her best list under w − price − ν. For any ν ≥ 0 the items' prices at the start and
+later steps, and each arrival picks her best list under w − price − ν. For any ν ≥ 0 the stock's price at the start and
 the lists' values add up to an upper bound, so descent may stop at any time.
 
 A long horizon is cut into blocks that share ν. Within one a price falls linearly and a list's value is convex in
@@ -72,11 +72,12 @@ def solve_prices(instance: BaseInstance, most_steps: int) -> Prices:
     # With many buyers still to come for an item, a small ν makes up its whole price.
     unit = buyers.w / (1 + load * marks[1:, None])
     charge, slope, velocity = 0.5 * unit, np.zeros(unit.shape), np.zeros(unit.shape)
+    stock = instance.capacity.astype(float)
     table = np.zeros((len(marks), instance.num_vertices))
     best = Prices(np.inf, marks, table)
     count = int(np.clip(_WORK // (edges * len(marks)), _FEWEST_STEPS, most_steps))
     for step in np.geomspace(_FIRST_STEP, _LAST_STEP, count):
-        value = _evaluate(buyers, demand, lengths, charge, table, slope)
+        value = _evaluate(buyers, stock, demand, lengths, charge, table, slope)
         if value < best.bound:
             best = Prices(value, marks, table.copy())
         velocity += (1 - _MOMENTUM) * (slope - velocity)
@@ -85,7 +86,9 @@ def solve_prices(instance: BaseInstance, most_steps: int) -> Prices:
 
 
 @jit
-def _evaluate(buyers: Buyers, demand: Array, lengths: Array, charge: Array, table: Array, slope: Array) -> float:
+def _evaluate(
+    buyers: Buyers, stock: Array, demand: Array, lengths: Array, charge: Array, table: Array, slope: Array
+) -> float:
     """The bound under ν = `charge`. Writes the prices, and how far each edge's offers fall short of their limit."""
     item, edges = buyers.item, len(buyers.item)
     for block in range(len(lengths)):
@@ -93,7 +96,7 @@ def _evaluate(buyers: Buyers, demand: Array, lengths: Array, charge: Array, tabl
             table[block + 1, v] = table[block, v]
         for e in range(edges):
             table[block + 1, item[e]] += lengths[block] * demand[e] * charge[block, e]
-    total, unsold = table[-1].sum(), np.ones(table.shape[1])
+    total, unsold = (table[-1] * stock).sum(), stock.copy()
     worth, reach, values = np.empty(edges), np.empty((2, edges)), np.empty(len(buyers.chance))
     for block in range(len(lengths) - 1, -1, -1):  # Forwards in time.
         length = lengths[block]
@@ -109,7 +112,8 @@ def _evaluate(buyers: Buyers, demand: Array, lengths: Array, charge: Array, tabl
         for e in range(edges):
             early[item[e]] += (length - 1) / 2 * demand[e] * reach[0, e]
         for e in range(edges):
-            slope[block, e] = max(unsold[item[e]] - early[item[e]], -1.0) - (reach[0, e] + reach[ends - 1, e]) / 2
+            left = min(max(unsold[item[e]] - early[item[e]], -1.0), 2.0)  # Cut, so that no step is large.
+            slope[block, e] = left - (reach[0, e] + reach[ends - 1, e]) / 2
         for e in range(edges):
             unsold[item[e]] -= length * demand[e] * (reach[0, e] + reach[ends - 1, e]) / 2
     return total

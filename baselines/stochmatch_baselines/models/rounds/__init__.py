@@ -5,6 +5,7 @@ from stochmatch_env import BaseInstance, Model
 from ...methods.shared_specs import (
     BEST_SUMMARY,
     BLOSSOM_SUMMARY,
+    CAPACITIES,
     CHEN,
     MAX_LP_EDGES,
     RANDOM,
@@ -18,10 +19,12 @@ from ...methods.shared_specs import (
 from ...methods.spec import BoundSpec, MethodSpec, PolicySpec
 
 _QUICK_EDGES, _QUICK_EDGES_IN_FEW_ROUNDS, _FEW_ROUNDS = 14, 20, 3
+_QUICK_WITH_CAPACITIES = 11
 
 
 def _exact_cost(instance: BaseInstance, model: Model) -> float:
-    excess = instance.num_edges - (_QUICK_EDGES_IN_FEW_ROUNDS if model.rounds <= _FEW_ROUNDS else _QUICK_EDGES)
+    quick = _QUICK_EDGES_IN_FEW_ROUNDS if model.rounds <= _FEW_ROUNDS else _QUICK_EDGES
+    excess = instance.num_edges - (_QUICK_WITH_CAPACITIES if instance.has_capacities else quick)
     return 2.0 ** min(excess, 100)
 
 
@@ -35,10 +38,11 @@ METHODS: tuple[MethodSpec, ...] = (
     PolicySpec(
         "round-greedy",
         f"{__name__}.greedy:RoundGreedy",
+        supports=CAPACITIES,
         summary="Each round probes the edges with the greatest expected weight in all, with no thought of later rounds",
         source=f"{CHEN} §4, GREEDY_k",
         guarantee="With equal weights, 1/4 of the optimum if patience is unlimited, and else 1/(4 + 2r), where r is "
-        "the greatest chance over the least",
+        "the greatest chance over the least. That is without capacities",
         default=True,
         deterministic=True,
     ),
@@ -59,6 +63,7 @@ METHODS: tuple[MethodSpec, ...] = (
     BoundSpec(
         "lp",
         f"{__name__}.bounds:lp_bound",
+        supports=CAPACITIES,
         summary="A linear program in which vertices and rounds keep to their limits only on average",
         default=True,
         cost=quick_up_to(MAX_LP_EDGES),
@@ -71,11 +76,13 @@ METHODS: tuple[MethodSpec, ...] = (
     BoundSpec(
         "star",
         f"{__name__}.bounds:star",
+        supports=CAPACITIES,
         summary=STAR_SUMMARY,
     ),
     BoundSpec(
         "best",
         f"{__name__}.bounds:best",
+        supports=CAPACITIES,
         summary=BEST_SUMMARY,
         default=True,
         cost=quick_up_to(MAX_LP_EDGES),

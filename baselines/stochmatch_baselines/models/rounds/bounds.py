@@ -8,18 +8,19 @@ from scipy import sparse
 
 from stochmatch_env import BaseInstance, Instance, Model
 
+from ...graphs.structure import probes_at_once
 from ...methods.bound import Bound, SampleRequest
-from ...relaxations.linear import Program, probing_program
+from ...relaxations.linear import Program
 from ..commit.bounds.best import best_bound
 from ..commit.bounds.blossom import blossom_bound
+from ..commit.bounds.lp import bipartite_program
 from ..commit.bounds.star import star_bound
 from ..commit.hindsight.bound import hindsight_bound
 
 
 def rounds_program(instance: BaseInstance, model: Model) -> Program:
-    """LP-BIP with at most one probe a round at each vertex, and at most `round_size` in all."""
-    probes = np.minimum(instance.capped_patience, model.rounds)
-    program = probing_program(instance, np.ones(instance.num_vertices), probes, np.ones(instance.num_edges))
+    """LP-BIP with no more probes than the rounds have room for, at each vertex and in all."""
+    program = bipartite_program(instance, float(model.rounds) * probes_at_once(instance))
     if model.round_size is None:
         return program
     return program.with_rows(sparse.csr_array(np.ones((1, instance.num_edges))), model.rounds * model.round_size)
@@ -30,8 +31,8 @@ def lp_bound(instance: BaseInstance, model: Model) -> float:
 
 
 def _capped(instance: Instance, model: Model) -> Instance:
-    """A vertex has at most one probe a round."""
-    return instance.replace(patience=np.minimum(instance.patience, model.rounds))
+    """A vertex has at most as many probes in a round as its capacity, and so no more failures."""
+    return instance.replace(patience=np.minimum(instance.patience, model.rounds * instance.capacity.astype(np.int64)))
 
 
 def _relaxed(commit_bound: Callable[[Instance, Model], float], instance: Instance, model: Model) -> float:

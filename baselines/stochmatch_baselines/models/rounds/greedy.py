@@ -4,14 +4,18 @@ import numpy as np
 
 from stochmatch_env import BaseInstance, Observation
 from stochmatch_env.arrays import Array
-from stochmatch_env.packing import max_weight_matching
+from stochmatch_env.packing import max_weight_b_matching
 
 from ...graphs.structure import gains
+from ...methods.policy import capacity_left
 from ...methods.round_policy import RoundPolicy
 
 
 class RoundGreedy(RoundPolicy):
-    """GREEDY_k: probe a heaviest matching under p·w, of at most the round's size."""
+    """GREEDY_k: probe a heaviest matching under p·w, of at most the round's size.
+
+    With capacities it is a b-matching.
+    """
 
     def __init__(self, instance: BaseInstance) -> None:
         super().__init__(instance)
@@ -19,7 +23,8 @@ class RoundGreedy(RoundPolicy):
 
     def choose(self, observation: Observation) -> Array:
         gain = self.gain * observation["live"][: len(self.gain)]
-        return max_weight_matching(self.instance.edges, gain, int(observation["round_size"][0]))
+        limits = np.minimum(capacity_left(observation), observation["patience"])
+        return max_weight_b_matching(self.instance.edges, gain, limits, int(observation["round_size"][0]))
 
 
 class RoundBuckets(RoundGreedy):

@@ -4,6 +4,7 @@ from stochmatch_env import BaseInstance, Model, Observation
 from stochmatch_env.arrays import Array
 from stochmatch_env.pickling import OpensOldPickles
 
+from ...methods.policy import capacity_left
 from ...methods.solved import SolvedPolicy, regrets_of, useful_edges
 from ...search.memo import MAX_STATES
 from .solver import RoundsSolver
@@ -24,7 +25,8 @@ class RoundOptimal(OpensOldPickles, SolvedPolicy):
         edges = useful_edges(self.instance, observation)
         live, patience, selected = (observation[name] for name in ("live", "patience", "selected"))
         rounds, size = int(observation["rounds_left"][0]), int(observation["round_size"][0])
-        return regrets_of(observation, edges, self.solver.action_values(live, patience, selected, edges, rounds, size))
+        values = self.solver.action_values(live, patience, capacity_left(observation), selected, edges, rounds, size)
+        return regrets_of(observation, edges, values)
 
 
 def optimum(instance: BaseInstance, model: Model) -> float:

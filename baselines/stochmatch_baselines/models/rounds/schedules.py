@@ -29,10 +29,11 @@ _SIGNATURE = numba.void(
 
 
 def schedule_bound(instance: BaseInstance, model: Model) -> float:
-    """Infinite where there are too many schedules to search."""
-    rounds, stars = model.rounds, Stars(instance)
-    if not 0 < rounds <= _MAX_ROUNDS or instance.num_edges == 0:
+    """Infinite where there are too many schedules to search, or where a success need not end one."""
+    rounds = model.rounds
+    if not 0 < rounds <= _MAX_ROUNDS or instance.num_edges == 0 or instance.has_capacities:
         return math.inf
+    stars = Stars(instance)
     limit = np.minimum(instance.capped_patience, rounds).astype(np.int64)
     schedules = (comb(rounds, limit) * instance.degree.astype(float) ** limit + rounds * instance.degree).sum()
     count = int(min(_WORK / schedules, _STEPS[1]))

@@ -65,7 +65,7 @@ def _tightest_split(instance: BaseInstance) -> float:
     families: list[Subproblems] = [stars]
     if clusters := choose_clusters(instance, usage, size, most):
         families.append(Clusters(instance, clusters))
-    if edges <= _MAX_SEPARATED_EDGES:
+    if edges <= _MAX_SEPARATED_EDGES and not instance.has_capacities:
         general, odd_sets = solve_general(instance)
         bounds.append(general.value)
         odd_sets += violated_odd_sets(instance.edges, usage * instance.p)
@@ -76,6 +76,7 @@ def _tightest_split(instance: BaseInstance) -> float:
     if (
         max(map(len, components(instance.edges, np.arange(edges)))) <= _MAX_OMNISCIENT_EDGES
         and edges <= _MAX_OMNISCIENT_TOTAL
+        and not instance.has_capacities
     ):
         bounds.append(omniscient.exact_matching(instance))
     return min(bounds)

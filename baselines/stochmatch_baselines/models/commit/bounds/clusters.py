@@ -24,7 +24,7 @@ from ....graphs.structure import relabel
 from ....search.bitsets import count_bits, lowest_bit
 from ....search.memo import ENTRY, find_slot
 from ..exact import states
-from ..exact.states import after_failure, cap_budget, first_component
+from ..exact.states import after_failure, after_success, cap_budget, first_component
 
 _SPLIT = -1  # In place of an edge: the state is the sum of its two successors.
 _EMPTY, _ROOT = 0, 1
@@ -77,8 +77,9 @@ class Clusters:
         for edges in clusters:
             vertices, ends = relabel(instance.edges[edges])
             graph, patience = np.zeros(1, states.GRAPH)[0], instance.capped_patience[vertices]
-            states.describe(graph, ends, instance.p[edges], instance.w[edges], patience)
-            root = states.pack(graph, within_patience(ends, patience), patience)
+            capacity = instance.capacity[vertices]
+            states.describe(graph, ends, instance.p[edges], instance.w[edges], patience, capacity)
+            root = states.pack(graph, within_patience(ends, patience), patience, capacity)
             layouts.append(_lay_out(graph, root, len(edges)))
         self.moves = np.concatenate(layouts)
         self.first_move = np.cumsum([0, *map(len, layouts)])
@@ -128,10 +129,11 @@ def _find_moves(graph: Any, live: int, budget: int, table: Array, found: Array, 
         while todo:
             if part == live:
                 e, todo = lowest_bit(todo), todo & (todo - 1)
-                first, (second, spent) = live & ~graph.near[e], after_failure(graph, live, budget, e)
+                first, second = after_success(graph, live, budget, e), after_failure(graph, live, budget, e)
             else:
-                e, todo, first, second, spent = _SPLIT, 0, part, live & ~part, budget
-            one, other = _number(graph, first, budget, table, found), _number(graph, second, spent, table, found)
+                e, todo, first, second = _SPLIT, 0, (part, budget), (live & ~part, budget)
+            one = _number(graph, first[0], first[1], table, found)
+            other = _number(graph, second[0], second[1], table, found)
             for column, value in enumerate((size, state, e, one, other)):
                 moves[count, column] = value
             count += 1

@@ -1,16 +1,26 @@
-"""LP-BIP: x is the chance that an edge is probed, within each vertex's one match and its patience."""
+"""LP-BIP: x is the chance that an edge is probed, within each vertex's capacity and its patience."""
 
 import numpy as np
 
 from stochmatch_env import BaseInstance, Model
+from stochmatch_env.arrays import Array
+from stochmatch_env.packing import membership
 
 from ....relaxations.linear import Program, probing_program
 
 
-def bipartite_program(instance: BaseInstance) -> Program:
-    """LP-BIP (Adamczyk et al. §2.1). It is valid on every graph."""
-    ones = np.ones(instance.num_vertices)
-    return probing_program(instance, ones, instance.capped_patience, np.ones(instance.num_edges))
+def bipartite_program(instance: BaseInstance, most_probes: Array | float = np.inf) -> Program:
+    """LP-BIP (Adamczyk et al. §2.1). It is valid on every graph.
+
+    A vertex of capacity c and patience t has at most c successes and t failures. It leaves when either is reached, so
+    it has at most t + c − 1 probes. With c = 1 that implies the limit on failures.
+    """
+    capacity, patience = instance.capacity.astype(float), instance.capped_patience
+    probes = np.minimum(np.where(patience > 0, patience + capacity - 1, 0), most_probes)
+    program = probing_program(instance, capacity, probes, np.ones(instance.num_edges))
+    if not instance.has_capacities:
+        return program
+    return program.with_rows(membership(instance.edges, instance.num_vertices).multiply(1 - instance.p), patience)
 
 
 def lp_bound(instance: BaseInstance, model: Model) -> float:

@@ -8,33 +8,55 @@ from stochmatch_env.arrays import Array, incidence
 from stochmatch_env.compilation import jit
 from stochmatch_env.packing import Highs
 
-from ....graphs.stars import falling_order, solve_sorted
+from ....graphs.stars import falling_order, solve_seats, solve_sorted
 from ....graphs.structure import gains
 from ....relaxations.linear import at_most_lp
 from .lp import lp_bound
 from .splitting import Split, descend, tightest
 
 _MAX_TABLE = 10_000_000  # A vertex whose degree × patience is larger is treated as unlimited, which stays valid.
+_NEVER = 1e-100  # In place of a chance of 0, to divide by.
 _WORK = 60_000_000  # Edges × descent steps.
 _MAX_POLISHED_EDGES = 600
 _LONG_SORT = 64  # Slots, past which an insertion sort alone could be slow.
 
 
 class Stars:
-    """One piece for each vertex."""
+    """One piece for each vertex, and after those a second for each that has several seats and limited patience.
 
-    def __init__(self, instance: BaseInstance) -> None:
+    Such a vertex need not probe by falling weight, and its best policy is no list. So its first piece has its seats and
+    no limit on failures, and its second has its patience and no limit on successes. The second is the first with the
+    outcomes swapped: each failure takes one of `patience` seats, and pays p/(1 − p) times the share, which has the
+    same mean. Without `limit_failures` there are no second pieces.
+    """
+
+    def __init__(self, instance: BaseInstance, *, limit_failures: bool = True) -> None:
         self.start, self.slots = incidence(instance.edges, instance.num_vertices)
         degree, limit = instance.degree.astype(np.int64), instance.capped_patience.astype(np.int64)
-        self.limit = np.where(degree * limit > _MAX_TABLE, degree, limit)
+        self.seats = np.where(limit > 0, np.minimum(instance.capacity, degree), 1)
+        self.limit = np.where((degree * limit > _MAX_TABLE) | (self.seats > 1), degree, limit)
         self.p = instance.p[self.slots]
-        self._even = (instance.w / (instance.edges >= 0).sum(1))[self.slots]
-        self.values = np.zeros(instance.num_vertices)
-        self._table = np.empty(((degree + 1) * (self.limit + 1))[self.limit < degree].max(initial=0))
+        self._scale = np.ones(len(self.slots))  # Of a slot's share, in its piece.
+        if limit_failures and (is_split := (self.seats > 1) & (limit < degree)).any():
+            self._add_second_pieces(is_split, degree, limit)
+        size = np.diff(self.start)
+        self.seats = np.where(size * (self.seats - 1) > _MAX_TABLE, size, self.seats)
+        self._even = instance.w[self.slots] / np.bincount(self.slots, minlength=1)[self.slots]
+        self.values = np.zeros(len(size))
+        tables = ((size + 1) * (self.limit + 1))[self.limit < size]
+        self._table = np.empty(max(tables.max(initial=0), self.seats.max(initial=0)))
         self.restart()
 
+    def _add_second_pieces(self, is_split: Array, degree: Array, patience: Array) -> None:
+        copied = is_split.repeat(degree)
+        failing = (1 - self.p[copied]).clip(_NEVER)
+        self._scale = np.append(self._scale, self.p[copied] / failing)
+        self.slots, self.p = np.append(self.slots, self.slots[copied]), np.append(self.p, failing)
+        self.start = np.append(self.start, self.start[-1] + degree[is_split].cumsum())
+        self.seats, self.limit = np.append(self.seats, patience[is_split]), np.append(self.limit, degree[is_split])
+
     def even_shares(self) -> Array:
-        """Each edge's weight in equal parts among its vertices."""
+        """Each edge's weight in equal parts among its pieces."""
         return self._even.copy()
 
     def restart(self) -> None:
@@ -42,13 +64,31 @@ class Stars:
         self._order = np.arange(len(self.slots))
 
     def solve(self, shares: Array, reach: Array) -> float:
-        _solve_stars(self.start, self.limit, self.p, shares, self._order, self._table, reach, self.values)
+        _solve_stars(
+            self.start,
+            self.limit,
+            self.seats,
+            self.p,
+            shares * self._scale,
+            self._order,
+            self._table,
+            reach,
+            self.values,
+        )
         return float(self.values.sum())
 
 
 @jit
 def _solve_stars(
-    start: Array, limit: Array, p: Array, shares: Array, order: Array, table: Array, reach: Array, values: Array
+    start: Array,
+    limit: Array,
+    seats: Array,
+    p: Array,
+    shares: Array,
+    order: Array,
+    table: Array,
+    reach: Array,
+    values: Array,
 ) -> None:
     worth, chance, found = np.empty(len(p)), np.empty(len(p)), np.empty(len(p))
     for v in range(len(limit)):
@@ -65,7 +105,10 @@ def _solve_stars(
         for i in range(last - first):
             worth[i], chance[i], found[i] = shares[order[first + i]], p[order[first + i]], 0.0
             count += worth[i] > 0
-        values[v] = solve_sorted(worth, chance, count, limit[v], table, found)
+        if seats[v] > 1:
+            values[v] = solve_seats(worth, chance, count, seats[v], table, found)
+        else:
+            values[v] = solve_sorted(worth, chance, count, limit[v], table, found)
         for i in range(last - first):
             reach[order[first + i]] = found[i]
 
@@ -118,10 +161,12 @@ class _Master:
         self.stars, self.w, self.seen = stars, instance.w, set[tuple[int, bytes]]()
         slots, edges = len(stars.slots), instance.num_edges
         self.gain = gains(instance)
-        self.height = slots + instance.num_vertices
-        self.highs = Highs(np.append(np.zeros(slots), np.ones(instance.num_vertices)))
+        self.height = slots + len(stars.values)
+        self.highs = Highs(np.append(np.zeros(slots), np.ones(len(stars.values))))
         rows = np.argsort(stars.slots, kind="stable")
-        self._add(self.gain / self.gain.max(), 2 * np.arange(edges), rows, np.ones(slots))
+        self._add(
+            self.gain / self.gain.max(), np.searchsorted(stars.slots[rows], np.arange(edges)), rows, np.ones(slots)
+        )
 
     def _add(self, gain: Array, starts: Array, rows: Array, entries: Array) -> None:
         columns = sparse.csc_array((entries, rows, np.append(starts, len(rows))), shape=(self.height, len(gain)))

@@ -22,7 +22,7 @@ from stochmatch_env.compilation import jit_inner, jit_leaf, jit_with
 from ....graphs.stars import solve_sorted
 from ....search.bitsets import count_bits, lowest_bit
 from ....search.memo import ENTRY, find_slot
-from .states import GRAPH, SLOTS, after_failure, cap_budget, first_component, probes_left
+from .states import GRAPH, SLOTS, after_failure, after_success, cap_budget, first_component, probes_left, seats_left
 
 NO_FLOOR = -1.0  # Below every value, so the result is exact.
 _NOTHING_KNOWN = -np.inf  # The result V ≤ ∞.
@@ -108,19 +108,21 @@ def _star_bound(graph: Any, work: Any, live: int, budget: int, floor: float, sha
 @jit_inner
 def _simplify(graph: Any, live: int, budget: int) -> tuple[int, int]:
     """Return the undominated edges, and the edges whose outcome changes nothing for the others."""
-    leaves = last_at_one_end = last_at_both = 0
+    leaves = last_at_one_end = last_at_both = may_stay = 0
     for v in range(graph.vertices):
         edges = live & graph.at[v]
         if edges & (edges - 1) == 0:
             leaves |= edges
-        if probes_left(graph, live, budget, v) == 1:
+        if seats_left(graph, budget, v) > 1:
+            may_stay |= edges
+        elif probes_left(graph, live, budget, v) == 1:
             last_at_both |= last_at_one_end & edges
             last_at_one_end |= edges
     kept, dominating = live, leaves & last_at_both
     while dominating:
         kept &= ~graph.weaker[lowest_bit(dominating)]
         dominating &= (dominating - 1) & kept
-    return kept, last_at_both | (graph.sure & live)
+    return kept, last_at_both | (graph.sure & live & ~may_stay)
 
 
 @jit_inner
@@ -176,7 +178,7 @@ def search(graph: Any, work: Any, table: Array, live: int, budget: int, floor: f
         take = graph.p[e] * graph.w[e] + search(graph, work, table, live & ~graph.near[e], budget, NO_FLOOR, depth)
         leave = search(graph, work, table, live & (live - 1), budget, NO_FLOOR, depth)
         return _store(work, table, slot, max(take, leave))
-    if count_bits(live) > _ALWAYS_EXACT:  # The star bound starts from the parent's shares.
+    if count_bits(live) > _ALWAYS_EXACT and graph.seated == 0:  # The star bound starts from the parent's shares.
         for e in range(SLOTS):
             work.share[depth + 1, e] = work.share[depth, e] if depth else graph.w[e] / 2
         bound = _star_bound(graph, work, live, budget, floor, work.share[depth + 1]) if floor > 0 else np.inf
@@ -190,13 +192,14 @@ def search(graph: Any, work: Any, table: Array, live: int, budget: int, floor: f
     while todo:  # Successes first: they are smaller states, and often rule a probe out.
         e = lowest_bit(todo)
         todo &= todo - 1
-        rest = search(graph, work, table, live & ~graph.near[e], budget, max(best, floor) - graph.w[e], depth + 1)
+        matched, seats = after_success(graph, live, budget, e)
+        rest = search(graph, work, table, matched, seats, max(best, floor) - graph.w[e], depth + 1)
         gain[e] = graph.w[e] + abs(rest)
-        if _is_exact(rest):
-            best = max(best, graph.p[e] * graph.w[e] + rest)
-        else:
+        if not _is_exact(rest):
             candidates &= ~(1 << e)
             ceiling = max(ceiling, gain[e])
+        elif matched & graph.near[e] == 0:  # Both ends have left, so a failure would leave at least as much.
+            best = max(best, graph.p[e] * graph.w[e] + rest)
     while candidates:
         e = _most_promising(graph, gain, candidates)
         candidates &= ~(1 << e)
@@ -223,7 +226,8 @@ def regrets(graph: Any, work: Any, table: Array, live: int, budget: int, margin:
         e = lowest_bit(todo)
         todo &= todo - 1
         p, w, target = graph.p[e], graph.w[e], value - margin
-        matched = search(graph, work, table, live & ~graph.near[e], budget, (target - (1 - p) * value) / p - w, 0)
+        rest, seats = after_success(graph, live, budget, e)
+        matched = search(graph, work, table, rest, seats, (target - (1 - p) * value) / p - w, 0)
         on_failure = value
         if _is_exact(matched) and p < 1:
             failed, spent = after_failure(graph, live, budget, e)

@@ -21,6 +21,9 @@ the best value in hindsight, so the bound stays valid; and `relaxed` charges a t
 edges as its share of the moves allows, at best all. Where even counting its failures is too costly, or tells nothing,
 it is *free*: it has one state, and ignores its patience.
 
+With several seats a vertex also counts its successes, and remembers which key edges it has probed. A success then
+leads to a state of its own, unless it takes the last seat.
+
 Moves are sorted by vertex and then by state, and lead only to later states.
 """
 
@@ -40,39 +43,50 @@ _VERTEX_MOVES = 1100
 _MOST_KEYS = 60  # They are bits of an integer.
 
 
-def _count_moves(degree: int, limit: int, keys: int) -> int:
-    """A state with `size` failed keys may have any number of failures that the other edges can make up."""
-    sizes = range(min(keys + 1, limit))
-    return sum(math.comb(keys, size) * min(limit - size, degree - keys + 1) * (degree - size) for size in sizes)
+def _count_moves(degree: int, limit: int, seats: int, keys: int) -> int:
+    """A state with n probed keys may have any number of probes that the other edges can make up."""
+    splits = np.convolve(np.ones(limit, int), np.ones(seats, int))  # Of each number of probes, into the two outcomes.
+    sizes = range(min(keys + 1, len(splits)))
+    return sum(math.comb(keys, n) * int(splits[n : n + degree - keys + 1].sum()) * (degree - n) for n in sizes)
 
 
 @cache
-def _affordable_keys(degree: int, limit: int, room: int) -> int | None:
+def _affordable_keys(degree: int, limit: int, seats: int, room: int) -> int | None:
     """None for a free vertex."""
-    if limit <= 1:
+    if limit * seats <= 1:
         return 0
-    if degree * limit > max(room, _VERTEX_MOVES * 3):
+    if degree * limit * seats > max(room, _VERTEX_MOVES * 3):
         return None
-    fitting = [keys for keys in range(min(degree, _MOST_KEYS) + 1) if _count_moves(degree, limit, keys) <= room]
+    fitting = [keys for keys in range(min(degree, _MOST_KEYS) + 1) if _count_moves(degree, limit, seats, keys) <= room]
     return None if limit == degree and degree not in fitting else max(fitting, default=0)
 
 
 @cache
-def _automaton(degree: int, limit: int, keys: int) -> tuple[Array, Array]:
-    """Each state's failed keys; and each move's source, rank, target and failures so far. GONE is -1."""
-    states, moves = [(0, 0)], []
+def _automaton(degree: int, limit: int, seats: int, keys: int) -> tuple[Array, Array]:
+    """Each state's probed keys, and the moves. GONE is -1.
+
+    A move is its source, its rank, its targets on failure and on success, and the failures and successes before it.
+    """
+    states, moves = [(0, 0, 0)], []
     number = {states[0]: 0}
-    for source, (failures, failed) in enumerate(states if limit else ()):  # It grows as states are found.
-        others_left = degree - keys > failures - failed.bit_count()
+
+    def numbered(failures: int, successes: int, probed: int) -> int:
+        if failures == limit or successes == seats or failures + successes == degree:
+            return -1
+        if (failures, successes, probed) not in number:
+            number[failures, successes, probed] = len(states)
+            states.append((failures, successes, probed))
+        return number[failures, successes, probed]
+
+    for source, (failures, successes, probed) in enumerate(states if limit else ()):  # It grows as states are found.
+        others_left = degree - keys > failures + successes - probed.bit_count()
         for rank in range(degree if others_left else keys):
-            if rank < keys and failed >> rank & 1:
+            if rank < keys and probed >> rank & 1:
                 continue
-            target = failures + 1, failed | (1 << rank if rank < keys else 0)
-            if failures + 1 < limit and target not in number:
-                number[target] = len(states)
-                states.append(target)
-            moves.append((source, rank, number.get(target, -1), failures))
-    return np.array([failed for _, failed in states]), np.array(moves, np.int64).reshape(-1, 4)
+            after = probed | (1 << rank if rank < keys else 0)
+            targets = numbered(failures + 1, successes, after), numbered(failures, successes + 1, after)
+            moves.append((source, rank, *targets, failures, successes))
+    return np.array([probed for *_, probed in states]), np.array(moves, np.int64).reshape(-1, 6)
 
 
 def build_automata(stars: Stars, limit: Array, importance: Array) -> Automata:
@@ -80,30 +94,33 @@ def build_automata(stars: Stars, limit: Array, importance: Array) -> Automata:
     degree, slots = np.diff(stars.start), len(stars.slots)
     ranked = np.lexsort((-importance, np.repeat(np.arange(len(degree)), degree)))
     rank = np.argsort(ranked) - stars.start[:-1].repeat(degree)
-    blocks, failed_keys = [np.zeros((0, 4), np.int64)], [np.zeros(1, np.int64)]
+    blocks, probed_keys = [np.zeros((0, 6), np.int64)], [np.zeros(1, np.int64)]
     first_state, free, keys_of = [GONE + 1], np.zeros(len(degree), bool), degree.copy()
-    for v, (d, t) in enumerate(zip(degree.tolist(), limit.tolist(), strict=True)):
-        keys = _affordable_keys(d, t, min(_VERTEX_MOVES, _MOST_MOVES * d // max(slots, 1)))
+    for v, (d, t, c) in enumerate(zip(degree.tolist(), limit.tolist(), stars.seats.tolist(), strict=True)):
+        keys = _affordable_keys(d, t, c, min(_VERTEX_MOVES, _MOST_MOVES * d // max(slots, 1)))
         free[v] = keys is None
-        if keys is not None and t > 1:
+        if keys is not None and t * c > 1:
             keys_of[v] = keys
-        failed, local = _automaton(d, 1, 0) if keys is None else _automaton(d, t, keys)
-        moves = local + np.array([first_state[-1], stars.start[v], first_state[-1], 0])
+        probed, local = _automaton(d, 1, 1, 0) if keys is None else _automaton(d, t, c, keys)
+        moves = local + np.array([first_state[-1], stars.start[v], first_state[-1], first_state[-1], 0, 0])
         moves[:, 1] = ranked[moves[:, 1]]
-        moves[local[:, 2] < 0, 2] = GONE
+        moves[local < 0] = GONE
         blocks.append(moves)
-        failed_keys.append(failed)
-        first_state.append(first_state[-1] + len(failed))
-    source, slot, target, failures = np.concatenate(blocks).T.astype(np.int32, order="C")
+        probed_keys.append(probed)
+        first_state.append(first_state[-1] + len(probed))
+    source, slot, on_failure, on_success, failures, successes = np.concatenate(blocks).T.astype(np.int32, order="C")
     return Automata(
         np.cumsum([len(block) for block in blocks]),
         np.array(first_state),
         free,
-        np.concatenate(failed_keys),
+        stars.seats,
+        np.concatenate(probed_keys),
         source,
         slot,
-        target,
+        on_failure,
+        on_success,
         failures,
+        successes,
         stars.slots,
         other_slots(stars.slots),
         rank,

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import comb
 
 from stochmatch_env import BaseInstance, Instance, Model, TooLargeError
 from stochmatch_env.arrays import Array
@@ -55,7 +56,8 @@ def hindsight_bound(instance: BaseInstance, model: Model, request: SampleRequest
         return Bound("hindsight", 0.0, False)
     planning = stream(request.seed, Purpose.PLANNING)
     omniscient, fitted = _omniscient(instance), _fitted(instance, planning)
-    candidates = [omniscient, fitted] if omniscient.work <= _SLOWEST_MATCHING else [fitted]
+    has_omniscient = omniscient.work <= _SLOWEST_MATCHING and not instance.has_capacities
+    candidates = [omniscient, fitted] if has_omniscient else [fitted]
     relaxation, pilot = _choose(instance, candidates, planning)
     if request.episodes is None:
         needed = (pilot.std(ddof=1) / (_STDERR * pilot.mean())) ** 2 if pilot.any() else 0
@@ -85,7 +87,10 @@ def _omniscient(instance: BaseInstance) -> _Relaxation:
 
 def _fitted(instance: BaseInstance, rng: np.random.Generator) -> _Relaxation:
     problem, c = first_guess(instance)
-    reachable = ((1 - instance.p.mean()) ** problem.automata.failures).sum()
+    automata, p = problem.automata, instance.p.mean()
+    orders = comb(automata.failures + automata.successes, automata.successes)
+    reachable = (orders * (1 - p) ** automata.failures * p**automata.successes).sum()
+    reachable += ((automata.seats - 1) * instance.degree)[automata.free].sum()  # A further pass for each seat.
     step_work = _MOVE_WORK * reachable + _SLOT_WORK * 2 * instance.num_edges
     c = fit(problem, c, int(np.clip(_FIT_WORK / (BATCH * len(INNER_STEPS) * step_work), *_FIT_STEPS)), rng)
     return _Relaxation(lambda coins: solve(problem, c, coins, _FINAL_STEPS), len(_FINAL_STEPS) * step_work, False)

@@ -1,7 +1,7 @@
 """Choosing the penalties c. Any choice gives a bound, so nothing here needs to converge.
 
-They start from the star bound's own: a failure's c is minus what the vertex's star is then worth, which makes the
-vertex earn its star's value under every realization. Stochastic gradient then lowers the mean from there.
+They start from the star bound's own: c is what the vertex's star is worth after a success, less after a failure. That
+makes the vertex earn its star's value under every realization. Stochastic gradient then lowers the mean from there.
 """
 
 import numpy as np
@@ -12,7 +12,7 @@ from stochmatch_env.compilation import jit, run_compiled
 
 from ....estimation.rare_events import RARE
 from ....estimation.statistics import stratified_coins
-from ....graphs.stars import solve_star
+from ....graphs.stars import falling_order, guess_sorted, solve_star
 from ..bounds.star import Stars, descend_stars
 from .automata import build_automata
 from .relaxed import GONE, Automata, Problem, solve_each
@@ -25,44 +25,59 @@ _DECAYS = 0.9, 0.99  # Adam's.
 
 
 def first_guess(instance: BaseInstance) -> tuple[Problem, Array]:
-    stars = Stars(instance)
+    stars = Stars(instance, limit_failures=False)
     shares = descend_stars(instance, stars).shares
     automata = build_automata(stars, instance.capped_patience, stars.p * shares)
-    after = _values_after_failure(automata, stars.start, instance.capped_patience, stars.p, shares)
+    loss = _losses_by_success(automata, stars.start, instance.capped_patience, stars.p, shares)
     stars.solve(shares, np.zeros(len(shares)))
     beside = stars.values[instance.edges].mean(1)
     unit = np.minimum(instance.w, instance.p * instance.w + (1 - instance.p) * beside)
     return Problem(
         automata, instance.p, np.stack([instance.p * instance.w, unit]), np.tile(stars.p * shares, (2, 1))
-    ), -after
+    ), -loss
 
 
 @jit
-def _values_after_failure(automata: Automata, start: Array, limit: Array, p: Array, shares: Array) -> Array:
-    """For each move, the value of the vertex's best list in the state that its failure leads to."""
-    value, after = np.full(automata.first_state[-1], np.nan), np.zeros(len(automata.slot))
+def _star_value(worth: Array, p: Array, limit: int, seats: int) -> float:
+    if seats <= 1:
+        return solve_star(worth, p, limit)[0] if seats else 0.0
+    order, count = falling_order(worth), 0
+    sorted_worth, sorted_p = np.empty(len(p)), np.empty(len(p))
+    for i, e in enumerate(order):
+        sorted_worth[i], sorted_p[i] = worth[e], p[e]
+        count += worth[e] > 0
+    return guess_sorted(sorted_worth, sorted_p, count, limit, seats, np.empty(count), np.empty(count))
+
+
+@jit
+def _losses_by_success(automata: Automata, start: Array, limit: Array, p: Array, shares: Array) -> Array:
+    """For each move, how much more the vertex's star is worth after its failure than after its success."""
+    value, loss = np.full(automata.first_state[-1], np.nan), np.zeros(len(automata.slot))
     value[GONE] = 0.0
     for v in range(len(limit)):
-        own = slice(start[v], start[v + 1])
+        own, seats = slice(start[v], start[v + 1]), automata.seats[v]
         if automata.free[v]:
-            after[automata.first_move[v] : automata.first_move[v + 1]] = solve_star(shares[own], p[own], limit[v])[0]
+            with_one_fewer = _star_value(shares[own], p[own], limit[v], seats - 1)
+            last_seat = _star_value(shares[own], p[own], limit[v], seats) - with_one_fewer
+            loss[automata.first_move[v] : automata.first_move[v + 1]] = last_seat
             continue
         for move in range(automata.first_move[v], automata.first_move[v + 1]):
-            target = automata.target[move]
-            if np.isnan(value[target]):
-                unprobed = 1 - (automata.failed_keys[target] >> np.minimum(automata.rank[own], 63) & 1)
-                value[target] = solve_star(shares[own] * unprobed, p[own], limit[v] - automata.failures[move] - 1)[0]
-            after[move] = value[target]
-    return after
+            for success, target in enumerate((automata.on_failure[move], automata.on_success[move])):
+                if np.isnan(value[target]):
+                    unprobed = 1 - (automata.probed_keys[target] >> np.minimum(automata.rank[own], 63) & 1)
+                    failures, successes = automata.failures[move] + 1 - success, automata.successes[move] + success
+                    value[target] = _star_value(shares[own] * unprobed, p[own], limit[v] - failures, seats - successes)
+            loss[move] = value[automata.on_failure[move]] - value[automata.on_success[move]]
+    return loss
 
 
 def fit(problem: Problem, start: Array, steps: int, rng: np.random.Generator) -> Array:
-    """Adam on a sum of four tables: by slot, by slot and number of failures, by state, and by move.
+    """Adam on a sum of four tables: by slot, by slot and number of probes, by state, and by move.
 
     Sharing lets a move that is seldom taken learn from those that are like it.
     """
     automata = problem.automata
-    by_failures = automata.failures.astype(np.int64) * len(automata.edge) + automata.slot
+    by_failures = (automata.failures + automata.successes).astype(np.int64) * len(automata.edge) + automata.slot
     tables = [np.unique(key, return_inverse=True)[1] for key in (automata.slot, by_failures, automata.source)]
     tables.append(np.arange(len(start)))
     offsets = np.cumsum([0, *(table.max(initial=-1) + 1 for table in tables)])

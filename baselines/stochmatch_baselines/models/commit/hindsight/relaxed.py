@@ -1,6 +1,6 @@
 """The best value in hindsight of one realization, bounded from above.
 
-Given the coins, each vertex walks a path of failures and perhaps one success, and both ends of an edge must agree
+Given the coins, each vertex walks a path of failures and successes, and both ends of an edge must agree
 on probing it. Each end is paid its part of the edge's p·w and chooses alone; a slot that may repeat also pays a
 toll, which it is given once. Any parts that add up and any tolls ≥ 0 give an upper bound, so every iteration of the
 descent is one.
@@ -15,7 +15,7 @@ from stochmatch_env.compilation import jit, jit_leaf
 
 _MOMENTUM = 0.6
 _WARMING = 0.05  # How far each realization pulls the parts that the next one starts from.
-GONE = 0  # The state of any vertex that is matched or out of patience.
+GONE = 0  # The state of any vertex that is full or out of patience.
 
 
 class Automata(NamedTuple):
@@ -24,11 +24,14 @@ class Automata(NamedTuple):
     first_move: Array  # Of each vertex, and one past the last.
     first_state: Array
     free: Array
-    failed_keys: Array  # Of each state: a bit for each rank.
+    seats: Array
+    probed_keys: Array  # Of each state: a bit for each rank.
     source: Array  # Of each move.
     slot: Array
-    target: Array
-    failures: Array  # Of each move: how many come before it.
+    on_failure: Array  # This and the next are the states that it leads to.
+    on_success: Array
+    failures: Array  # This and the next count those that come before it.
+    successes: Array
     edge: Array  # Of each slot.
     mate: Array  # Of each slot: the other end's.
     rank: Array  # Of each slot, at its vertex. The key edges come first.
@@ -102,7 +105,7 @@ def _allow(problem: Problem, c: Array, coins: Array, paths: _Paths) -> None:
             if paths.value[automata.source[move]]:
                 slot = automata.slot[move]
                 paths.move[count], paths.source[count], paths.slot[count] = move, automata.source[move], slot
-                paths.target[count] = GONE if paths.exists[slot] else automata.target[move]
+                paths.target[count] = automata.on_success[move] if paths.exists[slot] else automata.on_failure[move]
                 paths.penalty[count] = -c[move] * (paths.exists[slot] - problem.p[automata.edge[slot]])
                 paths.value[paths.target[count]] = 1
                 count += 1
@@ -176,7 +179,7 @@ def _walk(problem: Problem, paths: _Paths, v: int, slope: Array, weight: float) 
 
 @jit_leaf
 def _walk_freely(problem: Problem, paths: _Paths, v: int, slope: Array, weight: float) -> float:
-    """Every failure that pays, and the best success."""
+    """Every failure that pays, and the best successes."""
     total, best, choice = 0.0, 0.0, -1
     for position in range(paths.first[v], paths.first[v + 1]):
         worth = paths.penalty[position] + paths.net[paths.slot[position]]
@@ -186,6 +189,12 @@ def _walk_freely(problem: Problem, paths: _Paths, v: int, slope: Array, weight: 
         elif worth > 0:
             total += worth
             _use(problem, paths, position, slope, weight)
-    if choice >= 0:
+    seats = problem.automata.seats[v]
+    while choice >= 0:
         _use(problem, paths, choice, slope, weight)
-    return total + best
+        total, seats, best, choice = total + best, seats - 1, 0.0, -1
+        for position in range(paths.first[v], paths.first[v + 1] if seats else 0):
+            slot = paths.slot[position]
+            if paths.exists[slot] and not paths.uses[slot] and paths.penalty[position] + paths.net[slot] > best:
+                best, choice = paths.penalty[position] + paths.net[slot], position
+    return total

@@ -5,6 +5,7 @@ import numpy as np
 from stochmatch_env import BaseInstance, Model, Observation
 from stochmatch_env.arrays import Array
 
+from ....methods.policy import capacity_left
 from ....methods.solved import SolvedPolicy
 from ..exact.solver import MAX_STATES, ExactSolver
 
@@ -23,7 +24,9 @@ class Optimal(SolvedPolicy):
     def regrets(self, observation: Observation, margin: float) -> tuple[float, Array]:
         mask, count = observation["action_mask"], self.solver.instance.num_edges
         regret = np.full(len(mask), np.inf)
-        value, regret[:count] = self.solver.regrets(mask[:count] != 0, observation["patience"], margin)
+        value, regret[:count] = self.solver.regrets(
+            mask[:count] != 0, observation["patience"], margin, capacity_left(observation)
+        )
         regret[-1] = np.inf if value else 0.0
         return value, regret
 
