@@ -8,6 +8,7 @@ from stochmatch_env.pickling import keep_importable
 from .advice.advising import advise, advise_crossmatches
 from .advice.crossmatches import Crossmatch, ScreeningAdvice
 from .advice.probes import Advice, Probe
+from .advice.seats import SeatForecast
 from .benchmark.leaderboard import Leaderboard
 from .benchmark.running import run_benchmark
 from .catalogue import bound, bound_specs, make_policy, policy_specs, register_method
@@ -46,6 +47,7 @@ __all__ = [
     "SampleRequest",
     "Score",
     "ScreeningAdvice",
+    "SeatForecast",
     "advise",
     "advise_crossmatches",
     "bound",

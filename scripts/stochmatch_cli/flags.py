@@ -14,7 +14,16 @@ if TYPE_CHECKING:
     from stochmatch_env import BaseInstance, Model
     from stochmatch_env.files import Loaded
 
-INSTANCE_FLAGS = "patience", "failure_rate", "max_cycle", "max_chain", "scores", "failure_by_cpra", "other_failure"
+INSTANCE_FLAGS = (
+    "patience",
+    "capacity",
+    "failure_rate",
+    "max_cycle",
+    "max_chain",
+    "scores",
+    "failure_by_cpra",
+    "other_failure",
+)
 READING_FLAGS = "vertices", "encoding", "as_", "columns", "probability", "skip_loops", "skip_incomplete", "out_of"
 
 Files = Annotated[list[Path], Argument(metavar="FILE", help="In any of these formats: {formats}.")]
@@ -43,6 +52,20 @@ Store = Annotated[
 ]
 
 
+def _by_side(name: str, words: list[str]) -> int | dict[str, int] | None:
+    from stochmatch_env import InputError
+    from stochmatch_env.files import EVERY_VERTEX
+
+    values = {}
+    for word in words:
+        side, _, number = word.rpartition("=")
+        try:
+            values[side.strip() or EVERY_VERTEX] = int(number)
+        except ValueError:
+            raise InputError(f"--{name} must be a whole number, or SIDE=N for one side, not {word!r}") from None
+    return values if values.keys() - {EVERY_VERTEX} else values.get(EVERY_VERTEX)
+
+
 @dataclass(frozen=True)
 class Shared:
     json: Json = False
@@ -67,11 +90,24 @@ class Shared:
             "only in kidney pools]",
         ),
     ] = None
+    probe_cost: Annotated[
+        float | None,
+        Option(help="What each probe costs, whatever its outcome, in the commit, rounds and online models."),
+    ] = None
     patience: Annotated[
-        int | None,
+        list[str] | None,
         Option(
-            help="Every vertex leaves after this many failed probes. In the query model, it allows this many tests. "
-            " [default: as in the file, or else no limit]"
+            metavar="[SIDE=]N",
+            help="A vertex leaves after N failed probes. In the query model, it allows N tests. SIDE is the heading "
+            "of one column, as in worker=2. Repeatable.  [default: as in the file, or else no limit]",
+        ),
+    ] = None
+    capacity: Annotated[
+        list[str] | None,
+        Option(
+            metavar="[SIDE=]N",
+            help="A vertex can have N matches, as a job has seats or an item has stock. SIDE is the heading of one "
+            "column, as in job=3. Repeatable.  [default: as in the file, or else 1]",
         ),
     ] = None
     failure_rate: Annotated[
@@ -126,6 +162,12 @@ class Shared:
     ] = None
     encoding: Annotated[str | None, Option(help="The text encoding, if not Unicode or Windows-1252.")] = None
 
+    def __post_init__(self) -> None:
+        """These two flags become what `load` takes."""
+        for name in "patience", "capacity":
+            if isinstance(words := getattr(self, name), list):
+                object.__setattr__(self, name, _by_side(name, words))
+
     def over(self, others: dict[str, Any]) -> "Shared":
         """These flags, with `others` in place of those left at their defaults."""
         unset = {name: value for name, value in others.items() if getattr(self, name) == getattr(Shared, name)}
@@ -139,7 +181,7 @@ class Shared:
 
         name, _, own = (self.model, "", "") if self.model in SPECS else self.model.partition(":")
         settings = parse_options(own.split(",")) if own else {}
-        for setting, value in self.given(("rounds", "round_size", "untested")).items():
+        for setting, value in self.given(("rounds", "round_size", "untested", "probe_cost")).items():
             if settings.setdefault(setting, value) != value:
                 raise InputError(f"{setting} is given twice: in --model, and by its own flag")
         model = Model(name, **settings)
@@ -150,6 +192,12 @@ class Shared:
     def given(self, names: Iterable[str]) -> dict[str, Any]:
         """Those of these flags that are not at their defaults."""
         return {name: getattr(self, name) for name in names if getattr(self, name) != getattr(Shared, name)}
+
+    def settings(self) -> dict[str, Any]:
+        """For the record, in a file of results or a report."""
+        model, flags = self.chosen_model(), {name: value for name, value in vars(self).items() if name != "json"}
+        flags |= {name: str(value) for name, value in flags.items() if isinstance(value, Path)}
+        return flags | {"rounds": model.rounds if model.has_rounds else None}
 
     def instance_options(self) -> dict[str, Any]:
         return self.given(INSTANCE_FLAGS) | {"model": self.chosen_model()}
@@ -163,18 +211,25 @@ class Shared:
 
     def generator_options(self, settings: list[str] | None) -> dict[str, Any]:
         """`--set` options, with those of the flags above that were given."""
+        from stochmatch_env import InputError
         from stochmatch_env.errors import notify
         from stochmatch_env.options import parse_options
 
         for name in self.given(READING_FLAGS):
             notify(f"--{name.strip('_').replace('_', '-')} has no effect without a file")
+        if isinstance(self.patience, dict) or isinstance(self.capacity, dict):
+            raise InputError("SIDE=N is for a file's columns: write the graph with generate, and then give that file")
         return self.given(INSTANCE_FLAGS) | parse_options(settings or [])
 
     def load(self, path: Path) -> "BaseInstance":
         """The file's instance, checked against the model."""
-        from stochmatch_env import InputError, load
+        return self.prepare(path, self.read(path))
 
-        instance = load(path, **self.given(READING_FLAGS), **self.instance_options())
+    def prepare(self, path: Path, loaded: "Loaded") -> "BaseInstance":
+        from stochmatch_env import InputError
+        from stochmatch_env.files import prepare_file
+
+        instance = prepare_file(path, loaded, **self.instance_options())
         try:
             self.chosen_model().check(instance)
         except InputError as error:

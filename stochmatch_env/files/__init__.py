@@ -3,34 +3,41 @@
 from .atomic import check_writable, write_atomically
 from .building.options import ReadOptions, expects_pool
 from .building.vertex_table import vertex_table_beside
+from .call_lists import call_list_text
 from .decoding.document import Document
 from .decoding.json_tree import JsonTree
 from .formats.catalogue import FORMATS, format_names
 from .formats.native import to_json
-from .histories import History, ParsedHistory, read_history
+from .histories import Entry, History, ParsedHistory, read_history
 from .loading import Loaded, prepare_file, read_file
 from .preparation import prepare
 from .saving import table_text
 from .sides import EVERY_VERTEX, Sides, two_sides
 from .summary import summarize
+from .tables.ids import on_side, plain_spelling, spellings
 
 __all__ = [
     "EVERY_VERTEX",
     "FORMATS",
     "Document",
+    "Entry",
     "History",
     "JsonTree",
     "Loaded",
     "ParsedHistory",
     "ReadOptions",
     "Sides",
+    "call_list_text",
     "check_writable",
     "expects_pool",
     "format_names",
+    "on_side",
+    "plain_spelling",
     "prepare",
     "prepare_file",
     "read_file",
     "read_history",
+    "spellings",
     "summarize",
     "table_text",
     "to_json",

@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
@@ -22,6 +22,7 @@ _PLAIN_WORDS = {
 _CODES = {True: "1 1.0 true yes y exists present", False: "0 0.0 false no n absent"}
 _CODED = {word: outcome for outcome, words in _CODES.items() for word in words.split()}
 _OUTCOMES = {word: outcome for outcome, words in _PLAIN_WORDS.items() for word in words.split()} | _CODED
+NOT_MADE = "not made"  # Means the same as an empty outcome, in a row that is not on the present list.
 _LABORATORY_WORDS = "positive", "negative", "pos", "neg", "+", "-"
 
 
@@ -34,6 +35,7 @@ class Entry(NamedTuple):
     sides: tuple[str, ...]  # What the two columns are called.
     place: str
     error: Callable[[str], InputError]
+    cells: Sequence[str] = ()  # The table's whole row.
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,7 @@ class ParsedHistory:
     """A history that has been read. It is itself a `History`, so that a file is read only once."""
 
     entries: list[Entry]
-    document: Document | None = None
+    table: Table | None = None
 
     def __iter__(self) -> Iterator[Entry]:
         return iter(self.entries)
@@ -53,8 +55,8 @@ class ParsedHistory:
     def mention_laboratory_coding(self) -> None:
         """For a kidney pool's history."""
         coded = next((entry for entry in self.entries if entry.word.lower() in _CODED), None)
-        if coded and self.document:
-            self.document.mention(
+        if coded and self.table:
+            self.table.document.mention(
                 f"the outcome {coded.word!r} is read as {'passed' if coded.success else 'failed'}. A laboratory's 1 or "
                 "yes means a positive crossmatch, which is a failure: to be safe, write passed or failed"
             )
@@ -65,19 +67,26 @@ def read_history(history: History, encoding: str | None, *, of_arcs: bool = Fals
     if isinstance(history, ParsedHistory):
         return history
     if isinstance(history, str | os.PathLike):
-        document = Document(history, encoding)
-        return ParsedHistory(list(_table_entries(document, of_arcs)), document)
+        optional = ["which donor"] if of_arcs else []
+        table = Table.by_headings(Document(history, encoding), ("u", "v", "outcome"), optional)
+        return ParsedHistory(list(_table_entries(table)), table)
     if not isinstance(history, Iterable):
         raise wrong_type("the history", history, "a path or (u, v, success) triples")
     return ParsedHistory([_given_entry(number, given, of_arcs) for number, given in enumerate(history, 1)])
 
 
-def _table_entries(document: Document, of_arcs: bool) -> Iterator[Entry]:
-    table = Table.by_headings(document, ("u", "v", "outcome"), (["which donor"] if of_arcs else []))
-    table.mention_unused(expected=["p"] if of_arcs else [])  # Our list of tests has it, for people to read.
-    sides = tuple(read_heading(table.heading(end)).end or usual for end, usual in zip("uv", USUAL_SIDES, strict=True))
-    for line, row in table.rows("u", "v", "outcome", "which donor"):
-        yield _entry(row, sides, f"line {line}", partial(document.error, line))
+def side_words(headings: Iterable[str]) -> tuple[str, ...]:
+    """What the columns of the two ends call their sides."""
+    return tuple(read_heading(heading).end or usual for heading, usual in zip(headings, USUAL_SIDES, strict=True))
+
+
+def _table_entries(table: Table) -> Iterator[Entry]:
+    """Any other column is the user's own."""
+    sides = side_words(map(table.heading, "uv"))
+    for line, cells in table.whole_rows():
+        table.check_cells(line)
+        row = table.pick(cells, ("u", "v", "outcome", "which donor"))
+        yield _entry(row, sides, f"line {line}", partial(table.document.error, line))._replace(cells=cells)
 
 
 def _given_entry(number: int, given: Any, of_arcs: bool) -> Entry:
@@ -94,7 +103,8 @@ def _entry_error(number: int, cause: str) -> InputError:
 
 def _entry(row: list[str], sides: tuple[str, ...], place: str, error: Callable[[str], InputError]) -> Entry:
     u, v, word, donor = row
-    if word and word.lower() not in _OUTCOMES:
+    if word and word.lower() not in (*_OUTCOMES, NOT_MADE):
         hint = "; a positive crossmatch is a failure" if word.lower() in _LABORATORY_WORDS else ""
-        raise error(f"the outcome must be success or failure, or empty if untested, not {word!r}{hint}")
+        allowed = "success or failure (or accepted or declined), or empty if untested"
+        raise error(f"the outcome must be {allowed}, not {word!r}{hint}")
     return Entry(u, v, _OUTCOMES.get(word.lower()), word, donor, sides, place, error)

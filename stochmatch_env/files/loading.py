@@ -47,7 +47,9 @@ def read_file(path: FilePath, reading: ReadOptions) -> Loaded:
         raise InputError(f"{error}, nor a workbook; the known formats are {format_names()}") from None
     format, builder = read_content(Content(document, reading))
     item = builder.finish()
-    return Loaded(item, how_read(format.name, builder, item), Sides(builder.sides, builder.end_headings))
+    return Loaded(
+        item, how_read(format.name, builder, item), Sides(builder.sides, builder.end_headings, builder.ids_are_prefixed)
+    )
 
 
 def load(

@@ -28,7 +28,7 @@ def table_text(headings: Sequence[str], rows: Iterable[Iterable[Any]], delimiter
     """Text becomes no formula and no terminal escape. A byte-order mark tells spreadsheets of any non-ASCII text."""
     out = io.StringIO()
     writer = csv.writer(out, delimiter=delimiter)
-    writer.writerow(headings)
+    writer.writerow([to_cell(escape_controls(heading)) for heading in headings])
     writer.writerows(
         [to_cell(escape_controls(cell)) if isinstance(cell, str) else cell for cell in row] for row in rows
     )

@@ -17,8 +17,9 @@ EVERY_VERTEX = "*"
 class Sides(NamedTuple):
     """What a file calls the first ends of its edges, and the second."""
 
-    words: tuple[str, str] = USUAL_SIDES  # Those that we know, which begin the ids if the two sides share some.
+    words: tuple[str, str] = USUAL_SIDES  # Those of the headings' words that we know.
     headings: tuple[str, str] = ("u", "v")
+    are_prefixed: bool = False  # Whether each id begins with its side's word, because the two sides share some ids.
 
 
 def two_sides(instance: BaseInstance) -> tuple[BoolArray, BoolArray] | None:

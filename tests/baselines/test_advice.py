@@ -32,7 +32,7 @@ def test_exact_advice_on_the_path():
         ("a,b,1\nb,c,1", "'b' is already matched"),
         ("a,b,0\nb,c,0", "cannot fail"),
         ("a,b,0\na,d,1", "no edge"),
-        ("a,b,0\nx,d,1", "unknown vertex 'x'"),
+        ("a,b,0\nC,d,1", "unknown vertex 'C': did you mean 'c'"),
         ("a,b,0\nc,d,maybe", "outcome"),
     ],
 )

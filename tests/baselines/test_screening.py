@@ -261,7 +261,7 @@ def test_the_other_models_advice_points_here(cli, write):
     save(RIVALS, "a.json")
     write("h.csv", "u,v,outcome\na,b,failure\n")
     assert "whole swap" in cli("advise", "a.json", "--history", "h.csv").out
-    for flags in ("--max-cycle", 3), ("--model", "query"), ("--out", "b.csv"):
+    for flags in ("--max-cycle", 3), ("--model", "query", "--max-cycle", 3):
         assert "--model screening" in cli("advise", "a.json", *flags, status=2).err
 
 

@@ -11,7 +11,7 @@ from stochmatch_baselines.estimation.statistics import paired_estimate, stratifi
 from stochmatch_baselines.evaluation import budget, scores
 from stochmatch_baselines.evaluation.enumeration import outcomes
 from stochmatch_baselines.evaluation.returns import ReturnEstimator
-from stochmatch_baselines.evaluation.simulator import TOTALS, Rollouts, play_recorded, simulate
+from stochmatch_baselines.evaluation.simulator import Rollouts, play_recorded, simulate
 from stochmatch_env import InputError, Instance, KidneyPool, Model, Notice, generate
 
 GRAPH = generate(seed=0, vertices=6, edges=9)
@@ -38,7 +38,7 @@ def every_episode(instance, policy, model):
     control_variates = ReturnEstimator(instance, policy, model, "steady").control_variates
 
     def run(chance):
-        rollouts = Rollouts(np.zeros(1, TOTALS), np.zeros(0), np.zeros(instance.num_edges, int))
+        rollouts = Rollouts.empty(1, instance.num_edges)
         trace = play_recorded(instance, policy, model, [chance], np.random.default_rng(0), rollouts, rollouts.totals)
         return np.concatenate(
             [

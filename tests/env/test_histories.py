@@ -4,41 +4,46 @@ import warnings
 
 import pytest
 
+from stochmatch_baselines.advice.tally import HistoryRules, Tally
 from stochmatch_env import InputError, KidneyPool, Notice, save
-from stochmatch_env.models.commit import replay_history
+from stochmatch_env.files import read_history
 from stochmatch_env.models.screening import read_results
 
 # Three swaps that share no pair.
 POOL = KidneyPool([(0, 1), (1, 0), (2, 3), (3, 2), (4, 5), (5, 4)], vertices="abcdef", p=0.5)
 
 
+def tally(instance, path):
+    return Tally(instance, read_history(path, None), HistoryRules(in_order=True))
+
+
 def history(write, first, second):
     return write("h.csv", f"donor,recipient,outcome\na,b,{first}\nc,d,{second}\ne,f,\n")
 
 
-@pytest.mark.filterwarnings("error::stochmatch_env.Notice", "ignore:in the commit model")
+@pytest.mark.filterwarnings("error::stochmatch_env.Notice", "ignore:in this model")
 @pytest.mark.parametrize(
     "words", ["success failure", "Compatible Incompatible", "passed failed", "PASS FAIL", "accepted declined"]
 )
 def test_words_for_a_pass_and_a_failure(write, words):
     path = history(write, *words.split())
     assert read_results(POOL.to_screening(), path).tolist() == [1, 0, -1, 0, 0, 0]
-    assert replay_history(POOL.to_instance(), path).outcome.tolist() == [1, -1, 0]
+    assert tally(POOL.to_instance(), path).outcome.tolist() == [1, -1, 0]
 
 
-@pytest.mark.filterwarnings("ignore:in the commit model")
+@pytest.mark.filterwarnings("ignore:in this model")
 @pytest.mark.parametrize("words", ["1 0", "Yes No", "TRUE FALSE", "present absent"])
 def test_a_coding_that_a_laboratory_would_reverse_has_a_warning(write, words):
     path = history(write, *words.split())
     with pytest.warns(Notice, match="read as passed.*positive crossmatch"):
         assert read_results(POOL.to_screening(), path).tolist() == [1, 0, -1, 0, 0, 0]
     with pytest.warns(Notice, match="read as passed.*positive crossmatch"):
-        replay_history(POOL.to_instance(), path)
+        tally(POOL.to_instance(), path)
 
 
 @pytest.mark.filterwarnings("error::stochmatch_env.Notice")
 def test_there_is_no_such_warning_for_other_graphs_or_for_triples(write):
-    replay_history(POOL.to_instance().replace(kidney=False), history(write, 1, 0))
+    tally(POOL.to_instance().replace(kidney=False), history(write, 1, 0))
     read_results(POOL.to_screening(), [("a", "b", True)])
 
 

@@ -22,7 +22,11 @@ def history_of(instance: BaseInstance, history: History, encoding: str | None) -
 
 @overload
 def advise(
-    instance: BaseInstance, history: History = (), *, model: Literal["commit"] = "commit", **options: Any
+    instance: BaseInstance,
+    history: History = (),
+    *,
+    model: Literal["commit", "rounds", "online", "query"] = "commit",
+    **options: Any,
 ) -> Advice: ...
 @overload
 def advise(
@@ -42,19 +46,21 @@ def advise(
 ) -> Advice | ScreeningAdvice:
     """What to probe next, given the outcomes so far.
 
-    The commit model uses the exact solver on components of up to 40 edges; else the agent; else the best baseline in
-    a trial. `advise_crossmatches` describes the screening model's advice. Another model needs an `AdviceSpec`.
+    It uses the exact solver where that is quick; else the agent; else the best baseline. `advise_crossmatches`
+    describes the screening model's advice. A model of your own needs an `AdviceSpec`.
 
     Args:
         instance: the graph before any probe.
         history: the path of a table with columns u, v and outcome; or (u, v, success) triples.
-        model: the process, or its name.
-        top: how many probes to list.
-        episodes: for the expected value, if it is sampled; by default enough for ±0.2%.
+        model: the process, or its name. Its `rounds` are those that are left.
+        top: in the commit model, how many alternatives to list.
+        episodes: for the expected value, if it is sampled; by default enough for ±0.2%, within a few seconds.
         seed: for those episodes.
         encoding: of the table, if it is not Unicode or Windows-1252.
         report: called with the numbers of finished and of all steps, and what is running.
-        **options: those of the model's own advice.
+        **options: `policy`, the name of the one to follow; `withdrawn`, the ids of those who have left; `buyer` and
+            `step`, who has come in the online model, counted from 1; `estimate=False` for the list alone; `seats=True`
+            for a forecast of the seats filled; and `on_list`, which is called with the advice before any estimate.
 
     Returns:
         The probes, the expected final value, a bound on what remains, and the certificate.

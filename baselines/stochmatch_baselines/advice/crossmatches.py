@@ -1,7 +1,7 @@
 """Which crossmatches a kidney programme should run now, and the exchanges that follow."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 
 import numpy as np
@@ -69,7 +69,8 @@ class ScreeningAdvice:
         plan: its exchanges, the most valuable first.
         plan_value: their sum.
         plan_bound: no plan on what is known now is worth more.
-        expected_final: what the best plan is expected to be worth after `rounds_counted` rounds.
+        expected_final: what the best plan is expected to be worth after `rounds_counted` rounds. With
+            `estimate=False`, this and the next are NaN.
         half_width: of that figure's 95% interval; 0 if exact.
         rounds_counted: all that are left in a tiny pool, and else only this one. Later ones add more.
 
@@ -100,8 +101,10 @@ def next_crossmatches(
     withdrawn: Iterable[str] = (),
     policy: str = "planner",
     time_limit: float = TIME_LIMIT,
+    estimate: bool = True,
     episodes: int | None = None,
     seed: int = 0,
+    on_list: Callable[[ScreeningAdvice], object] = lambda advice: None,
     report: Callable[[int, int, str], None],
 ) -> ScreeningAdvice:
     """The screening model's advice. `advise_crossmatches` describes the options."""
@@ -117,6 +120,18 @@ def next_crossmatches(
     plan = solver_for(now).plan(now.p, SearchLimits(seconds=float(time_limit)))
     report(1, 3, policy)
     tests = _first_round(now, policy, model, seed) if rounds else []
+
+    def crossmatch(arc: int, passed: bool | None = None) -> Crossmatch:
+        u, v = pool.edge_ids(arc)
+        return Crossmatch(u, v, float(pool.p[arc]), pool.donors[arc], passed)
+
+    results = [crossmatch(arc, bool(revealed[arc] > 0)) for arc in np.flatnonzero(revealed).tolist()]
+    exchanges = describe_plan(now, plan.exchanges, now.p)
+    listed = list(map(crossmatch, tests))
+    advice = ScreeningAdvice(policy, listed, results, exchanges, plan.value, plan.bound, np.nan, np.nan, 0)
+    on_list(advice)
+    if not estimate:
+        return advice
     report(2, 3, "what the tests add")
     if not tests:
         expected = plan.value, 0.0, rounds
@@ -125,13 +140,7 @@ def next_crossmatches(
     else:
         expected = *_value_after(now, tests, episodes, seed), 1
 
-    def crossmatch(arc: int, passed: bool | None = None) -> Crossmatch:
-        u, v = pool.edge_ids(arc)
-        return Crossmatch(u, v, float(pool.p[arc]), pool.donors[arc], passed)
-
-    results = [crossmatch(arc, bool(revealed[arc] > 0)) for arc in np.flatnonzero(revealed).tolist()]
-    exchanges = describe_plan(now, plan.exchanges, now.p)
-    return ScreeningAdvice(policy, list(map(crossmatch, tests)), results, exchanges, plan.value, plan.bound, *expected)
+    return replace(advice, expected_final=expected[0], half_width=expected[1], rounds_counted=expected[2])
 
 
 def _remaining(pool: ScreeningPool, withdrawn: Iterable[str]) -> Array:

@@ -1,33 +1,33 @@
 """The best next probes for someone running a real process."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from stochmatch_env import Instance, Model, TooLargeError
-from stochmatch_env.arrays import Array
-from stochmatch_env.errors import check_int
-from stochmatch_env.games import Coins, new_game
-from stochmatch_env.models.commit import History, replay_history
+from stochmatch_env import BaseInstance, InputError, Instance, Model
+from stochmatch_env.errors import check_int, notify, option
+from stochmatch_env.files import History, read_history
 
-from ..catalogue import bound, find_bound, make_policy, resolve
 from ..evaluation.certificate import Certificate, certify
-from ..evaluation.defaults import DefaultMethods
-from ..evaluation.scores import evaluate
-from ..graphs.structure import components
-from ..methods.policy import Policy
+from .arrival import OnlineSituation
+from .seats import SeatForecast, forecast_seats
+from .situations import CommitSituation, QuerySituation, Situation
+from .tally import Tally
 
 DEFAULT_TOP = 5
-_MAX_STATES = 1_000_000
-_MAX_EXACT_EDGES = 40  # In one component; past this the budget would nearly always run out.
-_TRIAL_PRECISION = 0.01
-_FALLBACKS = "greedy-expected", "greedy-weight", "greedy", "lp-order", "matching+greedy"
+_SITUATIONS: dict[str, type[Situation]] = {
+    "commit": CommitSituation,
+    "rounds": Situation,
+    "query": QuerySituation,
+    "online": OnlineSituation,
+}
+_SEAT_EPISODES = 50, 400  # Their range.
 
 
 @dataclass(frozen=True)
 class Probe:
-    """One candidate for the next probe.
+    """One probe of a list.
 
     Attributes:
         u: the id of one end.
@@ -55,13 +55,18 @@ class Advice:
     """What to probe next, and what to expect.
 
     Attributes:
-        method: "exact", "agent", or a baseline's name.
-        probes: alternatives for the next probe, best first: ask again after each outcome.
-        earned: the weight matched so far.
-        expected_final: that, plus what following `method` earns on average.
+        method: "exact", or the name of the policy that chose the probes.
+        probes: in the commit model, alternatives for the next probe, best first. In the rounds and query models,
+            this round's probes, which can all be made at once. Online, the buyer's offers in turn.
+        earned: the weight matched so far, less the cost of the probes made.
+        expected_final: that, plus what following `method` earns on average. With `estimate=False`, this and the next
+            two are NaN.
         half_width: of that figure's 95% interval; 0 if exact.
         remaining_bound: no policy earns more than this from here on, on average.
         certificate: how much any policy could add to `method`, as a share of what is still to be earned.
+        plan: in the query model, the best matching on what is known now.
+        seats: with `seats=True`, the forecast for all jobs together. The jobs are the side with the capacities.
+        seats_by_job: the same for each, with the most at risk first.
 
     Examples:
         >>> from stochmatch_baselines import advise
@@ -78,71 +83,90 @@ class Advice:
     half_width: float
     remaining_bound: float
     certificate: Certificate | None = None
+    plan: list[Probe] = field(default_factory=list)
+    seats: SeatForecast | None = None
+    seats_by_job: list[SeatForecast] = field(default_factory=list)
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update({"plan": [], "seats_by_job": []} | state)  # Earlier releases had neither.
 
 
 def next_probes(
-    instance: Instance,
+    instance: BaseInstance,
     model: Model,
     history: History,
     *,
     top: int = DEFAULT_TOP,
+    policy: str | None = None,
+    withdrawn: Iterable[str] = (),
+    buyer: str | None = None,
+    step: int | None = None,
+    estimate: bool = True,
+    seats: bool = False,
     episodes: int | None = None,
     seed: int = 0,
+    on_list: Callable[[Advice], object] = lambda advice: None,
     report: Callable[[int, int, str], None],
 ) -> Advice:
-    """The commit model's advice. `advise` describes the options."""
-    check_int("top", top, 1)
-    game = replay_history(instance, history)
-    earned = float(instance.w[game.outcome > 0].sum())
-    live = (game.mask[:-1] != 0) & (instance.p * instance.w > 0)
-    rest = instance.replace(edges=instance.edges[live], p=instance.p[live], w=instance.w[live], patience=game.patience)
+    """The advice of every model that plays a graph's edges. `advise` describes the options."""
+    situation = _situation(instance, model, history, withdrawn, buyer, step, seed)
+    lists_alternatives = isinstance(situation, CommitSituation)
+    if check_int("top", top, 1) != DEFAULT_TOP and not lists_alternatives:
+        notify(f"{option('top')} has no effect in the {model.name} model")
+    report(0, 3, "the list")
+    name = policy or situation.best_policy()
+    player = situation.policy(name)
+    edges = situation.next_edges(player)[: top if lists_alternatives else None]
+    method, probes, plan = "exact" if name == "optimal" else name, _probes(situation, edges), situation.plan()
+    advice = Advice(method, probes, situation.earned, np.nan, np.nan, np.nan, plan=_probes(situation, plan))
+    on_list(advice)
+    if not estimate:
+        return advice
 
-    def probes(scores: Array, values: Array | None = None) -> list[Probe]:
-        return [
-            Probe(*rest.edge_ids(e), float(rest.p[e]), float(rest.w[e]), None if values is None else float(values[e]))  # type: ignore[call-arg, arg-type]
-            for e in np.argsort(-scores, kind="stable")[:top]
-        ]
-
-    if (values := _exact_values(rest)) is not None:
-        best = float(values.max())
-        certificate = Certificate("this advice", "optimum", 0.0, 1.0)
-        return Advice("exact", probes(values[:-1], earned + values), earned, earned + best, 0.0, best, certificate)
-    defaults = DefaultMethods(rest, model)
-    method, policy, scores = _best_available(defaults, seed)
-    report(0, 3, method)
-    score = evaluate(rest, policy, episodes=episodes, seed=seed)
-    bounds = {}
-    for done, kind in enumerate(("best", "hindsight"), 1):
-        if defaults.is_quick(find_bound(kind, defaults.model)):
-            report(done, 3, kind)
-            bounds[kind] = bound(rest, kind, seed=seed)
-    expected = earned + score.mean, score.half_width
-    return Advice(method, probes(scores), earned, *expected, bounds["best"].value, certify({method: score}, bounds))
-
-
-def _exact_values(instance: Instance) -> Array | None:
-    from ..models.commit.exact.solver import ExactSolver
-
-    if any(len(part) > _MAX_EXACT_EDGES for part in components(instance.edges, np.arange(instance.num_edges))):
-        return None
-    try:
-        return ExactSolver(instance, max_states=_MAX_STATES).action_values()
-    except TooLargeError:
-        return None
+    report(1, 3, "the estimate")
+    score = situation.score(name, player, episodes)
+    advice = replace(advice, expected_final=advice.earned + score.mean, half_width=score.half_width)
+    if (name == "optimal" and not score.episodes) or situation.rest.num_edges == 0:
+        advice = replace(
+            advice, remaining_bound=score.mean, certificate=Certificate("this advice", "optimum", 0.0, 1.0)
+        )
+    else:
+        report(2, 3, "the bound")
+        bounds = situation.bounds()
+        advice = replace(
+            advice, remaining_bound=next(iter(bounds.values())).value, certificate=certify({name: score}, bounds)
+        )
+    if seats and situation.has_seats:
+        count = episodes or int(np.clip(score.episodes or np.inf, *_SEAT_EPISODES))
+        total, by_job = forecast_seats(situation, player, count)
+        advice = replace(advice, seats=total, seats_by_job=by_job)
+    return advice
 
 
-def _best_available(defaults: DefaultMethods, seed: int) -> tuple[str, Policy, Array]:
-    """The agent if it is quick, else the baseline that does best on a seed of its own; and its edge scores."""
-    instance = defaults.instance
-    quick = [name for name in ("agent", *_FALLBACKS) if defaults.is_quick(resolve(name, defaults.model.name)[0])]
-    if "agent" in quick:
-        agent, game = make_policy("agent", instance), new_game(instance, Model())
-        game.start(Coins(0))
-        return "agent", agent, agent.scores(game.observe())[:-1]  # type: ignore[attr-defined]
-    names = [name for name in quick if name in _FALLBACKS]
-    policies = {name: make_policy(name, instance) for name in names}
-    name = max(
-        names, key=lambda name: evaluate(instance, policies[name], precision=_TRIAL_PRECISION, seed=seed + 1).mean
-    )
-    order = policies[name].orders(np.zeros(1, np.int64))[0]  # type: ignore[attr-defined]
-    return name, policies[name], -np.unique(order, return_index=True)[1]
+def _situation(
+    instance: BaseInstance,
+    model: Model,
+    history: History,
+    withdrawn: Iterable[str],
+    buyer: str | None,
+    step: int | None,
+    seed: int,
+) -> Situation:
+    if not isinstance(instance, Instance):
+        cause = "a history names two ends, so advice is for graphs"
+        raise InputError(f"{cause}: for a kidney pool's longer cycles and chains, give {option('model', 'screening')}")
+    kind = _SITUATIONS[model.name]
+    tally = Tally(instance, read_history(history, None), kind.rules, withdrawn)
+    if kind is OnlineSituation:
+        return OnlineSituation(tally, model, seed, buyer, step)
+    if buyer is not None or step is not None:
+        raise InputError(f"{option('buyer')} and {option('step')} need {option('model', 'online')}")
+    return kind(tally, model, seed)
+
+
+def _probes(situation: Situation, edges: list[int]) -> list[Probe]:
+    rest, values = situation.rest, situation.final_values()
+    return [
+        Probe(*rest.edge_ids(e), float(rest.p[e]), float(rest.w[e]), None if values is None else float(values[e]))  # type: ignore[call-arg, arg-type]
+        for e in edges
+    ]

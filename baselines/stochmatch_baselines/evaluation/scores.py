@@ -125,7 +125,7 @@ def evaluate(
     )
     if exact:
         return _exact(enumerate_policy(instance, policy, model), seed)
-    if precision is not None and (score := _cheaply_exact(instance, policy, model, seed)):
+    if precision is not None and (score := cheaply_exact(instance, policy, model, seed)):
         return score
     return sample(instance, policy, model, episodes, seed, reward, precision)
 
@@ -147,7 +147,8 @@ def sample(
         episodes = _PLAIN_EPISODES
     elif episodes is None:
         episodes, out_of_budget = episodes_for(instance, policy, model, estimator, wanted, seed, most_work)
-    score = _sampled(instance, policy, model, estimator, episodes, seed)
+    keys, rng = coin_keys(seed, episodes), stream(seed, Purpose.POLICY)
+    score = score_of(simulate(instance, policy, model, keys, rng, estimator.control_variates), estimator, seed)
     if precision is not None and out_of_budget and score.half_width > wanted * score.mean > 0:
         reached = score.half_width / score.mean
         notify(
@@ -170,7 +171,7 @@ def _with_counts(score: Score, rollouts: Rollouts) -> Score:
     return replace(score, matches=matches.mean, matches_half_width=matches.half_width)
 
 
-def _cheaply_exact(instance: BaseInstance, policy: Policy, model: Model, seed: int) -> Score | None:
+def cheaply_exact(instance: BaseInstance, policy: Policy, model: Model, seed: int) -> Score | None:
     if getattr(policy, "deterministic", False) and instance.num_edges <= _CHEAP_EDGES and instance.edges.shape[1] == 2:
         with suppress(TooLargeError):
             return _exact(enumerate_policy(instance, policy, model, _CHEAP_OUTCOMES), seed)
@@ -182,12 +183,8 @@ def _cheaply_exact(instance: BaseInstance, policy: Policy, model: Model, seed: i
     return None
 
 
-def _sampled(
-    instance: BaseInstance, policy: Policy, model: Model, estimator: ReturnEstimator, episodes: int, seed: int
-) -> Score:
-    rollouts = simulate(
-        instance, policy, model, coin_keys(seed, episodes), stream(seed, Purpose.POLICY), estimator.control_variates
-    )
+def score_of(rollouts: Rollouts, estimator: ReturnEstimator, seed: int) -> Score:
+    episodes = len(rollouts.totals)
     returns = estimator.returns(rollouts)
     plain = estimate(returns)
     rare = rare_effect(estimator.weighted, rollouts.probes, episodes, plain.mean, own_weight=estimator.own_weight)
@@ -196,7 +193,7 @@ def _sampled(
         notify(f"rare events that {episodes:,} episodes may have missed {effect}")
     unseen = rare + MISSABLE * greatest_swing(estimator.weighted, own_weight=estimator.own_weight) / episodes
     mean, stderr, half_width = with_allowance(returns, unseen)
-    arcs = rollouts.arcs / episodes if isinstance(instance, Exchanges) else None
+    arcs = rollouts.arcs / episodes if isinstance(estimator.weighted, Exchanges) else None
     score = Score(mean, stderr, half_width, 0.0, rollouts.seconds_per_decision, seed, returns, unseen, arcs)
     return _with_counts(score, rollouts)
 

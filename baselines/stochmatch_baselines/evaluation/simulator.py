@@ -33,6 +33,10 @@ class Rollouts:
     seconds: float = 0.0  # Spent in the policy.
     arcs: int = 0  # Of a pool's exchanges, the distinct ones that each episode tested, in all.
 
+    @classmethod
+    def empty(cls, episodes: int, edges: int, terms: int = 0) -> "Rollouts":
+        return cls(np.zeros(episodes, TOTALS), np.zeros((episodes, terms)), np.zeros(edges, np.int64))
+
     @property
     def seconds_per_decision(self) -> float:
         return self.seconds / max(self.decisions, 1)
@@ -70,7 +74,7 @@ def simulate(
 ) -> Rollouts:
     """One episode for each key of coins; `rng` is the policy's own. `observe` is shown each block of episodes."""
     terms = sum(each.terms for each in control_variates)
-    rollouts = Rollouts(np.zeros(len(keys), TOTALS), np.zeros((len(keys), terms)), np.zeros(instance.num_edges, int))
+    rollouts = Rollouts.empty(len(keys), instance.num_edges, terms)
     compiled, plan = is_compiled(policy, model), plan_of(policy)
     most = min(_EDGES_AT_ONCE // (instance.num_edges + 1) or 1, _ORDERS_AT_ONCE if compiled else _EPISODES_AT_ONCE)
     # An episode may be far longer than its graph is large, so the first block shows how many fit in memory.

@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 
 from stochmatch_env import BaseInstance, Model
 
-from .spec import BoundSpec, PolicySpec
+from .spec import AdviceSpec, BoundSpec, PolicySpec
 
 CHEN, ADAMCZYK, COSTELLO, BLUM = "Chen et al.", "Adamczyk et al.", "Costello et al.", "Blum et al."
 MAX_LP_EDGES = 50_000
@@ -82,6 +82,9 @@ def omniscient_spec(default: bool = False) -> BoundSpec:
     return BoundSpec("omniscient", factory, summary=summary, default=default, deterministic=False)
 
 
+PROBES = AdviceSpec(
+    "probes", "stochmatch_baselines.advice.probes:next_probes", summary="The next probes", supports=CAPACITIES
+)
 RANDOM = PolicySpec(
     "random",
     "stochmatch_baselines.orderings.uniform:random_policy",

@@ -158,11 +158,12 @@ class AdviceSpec(MethodSpec):
 
     Examples:
         >>> from stochmatch_baselines import Advice, advise, register_method
-        >>> from stochmatch_env import generate
+        >>> from stochmatch_env import Model, ModelSpec, generate, register_model
+        >>> register_model(ModelSpec("hopeless", "Hopeless-v0", Model().spec.game))
         >>> def give_up(instance, model, history):
         ...     return Advice("give-up", [], 0.0, 0.0, 0.0, remaining_bound=instance.p @ instance.w)
-        >>> register_method(AdviceSpec("give-up", give_up, models=("rounds",)))
-        >>> advise(generate("path"), model="rounds").method
+        >>> register_method(AdviceSpec("give-up", give_up, models=("hopeless",)))
+        >>> advise(generate("path"), model="hopeless").method
         'give-up'
     """
 

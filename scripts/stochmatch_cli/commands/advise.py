@@ -1,15 +1,14 @@
 """`stochmatch advise`."""
 
-from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Option
 
 from ..flags import Seed, Shared, with_shared_flags
-from ..output.terminal import print_json, progress_bar, say
+from ..output.terminal import progress_bar, say
 
-_FLAGS = {"withdrawn": "--withdraw", "policy": "--policy", "time_limit": "--time-limit"}  # By their options' names.
+_FLAGS = {"withdrawn": "--withdraw", "estimate": "--no-estimate"}  # Those that are not named after their options.
 
 
 @with_shared_flags
@@ -19,71 +18,66 @@ def run(
     history: Annotated[
         Path | None,
         Option(
-            help="A table of the probes so far. Its columns are the two ends (u and v, or donor and recipient) and "
-            "outcome, which is success or failure."
+            help="A table of the probes so far. Its columns are the two ends and outcome, which is success or failure, "
+            "accepted or declined, or empty if the probe was not made."
         ),
     ] = None,
-    top: Annotated[
-        int | None, Option(help="How many alternatives to list for the next probe.  [default: 5]", min=1)
-    ] = None,
-    episodes: Annotated[int | None, Option(help="Simulated runs for estimating the final value.", min=2)] = None,
-    seed: Seed = 0,
     out: Annotated[
-        Path | None, Option(help="Screening: write the tests as a CSV file, to fill in as the history.")
+        Path | None, Option(help="Write the history and then the list as a .csv file, to fill in as the next history.")
     ] = None,
-    withdraw: Annotated[
-        list[str] | None, Option(metavar="ID", help="Screening: a pair or donor who has left. Repeatable.")
-    ] = None,
+    report: Annotated[Path | None, Option(help="Write the list and the outlook as one .html page.")] = None,
+    withdraw: Annotated[list[str] | None, Option(metavar="ID", help="Someone who has left. Repeatable.")] = None,
     policy: Annotated[
-        str | None, Option(help="Screening: the policy that chooses the tests.  [default: planner]")
+        str | None, Option(help="The policy that chooses the probes.  [default: the best that is quick]")
     ] = None,
+    no_estimate: Annotated[
+        bool, Option("--no-estimate", help="Give the list alone, without the expected value and the bound.")
+    ] = False,
+    top: Annotated[int | None, Option(help="Commit: how many alternatives to list.  [default: 5]", min=1)] = None,
+    buyer: Annotated[str | None, Option(metavar="ID", help="Online: the type of the buyer who has come.")] = None,
+    step: Annotated[int | None, Option(help="Online: which arrival she is, counted from 1.", min=1)] = None,
     time_limit: Annotated[
         float | None,
         Option(metavar="SECONDS", help="Screening: how long to search for the plan.  [default: 60]", min=0),
     ] = None,
+    episodes: Annotated[int | None, Option(help="Simulated runs for estimating the final value.", min=2)] = None,
+    seed: Seed = 0,
 ) -> None:
     """Say which matches to try next, given the outcomes so far.
 
-    It lists the best next probes, which are tries at one possible match each. With --model screening it lists a
-    kidney programme's next crossmatches, and the best plan of transplants.
+    A probe is one try at a possible match. By default the list holds alternatives for the next one. With --model rounds
+    it is a list to work on all at once, and --rounds is the number of rounds that are left. With --model screening it
+    holds a kidney programme's next crossmatches.
 
-    Example: stochmatch advise market.csv --patience 2 --history outcomes.csv
+    Example: stochmatch advise market.csv --model rounds --rounds 3 --out calls.csv
     """
-    from stochmatch_baselines import ScreeningAdvice, advise
+    from stochmatch_baselines import advise
     from stochmatch_baselines.advice import find_advice, history_of
-    from stochmatch_env import InputError, ScreeningPool
+    from stochmatch_env import InputError
 
-    from ..output.crossmatches import print_advice, write_tests
-    from ..output.destinations import TESTS, check_destination
-    from ..output.probes import print_probes
+    from ..output.advice import AdviceOutput
+    from ..output.destinations import CALLS, REPORT, check_destination
 
     model = shared.chosen_model()
     accepted = find_advice(model).options
-    given = {"top": top, "withdrawn": withdraw, "policy": policy, "time_limit": time_limit}
+    given = {"withdrawn": withdraw, "policy": policy, "time_limit": time_limit, "buyer": buyer, "step": step}
+    given |= {"estimate": False if no_estimate else None}
     options: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
-    for name, flag in _FLAGS.items():
-        if name in options and name not in accepted:
-            raise InputError(f"the {model.name} model's advice takes no {flag}: that needs --model screening")
-    no_tests = InputError(f"--out writes crossmatches, not the {model.name} model's advice: it needs --model screening")
-    if out is not None:
-        check_destination(out, TESTS, [pool, history])
-    instance = shared.load(pool)
-    if out is not None and not isinstance(instance, ScreeningPool):
-        raise no_tests
+    if refused := sorted(options.keys() - accepted):
+        flag = _FLAGS.get(refused[0], f"--{refused[0].replace('_', '-')}")
+        raise InputError(f"the {model.name} model's advice takes no {flag}")
+    for path, kind in (out, CALLS), (report, REPORT):
+        if path is not None:
+            check_destination(path, kind, [pool, history, shared.vertices])
+    loaded = shared.read(pool)
+    instance = shared.prepare(pool, loaded)
     outcomes = history_of(instance, history or (), shared.encoding)
     if history is not None:
         say(f"read {history}: {outcomes.counts()}")
+
+    output = AdviceOutput(instance, loaded.sides, outcomes, shared, out)
+    offered = {"on_list": output.show_list, "seats": report is not None}
+    options |= {name: value for name, value in offered.items() if name in accepted} | ({"top": top} if top else {})
     with progress_bar("advising") as update:
         advice = advise(instance, outcomes, model=model, episodes=episodes, seed=seed, report=update, **options)
-
-    if shared.json:
-        print_json([{"instance": instance.name} | asdict(advice)])
-    elif isinstance(advice, ScreeningAdvice):
-        print_advice(instance.name, advice, "points of score" if shared.scores else "transplants")
-    else:
-        print_probes(instance, advice)
-    if out is not None:
-        if not isinstance(advice, ScreeningAdvice):
-            raise no_tests
-        write_tests(out, advice)
-        say(f"wrote {out}: fill in its outcomes with success or failure, and give it as --history")
+    output.finish(advice, report)

@@ -25,9 +25,9 @@ def run(
     from ..output.destinations import check_instance_destination
 
     written = check_instance_destination(target, [source, shared.vertices])
-    item = shared.read(source).item
+    item, _, sides = shared.read(source)
     stays_pool = isinstance(item, KidneyPool) and not shared.given(INSTANCE_FLAGS) and shared.as_ != "graph"
-    save(item if stays_pool else prepare(item, **shared.given(INSTANCE_FLAGS)), target)
+    save(item if stays_pool else prepare(item, sides=sides, **shared.given(INSTANCE_FLAGS)), target)
     if shared.json:
         print_json([{"instance": item.name, "file": str(path)} for path in written])
     else:

@@ -106,10 +106,7 @@ def run(
             print_table(
                 *standings_table(summary), title=summary_title(summary, len(comparisons)), footer=summary_notes(summary)
             )
-    used = {
-        name: str(value) if isinstance(value, Path) else value for name, value in vars(shared).items() if name != "json"
-    }
-    used |= {"rounds": model.rounds if model.has_rounds else None, "generator": generator, "set": settings}
+    used = shared.settings() | {"generator": generator, "set": settings}
     used |= {"episodes": episodes, "seeds": experiment.seeds, "exact": exact, "reward": reward, "precision": precision}
     if out is not None:
         write_results(out, rows, used)

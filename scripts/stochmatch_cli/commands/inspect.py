@@ -30,5 +30,7 @@ def run(shared: Shared, files: Files) -> None:
 def _describe(path: Path, shared: Shared) -> Row:
     from stochmatch_env.files import summarize
 
-    item, how = shared.read(path)
-    return {"instance": item.name, "file": str(path), "reading": how} | summarize(item, **shared.instance_options())
+    item, how, sides = shared.read(path)
+    return {"instance": item.name, "file": str(path), "reading": how} | summarize(
+        item, sides=sides, **shared.instance_options()
+    )

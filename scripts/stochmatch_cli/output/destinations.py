@@ -23,15 +23,16 @@ REPORT = Output("a stochmatch report", (".html", ".htm"), rb"stochmatch-report/\
 LEADERBOARD = Output(
     "a benchmark's results", (".md", ".tex", ".csv", ".json", ".pdf", ".html", ".htm"), rb"stochmatch-benchmark/\d"
 )
-TESTS = Output(
-    "a list of crossmatches without outcomes",
+CALLS = Output(
+    "a list of probes without outcomes",
     (".csv",),
-    rb"\A(\xef\xbb\xbf)?donor,recipient,(which donor,)?p,outcome\r?\n([^\n]*,\r?\n)*\Z",
+    rb"\A(\xef\xbb\xbf)?[^,\n]+,[^,\n]+,(which donor,)?p,(w,)?outcome\r?\n([^\n]*,\r?\n)*\Z",
 )
 INSTANCE = Output(
     "an instance as stochmatch writes them",
     (".json", ".csv", ".tsv"),
-    rb'"stochmatch/\d|\A(\xef\xbb\xbf)?(u\Wv\Wp\Ww|id\Wpatience\Wrate|donor\Wrecipient\Wscore(\Wp)?(\Wwhich donor)?'
+    rb'"stochmatch/\d|\A(\xef\xbb\xbf)?(u\Wv\Wp\Ww|id\Wpatience\Wrate(\Wcapacity)?'
+    rb"|donor\Wrecipient\Wscore(\Wp)?(\Wwhich donor)?"
     rb"|id\Wrole(\W(cpra|(donor_)?blood_type))*)\r?\n",
 )
 

@@ -8,12 +8,16 @@ from stochmatch_baselines import Comparison, bound_specs, policy_specs
 from stochmatch_baselines.catalogue import THEN_GREEDY, resolve
 from stochmatch_baselines.formatting import plus_minus, setting
 from stochmatch_env import InputError, Model, ScreeningPool
+from stochmatch_env.files import EVERY_VERTEX
+from stochmatch_env.games import probe_cost
 
 from .crossmatches import CAUTION
 from .terminal import Row
 
 _SHOWN_SETTINGS = {
     "patience": "patience {}",
+    "capacity": "capacity {}",
+    "probe_cost": "probe cost {:g}",
     "failure_rate": "failure rate {}",
     "failure_by_cpra": "failure rates by cPRA ({})",
     "other_failure": "other failures {}",
@@ -31,15 +35,28 @@ _GLOSSARY = {
     "vertex, edge": "Someone or something to be matched, and a possible match between two of them",
     "p, w": "An edge's chance of existing, and its weight, which is what the match is worth",
     "patience": "How many failed probes a vertex tolerates before it leaves",
+    "capacity": "How many matches a vertex can have, such as a job's seats. It is 1 unless you set it",
     "episode": "One run of the process, from start to end",
     "bound": "A value that no policy can exceed on average. The optimum is what the best possible policy earns",
     "paired": "Compared on the same outcomes, which makes a difference more precise",
 }
 
 
+def _by_side(value: object) -> object:
+    if not isinstance(value, dict):
+        return value
+    return " and ".join(
+        f"{number} for {'the rest' if side == EVERY_VERTEX else side}" for side, number in value.items()
+    )
+
+
 def glossary(model: Model) -> dict[str, str]:
-    """A model that plays a pool's arcs has no patience."""
-    terms = {term: meaning for term, meaning in _GLOSSARY.items() if term != "patience" or not model.spec.from_pool}
+    """A model that plays a pool's arcs has neither patience nor capacities."""
+    terms = {
+        term: meaning
+        for term, meaning in _GLOSSARY.items()
+        if term not in ("patience", "capacity") or not model.spec.from_pool
+    }
     return terms | ({f"{model.name} model": model.spec.summary} if model.spec.summary else {})
 
 
@@ -47,7 +64,7 @@ def heading(comparisons: Sequence[Comparison], settings: Row) -> str:
     model, labels = comparisons[0].model, list(dict.fromkeys(each.label for each in comparisons))
     parts = [setting(model)]
     given = {name: value for name, value in settings.items() if value is not None and value != _USUAL.get(name)}
-    parts += [phrase.format(given[name]) for name, phrase in _SHOWN_SETTINGS.items() if name in given]
+    parts += [phrase.format(_by_side(given[name])) for name, phrase in _SHOWN_SETTINGS.items() if name in given]
     subject = comparisons[0].instance.name if len(labels) == 1 else f"{len(labels)} files"
     return f"{subject}: {', '.join(parts)}"
 
@@ -55,6 +72,8 @@ def heading(comparisons: Sequence[Comparison], settings: Row) -> str:
 def unit(comparison: Comparison, settings: Row) -> str:
     """What the reward counts."""
     instance = comparison.instance
+    if probe_cost(comparison.model):
+        return "value less costs"
     if instance.kidney:
         return "points" if settings.get("scores") else "transplants"
     return "matches" if (instance.w == 1).all() else "total value"

@@ -87,7 +87,7 @@ class Findings:
         """By heading. The reward comes first, and in a pool or with equal weights it counts the matches itself."""
         score, figures = self.scores[policy], {}
         figures[self.unit] = plus_minus(score.mean, score.half_width, _VALUE_DIGITS)
-        if "matches" not in figures and not self.comparison.instance.kidney and score.matches is not None:
+        if "matches" not in figures and self.unit not in ("transplants", "points") and score.matches is not None:
             figures["matches"] = plus_minus(score.matches, score.matches_half_width, _count_digits(score.matches))
         figures[self.probes] = plus_minus(score.probes, score.probes_half_width, _count_digits(score.probes))
         return figures
@@ -103,7 +103,7 @@ class Findings:
         figures = self.figures(self.leader)
         made = f"makes {figures['matches']} matches" if "matches" in figures else None
         if made and self.unit != "matches":
-            made += f", with a total value of {figures[self.unit]},"
+            made += f", with a {self.unit} of {figures[self.unit]},"
         achieved = made or f"gives {figures[self.unit]} {self.unit}"
         who = f"The policy named {self.leader} does best. On average it"
         if len(self.scores) == 1:

@@ -46,7 +46,7 @@ def programme_parts(comparison: Comparison, pool: ScreeningPool) -> list[str]:
         "<h3>How hard-to-match recipients fare</h3>",
         _by_cpra(pool, untested, forecasts[-1], name),
         f"<h3>The plan that ends one episode of {as_markup(name)}</h3>",
-        _plan_drawing(forecasts[-1].first_plan),
+        plan_drawing(forecasts[-1].first_plan),
         paragraph("Failures are taken as independent, the pool as static, and a passed test as final."),
     ]
 
@@ -66,7 +66,7 @@ def _by_cpra(pool: ScreeningPool, untested: TransplantForecast, tested: Transpla
     return explanation + html_table(Table(("cPRA", "recipients", "without tests", f"under {name}"), rows))
 
 
-def _plan_drawing(plan: list[PlannedExchange]) -> str:
+def plan_drawing(plan: list[PlannedExchange]) -> str:
     if not plan:
         return paragraph("No cycle or chain is possible.")
     shown = plan[:_MAX_DRAWN_EXCHANGES]

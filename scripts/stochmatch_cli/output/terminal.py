@@ -99,7 +99,7 @@ def progress_bar(description: str) -> Iterator[Callable[..., None]]:
     from stochmatch_env.escaping import printable
 
     columns = *Progress.get_default_columns(), MofNCompleteColumn()
-    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=sys.stdout.isatty()) as bar:
         task = bar.add_task(description, total=None)
         yield lambda done, total, status=description: bar.update(
             task, completed=done, total=total, description=escape(printable(status))

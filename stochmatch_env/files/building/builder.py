@@ -42,6 +42,7 @@ class InstanceBuilder:
         self.w: list[float] = []
         self.sides = USUAL_SIDES  # What a two-sided file calls them.
         self.end_headings = "u", "v"  # Of a table's two columns of ends.
+        self.ids_are_prefixed = False  # By their sides.
         self.chance_role = ""  # "p" or "failure" where a user's own column has them, which --out-of may scale.
         self.chances_from = ""  # Where p came from, if the format leaves that open.
         self.details: list[str] = []  # Sentences on the other choices that were made in reading.

@@ -48,7 +48,7 @@ def add_links(content: Content, builder: InstanceBuilder, links: Sequence[Link],
     builder.vertex_document = table or document
     builder.may_be_pool = builder.may_be_two_sided = builder.kind == GRAPH
     if builder.kind == TWO_SIDED and (shared or len({vertex.name for vertex in vertices}) < len(vertices)):
-        sides = {*first.values()}, {*second.values()}
+        sides, builder.ids_are_prefixed = ({*first.values()}, {*second.values()}), True
         vertices = [vertex._replace(name=_sided_name(builder, vertex, sides)) for vertex in vertices]
         first = {name: on_side(builder.sides[0], own) for name, own in first.items()}
         second = {name: on_side(builder.sides[1], own) for name, own in second.items()}

@@ -83,8 +83,8 @@ class Table:
     def unused(self) -> set[str]:
         return {name for i, name in enumerate(self.headings) if name and i not in self.columns.values()}
 
-    def mention_unused(self, expected: Sequence[str] = ()) -> None:
-        self.document.ignore("the columns", self.unused - {*expected})
+    def mention_unused(self) -> None:
+        self.document.ignore("the columns", self.unused)
 
     @property
     def usual_mark(self) -> str | None:
@@ -115,9 +115,12 @@ class Table:
             raise self.document.error(line, cause)
 
     def unchecked_rows(self, *roles: str) -> Iterator[tuple[int, list[str]]]:
-        picks = [self.columns.get(role, -1) for role in roles]
         for line, cells in self.whole_rows():
-            yield line, [from_cell(cells[i].strip()) if i >= 0 else "" for i in picks]
+            yield line, self.pick(cells, roles)
+
+    def pick(self, cells: list[str], roles: Sequence[str]) -> list[str]:
+        columns = self.columns
+        return [from_cell(cells[columns[role]].strip()) if role in columns else "" for role in roles]
 
     def whole_rows(self) -> Iterator[tuple[int, list[str]]]:
         """A spreadsheet leaves out the empty cells at the end of a row, but text that lacks them was cut short."""

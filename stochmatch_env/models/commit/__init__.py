@@ -1,13 +1,11 @@
 """The commit model: probe one edge at a time, and keep it if it exists."""
 
-from ...files.histories import History
 from ...games import PROBE_COST, ModelSpec
 from ...instances.vertex_attributes import CAPACITY
 from .game import CommitGame
-from .history import replay_history
 from .shortcuts import after_probes, play_orders
 
-__all__ = ["SPEC", "History", "replay_history"]
+__all__ = ["SPEC"]
 
 SPEC = ModelSpec(
     "commit",

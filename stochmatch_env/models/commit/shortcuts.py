@@ -26,7 +26,8 @@ def after_probes(batch: Observation, actions: Array, success: bool) -> Observati
     patience, mask = batch["patience"].astype(np.int32), batch["action_mask"].astype(np.int8)
     capacity = batch.get("capacity", patience[:, :0]).astype(np.int32)
     _probe_each(batch["edges"].astype(np.int32), patience, capacity, mask, actions, success)
-    return batch | {"patience": patience, "action_mask": mask} | ({"capacity": capacity} if capacity.size else {})
+    changed: Observation = {"patience": patience, "capacity": capacity, "action_mask": mask}
+    return {name: changed.get(name, array) for name, array in batch.items()}
 
 
 @jit

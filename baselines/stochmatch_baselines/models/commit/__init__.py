@@ -15,6 +15,7 @@ from ...methods.shared_specs import (
     COSTELLO,
     GREEDIES,
     MAX_LP_EDGES,
+    PROBES,
     RANDOM,
     STAR_SUMMARY,
     hindsight_spec,
@@ -23,7 +24,7 @@ from ...methods.shared_specs import (
     optimum_spec,
     quick_up_to,
 )
-from ...methods.spec import AdviceSpec, BoundSpec, MethodSpec, PolicySpec
+from ...methods.spec import BoundSpec, MethodSpec, PolicySpec
 
 _QUICK_COMPONENT, _QUICK_PATIENT_COMPONENT = 32, 22  # Edges that the exact solver takes in about a second.
 _QUICK_WITH_CAPACITIES = 17
@@ -174,5 +175,5 @@ METHODS: tuple[MethodSpec, ...] = (
     ),
     omniscient_spec(),
     optimum_spec(f"{__name__}.policies.optimal:optimum", _exact_cost),
-    AdviceSpec("probes", "stochmatch_baselines.advice.probes:next_probes", summary="The best next probes"),
+    PROBES,
 )

@@ -7,6 +7,7 @@ from ...methods.shared_specs import (
     CAPACITIES,
     GREEDIES,
     MAX_LP_EDGES,
+    PROBES,
     RANDOM,
     optimal_spec,
     optimum_spec,
@@ -108,4 +109,5 @@ METHODS: tuple[MethodSpec, ...] = (
         default=True,
     ),
     optimum_spec(f"{__name__}.optimal:optimum", _exact_cost),
+    PROBES,
 )

@@ -9,6 +9,7 @@ from ...methods.shared_specs import (
     BLUM,
     GREEDIES,
     MAX_LP_EDGES,
+    PROBES,
     RANDOM,
     omniscient_spec,
     optimal_spec,
@@ -93,4 +94,5 @@ METHODS: tuple[MethodSpec, ...] = (
     ),
     omniscient_spec(default=True),
     optimum_spec(f"{__name__}.optimal:optimum", _exact_cost),
+    PROBES,
 )

@@ -8,6 +8,7 @@ from ...methods.shared_specs import (
     CAPACITIES,
     CHEN,
     MAX_LP_EDGES,
+    PROBES,
     RANDOM,
     STAR_SUMMARY,
     hindsight_spec,
@@ -93,4 +94,5 @@ METHODS: tuple[MethodSpec, ...] = (
     ),
     omniscient_spec(),
     optimum_spec(f"{__name__}.optimal:optimum", _exact_cost),
+    PROBES,
 )

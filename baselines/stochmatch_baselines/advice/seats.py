@@ -1,0 +1,77 @@
+"""How many seats are filled, and how many will be. A seat is one unit of a vertex's capacity."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from stochmatch_env import Instance
+from stochmatch_env.arrays import Array, BoolArray
+from stochmatch_env.files import two_sides
+from stochmatch_env.games import FLIP, Trace
+
+from ..estimation.statistics import MISSABLE, with_allowance
+from ..methods.policy import Policy
+from .situations import Situation
+
+
+@dataclass(frozen=True)
+class SeatForecast:
+    """The matches of one vertex, such as a job, or of all together.
+
+    Attributes:
+        id: the vertex's id, or "" for all of them.
+        capacity: the most matches that it can have.
+        filled: those that it has so far.
+        expected: those that it has in the end, on average, if the advice is followed.
+        half_width: of that figure's 95% interval.
+
+    Examples:
+        >>> from stochmatch_baselines import advise
+        >>> from stochmatch_env import Instance
+        >>> market = Instance([(0, 2), (1, 2)], p=1, capacity=[1, 1, 3])
+        >>> seats = advise(market, [(0, 2, True)], seats=True).seats
+        >>> seats.capacity, seats.filled, seats.expected
+        (3, 1, 2.0)
+    """
+
+    id: str
+    capacity: int
+    filled: int
+    expected: float
+    half_width: float
+
+
+def _jobs(instance: Instance) -> BoolArray:
+    """The items; else the side with the greatest capacity, or the second; else every vertex."""
+    if instance.rates is not None:
+        return np.isnan(instance.rates)
+    if (sides := two_sides(instance)) is None:
+        return np.ones(instance.num_vertices, bool)
+    side = max(reversed(sides), key=lambda side: instance.capacity[side].max(initial=0))
+    return side | ((instance.degree == 0) & (instance.capacity > 1))  # A job that nobody can take is at risk too.
+
+
+def forecast_seats(situation: Situation, policy: Policy, episodes: int) -> tuple[SeatForecast, list[SeatForecast]]:
+    """All jobs together; and each one, from the most seats expected to stay empty to the fewest."""
+    tally, rest = situation.tally, situation.rest
+    instance, blocks = tally.instance, list[Array]()
+    jobs = np.flatnonzero(_jobs(instance) & ~tally.withdrawn)
+
+    def count(trace: Trace) -> None:
+        kind, coin, outcome = trace.events.T
+        won = (kind == FLIP) & (outcome == 1)
+        episode = np.repeat(np.arange(trace.episodes), np.diff(trace.start))[won]
+        matches = np.zeros((trace.episodes, instance.num_vertices))
+        np.add.at(matches, (episode[:, None], rest.edges[coin[won] % max(rest.num_edges, 1)]), 1)
+        blocks.append(matches[:, jobs])
+
+    def forecast(name: str, vertices: Array, matches: Array) -> SeatForecast:
+        may_change = rest.degree[vertices].any()
+        mean, _, half_width = with_allowance(matches.sum(1), MISSABLE / episodes if may_change else 0.0)
+        filled = int(tally.successes[vertices].sum())
+        return SeatForecast(name, int(instance.capacity[vertices].sum()), filled, filled + mean, half_width)
+
+    situation.simulate(policy, episodes, count)
+    matches = np.vstack(blocks)
+    each = [forecast(instance.ids[v], jobs[[i]], matches[:, [i]]) for i, v in enumerate(jobs.tolist())]
+    return forecast("", jobs, matches), sorted(each, key=lambda job: job.expected - job.capacity)

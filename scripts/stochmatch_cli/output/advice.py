@@ -1,0 +1,81 @@
+"""Where any model's advice goes: the terminal or JSON, a list to fill in, and a page."""
+
+import math
+import sys
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+from stochmatch_baselines import Advice, ScreeningAdvice
+from stochmatch_env import BaseInstance
+from stochmatch_env.escaping import printable
+from stochmatch_env.files import ParsedHistory, Sides, call_list_text, write_atomically
+from stochmatch_env.models.screening import HISTORY_COLUMNS
+
+from ..flags import Shared
+from . import crossmatches, probes
+from .terminal import print_json, say
+
+
+@dataclass
+class AdviceOutput:
+    instance: BaseInstance
+    sides: Sides
+    history: ParsedHistory
+    shared: Shared
+    out: Path | None
+    _has_shown_list: bool = False
+
+    @property
+    def _unit(self) -> str:
+        return "points of score" if self.shared.scores else "transplants"
+
+    @property
+    def _ends(self) -> tuple[str, str]:
+        return ("u", "v") if self.instance.kidney else self.sides.headings  # A swap has no direction.
+
+    def show_list(self, advice: Advice | ScreeningAdvice) -> None:
+        """Print and write the list, which may be long before its estimate is ready."""
+        self._has_shown_list = True
+        if not self.shared.json:
+            if isinstance(advice, ScreeningAdvice):
+                crossmatches.print_tests(self.instance.name, advice, self._unit)
+            else:
+                probes.print_probes(self.instance, self.shared.chosen_model(), self._ends, advice)
+            sys.stdout.flush()
+        if self.out is not None:
+            write_atomically(self.out, self._call_list(advice))
+            say(f"wrote {self.out}: fill in its outcomes with success or failure, and give it as --history")
+
+    def finish(self, advice: Advice | ScreeningAdvice, report: Path | None) -> None:
+        if not self._has_shown_list:
+            self.show_list(advice)
+        if self.shared.json:
+            row = {name: None if _is_nan(value) else value for name, value in asdict(advice).items()}
+            print_json([{"instance": self.instance.name} | row])
+        else:
+            is_screening = isinstance(advice, ScreeningAdvice)
+            for line in crossmatches.gain_sentences(advice) if is_screening else probes.value_sentences(advice):  # type: ignore[arg-type]
+                print(printable(line))
+        if report is not None:
+            write_atomically(report, self._page(advice))
+
+    def _call_list(self, advice: Advice | ScreeningAdvice) -> str:
+        if isinstance(advice, Advice):
+            calls = [asdict(probe) for probe in advice.probes]
+            return call_list_text(self.history, calls, ("u", "v", "p", "w"), self.sides._replace(headings=self._ends))
+        donor = HISTORY_COLUMNS[2]
+        tests = [{"u": test.u, "v": test.v, donor: test.donor, "p": test.p} for test in advice.tests]
+        roles = ["u", "v", *([donor] if any(test.donor for test in advice.tests) else []), "p"]
+        return call_list_text(self.history, tests, roles, Sides(headings=HISTORY_COLUMNS[:2]))  # type: ignore[arg-type]
+
+    def _page(self, advice: Advice | ScreeningAdvice) -> str:
+        from .desk import crossmatches_page, probes_page
+
+        name, model, settings = self.instance.name, self.shared.chosen_model(), self.shared.settings()
+        if isinstance(advice, ScreeningAdvice):
+            return crossmatches_page(name, model, self._unit, advice, settings)
+        return probes_page(name, model, self._ends, advice, settings)
+
+
+def _is_nan(value: object) -> bool:
+    return isinstance(value, float) and math.isnan(value)

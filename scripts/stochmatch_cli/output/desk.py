@@ -1,0 +1,77 @@
+"""`advise --report`: a page for whoever makes the probes."""
+
+from stochmatch_baselines import Advice, ScreeningAdvice, SeatForecast
+from stochmatch_baselines.evaluation import Interval
+from stochmatch_baselines.formatting import Table, html_table, plus_minus, setting
+from stochmatch_env import Model
+
+from . import crossmatches, probes
+from .charts import interval_chart
+from .pages import page, paragraph, tiles
+from .programme import plan_drawing
+from .report import FORMAT
+from .terminal import Row
+
+_MOST_AT_RISK = 15
+_LEAST_RISK = 0.05  # Seats that are expected to stay empty.
+_DIGITS = 3
+
+
+def probes_page(name: str, model: Model, ends: tuple[str, str], advice: Advice, settings: Row) -> str:
+    title, instruction = probes.wording(model)
+    count, figures = len(advice.probes), {"on the list": f"{len(advice.probes):,}"}
+    lead = [f"The list has {count:,} probe{'' if count == 1 else 's'}." if count else probes.NOTHING_LEFT]
+    if seats := advice.seats:
+        figures["seats filled so far"] = f"{seats.filled:,} of {seats.capacity:,}"
+        figures["seats filled in the end"] = _expected(seats, _DIGITS + 1)
+        lead.append(f"So far {seats.filled:,} of {seats.capacity:,} seats are filled.")
+        lead.append(f"If you follow the advice to the end, you can expect {_expected(seats, _DIGITS + 1)}.")
+    terms = "A probe is one call, offer or test. A figure with ± is an estimate, with its 95% margin of error."
+    parts = [tiles(figures), paragraph(terms, "aside"), *_at_risk(advice.seats_by_job)]
+    if advice.probes:
+        parts += [f"<h2>{title.capitalize()}</h2>", paragraph(instruction)]
+        parts.append(html_table(probes.probes_table(advice.probes, ends)))
+    if advice.plan:
+        parts += ["<h2>The best matching on what is known now</h2>", html_table(probes.probes_table(advice.plan, ends))]
+    method = f"The list comes from {probes.method_name(advice.method)}."
+    parts += ["<h2>Value</h2>", paragraph(" ".join([method, *probes.value_sentences(advice)]))]
+    return page(FORMAT, f"{name}: {setting(model)}", " ".join(lead), parts, model, settings)
+
+
+def _expected(seats: SeatForecast, digits: int = _DIGITS) -> str:
+    return plus_minus(seats.expected, seats.half_width, digits)
+
+
+def _at_risk(jobs: list[SeatForecast]) -> list[str]:
+    if not jobs:
+        return []
+    at_risk = [job for job in jobs if job.capacity - job.expected >= _LEAST_RISK]
+    if not at_risk:
+        return ["<h2>Most at risk</h2>", paragraph("Every seat is likely to be filled.")]
+    shown = at_risk[:_MOST_AT_RISK]
+    empty = {
+        job.id: Interval.around(job.capacity - job.expected, job.half_width).within(0, job.capacity - job.filled)
+        for job in shown
+    }
+    rows = [[job.id, f"{job.filled:,} of {job.capacity:,}", _expected(job)] for job in shown]
+    others = f" {len(at_risk) - len(shown):,} more are at less risk." if len(at_risk) > len(shown) else ""
+    return [
+        "<h2>Most at risk</h2>",
+        paragraph(f"Each dot is the number of seats that are expected to stay empty.{others}"),
+        interval_chart("Seats expected to stay empty", empty, {}),
+        html_table(Table(["", "filled so far", "filled in the end"], rows)),
+    ]
+
+
+def crossmatches_page(name: str, model: Model, unit: str, advice: ScreeningAdvice, settings: Row) -> str:
+    lead = " ".join([crossmatches.plan_sentence(advice, unit), *crossmatches.gain_sentences(advice)])
+    parts = []
+    if advice.tests:
+        meaning = "A crossmatch tests one donor against one recipient, and p is its chance of passing."
+        parts += [
+            "<h2>This round's crossmatches</h2>",
+            paragraph(meaning),
+            html_table(crossmatches.tests_table(advice.tests)),
+        ]
+    parts += ["<h2>The best plan on what is known now</h2>", plan_drawing(advice.plan)]
+    return page(FORMAT, f"{name}: {setting(model)}", lead, parts, model, settings)
