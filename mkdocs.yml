@@ -31,6 +31,7 @@ nav:
   - Tutorial: tutorial.md
   - How to:
       - your-data.md
+      - call-lists.md
       - screening.md
       - evaluating.md
       - benchmark.md

@@ -2,7 +2,7 @@
 
 import argparse
 
-from benchmarks import agent, bounds, command, environment, interrupts, muon, noise, plans, simulator, solver
+from benchmarks import advice, agent, bounds, command, environment, interrupts, muon, noise, plans, simulator, solver
 from studies.markdown import print_table
 
 SECTIONS = {
@@ -12,6 +12,7 @@ SECTIONS = {
     "solver": solver.measure,
     "bounds": bounds.measure,
     "plans": plans.measure,
+    "advice": advice.measure,
     "agent": agent.measure,
     "muon": muon.measure,
     "noise": noise.measure,

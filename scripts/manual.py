@@ -40,26 +40,31 @@ def _table(headings: list[str], rows: Iterable[list[str]]) -> str:
 
 def with_current_tables(page: str) -> str:
     from stochmatch_baselines import bound_specs, policy_specs
+    from stochmatch_env import Model
     from stochmatch_env.files import FORMATS
     from stochmatch_env.games import SPECS
 
     def described(summary: str, source: str, guarantee: str = "") -> str:
         return summary + (f" ({source})" if source else "") + (f". *Guarantee:* {guarantee}" if guarantee else "")
 
+    def named(spec: Any) -> str:
+        has_dagger = "capacity" in (spec.supports(Model()) if callable(spec.supports) else spec.supports)
+        return f"`{spec.name}`" + (" †" if has_dagger and {*spec.models} & {"commit", "rounds", "online"} else "")
+
     def cells(spec: Any) -> list[str]:
         models = "all" if set(spec.models) >= set(SPECS) else ", ".join(spec.models)
-        return [f"`{spec.name}`", models, described(spec.summary, spec.source, spec.guarantee)]
+        return [named(spec), models, described(spec.summary, spec.source, spec.guarantee)]
 
     kinds: dict[tuple[str, ...], list[str]] = {}
     for spec in bound_specs():
-        kinds.setdefault((spec.name, spec.summary, spec.source), []).extend(spec.models)
-    order = list(dict.fromkeys(name for name, *_ in kinds))
-    bounds = sorted(kinds.items(), key=lambda kind: order.index(kind[0][0]))
+        kinds.setdefault((named(spec), spec.summary, spec.source), []).extend(spec.models)
+    order = list(dict.fromkeys(name.split()[0] for name, *_ in kinds))
+    bounds = sorted(kinds.items(), key=lambda kind: order.index(kind[0][0].split()[0]))
     tables = {
         "policies": _table(["Policy", "Models", "What it does"], map(cells, policy_specs())),
         "bounds": _table(
             ["Kind", "Models", "What it is"],
-            ([f"`{name}`", ", ".join(models), described(*texts)] for (name, *texts), models in bounds),
+            ([name, ", ".join(models), described(*texts)] for (name, *texts), models in bounds),
         ),
         "formats": _table(
             ["Format", "Usual name", "Notes"],

@@ -146,3 +146,13 @@ def test_no_table_or_chart_is_cut_off_on_a_desktop_or_a_phone(cli, show, write, 
     write(f"{'long-' * 20}.py", "def act(observation):\n    return observation['action_mask'].argmax()")
     cli("evaluate", *words.split(), "--episodes", 20, "--report", "r.html")
     assert_nothing_is_cut_off(show())
+
+
+@pytest.mark.slow
+def test_the_desks_page_fits_and_ids_stay_text(cli, show):
+    market = generate("bipartite", seed=0, vertices=40, edges=80, capacity=(1, 3))
+    save(market.replace(vertices=[f"{HOSTILE} {v}" for v in range(40)]), "a.json")
+    cli("advise", "a.json", "--model", "rounds", "--episodes", 10, "--report", "r.html")
+    page = show()
+    assert_nothing_is_cut_off(page)
+    assert not page.query_selector("img")

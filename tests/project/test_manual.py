@@ -98,7 +98,7 @@ def test_links_lead_somewhere_and_every_flag_and_policy_is_documented(cli):
 
 def test_the_manuals_tables_follow_from_the_specs():
     manual = runpy.run_path(str(ROOT / "scripts/manual.py"))
-    for path, row in zip(manual["TABLE_PAGES"], ("| `greedy` |", "| GML |"), strict=True):
+    for path, row in zip(manual["TABLE_PAGES"], ("| `greedy` † |", "| GML |"), strict=True):
         page = path.read_text()
         assert row in page
         assert manual["with_current_tables"](page.replace(row, "| stale |")) == page

@@ -12,6 +12,7 @@ from stochmatch_env.games import Coins, Trace, without_cost
 from stochmatch_env.models.online import market_of
 from stochmatch_env.randomness import Purpose, stream
 
+from ..catalogue import make_policy
 from ..estimation.statistics import coin_keys
 from ..evaluation.budget import FEWEST_EPISODES
 from ..evaluation.episodes import checked
@@ -27,6 +28,7 @@ from .situations import ESTIMATE_WORK, Situation
 from .tally import HistoryRules, Tally
 
 _MAX_AGENTS_WORK = 20_000  # Arrivals × edges. Past this its estimate is slow, and it gains little over `priced`.
+_MANY_EDGES, _PRICING_STEPS = 500, 100  # More steps would delay the list, and tighten only the bound.
 _ARRIVAL_WORK, _EDGE_WORK, _MOST_EPISODES = 150_000, 60, 1000  # The first two are for each arrival of an episode.
 
 
@@ -75,6 +77,11 @@ class OnlineSituation(Situation):
     def best_policy(self) -> str:
         is_small = (self.later + 1) * self.rest.num_edges <= _MAX_AGENTS_WORK
         return next(name for name in self.quick_policies() if name != "agent" or is_small)
+
+    def policy(self, name: str) -> Policy:
+        if name == "priced" and self.rest.num_edges > _MANY_EDGES:
+            return make_policy(name, self.rest, model=self.model, steps=_PRICING_STEPS)
+        return super().policy(name)
 
     def next_edges(self, policy: Policy) -> list[int]:
         """Her offers in turn, for as long as she refuses them."""

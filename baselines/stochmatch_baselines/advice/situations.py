@@ -28,7 +28,7 @@ from .tally import HistoryRules, Tally
 ESTIMATE_WORK = 3e9  # In the units of `evaluation.budget`.
 _MAX_HINDSIGHT_EDGES = 300
 _MAX_STATES = 1_000_000
-_MAX_EXACT_EDGES, _MAX_EXACT_WITH_CAPACITIES = 40, 20  # In one component; past this the budget nearly always runs out.
+_MAX_EXACT_EDGES, _MAX_EXACT_WITH_CAPACITIES = 40, 22  # In one component; past this the budget nearly always runs out.
 _TRIAL_PRECISION = 0.01
 
 

@@ -160,4 +160,4 @@ class Tally:
 
 def _loosely(name: str) -> str:
     """Without what a spreadsheet or a typist may change: case, spacing and leading zeros."""
-    return "".join(name.casefold().split()).lstrip("0")
+    return "".join(word.lstrip("0") for word in name.casefold().split())

@@ -59,7 +59,7 @@ def _at_risk(jobs: list[SeatForecast]) -> list[str]:
         "<h2>Most at risk</h2>",
         paragraph(f"Each dot is the number of seats that are expected to stay empty.{others}"),
         interval_chart("Seats expected to stay empty", empty, {}),
-        html_table(Table(["", "filled so far", "filled in the end"], rows)),
+        html_table(Table(["name", "filled so far", "filled in the end"], rows)),
     ]
 
 

@@ -27,7 +27,7 @@ from ...methods.shared_specs import (
 from ...methods.spec import BoundSpec, MethodSpec, PolicySpec
 
 _QUICK_COMPONENT, _QUICK_PATIENT_COMPONENT = 32, 22  # Edges that the exact solver takes in about a second.
-_QUICK_WITH_CAPACITIES = 17
+_QUICK_WITH_CAPACITIES = 20
 _SHORT_PATIENCE = 3
 _MAX_SOLVED_EDGES = 5000
 

@@ -4,11 +4,12 @@ import numpy as np
 
 from stochmatch_env import Instance, Observation
 from stochmatch_env.arrays import Array
+from stochmatch_env.errors import check_int
 from stochmatch_env.models.online import market_of
 
 from ...graphs.stars import solve_stars
 from ...methods.policy import BatchPolicy
-from .prices import prices_of
+from .prices import prices_of, solve_prices
 
 
 class BestList(BatchPolicy):
@@ -32,11 +33,12 @@ class BestList(BatchPolicy):
 
 
 class Priced(BestList):
-    """The best list of offers under w less the item's price."""
+    """The best list of offers under w less the item's price. `steps` cuts short the search for the prices."""
 
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, steps: int | None = None) -> None:
         super().__init__(instance)
-        self.prices, self.item = prices_of(instance), market_of(instance).item
+        self.prices = prices_of(instance) if steps is None else solve_prices(instance, check_int("steps", steps, 1))
+        self.item = market_of(instance).item
 
     def worth(self, batch: Observation) -> Array:
         return self.instance.w - self.prices.at_each(batch["arrivals_left"][:, 0])[:, self.item]

@@ -20,7 +20,7 @@ from ...methods.shared_specs import (
 from ...methods.spec import BoundSpec, MethodSpec, PolicySpec
 
 _QUICK_EDGES, _QUICK_EDGES_IN_FEW_ROUNDS, _FEW_ROUNDS = 14, 20, 3
-_QUICK_WITH_CAPACITIES = 11
+_QUICK_WITH_CAPACITIES = 13
 
 
 def _exact_cost(instance: BaseInstance, model: Model) -> float:

@@ -1,0 +1,162 @@
+"""A staffing desk's days: sides, the call list and its way back, and the page."""
+
+import csv
+import io
+import re
+from collections import Counter
+
+import openpyxl
+import pytest
+
+from stochmatch_env import InputError, load
+
+pytestmark = pytest.mark.filterwarnings("always::stochmatch_env.Notice")
+OFFERS = "Worker,Job,p,w\n1,1,0.5,10\n2,1,0.5,10\n3,1,0.6,10\n3,2,0.7,8\n4,2,0.4,8\n1,2,0.9,8\n5,1,0.3,10\n"
+DESK = "advise", "offers.csv", "--model", "rounds", "--capacity", "job=2", "--patience", "worker=2"
+FILLED = "Worker,Job,p,w,outcome\n1,1,0.5,10,declined\n2,1,0.5,10,accepted\n3,2,0.7,8,\n1,2,0.9,8,accepted\n"
+
+
+@pytest.fixture(autouse=True)
+def offers(write):
+    return write("offers.csv", OFFERS)
+
+
+def rows_of(path, delimiter=","):
+    return list(csv.reader(io.StringIO(path.read_text("utf-8-sig")), delimiter=delimiter))
+
+
+@pytest.mark.parametrize("side", ["job", "Jobs", "v"])
+def test_a_side_is_named_by_its_heading(offers, side):
+    market = load(offers, capacity={side: 3}, patience={"*": 5, "worker": 2})
+    limits = dict(zip(market.ids, zip(market.capacity.tolist(), market.patience.tolist(), strict=True), strict=True))
+    assert {(name.split()[0], *each) for name, each in limits.items()} == {("worker", 1, 2), ("job", 3, 5)}
+
+
+def test_a_side_of_ones_own_naming_and_sides_that_do_not_exist(write, offers):
+    named = write("a.csv", "Paper,Reviewer,p\nA,Ann,0.5\nB,Ann,0.5\n")
+    assert load(named, columns="u=Paper,v=Reviewer", capacity={"reviewer": 2}).capacity.tolist() == [1, 2, 1]
+    with pytest.raises(InputError, match="must be 'Worker' or 'Job'"):
+        load(offers, capacity={"shift": 2})
+    with pytest.raises(InputError, match="at both ends"):
+        load(write("b.csv", "u,v,p\na,b,1\nb,c,1\n"), patience={"u": 1})
+
+
+@pytest.mark.parametrize("table", ["Job,seats\n1,3\n2,\n", "id,side,capacity\n1,job,3\n2,job,1\n"])
+def test_a_vertex_table_may_list_one_side(write, offers, table):
+    market = load(offers, vertices=write("jobs.csv", table))
+    assert (market.num_vertices, [market.ids[v] for v in (market.capacity == 3).nonzero()[0]]) == (7, ["job 1"])
+    with pytest.raises(InputError, match="line 5: unknown vertex 'job 2'"):
+        load(offers, vertices=write("jobs.csv", table.rpartition("2,")[0]))
+
+
+@pytest.mark.parametrize("name", ["a.json", "a.csv"])
+def test_capacities_survive_our_formats(cli, offers, tmp_path, name):
+    for _ in range(2):
+        cli("convert", "offers.csv", name, "--capacity", "job=3")
+    assert load(tmp_path / name) == load(offers, capacity={"job": 3})
+    assert name == "a.csv" or '"stochmatch/2"' in (tmp_path / name).read_text()
+
+
+def test_the_list_has_no_clash_and_speaks_the_sheets_own_language(cli, tmp_path):
+    cli(*DESK, "--rounds", 1, "--out", "1.csv")
+    headings, *calls = rows_of(tmp_path / "1.csv")
+    assert headings == ["Worker", "Job", "p", "w", "outcome"]
+    assert Counter(job for _, job, *_ in calls) == {"1": 2, "2": 2}
+    assert len({worker for worker, *_ in calls}) == 4
+    assert cli(*DESK, "--history", "1.csv", "--json").rows == cli(*DESK, "--json").rows
+
+
+def workbook(text):
+    book = openpyxl.Workbook()
+    for row in csv.reader(io.StringIO(text)):
+        book.active.append([int(cell) if cell.isdigit() else cell or None for cell in row])
+    book.save(file := io.BytesIO())
+    return file.getvalue()
+
+
+def reordered(text, rows=slice(None), columns=slice(None)):
+    head, *body = (",".join(line.split(",")[columns]) for line in text.splitlines())
+    return "\n".join([head, *body[rows]])
+
+
+VARIANTS = {
+    "semicolons": lambda text: text.replace(",", ";").replace(".", ","),
+    "tabs in UTF-16": lambda text: text.replace(",", "\t").encode("utf-16"),
+    "Windows": lambda text: "\ufeff" + text.replace("\n", "\r\n"),
+    "capitals and spaces": lambda text: text.upper().replace(",", " , "),
+    "sorted": lambda text: reordered(text, rows=slice(None, None, -1)),
+    "columns moved": lambda text: reordered(text, columns=slice(None, None, -1)),
+    "other words": lambda text: text.replace("accepted", "yes").replace("declined", "No"),
+    "a title and gaps": lambda text: "Monday's calls\n\n" + text + ",,,,\n",
+    "a data frame's ids": lambda text: re.sub(r"(?m)^(\d),(\d)", r"\1.0,\2.0", text),
+    "our ids": lambda text: re.sub(r"(?m)^(\d),(\d)", r"worker \1,job \2", text),
+    "workbook": workbook,
+}
+
+
+@pytest.mark.parametrize("variant", VARIANTS)
+def test_the_usual_variants_of_a_filled_list_give_the_same_advice(cli, write, variant):
+    write("plain.csv", FILLED), write("other.csv", VARIANTS[variant](FILLED))
+    (expected,) = cli(*DESK, "--probe-cost", 1, "--history", "plain.csv", "--json").rows
+    assert expected["earned"] == 10 + 8 - 3
+    assert cli(*DESK, "--probe-cost", 1, "--history", "other.csv", "--out", "2.csv", "--json").rows == [expected]
+    assert cli(*DESK, "--probe-cost", 1, "--history", "2.csv", "--json").rows == [expected]
+
+
+def test_the_next_list_keeps_the_historys_columns_separator_and_notes(cli, write, tmp_path):
+    rows = "Zoë;accepted;2;1;-5\n=x();;3;2;try later\n;declined;3;1\nBo;;2;1;twice\n"
+    write("h.csv", "Caller;Result;Worker;Job;Notes\n" + rows)
+    calls = cli(*DESK, "--history", "h.csv", "--out", "2.csv", "--json").rows[0]["probes"]
+    headings, *written = rows_of(tmp_path / "2.csv", ";")
+    assert headings == ["Caller", "Result", "Worker", "Job", "Notes"]
+    assert written[:3] == [
+        ["Zoë", "accepted", "2", "1", "-5"],
+        ["", "declined", "3", "1", ""],
+        ["Bo", "not made", "2", "1", "twice"],
+    ]
+    assert [(f"worker {u}", f"job {v}", outcome) for _, outcome, u, v, _ in written[3:]] == [
+        (call["u"], call["v"], "") for call in calls
+    ]
+    assert ["'=x()", "", "3", "2", "try later"] in written[3:]
+    assert "exists" in cli(*DESK, "--out", "2.csv", status=2).err
+
+
+@pytest.mark.parametrize(
+    ("rows", "cause"),
+    [
+        ("1,1,accepted\n2,1,accepted\n3,1,accepted", "'job 1' has no capacity left, out of 2"),
+        ("1,1,accepted\n4,2,declined\n1,2,accepted", "'worker 1' is already matched"),
+        ("1,1,declined\n1,2,declined\n1,9,declined", "'worker 1' has no patience left, out of 2"),
+        ("1,1,declined\n1,2,declined\n1,9,accepted", "'worker 1' has no patience left, out of 2"),
+        ("1,9,accepted\n1,1,declined\n1,2,declined", "'worker 1' is already matched"),
+        ("1,1,declined\n2,1,\n01,2,declined", "unknown vertex '01'"),
+    ],
+)
+def test_a_history_that_breaks_a_limit_is_refused_with_its_line(cli, write, rows, cause):
+    write("h.csv", f"Worker,Job,outcome\n{rows}\n")
+    assert f"line 4: {cause}" in cli(*DESK, "--history", "h.csv", status=2).err
+
+
+def test_someone_who_has_left_still_holds_the_seat_that_she_took(cli, write):
+    write("h.csv", "Worker,Job,outcome\n9,1,accepted\n2,1,accepted\n")
+    done = cli(*DESK, "--history", "h.csv", "--withdraw", "worker 1", "--json")
+    assert "taken to have left: '9' (line 2)" in done.err
+    assert {(call["u"], call["v"]) for call in done.rows[0]["probes"]} == {("worker 3", "job 2"), ("worker 4", "job 2")}
+    assert "did you mean 'worker 1' or 'job 1'?" in cli(*DESK, "--withdraw", 1, status=2).err
+    write("h.csv", "Worker,Job,outcome\nAnn,paint,accepted\n")
+    assert "nobody in this history" in cli(*DESK, "--history", "h.csv", status=2).err
+
+
+def test_the_page_gives_the_list_the_seats_and_the_risks(cli, write, tmp_path):
+    write("h.csv", FILLED)
+    (row,) = cli(*DESK, "--rounds", 1, "--history", "h.csv", "--report", "r.html", "--json").rows
+    page, seats = (tmp_path / "r.html").read_text(), row["seats"]
+    assert [(call["u"], call["v"]) for call in row["probes"]] == [("worker 3", "job 1"), ("worker 4", "job 2")]
+    assert abs(seats["expected"] - (2 + 0.6 + 0.4)) <= 1.5 * seats["half_width"]
+    assert "So far 2 of 4 seats are filled." in page
+    assert re.findall(r'"(?:name|Worker)">(.*?)<', page) == ["job 2", "job 1", "worker 3", "worker 4"]
+
+
+def test_without_an_estimate_the_json_has_none(cli):
+    (row,) = cli(*DESK, "--rounds", 1, "--no-estimate", "--json").rows
+    assert (len(row["probes"]), row["expected_final"], row["certificate"]) == (4, None, None)
