@@ -4,6 +4,7 @@
 """
 
 import dataclasses
+from collections import Counter
 from functools import cache, partial
 from itertools import combinations, product
 from math import prod
@@ -19,6 +20,7 @@ from stochmatch_env.models import MODELS
 
 ALL_ENV_IDS = {spec.name: spec.env_id for spec in MODELS}
 ENV_IDS = {spec.name: spec.env_id for spec in MODELS if spec.from_pool is None}  # The models that play graphs.
+CAPACITIES = st.sampled_from([2, 1, 3, 2, 0, 9])
 ROOT = Path(__file__).parent.parent
 
 
@@ -31,6 +33,36 @@ def graphs(draw, max_vertices=6, max_edges=8, unweighted=False):
     weight = st.just(1.0) if unweighted else st.sampled_from([0.0, 1.0]) | st.floats(0.01, 50)
     p, w = [draw(chance) for _ in edges], [draw(weight) for _ in edges]
     return Instance(edges, p, w, [draw(st.sampled_from([1, 2, None, 3, 0])) for _ in range(n)], vertices=n)
+
+
+@st.composite
+def seated(draw, **sizes):
+    graph = draw(graphs(**sizes))
+    return graph.replace(capacity=[draw(CAPACITIES) for _ in graph.ids])
+
+
+def brute_value(instance, cost=0.0, rounds=None, size=1):
+    """Each round may hold any legal set of edges, even those that lose. The commit model has rounds of one."""
+    edges, p, w = instance.edges.tolist(), instance.p, instance.w
+
+    @cache
+    def value(live, patience, seats, left):
+        live = [e for e in live if all(patience[v] > 0 and seats[v] > 0 for v in edges[e])]
+        best = 0.0
+        for chosen in (each for count in range(1, size + 1) for each in combinations(live, count) if left):
+            load = Counter(v for e in chosen for v in edges[e])
+            if all(count <= min(patience[v], seats[v]) for v, count in load.items()):
+                total = sum(p[e] * w[e] - cost for e in chosen)
+                for chance, present in realizations(p[list(chosen)]):
+                    won = Counter(v for e, bit in zip(chosen, present, strict=True) if bit for v in edges[e])
+                    patient = tuple(t - load[v] + won[v] for v, t in enumerate(patience))
+                    free = tuple(c - won[v] for v, c in enumerate(seats))
+                    total += chance * value(frozenset(live) - {*chosen}, patient, free, left - 1)
+                best = max(best, total)
+        return best
+
+    limits = tuple(instance.patience.tolist()), tuple(instance.capacity.tolist())
+    return value(frozenset(range(len(edges))), *limits, len(edges) if rounds is None else rounds)
 
 
 def brute_action_values(instance):

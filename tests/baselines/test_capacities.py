@@ -1,7 +1,6 @@
 """Capacities and costs, against a search that shares none of the product's rules."""
 
 import pickle
-from collections import Counter
 from functools import cache
 from itertools import combinations
 
@@ -12,20 +11,13 @@ from gymnasium.utils.env_checker import check_env
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from helpers import ENV_IDS, graphs, play, realizations
+from helpers import CAPACITIES, ENV_IDS, brute_value, play, seated
 from stochmatch_baselines import ExactSolver, Experiment, OutsideModelError, bound, evaluate, make_policy, policy_specs
 from stochmatch_env import InputError, Instance, Model, generate
 from stochmatch_env.packing import max_weight_b_matching
 
 pytestmark = pytest.mark.filterwarnings("ignore::stochmatch_env.Notice")
 COSTS = st.sampled_from([0.0, 0.0, 0.3, 2.0])
-CAPACITIES = st.sampled_from([2, 1, 3, 2, 0, 9])
-
-
-@st.composite
-def seated(draw, **sizes):
-    graph = draw(graphs(**sizes))
-    return graph.replace(capacity=[draw(CAPACITIES) for _ in graph.ids])
 
 
 @st.composite
@@ -33,30 +25,6 @@ def shops(draw):
     seed, patience = draw(st.integers(0, 999)), draw(st.sampled_from([1, 2, None]))
     shop = generate("market", seed=seed, vertices=5, edges=draw(st.integers(1, 6)), patience=patience)
     return shop.replace(capacity=[draw(CAPACITIES), draw(CAPACITIES), 1, 1, 1])
-
-
-def brute_value(instance, cost=0.0, rounds=None, size=1):
-    """Each round may hold any legal set of edges, even those that lose. The commit model has rounds of one."""
-    edges, p, w = instance.edges.tolist(), instance.p, instance.w
-
-    @cache
-    def value(live, patience, seats, left):
-        live = [e for e in live if all(patience[v] > 0 and seats[v] > 0 for v in edges[e])]
-        best = 0.0
-        for chosen in (each for count in range(1, size + 1) for each in combinations(live, count) if left):
-            load = Counter(v for e in chosen for v in edges[e])
-            if all(count <= min(patience[v], seats[v]) for v, count in load.items()):
-                total = sum(p[e] * w[e] - cost for e in chosen)
-                for chance, present in realizations(p[list(chosen)]):
-                    won = Counter(v for e, bit in zip(chosen, present, strict=True) if bit for v in edges[e])
-                    patient = tuple(t - load[v] + won[v] for v, t in enumerate(patience))
-                    free = tuple(c - won[v] for v, c in enumerate(seats))
-                    total += chance * value(frozenset(live) - {*chosen}, patient, free, left - 1)
-                best = max(best, total)
-        return best
-
-    limits = tuple(instance.patience.tolist()), tuple(instance.capacity.tolist())
-    return value(frozenset(range(len(edges))), *limits, len(edges) if rounds is None else rounds)
 
 
 def brute_online(shop, cost):
@@ -138,21 +106,6 @@ def test_hindsight_lies_just_above_the_optimum(options, model, monkeypatch):
     instance = generate(seed=1, capacity=(1, 3), **options)
     optimum, found = bound(instance, "optimum", model=model).value, bound(instance, "hindsight", model=model)
     assert optimum <= found.value + found.half_width <= 1.08 * optimum
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("moves", [0, 20, 1100])
-@settings(max_examples=25)
-@given(instance=seated(max_edges=7))
-def test_hindsight_holds_however_little_the_vertices_remember(moves, instance, monkeypatch):
-    from stochmatch_baselines.models.commit.hindsight import automata
-
-    monkeypatch.setattr("stochmatch_baselines.models.commit.hindsight.bound._FIT_STEPS", (30, 30))
-    monkeypatch.setattr(automata, "_VERTEX_MOVES", moves)
-    automata._affordable_keys.cache_clear()
-    found = bound(instance, "hindsight", episodes=256)
-    automata._affordable_keys.cache_clear()
-    assert found.value + 2 * found.half_width >= brute_value(instance) - 1e-9
 
 
 @given(seated(), st.sampled_from([None, 0, 1, 3]))

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import linprog
 
-from helpers import brute_optimum, expectimax, graphs, realizations
+from helpers import brute_optimum, brute_value, expectimax, graphs, realizations, seated
 from stochmatch_baselines import bound, evaluate
 from stochmatch_baselines.models.commit.hindsight import automata
 from stochmatch_baselines.models.commit.hindsight.penalties import first_guess, solve
@@ -27,8 +27,12 @@ def mean_in_hindsight(instance, problem, c):
 
 
 @pytest.mark.parametrize("memory", ["sets", "keys", "counts", "free"])
-@settings(max_examples=30)
-@given(instance=graphs(5, 7), seed=st.integers(0, 99), spread=st.sampled_from([0, 0.02, 0.3, 5]))
+@settings(max_examples=60)
+@given(
+    instance=graphs(5, 7) | seated(max_vertices=5, max_edges=7),
+    seed=st.integers(0, 99),
+    spread=st.sampled_from([0, 0.02, 0.3, 5]),
+)
 def test_hindsight_is_above_the_optimum_for_any_penalties(memory, instance, seed, spread):
     if not instance.num_edges:
         return
@@ -36,10 +40,10 @@ def test_hindsight_is_above_the_optimum_for_any_penalties(memory, instance, seed
         keys = {"sets": lambda degree: degree, "keys": lambda degree: degree // 2, "counts": lambda degree: 0}.get(
             memory
         )
-        patch.setattr(automata, "_affordable_keys", lambda degree, limit, room: keys and keys(degree))
+        patch.setattr(automata, "_affordable_keys", lambda degree, limit, seats, room: keys and keys(degree))
         problem, c = first_guess(instance)
     c = c + spread * instance.w.max() * np.random.default_rng(seed).normal(size=len(c))
-    assert mean_in_hindsight(instance, problem, c) >= brute_optimum(instance) - 1e-9
+    assert mean_in_hindsight(instance, problem, c) >= brute_value(instance) - 1e-9
 
 
 def test_on_a_star_the_first_penalties_leave_nothing_to_hindsight():
@@ -177,10 +181,10 @@ def test_a_descent_that_stops_early_never_ends_above_the_lp(kind):
 
 def test_the_worked_example_of_an_automaton_is_what_the_code_builds():
     table = [line.strip("|").split("|") for line in automata.__doc__.splitlines() if re.match(r"\| \d", line)]
-    failed_keys, moves = automata._automaton(degree=3, limit=3, keys=1)
+    failed_keys, moves = automata._automaton(degree=3, limit=3, seats=1, keys=1)
     assert len(table) == len(failed_keys)
     for state, failures, has_failed, after_a, after_others in ([cell.strip() for cell in row] for row in table):
         targets = enumerate([after_a, after_others, after_others])
         stated = [[edge, -1 if target == "GONE" else int(target), int(failures)] for edge, target in targets if target]
-        assert moves[moves[:, 0] == int(state), 1:].tolist() == stated
+        assert moves[moves[:, 0] == int(state)][:, [1, 2, 4]].tolist() == stated
         assert failed_keys[int(state)] == (has_failed == "yes")

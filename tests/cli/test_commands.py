@@ -63,7 +63,7 @@ def test_a_pool_from_generation_to_advice(cli, write):
         assert load("pool.csv") == graph.replace(kidney=False)
     first = cli("advise", "pool.csv", "--json").rows[0]["probes"][0]
     history = write("h.csv", f"u,v,outcome\n{first['u']},{first['v']},success\n")
-    assert "Earned so far: 2.0" in cli("advise", "pool.csv", "--history", history).out
+    assert "Earned so far: 2." in cli("advise", "pool.csv", "--history", history).out
 
 
 def test_ids_stay_text_in_the_terminal_and_in_cells(cli, write, tmp_path):

@@ -130,6 +130,7 @@ def test_the_next_list_keeps_the_historys_columns_separator_and_notes(cli, write
         ("1,1,declined\n1,2,declined\n1,9,accepted", "'worker 1' has no patience left, out of 2"),
         ("1,9,accepted\n1,1,declined\n1,2,declined", "'worker 1' is already matched"),
         ("1,1,declined\n2,1,\n01,2,declined", "unknown vertex '01'"),
+        ("1,1,declined\n2,1,\n3.,2,declined", "unknown vertex '3.': did you mean 'worker 3'?"),
     ],
 )
 def test_a_history_that_breaks_a_limit_is_refused_with_its_line(cli, write, rows, cause):

@@ -1,5 +1,7 @@
 """What a history says of a graph's edges and vertices, checked against a model's rules."""
 
+import re
+import unicodedata
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -159,5 +161,6 @@ class Tally:
 
 
 def _loosely(name: str) -> str:
-    """Without what a spreadsheet or a typist may change: case, spacing and leading zeros."""
-    return "".join(word.lstrip("0") for word in name.casefold().split())
+    """Without what a spreadsheet or a typist may change: case, accents, punctuation and leading zeros."""
+    words = re.findall(r"[^\W_]+", unicodedata.normalize("NFKD", name).casefold())
+    return "".join(word.lstrip("0") for word in words) or name

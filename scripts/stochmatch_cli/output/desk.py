@@ -1,8 +1,10 @@
 """`advise --report`: a page for whoever makes the probes."""
 
+import math
+
 from stochmatch_baselines import Advice, ScreeningAdvice, SeatForecast
 from stochmatch_baselines.evaluation import Interval
-from stochmatch_baselines.formatting import Table, html_table, plus_minus, setting
+from stochmatch_baselines.formatting import Table, html_table, setting
 from stochmatch_env import Model
 
 from . import crossmatches, probes
@@ -14,7 +16,6 @@ from .terminal import Row
 
 _MOST_AT_RISK = 15
 _LEAST_RISK = 0.05  # Seats that are expected to stay empty.
-_DIGITS = 3
 
 
 def probes_page(name: str, model: Model, ends: tuple[str, str], advice: Advice, settings: Row) -> str:
@@ -23,9 +24,9 @@ def probes_page(name: str, model: Model, ends: tuple[str, str], advice: Advice, 
     lead = [f"The list has {count:,} probe{'' if count == 1 else 's'}." if count else probes.NOTHING_LEFT]
     if seats := advice.seats:
         figures["seats filled so far"] = f"{seats.filled:,} of {seats.capacity:,}"
-        figures["seats filled in the end"] = _expected(seats, _DIGITS + 1)
+        figures["seats filled in the end"] = _expected(seats)
         lead.append(f"So far {seats.filled:,} of {seats.capacity:,} seats are filled.")
-        lead.append(f"If you follow the advice to the end, you can expect {_expected(seats, _DIGITS + 1)}.")
+        lead.append(f"If you follow the advice to the end, you can expect {_expected(seats)}.")
     terms = "A probe is one call, offer or test. A figure with ± is an estimate, with its 95% margin of error."
     parts = [tiles(figures), paragraph(terms, "aside"), *_at_risk(advice.seats_by_job)]
     if advice.probes:
@@ -38,8 +39,10 @@ def probes_page(name: str, model: Model, ends: tuple[str, str], advice: Advice, 
     return page(FORMAT, f"{name}: {setting(model)}", " ".join(lead), parts, model, settings)
 
 
-def _expected(seats: SeatForecast, digits: int = _DIGITS) -> str:
-    return plus_minus(seats.expected, seats.half_width, digits)
+def _expected(seats: SeatForecast) -> str:
+    """To a tenth of a seat. The margin is rounded up."""
+    margin = f" ± {math.ceil(10 * seats.half_width) / 10:.1f}" if seats.half_width else ""
+    return f"{seats.expected:,.1f}{margin}"
 
 
 def _at_risk(jobs: list[SeatForecast]) -> list[str]:

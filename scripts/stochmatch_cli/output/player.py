@@ -54,7 +54,9 @@ def player(comparison: Comparison) -> str:
     frames = _frames(steps, lines, list(points))
     used = sorted({mark for frame in frames for _, mark in frame["edges"]})
     keys = " ".join(f'<span class="key m{mark}">{_KEYS[Mark(mark)]}</span>' for mark in used)
-    grey = "" if comparison.model.spec.from_pool else "<br>A grey vertex is full, or has no patience left."
+    grey = (
+        "" if comparison.model.spec.from_pool else "<br>A grey vertex has all of its matches, or has no patience left."
+    )
     return f"""<h3>One episode of {as_markup(comparison.leader)}</h3>
 <p>Step through one simulated run. Each line is a possible match, with its chance p and its weight w.</p>{remark}
 <div class="player" data-frames="{as_markup(json.dumps(frames, separators=(",", ":")))}">

@@ -61,9 +61,9 @@ def print_probes(instance: BaseInstance, model: Model, ends: tuple[str, str], ad
 
 
 def value_sentences(advice: Advice) -> list[str]:
-    earned = f"Earned so far: {number(advice.earned)}."
+    earned = f"Earned so far: {plus_minus(advice.earned, 0)}."
     if math.isnan(advice.expected_final):
         return [earned]
     expected = f"Expected final value: {plus_minus(advice.expected_final, advice.half_width)}."
-    lines = [f"{earned} {expected} Upper bound on what remains: {number(advice.remaining_bound)}."]
+    lines = [f"{earned} {expected} Upper bound on what remains: {plus_minus(advice.remaining_bound, 0)}."]
     return [*lines, str(advice.certificate)] if advice.certificate else lines
