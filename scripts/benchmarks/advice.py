@@ -42,7 +42,7 @@ def _times(*words: object) -> tuple[float, float]:
 def measure() -> Rows:
     size = {"seed": 0, "vertices": 1000, "edges": _WORKERS * _OFFERS_EACH}
     rounds, online = ("--model", "rounds", "--round-size", 100), ("--model", "online", "--buyer", 999, "--step", 1)
-    cases = {
+    cases: dict[str, tuple[Instance, list[tuple[object, ...]]]] = {
         "Staffing, 3 seats a job": (_staffing(3), [(), rounds, (*rounds, "--probe-cost", 20)]),
         "Staffing, 1 seat a job": (_staffing(1), [(), rounds]),
         "`weighted`": (generate("weighted", **size), [(), ("--model", "rounds"), ("--model", "query")]),

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
-from ..errors import InputError
+from ..errors import InputError, TooLargeError
 from ..games import Model
 from ..instances.people import Bands
 from ..instances.pool import KidneyPool
@@ -129,7 +129,8 @@ def prepare_file(path: FilePath, loaded: Loaded, **options: Any) -> AnyInstance:
     try:
         return prepare(loaded.item, sides=loaded.sides, **options)
     except InputError as error:
-        raise type(error)(f"{path}: {error}") from None
+        kind = TooLargeError if isinstance(error, TooLargeError) else InputError
+        raise kind(f"{path}: {error}") from None
 
 
 def load_pool(

@@ -95,6 +95,18 @@ def test_advice_is_worth_what_a_search_of_the_rules_finds_in_the_same_state(mode
     advice = advise(instance, history, model=model)
     assert advice.expected_final == pytest.approx(earned + value_here(), abs=1e-9)
     assert advice.earned + advice.remaining_bound == pytest.approx(advice.expected_final, abs=1e-9)
+    if model.name == "query":
+        assert advise(instance, history, model=model, policy="adaptive").remaining_bound >= advice.expected_final - 1e-9
+
+
+def test_tests_that_have_passed_loosen_the_bound_by_no_more_than_their_weight():
+    graph = generate(seed=0, vertices=30, edges=80, patience=None)
+    history, model = [(*graph.edge_ids(0), True)], Model("query", 1, 2)
+    before, after = (advise(graph, known, model=model, policy="adaptive", episodes=2) for known in ([], history))
+    assert after.remaining_bound <= before.remaining_bound + graph.w[0] + 1e-6
+    ended = advise(graph, history, model=Model("query", 0))
+    assert (ended.expected_final, ended.remaining_bound, ended.half_width) == (graph.w[0], graph.w[0], 0)
+    assert [(probe.u, probe.v) for probe in ended.plan] == [graph.edge_ids(0)]
 
 
 SHOP = generate("market", seed=2, vertices=6, edges=8, rate=2, patience=2, capacity=2)

@@ -37,6 +37,8 @@ def test_a_side_of_ones_own_naming_and_sides_that_do_not_exist(write, offers):
     assert load(named, columns="u=Paper,v=Reviewer", capacity={"reviewer": 2}).capacity.tolist() == [1, 2, 1]
     with pytest.raises(InputError, match="must be 'Worker' or 'Job'"):
         load(offers, capacity={"shift": 2})
+    with pytest.raises(InputError, match="capacity must be a whole number from 0"):
+        load(offers, capacity={"job": 10**8})
     with pytest.raises(InputError, match="at both ends"):
         load(write("b.csv", "u,v,p\na,b,1\nb,c,1\n"), patience={"u": 1})
 

@@ -22,13 +22,14 @@ from ..evaluation.simulator import Rollouts, play_recorded
 from ..graphs.stars import solve_star
 from ..methods.bound import Bound
 from ..methods.policy import Policy
-from ..models.online.prices import prices_of
+from ..models.online.prices import prices_of, solve_prices
 from ..models.online.solver import OnlineSolver
-from .situations import ESTIMATE_WORK, Situation
+from .situations import ESTIMATE_WORK, Situation, exact_score
 from .tally import HistoryRules, Tally
 
 _MAX_AGENTS_WORK = 20_000  # Arrivals × edges. Past this its estimate is slow, and it gains little over `priced`.
-_MANY_EDGES, _PRICING_STEPS = 500, 100  # More steps would delay the list, and tighten only the bound.
+# On a large market the search for prices is cut short. Further steps gain little.
+_MANY_EDGES, _STEPS_FOR_THE_LIST, _STEPS_FOR_THE_BOUND = 500, 60, 150
 _ARRIVAL_WORK, _EDGE_WORK, _MOST_EPISODES = 150_000, 60, 1000  # The first two are for each arrival of an episode.
 
 
@@ -80,7 +81,7 @@ class OnlineSituation(Situation):
 
     def policy(self, name: str) -> Policy:
         if name == "priced" and self.rest.num_edges > _MANY_EDGES:
-            return make_policy(name, self.rest, model=self.model, steps=_PRICING_STEPS)
+            return make_policy(name, self.rest, model=self.model, steps=_STEPS_FOR_THE_LIST)
         return super().policy(name)
 
     def next_edges(self, policy: Policy) -> list[int]:
@@ -102,7 +103,7 @@ class OnlineSituation(Situation):
         if name == "optimal":
             solver, stock = OnlineSolver(without_cost(self.rest, self.model)[0]), self.rest.capacity
             value = solver.value_after(stock, self.later) + self._best_list(solver.worth(stock, self.later))
-            return Score(value, 0.0, 0.0, np.nan, np.nan, self.seed, np.zeros(0))
+            return exact_score(value, self.seed)
         work = (self.later + 1) * (_ARRIVAL_WORK + _EDGE_WORK * self.rest.num_edges)
         rollouts, trace = self._play(
             policy, episodes or int(np.clip(ESTIMATE_WORK / work, FEWEST_EPISODES, _MOST_EPISODES))
@@ -115,7 +116,8 @@ class OnlineSituation(Situation):
     def bounds(self) -> dict[str, Bound]:
         """The later buyers' bound falls by an item's price with each one that is sold, so she earns w less that."""
         net = without_cost(self.rest, self.model)[0]
-        prices = prices_of(net._with(rates=self.rest.rates * self.later / (self.later + 1)))  # type: ignore[operator]
+        later = net._with(rates=self.rest.rates * self.later / (self.later + 1))  # type: ignore[operator]
+        prices = solve_prices(later, _STEPS_FOR_THE_BOUND) if later.num_edges > _MANY_EDGES else prices_of(later)
         return {"best": Bound("best", prices.bound + self._best_list(net.w - prices.table[-1, market_of(net).item]))}
 
     def simulate(self, policy: Policy, episodes: int, observe: Callable[[Trace], object]) -> None:

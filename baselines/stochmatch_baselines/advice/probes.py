@@ -12,7 +12,7 @@ from stochmatch_env.files import History, read_history
 from ..evaluation.certificate import Certificate, certify
 from .arrival import OnlineSituation
 from .seats import SeatForecast, forecast_seats
-from .situations import CommitSituation, QuerySituation, Situation
+from .situations import CommitSituation, QuerySituation, Situation, exact_score
 from .tally import Tally
 
 DEFAULT_TOP = 5
@@ -124,9 +124,10 @@ def next_probes(
         return advice
 
     report(1, 3, "the estimate")
-    score = situation.score(name, player, episodes)
+    settled = situation.settled_value()
+    score = situation.score(name, player, episodes) if settled is None else exact_score(settled, seed)
     advice = replace(advice, expected_final=advice.earned + score.mean, half_width=score.half_width)
-    if (name == "optimal" and not score.episodes) or situation.rest.num_edges == 0:
+    if (name == "optimal" and not score.episodes) or settled is not None:
         advice = replace(
             advice, remaining_bound=score.mean, certificate=Certificate("this advice", "optimum", 0.0, 1.0)
         )

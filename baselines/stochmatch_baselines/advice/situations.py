@@ -16,6 +16,7 @@ from stochmatch_env.randomness import Purpose, stream
 
 from ..catalogue import bound, find_bound, make_policy, resolve
 from ..estimation.statistics import coin_keys
+from ..evaluation.budget import FEWEST_EPISODES
 from ..evaluation.defaults import DefaultMethods
 from ..evaluation.episodes import checked
 from ..evaluation.scores import Score, cheaply_exact, evaluate, sample
@@ -25,11 +26,12 @@ from ..methods.bound import Bound
 from ..methods.policy import OrderPolicy, Policy, first_legal
 from .tally import HistoryRules, Tally
 
-ESTIMATE_WORK = 3e9  # In the units of `evaluation.budget`.
+ESTIMATE_WORK = 2e9  # In the units of `evaluation.budget`.
 _MAX_HINDSIGHT_EDGES = 300
+_MAX_PILOTED_EDGES = 1000  # Past this, the agent can afford only the fewest episodes.
 _MAX_STATES = 1_000_000
 _MAX_EXACT_EDGES, _MAX_EXACT_WITH_CAPACITIES = 40, 22  # In one component; past this the budget nearly always runs out.
-_TRIAL_PRECISION = 0.01
+_TRIAL_WORK, _TRIAL_EPISODES = 1_000_000, (8, 2000)  # Edges × episodes, and the range of the episodes.
 
 
 class Situation:
@@ -98,6 +100,10 @@ class Situation:
             game.step(action, Coins(0))  # No coin is looked at before the round ends.
         return sorted(edges, key=lambda e: -self.rest.p[e] * self.rest.w[e])
 
+    def settled_value(self) -> float | None:
+        """What is still to be earned, if no choice is left."""
+        return None if self.rest.num_edges else 0.0
+
     def final_values(self) -> Array | None:
         """For each edge of `rest`, the optimum if it is probed next; None if that is not known."""
         return None
@@ -108,6 +114,8 @@ class Situation:
 
     def score(self, name: str, policy: Policy, episodes: int | None) -> Score:
         """Of what is still to be earned."""
+        if episodes is None and name == "agent" and self.rest.num_edges > _MAX_PILOTED_EDGES:
+            episodes = FEWEST_EPISODES
         exact = (
             cheaply_exact(self.rest, policy, self.model, self.seed) if episodes is None or name == "optimal" else None
         )
@@ -126,6 +134,11 @@ class Situation:
         simulate(self.rest, policy, self.model, keys, rng, observe=observe)
 
 
+def exact_score(value: float, seed: int) -> Score:
+    """Its probes and timing are not known."""
+    return Score(value, 0.0, 0.0, math.nan, math.nan, seed, np.zeros(0))
+
+
 def _less(patience: Array, spent: Array) -> Array:
     return np.where(patience == UNLIMITED, UNLIMITED, patience - spent)
 
@@ -142,10 +155,11 @@ class CommitSituation(Situation):
         """The exact solver if it finishes; else the agent; else the baseline that does best on a seed of its own."""
         if self._solve():
             return "optimal"
-        names, settings = self.quick_policies(), {"precision": _TRIAL_PRECISION, "seed": self.seed + 1}
-        if "agent" in names:
+        if "agent" in (names := self.quick_policies()):
             return "agent"
-        return max(names, key=lambda name: evaluate(self.rest, name, model=self.model, **settings).mean)  # type: ignore[arg-type]
+        episodes = int(np.clip(_TRIAL_WORK / self.rest.num_edges, *_TRIAL_EPISODES))
+        settings: dict[str, Any] = {"model": self.model, "episodes": episodes, "reward": "expected"}
+        return max(names, key=lambda name: evaluate(self.rest, name, seed=self.seed + 1, **settings).mean)
 
     def _solve(self) -> bool:
         from ..models.commit.policies.optimal import Optimal
@@ -184,7 +198,7 @@ class CommitSituation(Situation):
     def score(self, name: str, policy: Policy, episodes: int | None) -> Score:
         if self._values is None:
             return super().score(name, policy, episodes)
-        return Score(float(self._values.max(initial=0)), 0.0, 0.0, math.nan, math.nan, self.seed, np.zeros(0))
+        return exact_score(float(self._values.max(initial=0)), self.seed)
 
 
 class QuerySituation(Situation):
@@ -204,6 +218,7 @@ class QuerySituation(Situation):
         self.passed, self.earned = np.flatnonzero(tally.outcome[self.kept] > 0), 0.0
         again = np.bincount(rest.edges[self.passed].ravel(), minlength=rest.num_vertices)
         self._replayed = math.ceil(len(self.passed) / (self.model.round_size or rest.num_edges or 1))
+        self._real_model = self.model
         self.model = dataclasses.replace(self.model, rounds=self.model.rounds + self._replayed)
         return rest.replace(patience=_less(instance.patience, tally.successes + tally.failures - again))
 
@@ -220,6 +235,27 @@ class QuerySituation(Situation):
     def plan(self) -> list[int]:
         usable = uses_untested(self.rest, self.model) | (self.tally.outcome[self.kept] > 0)
         return max_weight_matching(self.rest.edges, self.rest.p * self.rest.w * usable).tolist()
+
+    def settled_value(self) -> float | None:
+        if self._real_model.rounds and self.rest.num_edges:
+            return None
+        return float((self.rest.p * self.rest.w)[self.plan()].sum())
+
+    def bounds(self) -> dict[str, Bound]:
+        """A final matching is one of the edges that have passed, and one of the others. Each part has its own bound."""
+        tally, rest, found = self.tally, self.rest, super().bounds()
+        if len(self.passed) == 0:
+            return found
+        others, spent = np.delete(np.arange(rest.num_edges), self.passed), tally.successes + tally.failures
+        untested = rest.replace(
+            edges=rest.edges[others], p=rest.p[others], w=rest.w[others], patience=_less(tally.instance.patience, spent)
+        )
+        w = rest.w[self.passed]
+        value = w[max_weight_matching(rest.edges[self.passed], w)].sum()
+        return {
+            kind: Bound(kind, min(whole.value, value + bound(untested, kind, model=self._real_model).value))
+            for kind, whole in found.items()
+        }
 
 
 class _AfterReplay(Policy):

@@ -63,7 +63,7 @@ def _by_cpra(pool: ScreeningPool, untested: TransplantForecast, tested: Transpla
             shares = f"{before.mean / count:.1%}", f"{after.mean / count:.1%} ± {100 * after.half_width / count:.1f}%"
             rows.append((label, str(count), *shares))
     explanation = paragraph(f"{_CPRA} The table gives the share of recipients who can expect a transplant.")
-    return explanation + html_table(Table(("cPRA", "recipients", "without tests", f"under {name}"), rows))
+    return explanation + html_table(Table(("cPRA", "count", "without tests", f"under {name}"), rows))
 
 
 def plan_drawing(plan: list[PlannedExchange]) -> str:

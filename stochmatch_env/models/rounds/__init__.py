@@ -15,6 +15,6 @@ SPEC = ModelSpec(
     view=view,
     settings=(PROBE_COST,),
     attributes=(CAPACITY,),
-    summary="Each round probes several edges at once, as many as cannot clash. An edge that exists must be matched, and "
+    summary="Each round probes several edges at once, which must not clash. An edge that exists must be matched, and "
     "one that fails costs both ends one patience",
 )
