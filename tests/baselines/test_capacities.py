@@ -86,6 +86,14 @@ def test_the_search_prunes_no_optimal_probe(seed):
     assert ExactSolver(instance).value() == pytest.approx(values.max())
 
 
+@pytest.mark.parametrize("leaves", [2, 3, 5])
+def test_a_failure_can_cost_a_vertex_more_than_a_success(leaves):
+    """The centre has a seat for every leaf, but leaves at its first failure: 1/2 + 1/4 + … matches."""
+    edges = [(0, leaf + 1) for leaf in range(leaves)]
+    star = Instance(edges, p=0.5, w=1, patience=1, capacity=[leaves] + [1] * leaves)
+    assert ExactSolver(star).value() == pytest.approx(1 - 0.5**leaves)
+
+
 def test_two_seats_and_little_patience_are_not_best_filled_by_falling_weight():
     """The light, sure edge goes first, since the heavy one's failure would end everything."""
     star = Instance([(0, 1), (0, 2)], p=[0.5, 1], w=[3, 1], patience=1, capacity=[2, 1, 1])
