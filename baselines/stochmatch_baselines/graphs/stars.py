@@ -53,6 +53,34 @@ def solve_seats(worth: Array, p: Array, count: int, seats: int, filled: Array, r
     return value
 
 
+@jit
+def solve_with_repeats(worth: Array, p: Array, count: int, seats: int, patience: int, reach: Array) -> float:
+    """The value of a vertex with several seats and limited patience, if it could probe an edge again with a new coin.
+
+    That is at least its real value, and close to it where many edges are alike. Only the seats and the patience that
+    are left then matter. `reach` receives each edge's expected number of probes, which may be above 1.
+    """
+    value, choice = np.zeros((seats + 1, patience + 1)), np.full((seats + 1, patience + 1), -1)
+    for free in range(1, seats + 1):
+        for left in range(1, patience + 1):
+            for i in range(count):
+                earned = p[i] * (worth[i] + value[free - 1, left]) + (1 - p[i]) * value[free, left - 1]
+                if earned > value[free, left]:
+                    value[free, left], choice[free, left] = earned, i
+    for i in range(count):
+        reach[i] = 0.0
+    visits = np.zeros((seats + 1, patience + 1))
+    visits[seats, patience] = 1.0
+    for free in range(seats, 0, -1):
+        for left in range(patience, 0, -1):
+            best, here = choice[free, left], visits[free, left]
+            if best >= 0:
+                reach[best] += here
+                visits[free - 1, left] += here * p[best]
+                visits[free, left - 1] += here * (1 - p[best])
+    return value[seats, patience]
+
+
 @jit_leaf
 def guess_sorted(worth: Array, p: Array, count: int, limit: int, seats: int, table: Array, reach: Array) -> float:
     """`solve_sorted` for one seat. With more it is no bound, but a guess for control variates and penalties."""

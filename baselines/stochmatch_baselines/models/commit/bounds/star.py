@@ -8,13 +8,14 @@ from stochmatch_env.arrays import Array, incidence
 from stochmatch_env.compilation import jit
 from stochmatch_env.packing import Highs
 
-from ....graphs.stars import falling_order, solve_seats, solve_sorted
+from ....graphs.stars import falling_order, solve_seats, solve_sorted, solve_with_repeats
 from ....graphs.structure import gains
 from ....relaxations.linear import at_most_lp
 from .lp import lp_bound
 from .splitting import Split, descend, tightest
 
 _MAX_TABLE = 10_000_000  # A vertex whose degree × patience is larger is treated as unlimited, which stays valid.
+_MAX_REPEAT_STATES = 64  # Seats × patience.
 _NEVER = 1e-100  # In place of a chance of 0, to divide by.
 _WORK = 60_000_000  # Edges × descent steps.
 _MAX_POLISHED_EDGES = 600
@@ -22,23 +23,25 @@ _LONG_SORT = 64  # Slots, past which an insertion sort alone could be slow.
 
 
 class Stars:
-    """One piece for each vertex, and after those a second for each that has several seats and limited patience.
+    """One piece for each vertex, and after those two more for each that has several seats and limited patience.
 
     Such a vertex need not probe by falling weight, and its best policy is no list. So its first piece has its seats and
     no limit on failures, and its second has its patience and no limit on successes. The second is the first with the
     outcomes swapped: each failure takes one of `patience` seats, and pays p/(1 − p) times the share, which has the
-    same mean. Without `limit_failures` there are no second pieces.
+    same mean. Its third has both limits, but may probe an edge again. Without `limit_failures` it has only the first.
     """
 
     def __init__(self, instance: BaseInstance, *, limit_failures: bool = True) -> None:
         self.start, self.slots = incidence(instance.edges, instance.num_vertices)
         degree, limit = instance.degree.astype(np.int64), instance.capped_patience.astype(np.int64)
-        self.seats = np.where(limit > 0, np.minimum(instance.capacity, degree), 1)
+        self.seats = seats = np.where(limit > 0, np.minimum(instance.capacity, degree), 1)
         self.limit = np.where((degree * limit > _MAX_TABLE) | (self.seats > 1), degree, limit)
         self.p = instance.p[self.slots]
         self._scale = np.ones(len(self.slots))  # Of a slot's share, in its piece.
         if limit_failures and (is_split := (self.seats > 1) & (limit < degree)).any():
-            self._add_second_pieces(is_split, degree, limit)
+            self._add_pieces(is_split, limit, degree, swapped=True)
+            is_small = is_split & (seats * limit <= _MAX_REPEAT_STATES)
+            self._add_pieces(is_small, seats, limit, swapped=False)
         size = np.diff(self.start)
         self.seats = np.where(size * (self.seats - 1) > _MAX_TABLE, size, self.seats)
         self._even = instance.w[self.slots] / np.bincount(self.slots, minlength=1)[self.slots]
@@ -47,13 +50,15 @@ class Stars:
         self._table = np.empty(max(tables.max(initial=0), self.seats.max(initial=0)))
         self.restart()
 
-    def _add_second_pieces(self, is_split: Array, degree: Array, patience: Array) -> None:
-        copied = is_split.repeat(degree)
-        failing = (1 - self.p[copied]).clip(_NEVER)
-        self._scale = np.append(self._scale, self.p[copied] / failing)
-        self.slots, self.p = np.append(self.slots, self.slots[copied]), np.append(self.p, failing)
-        self.start = np.append(self.start, self.start[-1] + degree[is_split].cumsum())
-        self.seats, self.limit = np.append(self.seats, patience[is_split]), np.append(self.limit, degree[is_split])
+    def _add_pieces(self, chosen: Array, seats: Array, limit: Array, *, swapped: bool) -> None:
+        """A further piece for each chosen vertex. The arrays are by vertex."""
+        degree = np.diff(self.start[: len(chosen) + 1])
+        copied = np.flatnonzero(chosen.repeat(degree))
+        chance = (1 - self.p[copied]).clip(_NEVER) if swapped else self.p[copied]
+        self._scale = np.append(self._scale, self.p[copied] / chance if swapped else np.ones(len(copied)))
+        self.slots, self.p = np.append(self.slots, self.slots[copied]), np.append(self.p, chance)
+        self.start = np.append(self.start, self.start[-1] + degree[chosen].cumsum())
+        self.seats, self.limit = np.append(self.seats, seats[chosen]), np.append(self.limit, limit[chosen])
 
     def even_shares(self) -> Array:
         """Each edge's weight in equal parts among its pieces."""
@@ -105,7 +110,9 @@ def _solve_stars(
         for i in range(last - first):
             worth[i], chance[i], found[i] = shares[order[first + i]], p[order[first + i]], 0.0
             count += worth[i] > 0
-        if seats[v] > 1:
+        if seats[v] > 1 and limit[v] < last - first:
+            values[v] = solve_with_repeats(worth, chance, count, seats[v], limit[v], found)
+        elif seats[v] > 1:
             values[v] = solve_seats(worth, chance, count, seats[v], table, found)
         else:
             values[v] = solve_sorted(worth, chance, count, limit[v], table, found)
