@@ -6,9 +6,7 @@ import tempfile
 import time
 from pathlib import Path
 
-import numpy as np
-
-from stochmatch_env import UNLIMITED, Instance, generate, save
+from stochmatch_env import BaseInstance, generate, save
 
 from .timing import Rows
 
@@ -16,14 +14,8 @@ _WORKERS, _JOBS, _OFFERS_EACH = 200, 60, 15
 _COMMAND = sys.executable, "-m", "stochmatch_cli", "advise"
 
 
-def _staffing(seats: int) -> Instance:
-    """Each job has one value, chances are in tenths, and a worker leaves after two refusals."""
-    rng = np.random.default_rng(0)
-    jobs = np.concatenate([rng.choice(_JOBS, _OFFERS_EACH, replace=False) for _ in range(_WORKERS)])
-    edges = np.column_stack([np.arange(_WORKERS).repeat(_OFFERS_EACH), _WORKERS + jobs])
-    is_job, values = np.arange(_WORKERS + _JOBS) >= _WORKERS, 10 * rng.integers(4, 30, _JOBS)
-    patience, capacity = np.where(is_job, UNLIMITED, 2), np.where(is_job, seats, 1)
-    return Instance(edges, rng.integers(1, 9, len(edges)) / 10, values[jobs], patience, capacity=capacity)
+def _staffing(seats: int) -> BaseInstance:
+    return generate("staffing", seed=0, workers=_WORKERS, jobs=_JOBS, edges=_WORKERS * _OFFERS_EACH, seats=seats)
 
 
 def _times(*words: object) -> tuple[float, float]:
@@ -42,7 +34,7 @@ def _times(*words: object) -> tuple[float, float]:
 def measure() -> Rows:
     size = {"seed": 0, "vertices": 1000, "edges": _WORKERS * _OFFERS_EACH}
     rounds, online = ("--model", "rounds", "--round-size", 100), ("--model", "online", "--buyer", 999, "--step", 1)
-    cases: dict[str, tuple[Instance, list[tuple[object, ...]]]] = {
+    cases: dict[str, tuple[BaseInstance, list[tuple[object, ...]]]] = {
         "Staffing, 3 seats a job": (_staffing(3), [(), rounds, (*rounds, "--probe-cost", 20)]),
         "Staffing, 1 seat a job": (_staffing(1), [(), rounds]),
         "`weighted`": (generate("weighted", **size), [(), ("--model", "rounds"), ("--model", "query")]),

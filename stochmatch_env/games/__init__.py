@@ -1,7 +1,7 @@
 """What a model is: its rules as a `Game`, its settings, and where its chance comes from."""
 
 from .chance import Chance, Coins, draw_index, exists
-from .costs import PROBE_COST, is_worthwhile, probe_cost, without_cost
+from .costs import PROBE_COST, free_of_cost, is_worthwhile, probe_cost, without_cost
 from .game import REWARDS, Field, Game, Mark, Padding, Payoff, Snapshot
 from .model import SPECS, Model, ModelSpec, add_spec, as_model, model_spec, models_with, new_game
 from .settings import DEFAULT_ROUNDS, Setting, Settings
@@ -35,6 +35,7 @@ __all__ = [
     "as_model",
     "draw_index",
     "exists",
+    "free_of_cost",
     "is_worthwhile",
     "model_spec",
     "models_with",

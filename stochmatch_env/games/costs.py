@@ -46,8 +46,11 @@ def without_cost(instance: BaseInstance, model: Model) -> tuple[BaseInstance, Mo
     """The instance under its net weights, which are 0 where they would be less, and the model with free probes."""
     if (cost := probe_cost(model)) == 0:
         return instance, model
-    free = dataclasses.replace(model, own=tuple(item for item in model.own if item[0] != PROBE_COST.name))
-    return _with_net_weights(instance, instance.name, cost), free
+    return _with_net_weights(instance, instance.name, cost), free_of_cost(model)
+
+
+def free_of_cost(model: Model) -> Model:
+    return dataclasses.replace(model, own=tuple(item for item in model.own if item[0] != PROBE_COST.name))
 
 
 @lru_cache(maxsize=4)

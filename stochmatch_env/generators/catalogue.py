@@ -21,12 +21,13 @@ from .kidney import Programmes, SaidmanPools
 from .markets import RandomMarkets
 from .mixtures import MIXTURES, MixedFamilies
 from .sets import RandomSets
+from .staffing import StaffingMarkets
 
 Generator: TypeAlias = Callable[[np.random.Generator], BaseInstance]
 Seed: TypeAlias = int | np.random.Generator | None
 GraphName: TypeAlias = Literal[
     "random", "weighted", "unweighted", "bipartite", "unlikely", "heavy", "sure", "patient", "correlated", "market",
-    "hubs", "k4", "star", "path", "greedy-trap", "nonadaptive-trap", "naive-trap",
+    "hubs", "staffing", "k4", "star", "path", "greedy-trap", "nonadaptive-trap", "naive-trap",
 ]  # fmt: skip
 
 GENERATORS: dict[str, Callable[..., Any]] = {
@@ -37,6 +38,7 @@ GENERATORS: dict[str, Callable[..., Any]] = {
     "programme": Programmes,
     "market": RandomMarkets,
     "sets": RandomSets,
+    "staffing": StaffingMarkets,
     "k4": examples.k4,
     "star": examples.star,
     "path": examples.path,

@@ -9,10 +9,12 @@ import numpy as np
 from ..errors import unknown
 from ..games import Padding
 from ..instances.base import BaseInstance
+from ..instances.vertex_attributes import CAPACITY
 from .families import RandomGraphs
 from .hubs import HubGraphs
 from .kidney import Programmes, SaidmanPools
 from .markets import RandomMarkets
+from .staffing import StaffingMarkets
 
 _LONG = 5, 10  # Patience.
 _PLAIN = "weighted", "unweighted", "bipartite", "unlikely", "heavy", "sure", "patient"
@@ -75,6 +77,21 @@ MIXTURES = {
             "cycles": partial(_PROGRAMME, 32),
             "chains": partial(_PROGRAMME, 32, 2, max_chain=3),
             "failing": partial(_PROGRAMME, 32, 2, other_failure=0.35, max_chain=3),
+        },
+    ),
+    "markets-v1": Mixture(
+        Padding(160, 2000).with_attributes([CAPACITY.name]),
+        {
+            "dense": partial(StaffingMarkets, 60, 50, 2000, "worker", p=(0.1, 0.7), patience=3),
+            "lopsided": partial(StaffingMarkets, 40, 120, 1200, p=(0.05, 0.45)),
+            "tied": partial(StaffingMarkets, 80, 20, 400, "distance", copies=3, w=100),
+            "assortative": partial(StaffingMarkets, 40, 40, 1600, "product", patience=3, job_patience=3, w=100),
+            "seats": partial(StaffingMarkets, 120, 25, 1200, "distance", seats=(2, 6)),
+            "reviews": partial(
+                StaffingMarkets, 40, 40, 1200, values="pair", patience=3, seats=(2, 3), worker_seats=(1, 4)
+            ),
+            "gigs": partial(StaffingMarkets, 50, 100, 1500, worker_seats=(2, 3), p=(0.1, 0.7)),
+            "costly": partial(StaffingMarkets, 70, 60, 1400, "worker", p=(0.1, 0.7), w=(4, 24)),
         },
     ),
 }

@@ -156,6 +156,15 @@ class BaseInstance(Immutable):
         """The ids of an edge's vertices."""
         return tuple(self.ids[v] for v in self.edges[edge] if v >= 0)
 
+    def _on_vertices(self, kept: IndexArray, **changes: Any) -> Self:
+        """As `_with`, and with only these vertices. The caller renumbers the edges."""
+        held = {name: array[kept] for name, array in self.vertex_attributes.items()}
+        copy = object.__new__(type(self))
+        state = {name: value for name, value in self.__getstate__().items() if not name.startswith(_ATTRIBUTE)}
+        copy.__setstate__(state | {"ids": tuple(self.ids[v] for v in kept), "patience": self.patience[kept]} | changes)
+        copy._set_vertex_attributes(held)
+        return copy
+
     def _diagram(self) -> Diagram:
         return Diagram(self.ids, loops(self.edges), self._numbers)
 

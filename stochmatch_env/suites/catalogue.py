@@ -34,6 +34,7 @@ PROTOCOLS = {
     "online-v1": Protocol("25 items and 25 types of buyer", "online", {}, 8, 64),
     "query-v1": Protocol("up to 150 edges", "query", {"rounds": 3, "round_size": 20}, 8, 64),
     "screening-v1": Protocol("pools of 32 pairs", "screening", {"rounds": 2, "round_size": 8}, 8, 100),
+    "markets-v1": Protocol("two-sided markets of 1,200 to 2,000 edges", "commit", {"probe_cost": 1}, 4, 32),
 }
 
 
@@ -88,6 +89,7 @@ class Suite(Sequence[BaseInstance]):
         """A SHA-256 hash of its settings, instances, families and yardsticks."""
         model = self.model
         parts: list[Any] = [model.name, model.rounds, model.round_size, model.untested, self.episodes, self.exact]
+        parts += model.own
         for instance, family, yardstick in zip(self.instances, self.families, self.yardsticks, strict=True):
             parts += [instance.fingerprint, family, *yardstick]
         return hashlib.sha256(ascii(parts).encode()).hexdigest()
@@ -97,8 +99,8 @@ def suite(name: str) -> Suite:
     """A named, frozen set of instances to report on. Do not train or select a model on it: use its `env_id`.
 
     Args:
-        name: commit-tiny-v1, commit-medium-v1, commit-large-v1, kidney-v1, rounds-v1, online-v1, query-v1 or
-            screening-v1.
+        name: commit-tiny-v1, commit-medium-v1, commit-large-v1, kidney-v1, rounds-v1, online-v1, query-v1,
+            screening-v1 or markets-v1.
 
     Returns:
         The same instances in every release, each checked against its fingerprint.

@@ -63,6 +63,7 @@ def _numbers(instance: BaseInstance) -> dict[str, Any]:
         return numbers | {"caps": {"max_cycle": instance.max_cycle, "max_chain": instance.max_chain}}
     rates = as_graph(instance).rates
     numbers |= {"w": _listed(instance.w), "patience": instance.patience.tolist(), "kidney": instance.kidney}
+    numbers |= {"capacity": instance.capacity.tolist()} if instance.has_capacities else {}
     return numbers | {"rates": None if rates is None else _listed(rates)}
 
 

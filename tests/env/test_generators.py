@@ -87,3 +87,26 @@ def test_saidman_density_matches_the_closed_form():
 def test_bad_options_are_refused(options):
     with pytest.raises(InputError):
         generate("random", **options)
+
+
+@pytest.mark.parametrize("chances", ["pair", "worker", "distance"])
+def test_a_staffing_market_has_chances_in_tenths_and_a_value_for_each_job(chances):
+    market = generate("staffing", seed=0, workers=30, jobs=8, edges=100, chances=chances, copies=2, seats=(2, 3))
+    worker, job = market.edges.T
+    assert (market.num_edges, worker.max(), job.min()) == (200, 29, 30)
+    assert set(market.p.round(9)) <= {tenths / 10 for tenths in range(1, 10)}
+    assert len(set(zip(job, market.w, strict=True))) == 16
+    assert np.array_equal(market.edges[100:], np.add(market.edges[:100], [0, 8]))
+    assert (set(market.capacity[:30]), set(market.capacity[30:])) == ({1}, {2, 3})
+    assert set(market.patience[:30]) == {2}
+
+
+def test_chances_that_are_products_make_a_matrix_of_rank_one():
+    market = generate("staffing", seed=0, workers=6, jobs=5, edges=30, chances="product")
+    assert np.linalg.matrix_rank(market.p.reshape(6, 5)) == 1
+
+
+@pytest.mark.parametrize("options", [{"chances": "luck"}, {"edges": 2401}, {"seats": -1}, {"workers": 10**9}])
+def test_a_staffing_market_that_cannot_be_is_refused(options):
+    with pytest.raises(InputError):
+        generate("staffing", **options)

@@ -26,7 +26,14 @@ RELEASED = {
     "online-v1": "7227525f4852c1c4",
     "query-v1": "455cba9e1a4ddf13",
     "screening-v1": "319c7fd4bd8485e3",
+    "markets-v1": "4fe6fbe9ce677e8d",
 }
+
+
+def _structure(instance):
+    """Complete graphs share their edges, so the order of their chances counts too."""
+    is_complete = instance.name.startswith("assortative")
+    return instance.edges.tobytes(), instance.p.argsort().tobytes() if is_complete else None
 
 
 @pytest.mark.parametrize("name", PROTOCOLS)
@@ -53,7 +60,7 @@ def test_the_training_distribution_has_the_suites_settings_and_none_of_its_insta
         drawn.append(env.instance)
     assert env.model == played.model
     assert {each.name for each in drawn} == set(played.families)
-    assert not {each.edges.tobytes() for each in drawn} & {each.edges.tobytes() for each in played}
+    assert not set(map(_structure, drawn)) & set(map(_structure, played))
     batch = gymnasium.make_vec(played.env_id, 2).reset(seed=0)[0]
     assert all(np.array_equal(batch[field][0], value) for field, value in env.reset(seed=0)[0].items())
 
