@@ -8,6 +8,7 @@ from stochmatch_env.compatibility import generator_for
 from stochmatch_env.pickling import State
 
 from .runtime.agent import Agent
+from .runtime.bundles import FIRST_FORMAT, SECOND_FORMAT
 from .runtime.models.commit import EndGames
 
 MOVED = {
@@ -29,10 +30,25 @@ _FIRST_PRESETS = {
     "shipped": {"graphs": 28_000, "steps": 50_000, "scratch_steps": 10**6},
 }
 _FIRST_IMITATED_MODELS = ("commit",)
+# The second format had no look-ahead, and its shipped preset had these graphs.
+_SECOND_SHIPPED_GRAPHS = {"commit": 80_000, "rounds": 20_000}
 
 
-def with_first_defaults(settings: Any) -> Any:
-    """The `TrainSettings` of such a run, with its stages and their budgets spelt out."""
+def as_it_began(settings: Any, stored_format: str) -> Any:
+    """The `TrainSettings` of a run that began under this format, with any stages and budgets that differ spelt out."""
+    spell_out = {FIRST_FORMAT: _with_first_defaults, SECOND_FORMAT: _with_second_defaults}.get(stored_format)
+    return spell_out(settings) if spell_out else settings
+
+
+def _with_second_defaults(settings: Any) -> Any:
+    if not settings.imitates:
+        return dataclasses.replace(settings, stage="rl")
+    usual = _SECOND_SHIPPED_GRAPHS.get(settings.model.name) if settings.preset == "shipped" else None
+    stage = "both" if settings.reinforces else "imitation"
+    return dataclasses.replace(settings, stage=stage, graphs=settings.graphs or usual)
+
+
+def _with_first_defaults(settings: Any) -> Any:
     stage = settings.stage or ("both" if settings.imitates and settings.model.name in _FIRST_IMITATED_MODELS else "rl")
     staged, preset = dataclasses.replace(settings, stage=stage), _FIRST_PRESETS[settings.preset]
     steps = staged.steps or preset["steps" if staged.fine_tunes else "scratch_steps"]

@@ -2,11 +2,12 @@
 
 from typing import Any
 
-from stochmatch_baselines import Policy, PolicySpec
+from stochmatch_baselines import OutsideModelError, Policy, PolicySpec
 from stochmatch_env import BaseInstance, Model
 from stochmatch_env.compilation import file_digest
 from stochmatch_env.errors import check_int, require_extra, wrong_type
 from stochmatch_env.games import SPECS, as_model
+from stochmatch_env.instances import CAPACITY
 
 from .runtime.agent import STRIDE, Agent
 from .runtime.checkpoints import read_checkpoint
@@ -26,8 +27,12 @@ def _weights(options: dict[str, Any]) -> str:
     return " ".join(file_digest(manifest_of(path)) for path in sorted(paths))
 
 
-def _scorer(checkpoint: Checkpoint, model: Model) -> Scorer:
+def _scorer(checkpoint: Checkpoint, instance: BaseInstance, model: Model) -> Scorer:
     stored = read_checkpoint(checkpoint, model.name)
+    if instance.has_capacities and (SHIPPED / model.name).is_dir() and not stored.sees_capacities:
+        raise OutsideModelError(
+            f"{checkpoint}: this network does not see capacity, and would ignore it: train a new one"
+        )
     if stored.architecture:
         return CompiledScorer(stored.architecture, stored.weights)
     require_extra("agents", "an MLP's checkpoint")
@@ -52,7 +57,7 @@ def _agent(
     if solve not in (None, False, True):
         raise wrong_type("solve", solve, "true or false")
     model = as_model(model)  # A spec without `needs_settings` gives the name.
-    scorer, solves = _scorer(checkpoint, model), _solves(checkpoint, solve)
+    scorer, solves = _scorer(checkpoint, instance, model), _solves(checkpoint, solve)
     return Agent(instance, model, scorer, stride, adapter_for(model.name).shortcuts(instance, model) if solves else ())
 
 
@@ -62,7 +67,10 @@ def _search(
     """`top` has no effect, and is taken for the programs that give it."""
     check_int("top", top, 1)
     model = as_model(model)
-    scorer, end_games = _scorer(checkpoint, model), EndGames(instance, check_int("exact", exact, 0, _MAX_EXACT))
+    scorer, end_games = (
+        _scorer(checkpoint, instance, model),
+        EndGames(instance, check_int("exact", exact, 0, _MAX_EXACT)),
+    )
     easy = adapter_for(model.name).shortcuts(instance, model) if exact else []
     return Agent(instance, model, scorer, shortcuts=[*easy, end_games])
 
@@ -71,14 +79,14 @@ def _describe(options: dict[str, Any]) -> str:
     checkpoint = options.get("checkpoint", PRETRAINED)
     network = "Our trained neural network" if checkpoint == PRETRAINED else "A neural network from your checkpoint"
     if _solves(checkpoint, options.get("solve")):
-        return f"{network} chooses the edges, except where the best choice is quick to compute exactly"
+        return f"{network} chooses the edges, except where an exact method or a simple rule does better"
     return f"{network} chooses every edge by itself"
 
 
 def _describe_search(options: dict[str, Any]) -> str:
     if options.get("exact") == 0:
         return _describe(options | {"solve": False})
-    return f"{_describe(options | {'solve': True})}. That includes each small part that becomes disconnected"
+    return f"{_describe(options | {'solve': True})}. It also solves each small part that becomes disconnected"
 
 
 def _suits(instance: BaseInstance, model: Model) -> bool:
@@ -87,7 +95,9 @@ def _suits(instance: BaseInstance, model: Model) -> bool:
 
 def _supports(model: Model) -> list[str]:
     """A network that was trained on a registered model sees its rules through that model's view."""
-    return [] if (SHIPPED / model.name).is_dir() else [*model.spec.options, *(a.name for a in model.spec.attributes)]
+    if (SHIPPED / model.name).is_dir():
+        return [CAPACITY.name] if adapter_for(model.name).shortlisted else []
+    return [*model.spec.options, *(attribute.name for attribute in model.spec.attributes)]
 
 
 def _cost(instance: BaseInstance, model: Model) -> float:
@@ -115,5 +125,6 @@ AGENT_SEARCH = PolicySpec(
     describe=_describe_search,
     fingerprint=_weights,
     deterministic=True,
+    supports=_supports,
     needs_settings=True,
 )

@@ -37,7 +37,7 @@ def rewrite(folder, name, value):
         (lambda f: (f / "agent.json").unlink(), "not a stochmatch checkpoint"),
         (lambda f: (f / "agent.json").write_text('{"format": "stoch'), "truncated"),
         (lambda f: edit(f, format="other/1"), "not a stochmatch checkpoint"),
-        (lambda f: edit(f, format="stochmatch-agent/3"), "newer"),
+        (lambda f: edit(f, format="stochmatch-agent/4"), "newer"),
         (lambda f: edit(f, sha256="../../elsewhere"), "missing"),
         (lambda f: rewrite(f, "embed.bias", np.nan), "not finite"),
         (lambda f: rewrite(f, "surplus", 0.0), "does not describe"),

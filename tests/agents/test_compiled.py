@@ -8,10 +8,11 @@ import torch
 from hypothesis import given
 
 from helpers import ENV_IDS, graphs
-from stochmatch_agents.runtime import elementary
+from stochmatch_agents import elementary
 from stochmatch_agents.runtime.architecture import MASKED
 from stochmatch_agents.runtime.compiled import CompiledScorer
 from stochmatch_agents.runtime.features import build_graph
+from stochmatch_agents.runtime.inputs import Inputs
 from stochmatch_agents.training.network.checkpoints import load_network
 from stochmatch_agents.training.network.graph_network import GraphNetwork
 from stochmatch_agents.training.network.inference import TorchScorer, scorer_of
@@ -23,6 +24,8 @@ CASES = [
     ("commit", MEDIUM),
     ("commit", {"generator": "heavy", "vertices": 300, "edges": 900}),
     ("commit", {"instance": Instance([(0, leaf) for leaf in range(1, 201)], np.linspace(0.01, 0.3, 200))}),
+    ("commit", {"generator": "staffing", "seats": (1, 3)}),
+    ("rounds", {"generator": "staffing", "seats": (1, 3)}),
     ("rounds", MEDIUM | {"round_size": 4}),
     ("online", MEDIUM),
     ("query", MEDIUM),
@@ -76,7 +79,7 @@ def test_exp_and_log_are_accurate():
 @given(graphs())
 def test_features_are_what_stored_networks_were_trained_on(instance):
     observation = gymnasium.make("StochMatch-v0", instance=instance).reset(seed=0)[0]
-    graph = build_graph(stack([observation]), "commit", False)
+    graph = build_graph(stack([observation]), Inputs("commit"))
     live = np.flatnonzero(observation["action_mask"][:-1] * instance.p * instance.w)
     assert graph.slot.tolist() == live.tolist()
     for position, e in enumerate(live):

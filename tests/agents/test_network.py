@@ -64,7 +64,7 @@ def test_the_shipped_network_is_nearly_optimal_and_knows_its_value(family):
 
 def test_the_control_variate_keeps_the_mean_and_cuts_the_noise():
     instance = generate("unweighted", seed=1)
-    steady = Case(instance, Model(), np.arange(400), []).returns(TorchScorer(load_network("pretrained")))
+    steady = Case(instance, Model(), np.arange(400), []).play(TorchScorer(load_network("pretrained")))[0]
     assert_mean(steady, evaluate(instance, "agent:solve=false", exact=True).mean)
     assert steady.std() < evaluate(instance, "agent", episodes=400, reward="expected").returns.std() / 3
 

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from helpers import ENV_IDS, ROOT, brute_optimum, brute_packing, expectimax, graphs, play, rounds_played
-from stochmatch_agents.runtime.inputs import network_input
+from stochmatch_agents.runtime.inputs import Inputs, network_input
 from stochmatch_agents.runtime.models import adapter_for
 from stochmatch_baselines import advise, bound, evaluate, make_policy, paired_difference
 from stochmatch_baselines.methods import stack
@@ -77,7 +77,7 @@ def test_tests_that_cost_nothing_are_made_at_once_and_no_others():
     assert rounds_played(env, make_policy("agent", instance, model="query")) == [list(range(instance.num_edges))]
     limited = instance.replace(patience=np.where(np.arange(40) == 0, 1, 99))
     for graph, size, free in (limited, None, ~(instance.edges == 0).any(1)), (instance, 109, []):
-        (shortcut,) = adapter_for("query").shortcuts(graph, Model("query", round_size=size))
+        shortcut, *_ = adapter_for("query").shortcuts(graph, Model("query", round_size=size))
         start = gymnasium.make(ENV_IDS["query"], instance=graph, round_size=size).reset(seed=0)[0]
         assert shortcut(start) == np.flatnonzero(free).tolist()
 
@@ -98,7 +98,9 @@ def test_the_online_hints_are_the_prices_and_the_offer_of_priced():
         facts = adapter_for("online").informed(observation, instance, Model("online"))
         assert facts["price"] == pytest.approx(priced.prices.at(int(observation["arrivals_left"][0])), abs=0.03)
         agreed.append(np.append(facts["reach"], 0.5).argmax() == priced.act(observation))
-        bare, informed = (network_input(stack([each]), "online", True).view for each in (observation, facts))
+        bare, informed = (
+            network_input(stack([each]), Inputs("online", hints=True)).view for each in (observation, facts)
+        )
         assert np.allclose(bare.edge_extras, informed.edge_extras)
     assert np.mean(agreed) >= 0.9
 

@@ -6,13 +6,14 @@ import pytest
 from helpers import ENV_IDS, ROOT, brute_action_values
 from stochmatch_agents import TrainSettings, train
 from stochmatch_agents.runtime.bundles import read_bundle
+from stochmatch_agents.runtime.models.adapter import with_fee
 from stochmatch_agents.training import settings
 from stochmatch_agents.training.graphs import mixture
 from stochmatch_agents.training.graphs.curriculum import Curriculum
 from stochmatch_agents.training.graphs.pieces import piece_of
 from stochmatch_agents.training.graphs.shapes import draw_ends
 from stochmatch_agents.training.graphs.tasks import IMITATION_TASKS
-from stochmatch_agents.training.labels import MARGIN, label, learner_states
+from stochmatch_agents.training.labels import FEE, MARGIN, label, learner_states
 from stochmatch_agents.training.network.checkpoints import load_network
 from stochmatch_agents.training.network.inference import scorer_of
 from stochmatch_baselines import evaluate, make_policy, paired_difference
@@ -28,6 +29,7 @@ TINY_GRAPHS = {"generator": "random", "options": {"vertices": 7, "edges": 10}}
 @pytest.fixture(autouse=True)
 def little_validation(monkeypatch):
     monkeypatch.setitem(settings.PRESETS["quick"], "validation", 2)
+    monkeypatch.setitem(settings.PRESETS["quick"], "confirmation", 500)
 
 
 def gain(checkpoint, baseline, model="commit", generator="random"):
@@ -49,7 +51,7 @@ def test_labels_are_the_true_regrets():
         assert states
         for state in states:
             live = np.flatnonzero(state["action_mask"][:-1]).tolist()
-            q = brute_action_values(instance)(frozenset(live), tuple(state["patience"].tolist()))
+            q = brute_action_values(with_fee(instance, FEE))(frozenset(live), tuple(state["patience"].tolist()))
             regret = np.array([max(q.values()) - q[e] for e in live]) / state["unit"]
             assert state["value"] == pytest.approx(max(q.values()))
             assert np.minimum(state["regret"][live], MARGIN) == pytest.approx(np.minimum(regret, MARGIN), abs=1e-5)

@@ -160,7 +160,8 @@ def test_default_tables_leave_out_what_knows_no_capacities():
     experiment = Experiment(exact=True)
     experiment.add(generate("k4", capacity=2))
     (comparison,) = experiment.run()
-    assert {*comparison.scores} == {"greedy", "greedy-weight", "greedy-expected", "matching", "lp-order", "optimal"}
+    rules = {"greedy", "greedy-weight", "greedy-expected", "matching", "lp-order"}
+    assert {*comparison.scores} == {*rules, "optimal", "agent"}
     with pytest.raises(OutsideModelError, match="blossom does not support capacity"):
         bound(comparison.instance, "blossom")
     with pytest.raises(InputError, match="capacity, which the query model lacks"):
@@ -212,3 +213,9 @@ def test_a_generator_that_adds_capacities_only_later_is_refused():
 def test_only_items_have_stock():
     with pytest.raises(InputError, match="the buyer '3' has a capacity"):
         bound(SHOP.replace(capacity=2), model="online")
+
+
+def test_the_star_bound_is_exact_for_seats_and_patience_among_many_equal_edges():
+    """Two seats and patience 2 at p = 0.6 give 2·(0.36 + 2·0.144) + 2·0.096 matches, where the LP allows 1.8."""
+    star = Instance([(0, leaf) for leaf in range(1, 9)], p=0.6, patience=2, capacity=[2] + [1] * 8)
+    assert [bound(star, kind).value for kind in ("lp", "star")] == pytest.approx([1.8, 1.488], rel=1e-5)

@@ -200,18 +200,18 @@ def test_a_command_replaces_only_files_of_the_kind_that_it_writes(cli, write, tm
     ],
 )
 def test_resume_needs_no_flag_again(cli, monkeypatch, tmp_path, words):
-    from stochmatch_agents.training import run, settings
+    from stochmatch_agents.training import settings, stages
 
     def save_and_stop(*arguments):
         save_state(*arguments)
         raise KeyboardInterrupt
 
-    save_state = run.save_state
+    save_state = stages.save_state
     monkeypatch.setitem(settings.PRESETS["quick"], "validation", 1)
     cli("generate", "saidman", "--set", "pairs=12", "--out", "pool.json")
     shutil.copytree(ROOT / "tests/stored/agent-1", "start")
     with monkeypatch.context() as patch:
-        patch.setattr(run, "save_state", save_and_stop)
+        patch.setattr(stages, "save_state", save_and_stop)
         assert "--resume" in cli("train", *words.split(), status=130).err
     shutil.rmtree("start")
     assert "seed was" in cli("train", "--resume", "--seed", 1, status=2).err

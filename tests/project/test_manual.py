@@ -53,6 +53,7 @@ def follow(page, cli):
 )
 def test_the_docs_examples_run(page, cli, monkeypatch, clean_tables):
     small = {"width": 4, "depth": 1, "graphs": 1, "steps": 1, "scratch_steps": 1, "validation": 1}
+    small |= {"iterations": 1, "confirmation": 1}
     monkeypatch.setitem(settings.PRESETS, "quick", small)
     assert follow(page, cli) or list(Path().iterdir())
 

@@ -11,6 +11,7 @@ from stochmatch_env.compilation import jit
 from stochmatch_env.errors import check_int
 from stochmatch_env.pickling import OpensOldPickles
 
+from .architecture import MASKED
 from .control_variate import ValueControlVariate, state_keys
 from .models import ModelAdapter, Shortcut, adapter_for
 from .scorer import Scorer
@@ -97,7 +98,7 @@ class Agent(OpensOldPickles, BatchPolicy):
             counts = np.minimum(masks.sum(1) // self.stride, (logits > logits[:, -1:]).sum(1))
             for row in np.flatnonzero(counts > 1):
                 best = np.argsort(-logits[row], kind="stable")[: counts[row]]
-                legal = np.flatnonzero(masks[row])
+                legal = np.flatnonzero(masks[row] * (logits[row, :-1] > MASKED))  # As the network saw them.
                 plans[row] = best[_far_apart(self.instance.edges, legal, best, self.instance.num_vertices)].tolist()
         return plans
 

@@ -6,8 +6,8 @@ from stochmatch_env import Model
 from stochmatch_env.errors import check_int
 from stochmatch_env.games import model_spec
 
-from .features import BASE_FEATURES
-from .inputs import input_size
+from .features import feature_count
+from .inputs import Inputs, input_size
 
 MAX_WIDTH, MAX_DEPTH = 512, 64
 MASKED = -1e8
@@ -21,17 +21,22 @@ class Architecture(NamedTuple):
     model: str
     width: int
     depth: int
-    hints: bool  # Whether it sees the model through `ModelAdapter.hinted_input`, or through the model's own view.
+    hints: bool  # This and `markets` are as in `Inputs`.
+    markets: bool = False
 
     @classmethod
-    def checked(cls, model: str, width: int, depth: int, hints: bool) -> "Architecture":
+    def checked(cls, model: str, width: int, depth: int, hints: bool, markets: bool) -> "Architecture":
         size = check_int("width", width, 2, MAX_WIDTH), check_int("depth", depth, 1, MAX_DEPTH)
-        return cls(Model(model).name, *size, bool(hints))
+        return cls(Model(model).name, *size, bool(hints), bool(markets))
+
+    @property
+    def inputs(self) -> Inputs:
+        return Inputs(self.model, self.hints, self.markets)
 
     def shapes(self) -> dict[str, tuple[int, ...]]:
         """Of each array of weights, by its name in a checkpoint."""
-        width, (extras, context) = self.width, input_size(self.model, self.hints)
-        layers: dict[str, tuple[int, ...]] = {"embed": (width, BASE_FEATURES + extras), "norm": (width,)}
+        width, context = self.width, input_size(self.inputs)[1]
+        layers: dict[str, tuple[int, ...]] = {"embed": (width, feature_count(self.inputs)), "norm": (width,)}
         layers |= {"head.0": (2 * width, width), "head.2": (2, 2 * width)}
         for number in range(self.depth):
             own = {

@@ -16,7 +16,8 @@ from stochmatch_env.files import Document, JsonTree, write_atomically
 
 from .locations import MANIFEST, WEIGHTS_NAME, manifest_of
 
-FIRST_FORMAT, FORMAT = "stochmatch-agent/1", "stochmatch-agent/2"  # The second adds a network's `hints`.
+# The second adds a network's `hints`, and the third its `markets`.
+FORMATS = FIRST_FORMAT, SECOND_FORMAT, FORMAT = "stochmatch-agent/1", "stochmatch-agent/2", "stochmatch-agent/3"
 
 
 def write_bundle(folder: Path, manifest: dict[str, Any], arrays: Mapping[str, Array]) -> None:
@@ -37,7 +38,7 @@ def read_bundle(path: Path) -> tuple[dict[str, Any], dict[str, Array]]:
         raise InputError(f"{path}: not a stochmatch checkpoint, which is a folder that holds {MANIFEST}")
     manifest = JsonTree(Document(manifest_path)).root
     stated = str(manifest.get("format"))
-    if stated not in (FIRST_FORMAT, FORMAT):
+    if stated not in FORMATS:
         ours = stated.startswith("stochmatch-agent/")
         cause = f"the format {stated!r} is newer than this release reads" if ours else "not a stochmatch checkpoint"
         raise InputError(f"{manifest_path}: {cause}")

@@ -19,6 +19,10 @@ class Stored(NamedTuple):
     architecture: Architecture | None  # None for an MLP, which only torch can check and play.
     weights: dict[str, Array]
 
+    @property
+    def sees_capacities(self) -> bool:
+        return self.architecture is not None and self.architecture.markets
+
 
 def read_checkpoint(checkpoint: Checkpoint, model: str | None = None) -> Stored:
     """`checkpoint` is a path, or "pretrained" for the shipped weights. It must play `model`, if given."""
@@ -51,4 +55,6 @@ def _architecture(description: dict[str, Any]) -> Architecture | None:
     if description["architecture"] != "graph":
         raise ValueError("unknown architecture")
     size = description["width"], description["depth"]
-    return Architecture.checked(description["model"], *size, description.get("hints", False))
+    return Architecture.checked(
+        description["model"], *size, description.get("hints", False), description.get("markets", False)
+    )

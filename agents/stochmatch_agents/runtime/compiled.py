@@ -32,7 +32,7 @@ class CompiledScorer:
         return in_passes(self._score, batch, _EDGES_PER_PASS)
 
     def _score(self, batch: Observation) -> tuple[Array, Array]:
-        graph, mask = build_graph(batch, self.model, self.architecture.hints), batch["action_mask"] > 0
+        graph, mask = build_graph(batch, self.architecture.inputs), batch["action_mask"] > 0
         quick = len(graph.row) * self.edge_work <= _QUICK_WORK
         score, usage = self._heads(graph) if quick else interruptibly(lambda: self._heads(graph))
         logits = np.full(mask.shape, MASKED, np.float32)

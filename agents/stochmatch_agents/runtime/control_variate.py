@@ -32,7 +32,7 @@ class ValueControlVariate(ControlVariate):
             edges = np.ascontiguousarray(edges)
             failed, matched = (self._after(batch, edges, success) for success in (False, True))
             terms[playing] += (outcomes - self.instance.p[edges]) * (self._values(matched) - self._values(failed))
-            for name in "patience", "action_mask":
+            for name in _changing(batch):
                 batch[name] = np.where(outcomes[:, None], matched[name], failed[name])
         self.known.clear()
         return terms[:, None]
@@ -46,4 +46,9 @@ class ValueControlVariate(ControlVariate):
 
 
 def state_keys(batch: Observation) -> list[bytes]:
-    return [mask.tobytes() + left.tobytes() for mask, left in zip(batch["action_mask"], batch["patience"], strict=True)]
+    states = np.hstack([batch[name].view(np.uint8) for name in _changing(batch)])
+    return [state.tobytes() for state in states]
+
+
+def _changing(batch: Observation) -> list[str]:
+    return [name for name in ("action_mask", "patience", "capacity") if name in batch]

@@ -9,9 +9,9 @@ from stochmatch_env import Observation
 from stochmatch_env.arrays import Array
 from stochmatch_env.compilation import jit_leaf
 
-from .inputs import network_input
+from .inputs import Inputs, input_size, network_input
 
-_MAX_RELATIVE_WEIGHT, _MAX_DEGREE = 20.0, 64.0
+_MAX_RELATIVE_WEIGHT, _MAX_DEGREE, _MAX_SEATS = 20.0, 64.0, 16.0
 _FLOOR, _TINY = 0.01, 1e-30  # Under a logarithm, and under a divisor.
 _DEGREE, _CHANCES, _HEAVIEST, _RICHEST = range(4)
 
@@ -41,7 +41,25 @@ class BaseFeatures(NamedTuple):
     chance_of_only_failures: float  # If it spent its patience on edges like this one.
 
 
-BASE_FEATURES = len(BaseFeatures.__annotations__)
+class SeatFeatures(NamedTuple):
+    """What a network for markets also sees, after all else. A vertex's seats are its capacity, capped by its degree.
+
+    All of these are 0 at a vertex with one seat.
+    """
+
+    has_2_seats: float
+    further_seats: float  # As a share of all.
+    log_seats: float
+    has_seats_for_all: float
+    demand: float  # The matches that its edges would give on average, against its seats.
+    endurance: float  # The probes that its patience lasts for, against those that would fill it.
+
+
+BASE_FEATURES, SEAT_FEATURES = len(BaseFeatures.__annotations__), len(SeatFeatures.__annotations__)
+
+
+def feature_count(inputs: Inputs) -> int:
+    return BASE_FEATURES + input_size(inputs)[0] + (SEAT_FEATURES if inputs.markets else 0)
 
 
 class Graph(NamedTuple):
@@ -54,8 +72,8 @@ class Graph(NamedTuple):
     context: Array  # (batch, context features + 1)
 
 
-def build_graph(batch: Observation, model: str, hints: bool) -> Graph:
-    view, patience = network_input(batch, model, hints)
+def build_graph(batch: Observation, inputs: Inputs) -> Graph:
+    view, patience = network_input(batch, inputs)
     count, padded_vertices = patience.shape
     weights = batch["w"].astype(np.float32, copy=False)
     kept = np.flatnonzero(view.present & (view.p * weights > 0))
@@ -71,9 +89,12 @@ def build_graph(batch: Observation, model: str, hints: bool) -> Graph:
     mean = np.bincount(row, weight, count) / np.bincount(row, minlength=count).clip(1)
     extras = [extra.take(kept) for extra in view.edge_extras] + [extra.take(position) for extra in view.vertex_extras]
     extras += [extra.take(row) for extra in view.context]
-    features = np.empty((BASE_FEATURES + len(extras), *vertex.shape), np.float32)
+    features = np.zeros((feature_count(inputs), *vertex.shape), np.float32)
     # Only ratios of weights reach the network.
-    _describe(vertex, p, weight / mean[row], patience.take(position), np.zeros((vertices, 4)), features)
+    at, left = np.zeros((vertices, 4)), patience.take(position)
+    _describe(vertex, p, weight / mean[row], left, at, features)
+    if inputs.markets and "capacity" in batch:
+        _describe_seats(vertex, left, batch["capacity"].take(position).astype(float), at, features[-SEAT_FEATURES:])
     for number, extra in enumerate(extras, BASE_FEATURES):
         features[number] = extra
     context = np.hstack([*view.context, np.ones((count, 1))]).astype(np.float32)
@@ -115,6 +136,29 @@ def _describe(vertex: Array, p: Array, w: Array, patience: Array, at: Array, fea
                 log_degree=math.log(min(degree, _MAX_DEGREE)) / 2,
                 chance_of_no_match=math.exp(-own[_CHANCES] * left / degree),
                 chance_of_only_failures=failure ** int(left),
+            )
+            for number, value in enumerate(described):
+                features[number, end, e] = value
+
+
+@jit_leaf
+def _describe_seats(vertex: Array, patience: Array, capacity: Array, at: Array, features: Array) -> None:
+    """Write the seat features, where they are not 0. `at` is as `_describe` left it."""
+    ends, edges = vertex.shape
+    for end in range(ends):
+        for e in range(edges):
+            degree, matches = at[vertex[end, e], _DEGREE], at[vertex[end, e], _CHANCES]
+            seats = min(capacity[end, e], degree)
+            if seats <= 1:
+                continue
+            left, failures = min(patience[end, e], degree), degree - matches
+            described = SeatFeatures(
+                has_2_seats=np.float64(seats == 2),
+                further_seats=1 - 1 / seats,
+                log_seats=math.log(min(seats, _MAX_SEATS)) / 2,
+                has_seats_for_all=np.float64(seats == degree),
+                demand=(matches - seats) / (matches + seats),
+                endurance=(left * matches - seats * failures) / (left * matches + seats * failures + _TINY),
             )
             for number, value in enumerate(described):
                 features[number, end, e] = value

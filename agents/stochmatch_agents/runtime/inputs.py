@@ -1,7 +1,8 @@
-"""What a network sees of a model: the model's own view, or that view with hints."""
+"""What a network sees of a model: the model's own view, or that view with hints, and of which edges."""
 
 from collections.abc import Mapping
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,19 +12,37 @@ from stochmatch_env.games import SPECS, model_spec
 from .models import NetworkInput, adapter_for
 
 _SAMPLE_SIZE = Padding(2, 1)
+SHORTLISTED = "is_shortlist"  # A batch that has this key is not cut down again.
 
 
-def network_input(batch: Observation, model: str, hints: bool) -> NetworkInput:
+class Inputs(NamedTuple):
+    model: str
+    hints: bool = False  # Whether it sees the model through `ModelAdapter.hinted_input`, or through the model's view.
+    markets: bool = False  # Whether it sees capacities, and of a dense state only a shortlist.
+
+
+def shortlisted(batch: Observation, model: str) -> Observation:
+    """What a network for markets is shown of a batch."""
+    cut_down = adapter_for(model).shortlisted
+    if cut_down is None or SHORTLISTED in batch:
+        return batch
+    return cut_down(batch) | {SHORTLISTED: np.ones((len(batch["w"]), 1), np.int8)}
+
+
+def network_input(batch: Observation, inputs: Inputs) -> NetworkInput:
+    batch = shortlisted(batch, inputs.model) if inputs.markets else batch
     floats = {name: array.astype(np.float32, copy=False) for name, array in batch.items()}
-    hinted = adapter_for(model).hinted_input
-    return hinted(floats) if hints and hinted else NetworkInput(model_spec(model).view(floats), floats["patience"])
+    hinted = adapter_for(inputs.model).hinted_input
+    if inputs.hints and hinted:
+        return hinted(floats)
+    return NetworkInput(model_spec(inputs.model).view(floats), floats["patience"])
 
 
 @cache
-def input_size(model: str, hints: bool) -> tuple[int, int]:
-    """How many further inputs there are for an edge's end, and how many of those are about the whole state."""
-    fields = _fields(model)
-    view = network_input({name: np.full((1, *f.shape), f.fill) for name, f in fields.items()}, model, hints).view
+def input_size(inputs: Inputs) -> tuple[int, int]:
+    """How many inputs the model adds for an edge's end, and how many of those are about the whole state."""
+    sample = {name: np.full((1, *field.shape), field.fill) for name, field in _fields(inputs.model).items()}
+    view = network_input(sample, inputs._replace(markets=False)).view
     return len(view.edge_extras) + len(view.vertex_extras) + len(view.context), len(view.context)
 
 

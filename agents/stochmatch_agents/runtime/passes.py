@@ -12,8 +12,8 @@ import numpy as np
 from stochmatch_env.arrays import Array
 from stochmatch_env.compilation import jit
 
+from ..elementary import exp, f32, log, vectorised
 from .architecture import MESSAGE_RANGE
-from .elementary import exp, f32, log, vectorised
 
 _NORM_EPSILON = 1e-5
 

@@ -11,14 +11,16 @@ from stochmatch_baselines.evaluation import play
 from stochmatch_baselines.methods import SolvedPolicy, stack
 from stochmatch_env import BaseInstance, Model, Observation, Padding, TooLargeError
 from stochmatch_env.arrays import Array
-from stochmatch_env.games import Coins, new_game
+from stochmatch_env.games import PROBE_COST, Coins, new_game
 from stochmatch_env.randomness import draw_key
 
 from ..runtime.models import adapter_for
+from ..runtime.models.adapter import with_fee
 from ..runtime.scorer import Scorer
 from .graphs.tasks import IMITATION_TASKS
 
 MARGIN = 0.15  # Regrets are exact up to this many times the state's `unit`: the mean p·w of its legal edges.
+FEE = 0.002  # The teacher pays this share of an edge's weight for each probe, and so makes no needless one.
 _TIE, _LARGEST_REGRET = 1e-6, 1e6  # In the same unit.
 _EXPLORATION = 0.1
 _LEARNER_EPISODES = 3
@@ -54,7 +56,8 @@ def label(
         return [[int(rng.choice(np.flatnonzero(regrets(observations[0]) <= _TIE)))]]
 
     with suppress(TooLargeError):
-        teacher = make_policy("optimal", instance, model=model, **IMITATION_TASKS[model.name].solver_options)
+        taught = with_fee(instance, FEE) if PROBE_COST in model.spec.settings else instance
+        teacher = make_policy("optimal", taught, model=model, **IMITATION_TASKS[model.name].solver_options)
         moves = play([new_game(instance, model, padding)], [Coins(draw_key(rng))], optimally)
         list(itertools.islice(moves, _MOST_STATES))  # Choosing each move labels its state.
         for index in rng.permutation(len(visited))[:_MOST_STATES]:

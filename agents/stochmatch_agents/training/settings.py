@@ -10,17 +10,25 @@ from stochmatch_env.games import as_model
 
 from .graphs.tasks import IMITATION_TASKS
 
-STAGES = ("imitation", "rl", "both")
+STAGES = ("imitation", "rl", "both", "lookahead")
 ARCHITECTURES = ("graph", "mlp")
 _QUICK = {"width": 24, "depth": 5, "graphs": 3200, "steps": 8000, "scratch_steps": 100_000, "validation": 8}
-_SHIPPED = _QUICK | {"steps": 50_000, "scratch_steps": 10**6, "validation": 48}
+_QUICK |= {"iterations": 36, "confirmation": 80_000}  # The second counts the decisions of the last, paired test.
+_SHIPPED = _QUICK | {
+    "steps": 50_000,
+    "scratch_steps": 10**6,
+    "validation": 48,
+    "iterations": 200,
+    "confirmation": 200_000,
+}
 PRESETS: dict[str, dict[str, int]] = {"quick": _QUICK, "shipped": _SHIPPED}
 _SHIPPED_BY_MODEL = {
-    "commit": {"width": 16, "depth": 8, "graphs": 80_000},
-    "rounds": {"width": 24, "depth": 6, "graphs": 20_000},
+    "commit": {"width": 16, "depth": 8, "graphs": 84_000},
+    "rounds": {"width": 24, "depth": 6, "graphs": 26_000},
     "online": {"width": 16, "depth": 4, "graphs": 5000},
     "query": {"width": 24, "depth": 6, "graphs": 16_000},
 }
+_LOOKS_AHEAD = ("commit",)
 _ALWAYS_IMITATED = ("commit",)  # In the other models, `steps` alone asks for reinforcement learning alone.
 
 
@@ -37,8 +45,10 @@ class TrainSettings:
         model: the process to learn.
         architecture: "graph", or "mlp" for Stable-Baselines3's stock network.
         preset: "quick" or "shipped".
-        stage: imitation, rl, or both. By default imitation, where there is an exact solver. `steps` then adds rl;
-            outside the commit model it replaces imitation, unless `graphs` is given too.
+        stage: imitation, rl, both of those, or lookahead. By default imitation, where there is an exact solver.
+            `steps` then adds rl; outside the commit model it replaces imitation, unless `graphs` is given too. In the
+            commit model, `iterations` or the shipped preset adds look-ahead, and look-ahead alone fine-tunes on large
+            graphs of your own.
         graphs: how many graphs the exact solver labels.
         steps: how many environment steps reinforcement learning takes.
         width: of a new graph network.
@@ -47,6 +57,7 @@ class TrainSettings:
         generator: a named generator to train on instead of the default mixture.
         options: that generator's options.
         init: a checkpoint to fine-tune, or "pretrained".
+        iterations: of learning by look-ahead. Each takes about as long on any graph.
 
     Raises:
         InputError: if settings are unknown or contradict one another.
@@ -68,6 +79,7 @@ class TrainSettings:
     generator: str | None = None
     options: dict[str, Any] = field(default_factory=dict)
     init: str | None = None
+    iterations: int | None = None
 
     def __post_init__(self) -> None:
         if isinstance(self.init, os.PathLike):
@@ -76,7 +88,7 @@ class TrainSettings:
         for what, known in ("architecture", ARCHITECTURES), ("preset", PRESETS), ("stage", STAGES):
             if getattr(self, what) not in (*known, None):
                 raise unknown(what, getattr(self, what), known)
-        for name in "graphs", "steps":
+        for name in "graphs", "steps", "iterations":
             if getattr(self, name) is not None:
                 check_int(name, getattr(self, name), 1)
         check_int("seed", self.seed)
@@ -89,6 +101,12 @@ class TrainSettings:
                 f"{option('graphs')} belongs to imitation and {option('steps')} to reinforcement learning: "
                 f"check {option('stage')}"
             )
+        if (self.stage == "lookahead" or self.iterations) and not self.can_look_ahead:
+            raise InputError("look-ahead is for the graph network, in the commit model")
+        if self.stage == "lookahead" and self.init is None:
+            raise InputError(f"look-ahead improves a trained network: give {option('init')}")
+        if self.iterations and not self.looks_ahead:
+            raise InputError(f"{option('iterations')} belongs to look-ahead: check {option('stage')}")
         if (self.init or self.architecture == "mlp") and (self.width or self.depth):
             raise InputError(f"{option('width')} and {option('depth')} apply only to a new graph network")
         if self.init and self.architecture == "mlp":
@@ -102,7 +120,7 @@ class TrainSettings:
     def imitates(self) -> bool:
         """Whether the run imitates the exact solver."""
         if self.stage is not None:
-            return self.stage != "rl"
+            return self.stage in ("imitation", "both")
         asks_for_steps_alone = self.steps is not None and self.graphs is None
         return self._can_imitate and (self.model.name in _ALWAYS_IMITATED or not asks_for_steps_alone)
 
@@ -111,7 +129,19 @@ class TrainSettings:
         """Whether the run has a stage of reinforcement learning."""
         if self.stage is None:
             return self.steps is not None or not self._can_imitate
-        return self.stage != "imitation"
+        return self.stage in ("rl", "both")
+
+    @property
+    def can_look_ahead(self) -> bool:
+        """Whether this network and model allow a stage of look-ahead."""
+        return self.architecture == "graph" and self.model.name in _LOOKS_AHEAD
+
+    @property
+    def looks_ahead(self) -> bool:
+        """Whether the run ends with a stage of look-ahead."""
+        if self.stage is not None:
+            return self.stage == "lookahead"
+        return self.can_look_ahead and (self.iterations is not None or self.preset == "shipped")
 
     @property
     def fine_tunes(self) -> bool:
@@ -119,7 +149,7 @@ class TrainSettings:
         return self.imitates or self.init is not None
 
     def amount(self, name: str) -> int:
-        """The run's graphs, steps, width, depth or validation: its own, or else the preset's."""
+        """One of the run's sizes, such as its graphs or width: its own, or else the preset's."""
         own = getattr(self, name, None)
         preset = PRESETS[self.preset] | (_SHIPPED_BY_MODEL.get(self.model.name, {}) if self.preset == "shipped" else {})
         return preset["scratch_steps" if name == "steps" and not self.fine_tunes else name] if own is None else own

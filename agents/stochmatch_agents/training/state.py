@@ -1,6 +1,6 @@
 """What a killed run needs in order to go on."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -21,7 +21,7 @@ class StoredRun(NamedTuple):
     settings: TrainSettings
     on_instances: bool  # Whether it trains on the user's own instances.
     origin: dict[str, Any]  # Where those came from, if known.
-    first_defaults: bool  # Whether it began under the first format, whose presets and default stages differ.
+    began_under: str  # A format. The earlier ones had other presets and default stages.
 
 
 def stored_run(out: Path) -> StoredRun | None:
@@ -33,25 +33,33 @@ def stored_run(out: Path) -> StoredRun | None:
         fields = dict(progress["settings"])
         on_instances = fields.pop("instances") is not None
         settings = TrainSettings(Model(**fields.pop("model")), **fields)
-        return StoredRun(settings, on_instances, dict(progress.get("origin", {})), bool(progress["first_defaults"]))
+        return StoredRun(settings, on_instances, dict(progress.get("origin", {})), str(progress["began_under"]))
     except (KeyError, TypeError, AttributeError) as error:
         raise InputError(f"{out / RESUME}: the saved state is damaged ({str(error)[:200]})") from None
 
 
 def _progress(manifest: dict[str, Any]) -> dict[str, Any]:
-    return {"first_defaults": manifest["format"] == FIRST_FORMAT} | manifest["progress"]
+    """The second format noted a run that had begun under the first as `first_defaults`."""
+    progress = manifest["progress"]
+    return {"began_under": FIRST_FORMAT if progress.get("first_defaults") else manifest["format"]} | progress
 
 
-def save_state(folder: Path, progress: dict[str, Any], network: nn.Module, optimizers: Sequence[Optimizer]) -> None:
-    tensors = {f"network/{name}": tensor for name, tensor in network.state_dict().items()}
+def save_state(
+    folder: Path, progress: dict[str, Any], networks: Mapping[str, nn.Module], optimizers: Sequence[Optimizer]
+) -> None:
+    tensors = {
+        f"{role}/{name}": tensor for role, each in networks.items() for name, tensor in each.state_dict().items()
+    }
     for number, optimizer in enumerate(optimizers):
         for index, moments in optimizer.state_dict()["state"].items():
             tensors |= {f"optimizer{number}/{index}/{name}": tensor for name, tensor in moments.items()}
     write_bundle(folder, {"progress": progress}, arrays_of(tensors))
 
 
-def load_state(folder: Path, settings: Any, network: nn.Module, optimizers: Sequence[Optimizer]) -> dict[str, Any]:
-    """Restore the network and optimizers in place, and return the progress."""
+def load_state(
+    folder: Path, settings: Any, networks: Mapping[str, nn.Module], optimizers: Sequence[Optimizer]
+) -> dict[str, Any]:
+    """Restore the networks and optimizers in place, and return the progress."""
     manifest, arrays = read_bundle(folder)
     tensors = tensors_of(arrays)
 
@@ -63,7 +71,9 @@ def load_state(folder: Path, settings: Any, network: nn.Module, optimizers: Sequ
         changed = [f"{name} was {value!r}" for name, value in progress["settings"].items() if settings[name] != value]
         if changed:
             raise InputError(f"{folder.parent}: resume with the run's own settings: {'; '.join(changed)[:300]}")
-        network.load_state_dict(section("network/"))
+        for role, network in networks.items():
+            if role == "network" or section(f"{role}/"):  # A critic is stored from its stage on.
+                network.load_state_dict(section(f"{role}/"))
         for number, optimizer in enumerate(optimizers):
             moments: dict[int, dict[str, Tensor]] = {}
             for key, tensor in section(f"optimizer{number}/").items():

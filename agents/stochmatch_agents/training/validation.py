@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy import stats
 
 from stochmatch_baselines import bound
 from stochmatch_baselines.evaluation import model_control_variates, simulate
@@ -17,6 +18,8 @@ from ..runtime.scorer import Scorer
 from .graphs.curriculum import Curriculum
 
 EPISODES = 8  # On each instance.
+_PAIRED_STREAM = 1000  # Past the numbers of `Validation`'s groups.
+_LEAST_ROUNDS, _MOST_ROUNDS = 5, 400
 
 
 class Case(NamedTuple):
@@ -25,14 +28,28 @@ class Case(NamedTuple):
     keys: Array  # Of its episodes' coins.
     control_variates: list[ControlVariate]
 
-    def returns(self, scorer: Scorer) -> Array:
-        """What the network earns in each episode, less its own control variate or the model's."""
+    def play(self, scorer: Scorer) -> tuple[Array, int]:
+        """What the network earns in each episode, less its own control variate or the model's, and its decisions."""
         agent = Agent(self.instance, self.model, scorer)
         rng = stream(0, Purpose.VALIDATION)  # The agent draws nothing from it.
         rollouts = simulate(
             self.instance, agent, self.model, self.keys, rng, agent.control_variates() or self.control_variates
         )
-        return rollouts.totals["expected"] - rollouts.controls.sum(1)
+        return rollouts.totals["expected"] - rollouts.controls.sum(1), rollouts.decisions
+
+
+class _Cases:
+    """Makes cases, each with its LP bound. What it works out for an instance serves again if that comes back."""
+
+    def __init__(self) -> None:
+        self._known: dict[tuple[BaseInstance, Model], tuple[list[ControlVariate], float]] = {}
+
+    def new(self, instance: BaseInstance, model: Model, rng: np.random.Generator) -> tuple[Case, float]:
+        if (instance, model) not in self._known:
+            ceiling = bound(instance, "lp", model=model).value or 1.0
+            self._known[instance, model] = model_control_variates(instance, model), ceiling
+        control_variates, ceiling = self._known[instance, model]
+        return Case(instance, model, draw_keys(rng, EPISODES), control_variates), ceiling
 
 
 class Validation:
@@ -40,18 +57,40 @@ class Validation:
 
     def __init__(self, groups: Sequence[tuple[Curriculum, int]]) -> None:
         self.groups: list[list[tuple[Case, float]]] = []
-        known: dict[tuple[BaseInstance, Model], tuple[list[ControlVariate], float]] = {}
+        cases = _Cases()
         for number, (graphs, count) in enumerate(groups):
-            rng, cases = stream(0, Purpose.VALIDATION, number), []
-            for instance, model in (graphs.problem(rng) for _ in range(count)):
-                if (instance, model) not in known:
-                    known[instance, model] = (
-                        model_control_variates(instance, model),
-                        bound(instance, "lp", model=model).value,
-                    )
-                control_variates, ceiling = known[instance, model]
-                cases.append((Case(instance, model, draw_keys(rng, EPISODES), control_variates), ceiling or 1.0))
-            self.groups.append(cases)
+            rng = stream(0, Purpose.VALIDATION, number)
+            self.groups.append([cases.new(*graphs.problem(rng), rng) for _ in range(count)])
 
     def shares(self, scorer: Scorer) -> list[float]:
-        return [float(np.mean([case.returns(scorer) / ceiling for case, ceiling in cases])) for cases in self.groups]
+        return [float(np.mean([case.play(scorer)[0] / ceiling for case, ceiling in cases])) for cases in self.groups]
+
+
+class Gain(NamedTuple):
+    """How much more one network earns than another, as a share of what that one earns, with its 95% interval."""
+
+    mean: float
+    half_width: float
+
+    @property
+    def is_proven(self) -> bool:
+        return self.mean > self.half_width
+
+
+def paired_gain(new: Scorer, old: Scorer, groups: Sequence[Curriculum], decisions: int, seed: int) -> Gain:
+    """Both play the same fresh instances and coins, from each group in turn, until `old` has made so many decisions."""
+    rng, cases, shares = stream(seed, Purpose.VALIDATION, _PAIRED_STREAM), _Cases(), list[Array]()
+    while len(shares) < _LEAST_ROUNDS or (decisions > 0 and len(shares) < _MOST_ROUNDS):
+        pair = np.zeros(2)
+        for graphs in groups:
+            case, ceiling = cases.new(graphs(rng), graphs.model, rng)
+            (before, made), (after, _) = case.play(old), case.play(new)
+            pair += np.array([before.mean(), after.mean()]) / ceiling
+            decisions -= made
+        shares.append(pair)
+    before, after = np.transpose(shares)
+    scale = before.mean() or 1.0
+    gain = (after - before).mean() / scale
+    errors = (after - (1 + gain) * before) / scale  # Of a ratio of means, by the delta method.
+    margin = stats.t.ppf(0.975, len(errors) - 1) * errors.std(ddof=1) / len(errors) ** 0.5
+    return Gain(float(gain), float(margin))

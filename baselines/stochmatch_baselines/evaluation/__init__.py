@@ -6,12 +6,14 @@ from .forecasts import TransplantForecast, forecast_transplants
 from .intervals import Interval
 from .returns import model_control_variates
 from .score_table import by_score
+from .side_by_side import TOTALS, play_side_by_side
 from .simulator import simulate
 from .summary import BEST_POLICY, Summary, summarise
 from .summary_table import span, standings_table, summary_notes, summary_title, ties, yardstick_name
 
 __all__ = [
     "BEST_POLICY",
+    "TOTALS",
     "Interval",
     "Summary",
     "TransplantForecast",
@@ -22,6 +24,7 @@ __all__ = [
     "model_control_variates",
     "one_by_one",
     "play",
+    "play_side_by_side",
     "simulate",
     "span",
     "standings_table",

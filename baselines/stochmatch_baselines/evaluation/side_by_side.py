@@ -24,9 +24,9 @@ def has_batch(model: Model) -> bool:
 
 
 def play_side_by_side(
-    instance: BaseInstance, model: Model, plan: Callable[[Observation], Array], keys: Array, totals: Array
+    instance: BaseInstance, model: Model, plan: Callable[[Observation, Array], Array], keys: Array, totals: Array
 ) -> Trace:
-    """Play an episode for each key of coins. `plan` is a `BatchPolicy`'s.
+    """Play an episode for each key of coins. `plan` is a `BatchPolicy`'s, but is also told which episodes it is shown.
 
     Each episode is added to its record in `totals`.
     """
@@ -37,7 +37,7 @@ def play_side_by_side(
         batch.load(i, instance)
     batch.start(np.arange(len(keys)), keys, log)
     while len(playing := np.flatnonzero(~batch.over)):
-        plans = plan({name: array[playing] for name, array in batch.state.items()}).astype(np.int64)
+        plans = plan({name: array[playing] for name, array in batch.state.items()}, playing).astype(np.int64)
         if not (is_legal := (plans[:, 0] >= 0) & (masks[playing, plans[:, 0]] != 0)).all():
             raise InputError(f"the policy chose {plans[is_legal.argmin(), 0]}, which is not a legal action")
         for actions in plans.T:

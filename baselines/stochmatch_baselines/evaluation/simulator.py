@@ -83,7 +83,9 @@ def simulate(
         if compiled:
             trace = _play_compiled(instance, policy, model, keys[block], rng, rollouts, rollouts.totals[block])
         elif plan is not None and has_batch(model):
-            trace = play_side_by_side(instance, model, rollouts.timed(plan), keys[block], rollouts.totals[block])
+            trace = play_side_by_side(
+                instance, model, lambda batch, _: rollouts.timed(plan)(batch), keys[block], rollouts.totals[block]
+            )
             rollouts.count_moves(instance, trace)
         else:
             coins = [Coins(key) for key in keys[block].tolist()]

@@ -1,8 +1,20 @@
 """What a policy and a bound are, and the specs that describe them."""
 
 from ..estimation.control_variates import ControlVariate
-from .policy import BatchPolicy, one_of, padded, stack
+from .policy import BatchPolicy, capacity_left, one_of, padded, stack, whole_round
+from .round_policy import QueryPolicy
 from .shared_specs import quick_up_to
 from .solved import SolvedPolicy
 
-__all__ = ["BatchPolicy", "ControlVariate", "SolvedPolicy", "one_of", "padded", "quick_up_to", "stack"]
+__all__ = [
+    "BatchPolicy",
+    "ControlVariate",
+    "QueryPolicy",
+    "SolvedPolicy",
+    "capacity_left",
+    "one_of",
+    "padded",
+    "quick_up_to",
+    "stack",
+    "whole_round",
+]

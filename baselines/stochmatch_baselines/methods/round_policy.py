@@ -5,7 +5,8 @@ from abc import abstractmethod
 import numpy as np
 
 from stochmatch_env import BaseInstance, Observation
-from stochmatch_env.arrays import Array
+from stochmatch_env.arrays import Array, all_by_row
+from stochmatch_env.transitions import within_patience
 
 from .policy import Policy, first_legal, one_of, padded, whole_round
 
@@ -29,10 +30,14 @@ class RoundPolicy(Policy):
         names = "live", "patience", "capacity", "rounds_left", "round_size"
         return b"".join(observation[name].tobytes() for name in names if name in observation)
 
-    def act(self, observation: Observation) -> int:
+    def this_round(self, observation: Observation) -> Array:
+        """`choose`, but only once in a round."""
         if (state := self.state(observation)) != self._state:
             self._state, self._edges = state, self.choose(observation)
-        return first_legal(observation, self._edges)
+        return self._edges
+
+    def act(self, observation: Observation) -> int:
+        return first_legal(observation, self.this_round(observation))
 
     def plan(self, batch: Observation) -> Array:
         """Episodes in the same state share one choice."""
@@ -41,3 +46,21 @@ class RoundPolicy(Policy):
         distinct = dict(zip(states, observations, strict=True))
         choices = {state: self.choose(observation) for state, observation in distinct.items()}
         return padded([whole_round(each, choices[state]) for each, state in zip(observations, states, strict=True)])
+
+
+class QueryPolicy(RoundPolicy):
+    """In the query model, chooses each round from the results so far."""
+
+    def state(self, observation: Observation) -> bytes:
+        return observation["revealed"].tobytes() + self.budget(observation).tobytes()
+
+    def budget(self, observation: Observation) -> Array:
+        """Each vertex's tests left at the start of the round."""
+        members, count = observation["edges"][observation["selected"] != 0], self.instance.num_vertices
+        return observation["patience"][:count] + np.bincount(members[members >= 0], minlength=count)
+
+    def status(self, observation: Observation) -> tuple[Array, Array]:
+        """Which edges are confirmed, and which are confirmed or could still be."""
+        revealed = observation["revealed"][: self.instance.num_edges]
+        confirmed, possible = all_by_row(revealed > 0), all_by_row(revealed >= 0) & (self.instance.p > 0)
+        return confirmed, confirmed | possible & within_patience(self.instance.edges, self.budget(observation))

@@ -42,12 +42,15 @@ def run(
     stage: Annotated[
         str | None,
         Option(
-            help="How to learn: imitation, rl (reinforcement learning) or both.  [default: imitation, unless --steps "
-            "is given]"
+            help="How to learn: imitation, rl (reinforcement learning), both of those, or lookahead.  "
+            "[default: imitation; lookahead for --init on large graphs of your own]"
         ),
     ] = None,
     graphs: Annotated[int | None, Option(help="How many graphs to solve and imitate.")] = None,
     steps: Annotated[int | None, Option(help="How many steps of reinforcement learning to take.")] = None,
+    iterations: Annotated[
+        int | None, Option(help="How long to learn by look-ahead, at some seconds an iteration.")
+    ] = None,
     architecture: Annotated[
         str | None, Option(help="graph is our network, and mlp a plain one to compare with.  [default: graph]")
     ] = None,
@@ -90,6 +93,7 @@ def run(
     options = base.options | ({} if files else shared.generator_options(settings))
     given = {"architecture": architecture, "preset": preset, "stage": stage, "graphs": graphs, "steps": steps}
     given |= {"width": width, "depth": depth, "seed": seed, "generator": generator, "init": init}
+    given |= {"iterations": iterations}
     changes: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
     chosen = dataclasses.replace(base, model=shared.chosen_model(), options=options, **changes)
     try:
@@ -108,5 +112,13 @@ def run(
     model = "" if chosen.model == Model() else f" --model {shlex.quote(_model_flag(chosen.model))}"
     given_files = " FILE..., with the same flags for reading them, and" if files else ""
     command = f"stochmatch evaluate{given_files}{model} --with {path}"
-    footer = f"Kept iteration {best['iteration']}. To see it in the table: {command}"
-    print_table(("stage", "iteration", "seconds", "share of the bound lp"), rows, footer=[footer])
+    footer = [*_verdict(curve[-1]), f"Kept iteration {best['iteration']}. To see it in the table: {command}"]
+    print_table(("stage", "iteration", "seconds", "share of the bound lp"), rows, footer=footer)
+
+
+def _verdict(last: dict[str, Any]) -> list[str]:
+    """What the paired test found, if the run ended with one."""
+    if "gain" not in last:
+        return []
+    found = f"On fresh episodes the new network earned {last['gain']:+.2%} ± {last['gain_half_width']:.2%} more (95%)."
+    return [found if last["kept"] else f"{found} That proves no gain, so the starting network is kept."]

@@ -9,11 +9,15 @@ import numpy as np
 from stochmatch_baselines import Policy, make_policy, policy_specs
 from stochmatch_baselines.methods import one_of, quick_up_to, stack
 from stochmatch_env import BaseInstance, Model, Observation, TooLargeError, View
-from stochmatch_env.arrays import Array
+from stochmatch_env.arrays import Array, frozen
+from stochmatch_env.games import PROBE_COST
 
 Shortcut: TypeAlias = Callable[[Observation], list[int]]
-"""Actions that are known to be optimal, to play in turn while legal; none if it has nothing to say."""
+"""Actions that are optimal or beat the network's, to play in turn while legal; none if it has nothing to say."""
 
+TIE_FEE = 1e-9  # Too little to matter, except between equal values.
+_LEAST_CHANCE = 0.05  # The fee of a less likely edge is less, so that no edge stops paying.
+LIKELY = 0.7  # Above this mean p, a matching rule may do better than a network.
 MAX_MATCHING_EDGES = 10_000  # A heaviest matching of more takes longer than the network would.
 
 
@@ -36,6 +40,7 @@ class ModelAdapter(NamedTuple):
     """
 
     hinted_input: Callable[[Observation], NetworkInput] | None = None  # Of a float32 batch, for a network with hints.
+    shortlisted: Callable[[Observation], Observation] | None = None  # The batch with only its `shortlist` of edges.
     with_facts: Callable[[Observation, BaseInstance, Model], Observation] = lambda batch, *_: batch
     shortcuts: Callable[[BaseInstance, Model], list[Shortcut]] = lambda instance, model: []
     strides: bool = False  # Whether edges that are far apart can be chosen from the same pass.
@@ -71,4 +76,15 @@ class Optimally:
 
 
 def if_tiny(instance: BaseInstance, model: Model) -> list[Shortcut]:
-    return [Optimally(instance, model)] if solving_cost(instance, model) <= 1 else []
+    if solving_cost(instance, model) > 1:
+        return []
+    return [Optimally(with_fee(instance, TIE_FEE) if PROBE_COST in model.spec.settings else instance, model)]
+
+
+def net_of_fee(p: Array, w: Array, fee: float) -> Array:
+    """The net weights if each probe cost this share of its edge's weight. They favour fewer probes."""
+    return w * (1 - fee / p.clip(_LEAST_CHANCE))
+
+
+def with_fee(instance: BaseInstance, fee: float) -> BaseInstance:
+    return instance._with(w=frozen(net_of_fee(instance.p, instance.w, fee), float))

@@ -6,9 +6,11 @@ from stochmatch_baselines import ExactSolver
 from stochmatch_baselines.graphs import components, gains, relabel, solve_star
 from stochmatch_env import BaseInstance, Instance, Model, Observation, TooLargeError
 from stochmatch_env.arrays import Array
-from stochmatch_env.packing import max_weight_matching
+from stochmatch_env.packing import max_weight_b_matching
 
-from .adapter import MAX_MATCHING_EDGES, ModelAdapter, Optimally, Shortcut, solving_cost
+from .adapter import MAX_MATCHING_EDGES, TIE_FEE, ModelAdapter, Optimally, Shortcut, net_of_fee, solving_cost, with_fee
+from .idle_partners import where_partners_are_idle
+from .shortlist import Candidates, shortlist
 
 _MAX_SPLIT_EDGES = 200_000
 _MAX_SOLVED_EDGES = 32  # Of a component; `solving_cost` decides below that.
@@ -32,7 +34,8 @@ class _Solved:
         budget = 1.0
         for edges in sorted(parts, key=len):
             vertices, ends = relabel(instance.edges[edges])
-            alone = Instance(ends, instance.p[edges], instance.w[edges], instance.patience[vertices])
+            patience, capacity = instance.patience[vertices], instance.capacity[vertices]
+            alone = with_fee(Instance(ends, instance.p[edges], instance.w[edges], patience, capacity=capacity), TIE_FEE)
             budget -= max(solving_cost(alone, Model()), _LEAST_COST)
             if budget < 0:
                 break
@@ -43,22 +46,32 @@ class _Solved:
         for actions, vertices, optimally in self.parts:
             mask = observation["action_mask"][actions]
             if np.count_nonzero(mask) > 1:
-                plan += actions[
-                    optimally({"action_mask": mask, "patience": observation["patience"][vertices]})
-                ].tolist()
+                own = {name: observation[name][vertices] for name in ("patience", "capacity") if name in observation}
+                plan += actions[optimally(own | {"action_mask": mask})].tolist()
         return plan
 
 
 def _best_order(instance: BaseInstance, edges: Array) -> Array | None:
-    """For a star its best list; where a probe removes both ends whatever its outcome, a heaviest matching."""
-    ends, p, w = instance.edges[edges], instance.p[edges], instance.w[edges]
+    """For a star its best list; where no outcome can change what is left of a vertex, a heaviest matching."""
+    ends, p = instance.edges[edges], instance.p[edges]
     for centre in ends[0]:
         if (ends == centre).any(1).all():
-            reach = solve_star(w, p, int(instance.capped_patience[centre]))[1]
-            return edges[reach > 0][np.argsort(-w[reach > 0], kind="stable")]
-    if len(edges) <= MAX_MATCHING_EDGES and ((p == 1) | (instance.capped_patience[ends] == 1).all(1)).all():
-        return edges[max_weight_matching(ends, p * w)]
+            return _best_list(instance, centre, edges)
+    is_spent = (instance.capped_patience[ends] == 1) & (instance.capacity[ends] == 1)  # By any one probe.
+    if len(edges) <= MAX_MATCHING_EDGES and ((p == 1) | is_spent.all(1)).all():
+        return edges[max_weight_b_matching(ends, p * net_of_fee(p, instance.w[edges], TIE_FEE), instance.capacity)]
     return None
+
+
+def _best_list(instance: BaseInstance, centre: int, edges: Array) -> Array | None:
+    """By falling weight, and of equal weights by falling chance. Several seats and little patience allow no list."""
+    edges = edges[np.lexsort((-instance.p[edges], -instance.w[edges]))]
+    patience = int(instance.capped_patience[centre])
+    if patience >= len(edges):
+        return edges
+    if instance.capacity[centre] > 1:
+        return None
+    return edges[solve_star(instance.w[edges], instance.p[edges], patience)[1] > 0]
 
 
 def _shortcuts(instance: BaseInstance, model: Model) -> list[Shortcut]:
@@ -71,7 +84,8 @@ def _shortcuts(instance: BaseInstance, model: Model) -> list[Shortcut]:
         elif len(edges) <= _MAX_SOLVED_EDGES:
             small.append(edges)
     shortcuts: list[Shortcut] = [_InOrder(np.concatenate(orders))] if orders else []
-    return [*shortcuts, _Solved(instance, small)] if small else shortcuts
+    shortcuts += [_Solved(instance, small)] if small else []
+    return shortcuts + where_partners_are_idle(instance)
 
 
 class EndGames:
@@ -79,7 +93,7 @@ class EndGames:
 
     def __init__(self, instance: BaseInstance, most: int) -> None:
         self.instance, self.most = instance, most
-        self.solver, self.useful = ExactSolver(instance, max_states=_MAX_STATES), gains(instance) > 0
+        self.solver, self.useful = ExactSolver(with_fee(instance, TIE_FEE), max_states=_MAX_STATES), gains(instance) > 0
 
     def __call__(self, observation: Observation) -> list[int]:
         live = np.flatnonzero(observation["action_mask"][: len(self.useful)] * self.useful)
@@ -94,4 +108,10 @@ class EndGames:
             return []
 
 
-ADAPTER = ModelAdapter(shortcuts=_shortcuts, strides=True)
+def _shortlisted(batch: Observation) -> Observation:
+    mask = batch["action_mask"].copy()
+    mask[:, :-1] = shortlist(batch, Candidates(mask[:, :-1] > 0))
+    return batch | {"action_mask": mask}
+
+
+ADAPTER = ModelAdapter(shortlisted=_shortlisted, shortcuts=_shortcuts, strides=True)

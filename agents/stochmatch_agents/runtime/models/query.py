@@ -12,6 +12,7 @@ from stochmatch_env.games import model_spec
 from stochmatch_env.models.query import uses_untested
 
 from .adapter import ModelAdapter, NetworkInput, Shortcut, if_tiny
+from .optimistic_tests import where_it_beats_the_network
 from .round_hints import round_hints
 
 
@@ -70,7 +71,7 @@ def _without_rivals(edges: Array, legal: Array, patience: Array) -> Array:
 
 
 def _shortcuts(instance: BaseInstance, model: Model) -> list[Shortcut]:
-    return [partial(_free_tests, instance), *if_tiny(instance, model)]
+    return [partial(_free_tests, instance), *if_tiny(instance, model), *where_it_beats_the_network(instance, model)]
 
 
 def _unrefuted_edges(batch: Observation) -> int:
@@ -78,5 +79,10 @@ def _unrefuted_edges(batch: Observation) -> int:
 
 
 ADAPTER = ModelAdapter(
-    _hinted_input, _with_facts, _shortcuts, strides=True, edges_seen=_unrefuted_edges, cost=quick_up_to(3000)
+    _hinted_input,
+    with_facts=_with_facts,
+    shortcuts=_shortcuts,
+    strides=True,
+    edges_seen=_unrefuted_edges,
+    cost=quick_up_to(3000),
 )

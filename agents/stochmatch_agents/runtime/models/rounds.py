@@ -1,34 +1,52 @@
-"""The rounds model's agent. Its last round is a heaviest matching."""
+"""The rounds model's agent. Where no failure can be made good, it plays a heaviest matching."""
 
 from functools import partial
 
 import numpy as np
 
-from stochmatch_baselines.methods import quick_up_to
+from stochmatch_baselines.methods import capacity_left, quick_up_to
 from stochmatch_env import BaseInstance, Model, Observation, View
-from stochmatch_env.packing import max_weight_matching
+from stochmatch_env.packing import max_weight_b_matching
 
-from .adapter import MAX_MATCHING_EDGES, ModelAdapter, NetworkInput, Shortcut, if_tiny
+from .adapter import MAX_MATCHING_EDGES, TIE_FEE, ModelAdapter, NetworkInput, Shortcut, if_tiny, with_fee
+from .priced_matching import priced_matching
 from .round_hints import round_hints
+from .shortlist import Candidates, shortlist
 
 
 def _hinted_input(batch: Observation) -> NetworkInput:
     of_edges, of_state = round_hints(batch, batch["p"] * batch["w"])
     left, patience = batch["rounds_left"], batch["patience"]
     present = np.where(left > 1, batch["live"], batch["action_mask"][:, :-1]) > 0
-    return NetworkInput(View(present, batch["p"], of_edges, [patience >= left], of_state), np.minimum(patience, left))
+    most = left * batch.get("capacity", 1)  # Probes that the rounds leave a vertex.
+    return NetworkInput(View(present, batch["p"], of_edges, [patience >= most], of_state), np.minimum(patience, most))
+
+
+def _shortlisted(batch: Observation) -> Observation:
+    mask, selected, left = batch["action_mask"].copy(), batch["selected"] > 0, batch["rounds_left"][:, 0]
+    possible = np.where(left[:, None] > 1, batch["live"] > 0, (mask[:, :-1] > 0) | selected)
+    kept = shortlist(batch, Candidates(possible, left, left * batch["round_size"][:, 0].astype(float))) | selected
+    mask[:, :-1] *= kept
+    return batch | {"action_mask": mask, "live": batch["live"] * kept}
 
 
 def _last_round(instance: BaseInstance, observation: Observation) -> list[int]:
-    legal = observation["action_mask"][: instance.num_edges]
-    if observation["rounds_left"][0] > 1 or np.count_nonzero(legal) > MAX_MATCHING_EDGES:
+    """A heaviest matching. Where any one probe uses up both of its ends, the rounds that are left count as one."""
+    legal, rounds = observation["action_mask"][: instance.num_edges], int(observation["rounds_left"][0])
+    ends = instance.edges[observation["live"][: instance.num_edges] != 0]
+    is_used_up = (observation["patience"][ends] == 1) & (capacity_left(observation)[ends] == 1)
+    if (rounds > 1 and not is_used_up.all()) or np.count_nonzero(legal) > MAX_MATCHING_EDGES:
         return []
-    room = int(observation["round_size"][0]) - np.count_nonzero(observation["selected"])
-    return max_weight_matching(instance.edges, instance.p * instance.w * legal, int(room)).tolist()
+    room = rounds * int(observation["round_size"][0]) - np.count_nonzero(observation["selected"])
+    chosen = instance.edges[observation["selected"][: instance.num_edges] != 0]
+    limits = np.minimum(capacity_left(observation), observation["patience"])
+    limits = limits - np.bincount(chosen.ravel(), minlength=len(limits))
+    return max_weight_b_matching(instance.edges, instance.p * instance.w * legal, limits, int(room)).tolist()
 
 
 def _shortcuts(instance: BaseInstance, model: Model) -> list[Shortcut]:
-    return [*if_tiny(instance, model), partial(_last_round, instance)]
+    matching = partial(_last_round, with_fee(instance, TIE_FEE))
+    return [*if_tiny(instance, model), matching, partial(priced_matching, instance)]
 
 
 def _live_edges(batch: Observation) -> int:
@@ -36,5 +54,5 @@ def _live_edges(batch: Observation) -> int:
 
 
 ADAPTER = ModelAdapter(
-    _hinted_input, shortcuts=_shortcuts, strides=True, edges_seen=_live_edges, cost=quick_up_to(10_000)
+    _hinted_input, _shortlisted, shortcuts=_shortcuts, strides=True, edges_seen=_live_edges, cost=quick_up_to(10_000)
 )

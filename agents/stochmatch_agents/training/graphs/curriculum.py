@@ -7,14 +7,16 @@ import numpy as np
 
 from stochmatch_env import BaseInstance, Exchanges, Model, Padding, SetInstance
 from stochmatch_env.envs import InstanceSource
+from stochmatch_env.games import free_of_cost, without_cost
 from stochmatch_env.instances import parts_of
 from stochmatch_env.randomness import draw_key
 
+from .markets import draw_real_size
 from .mixture import SHORT_PATIENCE, Size
 from .pieces import piece_of
 from .tasks import IMITATION_TASKS, SizeRanges
 
-LARGE = Padding(80, 400)
+LARGE, REAL, WHOLE = Padding(80, 400), Padding(400, 12_000), Padding(4000, 12_000)
 
 # Ranges to draw from.
 _SMALL_EDGES_PER_VERTEX, _SMALL_PAIRS = (1.2, 3.0), (12, 40)
@@ -23,17 +25,23 @@ _DENSE_SHARE = 0.05  # Of the large graphs, which get as many edges as fit.
 
 
 class Curriculum:
-    """A generator for one stage. It draws the model's mixture, or from a `source`: with `cut`, in pieces."""
+    """A generator for one stage. It draws the model's mixture, or from a `source`: with `cut`, in pieces.
 
-    def __init__(self, model: Model, source: InstanceSource | None, *, small: bool, cut: bool = True) -> None:
-        self.model, self.source, self.small, self.cut = model, source, small, cut
+    Unless it is `small`, a piece fits in `limit`. A cost for each probe is turned into net weights.
+    """
+
+    def __init__(
+        self, model: Model, source: InstanceSource | None, *, small: bool, cut: bool = True, limit: Padding = LARGE
+    ) -> None:
+        self.model, self._costly_model = free_of_cost(model), model
+        self.source, self.small, self.cut = source, small, cut
         if source is not None and not cut:
             self.padding = source.padding
             return
         self.task = IMITATION_TASKS[model.name]
-        self.padding = self.task.padding if small else LARGE._replace(width=self.task.padding.width)
-        if source is not None:
-            self.padding = Padding(*map(min, source.padding, self.padding))._replace(width=source.padding.width)
+        size, like = self.task.padding if small else limit, source.padding if source else self.task.padding
+        vertices, edges = map(min, size[:2], like[:2]) if source else size[:2]
+        self.padding = Padding(vertices, edges, like.width).with_attributes(like.attributes)
 
     def __call__(self, rng: np.random.Generator) -> BaseInstance:
         return self._instance(rng, self.model)
@@ -48,7 +56,7 @@ class Curriculum:
         if self.source is None:
             size = _small_size(rng, self.task.sizes(model), self.padding) if self.small else _large_size(rng)
             return with_unit_weights(self.task.draw(rng, size))
-        instance = self.source.draw(draw_key(rng))
+        instance = without_cost(self.source.draw(draw_key(rng)), self._costly_model)[0]
         if self.cut:
             vertices, edges = self._limits(instance, self.task.sizes(model))
             if instance.num_vertices > vertices or instance.num_edges > edges:
@@ -61,6 +69,18 @@ class Curriculum:
         is_patient = instance.num_edges and np.median(instance.patience) > SHORT_PATIENCE
         least, beyond = sizes.patient_edges if is_patient else sizes.edges
         return self.padding.vertices, (least + 3 * beyond) // 4
+
+
+class RealSize(Curriculum):
+    """The commit model's instances for look-ahead: a mixture of dense markets, or the source's own."""
+
+    def __init__(self, model: Model, source: InstanceSource | None) -> None:
+        super().__init__(model, source, small=False, limit=REAL)
+
+    def _instance(self, rng: np.random.Generator, model: Model) -> BaseInstance:
+        if self.source is None:
+            return with_unit_weights(draw_real_size(rng, _large_size(rng)))
+        return super()._instance(rng, model)
 
 
 def _as_independent(instance: BaseInstance) -> BaseInstance:

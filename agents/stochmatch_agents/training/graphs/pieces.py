@@ -13,13 +13,13 @@ def piece_of(instance: BaseInstance, rng: np.random.Generator, vertices: int, ed
     if instance.num_edges > edges or np.count_nonzero(instance.degree) > vertices:
         chosen = _grow(instance, rng, vertices, edges)
     kept, ends = _renumber(instance.edges[chosen])
-    changes = {"edges": ends, "p": instance.p[chosen], "w": instance.w[chosen], "patience": instance.patience[kept]}
+    changes = {"edges": ends, "p": instance.p[chosen], "w": instance.w[chosen]}
     if isinstance(instance, Exchanges):
         arcs, coin = _renumber(instance.coin[chosen])
         changes |= {"coin": coin, "gain": instance.gain[chosen], "arc_p": instance.arc_p[arcs]}
     if (rates := getattr(instance, "rates", None)) is not None:
         changes["rates"] = with_whole_total(rates[kept])
-    return instance._with(ids=tuple(instance.ids[v] for v in kept), **changes)
+    return instance._on_vertices(kept, **changes)
 
 
 def _renumber(table: Array) -> tuple[Array, Array]:

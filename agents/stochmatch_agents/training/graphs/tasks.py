@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from stochmatch_env import UNLIMITED, BaseInstance, Model, Padding, generate
-from stochmatch_env.instances import as_graph
+from stochmatch_env.instances import CAPACITY, as_graph
 from stochmatch_env.models.online import with_whole_total
 
+from .markets import draw_graph_or_market
 from .mixture import Size, choose, draw_graph
 
 # How often each setting is drawn, where the user has left them all at their defaults.
@@ -33,7 +34,7 @@ class ImitationTask(NamedTuple):
     padding: Padding  # Of the labelled states.
     sizes: Callable[[Model], SizeRanges]
     solver_options: dict[str, int]  # A harder graph is dropped, since easier ones teach more in the same time.
-    draw: Callable[[np.random.Generator, Size], BaseInstance] = draw_graph
+    draw: Callable[[np.random.Generator, Size], BaseInstance]
     vary: Callable[[np.random.Generator, Model], Model] = lambda rng, model: model
 
 
@@ -89,9 +90,17 @@ def _draw_market(rng: np.random.Generator, size: Size) -> BaseInstance:
     return graph.replace(p=p, patience=patience, rates=with_whole_total(np.where(is_buyer, rates, np.nan)))
 
 
+def _with_seats(vertices: int, edges: int) -> Padding:
+    return Padding(vertices, edges).with_attributes([CAPACITY.name])
+
+
 IMITATION_TASKS = {
-    "commit": ImitationTask(Padding(24, 30), lambda model: SizeRanges((16, 27), (13, 18)), {"max_states": 95_000}),
-    "rounds": ImitationTask(Padding(22, 24), _rounds_sizes, {"max_states": 40_000}, vary=_vary_rounds),
+    "commit": ImitationTask(
+        _with_seats(24, 30), lambda model: SizeRanges((16, 27), (13, 18)), {"max_states": 95_000}, draw_graph_or_market
+    ),
+    "rounds": ImitationTask(
+        _with_seats(22, 24), _rounds_sizes, {"max_states": 40_000}, draw_graph_or_market, _vary_rounds
+    ),
     "online": ImitationTask(Padding(22, 44), lambda model: SizeRanges((14, 45), (14, 45), (8, 18)), {}, _draw_market),
     "query": ImitationTask(Padding(17, 16, 3), _query_sizes, {"max_states": 40_000}, _draw_for_tests, _vary_tests),
 }

@@ -19,8 +19,8 @@ from ...runtime.architecture import (
     USAGE_SHIFT,
     Architecture,
 )
-from ...runtime.features import BASE_FEATURES, build_graph
-from ...runtime.inputs import input_size
+from ...runtime.features import build_graph, feature_count
+from ...runtime.inputs import Inputs, input_size
 
 WIDTH, DEPTH = 32, 6
 _FIRST_STOP_SCORE = -3.0
@@ -72,13 +72,18 @@ class GraphNetwork(nn.Module):
     The scores do not depend on the order of vertices or edges, on padding, or on the scale of the weights.
     """
 
-    hints = False  # For a pickled network that has no word on them.
+    hints = markets = False  # For a pickled network that has no word on them.
 
-    def __init__(self, model: str = "commit", width: int = WIDTH, depth: int = DEPTH, hints: bool = False) -> None:
+    def __init__(
+        self, model: str = "commit", width: int = WIDTH, depth: int = DEPTH, hints: bool = False, markets: bool = False
+    ) -> None:
         super().__init__()
-        self.model, self.width, self.depth, self.hints = Architecture.checked(model, width, depth, hints)
-        extras, context = input_size(model, self.hints)
-        self.embed = nn.Linear(BASE_FEATURES + extras, width)
+        self.model, self.width, self.depth, self.hints, self.markets = Architecture.checked(
+            model, width, depth, hints, markets
+        )
+        inputs = self.architecture.inputs
+        context = input_size(inputs)[1]
+        self.embed = nn.Linear(feature_count(inputs), width)
         self.rounds = nn.ModuleList(Round(width) for _ in range(depth))
         self.norm = nn.LayerNorm(width)
         self.head = nn.Sequential(nn.Linear(width, 2 * width), nn.SiLU(), nn.Linear(2 * width, 2))
@@ -88,12 +93,12 @@ class GraphNetwork(nn.Module):
 
     @property
     def architecture(self) -> Architecture:
-        return Architecture(self.model, self.width, self.depth, self.hints)
+        return Architecture(self.model, self.width, self.depth, self.hints, self.markets)
 
     def forward(self, obs: Tensors) -> Output:
         mask = obs["action_mask"] > 0
         graph = build_graph(
-            {name: values.detach().cpu().numpy() for name, values in obs.items()}, self.model, self.hints
+            {name: values.detach().cpu().numpy() for name, values in obs.items()}, self.architecture.inputs
         )
         arrays = graph.row, graph.slot, graph.vertex, graph.features, graph.expected, graph.context
         row, slot, vertex, features, expected, context = (torch.as_tensor(each, device=mask.device) for each in arrays)
@@ -115,7 +120,9 @@ class GraphNetwork(nn.Module):
     def fitting(cls, model: str, weights: Tensors) -> "GraphNetwork":
         """A new network with room for these weights."""
         (width, inputs), depth = weights["embed.weight"].shape, sum(name.endswith("update.bias") for name in weights)
-        return cls(model, width, depth, hints=inputs != BASE_FEATURES + input_size(model, False)[0])
+        kinds = (Inputs(model, hints, markets) for markets in (False, True) for hints in (False, True))
+        fitting = next((kind for kind in kinds if feature_count(kind) == inputs), Inputs(model))
+        return cls(model, width, depth, fitting.hints, fitting.markets)
 
     def describe(self) -> dict[str, Any]:
         return {"architecture": "graph", **self.architecture._asdict()}

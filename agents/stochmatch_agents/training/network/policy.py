@@ -74,6 +74,8 @@ class GraphPolicy(MaskableActorCriticPolicy):
         optimizer_class: as in Stable-Baselines3.
         optimizer_kwargs: as in Stable-Baselines3.
         hints: whether a new network gets the further inputs that the shipped ones have, such as the LP's prices.
+        markets: whether a new network sees capacities, and of a dense graph only a shortlist of edges. By default it
+            does if the observation has capacities.
 
     Raises:
         InputError: if the checkpoint is damaged or plays another model, or if observations are normalized.
@@ -98,12 +100,14 @@ class GraphPolicy(MaskableActorCriticPolicy):
         optimizer_class: type[torch.optim.Optimizer] = torch.optim.Adam,
         optimizer_kwargs: dict[str, Any] | None = None,
         hints: bool = False,
+        markets: bool | None = None,
     ) -> None:
         model = model_of(observation_space.spaces)
         # A saved model holds its own weights. The checkpoint that it started from may be gone, or another by now.
         self._awaits_weights = isinstance(network, str | os.PathLike) and _is_being_loaded()
         if network is None or self._awaits_weights:
-            network = GraphNetwork(model, width, depth, hints)
+            markets = "capacity" in observation_space.spaces if markets is None else markets
+            network = GraphNetwork(model, width, depth, hints, markets)
         elif not isinstance(network, GraphNetwork):
             loaded = load_network(network, model)
             if not isinstance(loaded, GraphNetwork):
@@ -147,5 +151,5 @@ class GraphPolicy(MaskableActorCriticPolicy):
     def _get_constructor_parameters(self) -> dict[str, Any]:
         kept = "observation_space", "action_space", "lr_schedule", "optimizer_class", "optimizer_kwargs"
         stock = super()._get_constructor_parameters()
-        own = {name: getattr(self.network, name) for name in ("width", "depth", "hints")}
+        own = {name: getattr(self.network, name) for name in ("width", "depth", "hints", "markets")}
         return {name: stock[name] for name in kept} | own

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from stochmatch_env import BaseInstance, Exchanges, Observation
-from stochmatch_env.arrays import Array, all_by_row
+from stochmatch_env.arrays import Array
 from stochmatch_env.errors import check_int
 from stochmatch_env.instances import parts_of
 from stochmatch_env.packing import max_weight_packing
@@ -13,28 +13,12 @@ from stochmatch_env.transitions import within_patience
 
 from ...graphs.structure import components
 from ...methods.policy import Policy
-from ...methods.round_policy import RoundPolicy
+from ...methods.round_policy import QueryPolicy
 from .local_search import Structure, disjoint_structures
 from .shared import MAX_STRUCTURE_SIZE, STRUCTURE_SIZE, favour_likely, member_sets, searches_locally
 
 
-class _Adaptive(RoundPolicy):
-    def state(self, observation: Observation) -> bytes:
-        return observation["revealed"].tobytes() + self.budget(observation).tobytes()
-
-    def budget(self, observation: Observation) -> Array:
-        """Each vertex's tests left at the start of the round."""
-        members, count = observation["edges"][observation["selected"] != 0], self.instance.num_vertices
-        return observation["patience"][:count] + np.bincount(members[members >= 0], minlength=count)
-
-    def status(self, observation: Observation) -> tuple[Array, Array]:
-        """Which edges are confirmed, and which are confirmed or could still be."""
-        revealed = observation["revealed"][: self.instance.num_edges]
-        confirmed, possible = all_by_row(revealed > 0), all_by_row(revealed >= 0) & (self.instance.p > 0)
-        return confirmed, confirmed | possible & within_patience(self.instance.edges, self.budget(observation))
-
-
-class AugmentingPaths(_Adaptive):
+class AugmentingPaths(QueryPolicy):
     """Algorithm 1: test the paths that would improve the best confirmed matching if their edges existed.
 
     With weights they are the parts of the difference between two packings that gain weight, which suits sets too.
@@ -50,7 +34,7 @@ class AugmentingPaths(_Adaptive):
         return np.array([e for path in paths if math.fsum(change[path]) > 0 for e in path], np.intp)
 
 
-class ExpectedPackings(_Adaptive):
+class ExpectedPackings(QueryPolicy):
     """The method of §7 with outcomes: test the best packing of untested exchanges, given the arcs known so far."""
 
     def choose(self, observation: Observation) -> Array:
@@ -62,7 +46,7 @@ class ExpectedPackings(_Adaptive):
         return max_weight_packing(self.instance.edges, parts.values(chance[:-1]) * allowed)
 
 
-class AugmentingStructures(_Adaptive):
+class AugmentingStructures(QueryPolicy):
     """Algorithm 4: test disjoint augmenting structures, and apply those that exist whole."""
 
     deterministic = _has_plan = False  # It remembers its packing.

@@ -1,0 +1,195 @@
+"""The stages of a training run, and which of its networks becomes the checkpoint."""
+
+import dataclasses
+import hashlib
+import json
+import math
+import time
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import torch
+from torch.utils.tensorboard import SummaryWriter
+
+from stochmatch_env import BaseInstance, InputError
+from stochmatch_env.envs import InstanceSource
+from stochmatch_env.errors import option
+from stochmatch_env.games import probe_cost
+from stochmatch_env.instances import CAPACITY
+from stochmatch_env.randomness import Purpose, draw_key, stream
+
+from ..compatibility import as_it_began
+from ..runtime.models import adapter_for
+from .graphs.curriculum import WHOLE, Curriculum, RealSize
+from .imitation import GRAPHS_PER_ITERATION, Imitation
+from .lookahead import CRITIC_ALONE, Lookahead
+from .network.checkpoints import Network, load_network, save_network
+from .network.graph_network import GraphNetwork
+from .network.inference import scorer_of
+from .network.mlp import MlpNetwork
+from .reinforcement import STEPS_PER_ITERATION, Reinforcement
+from .settings import TrainSettings, has_teacher
+from .state import RESUME, StoredRun, save_state
+from .validation import Validation, paired_gain
+
+_VALIDATIONS_PER_STAGE = 6
+_FINE_TUNING_PACE = 0.15  # Of imitation's learning rates, when it starts from a checkpoint.
+# Imitation goes on beside a later stage, at this pace and for so many batches, so that small graphs are not forgotten.
+_REHEARSAL = {"rl": (0.01, 8), "lookahead": (0.04, 16)}
+_LEAST_LOOKAHEAD_EDGES = 100  # On smaller graphs, the exact solver's pieces are the better teacher.
+
+Report = Callable[[int, int, str], None]
+
+
+def _pace(done: int, total: int) -> float:
+    """A short warm-up, a plateau, then a straight line down."""
+    return min(1.0, (done + 1) / (0.03 * total + 1), 1.5 * (1 - done / total))
+
+
+def _source(settings: TrainSettings, instances: Sequence[BaseInstance]) -> InstanceSource | None:
+    """None stands for the mixture of all kinds."""
+    model, options = settings.model, settings.options
+    for name in options.keys() & {"model", "instance", "instances", "generator", "seed"}:
+        raise InputError(
+            f"{name} is not a generator's option in training" + (f": use {option('seed')}" if name == "seed" else "")
+        )
+    if instances:
+        return InstanceSource(model, instances=list(instances), generator=settings.generator, **options)
+    if settings.generator or options or not has_teacher(settings.model) or settings.architecture == "mlp":
+        return InstanceSource(model, generator=settings.generator, **options)
+    return None
+
+
+def _fitted_to(source: InstanceSource | None, settings: TrainSettings) -> TrainSettings:
+    """Where no stage or size is asked for, look-ahead alone fine-tunes on large graphs."""
+    is_open = settings.stage is None and settings.graphs is None and settings.steps is None
+    is_large = source is not None and source.padding.edges >= _LEAST_LOOKAHEAD_EDGES
+    if is_open and is_large and settings.init is not None and settings.can_look_ahead:
+        return dataclasses.replace(settings, stage="lookahead")
+    return settings
+
+
+def _sees_capacities(network: Network) -> bool:
+    return isinstance(network, GraphNetwork) and network.markets
+
+
+class Run:
+    def __init__(
+        self,
+        out: Path,
+        settings: TrainSettings,
+        instances: Sequence[BaseInstance],
+        device: torch.device,
+        stored: StoredRun | None,
+    ) -> None:
+        data = hashlib.sha256("".join(instance.fingerprint for instance in instances).encode()).hexdigest()
+        described = dataclasses.asdict(settings) | {"model": settings.model.arguments()}
+        described["instances"] = data if instances else None
+        described = json.loads(json.dumps(described))
+        self.progress: dict[str, Any] = {"settings": described, "done": 0, "seconds": 0.0, "curve": []}
+        model, source = settings.model, _source(settings, instances)
+        settings = _fitted_to(source, as_it_began(settings, stored.began_under) if stored else settings)
+        self.out, self.settings = out, settings
+        if probe_cost(model) and source is None:
+            raise InputError(f"{option('probe_cost')} needs instances or a generator, whose weights it is set against")
+        cut = has_teacher(model) and (settings.imitates or source is None or model.spec.stop_is_final)
+        small, large = (Curriculum(model, source, small=each, cut=cut) for each in (True, False))
+        # From scratch, learning is much quicker on small graphs.
+        played = small if source is None and not settings.fine_tunes else large
+        torch.manual_seed(draw_key(stream(settings.seed, Purpose.TRAINING)))
+        # A started run has its own checkpoint, and `init` may be gone by now.
+        self.network = (load_network(out) if stored else self._new_network(played)).to(device)
+        if source and CAPACITY.name in source.padding.attributes and not _sees_capacities(self.network):
+            raise InputError("this network does not see capacity, and would ignore it")
+        self.networks: dict[str, Network] = {"network": self.network}
+        self.stages: list[tuple[str, Any, int]] = []
+        self.imitation = None
+        if settings.imitates:
+            if not isinstance(self.network, GraphNetwork):
+                raise InputError(f"imitation needs a graph network: use {option('stage', 'rl')}")
+            self.imitation = Imitation(self.network, small)
+            self.stages.append(
+                ("imitation", self.imitation, 1 + math.ceil(settings.amount("graphs") / GRAPHS_PER_ITERATION))
+            )
+        if settings.reinforces:
+            stage = Reinforcement(self.network, played.model, played, settings.fine_tunes)
+            self.stages.append(("rl", stage, math.ceil(settings.amount("steps") / STEPS_PER_ITERATION)))
+        self.tested = [Curriculum(model, source, small=False, cut=cut, limit=WHOLE)] if source else [small, large]
+        if settings.looks_ahead:
+            if not isinstance(self.network, GraphNetwork):
+                raise InputError(f"look-ahead needs a graph network: use {option('stage', 'rl')}")
+            lookahead = Lookahead(self.network, RealSize(model, source))
+            self.stages.append(("lookahead", lookahead, settings.amount("iterations")))
+            self.networks["critic"] = lookahead.critic
+            self.tested += [] if source else [lookahead.graphs]
+        self.optimizers = [optimizer for _, stage, _ in self.stages for optimizer in stage.optimizers]
+        count = settings.amount("validation")
+        own = [(large, int(np.clip(1000 * count // (large.padding.edges + 1), count, 4 * count)))]
+        self.validation = Validation(own if source else [(small, 4 * count), (large, count)])
+
+    def _new_network(self, played: Curriculum) -> Network:
+        settings = self.settings
+        if settings.init is not None:
+            return load_network(settings.init, settings.model.name)
+        if settings.architecture == "mlp":
+            return MlpNetwork(settings.model.name, played.padding)
+        name = settings.model.name
+        markets = adapter_for(name).shortlisted is not None
+        return GraphNetwork(name, settings.amount("width"), settings.amount("depth"), hints=True, markets=markets)
+
+    def finish(self, log: SummaryWriter, report: Report) -> None:
+        progress = self.progress
+        plan = [(name, stage, done, count) for name, stage, count in self.stages for done in range(count)]
+        if not progress["curve"]:
+            self._validate("start", log)
+        elif "best" not in progress:  # The first format's scores came from other instances.
+            progress["best"] = float(np.mean(self.validation.shares(scorer_of(load_network(self.out)))))
+        for number, (name, stage, done, count) in list(enumerate(plan))[progress["done"] :]:
+            began, rng = time.perf_counter(), stream(self.settings.seed, Purpose.TRAINING, number)
+            figures = self._iterate(stage, done, count, rng)
+            if name in _REHEARSAL and self.imitation is not None:
+                pace, batches = _REHEARSAL[name]
+                figures |= self.imitation.iterate(rng, pace * _pace(done, count), batches)
+            progress["done"], progress["seconds"] = number + 1, progress["seconds"] + time.perf_counter() - began
+            for tag, value in figures.items():
+                log.add_scalar(tag, value, number + 1)
+            if (count - 1 - done) % max(math.ceil(count / _VALIDATIONS_PER_STAGE), 2) == 0:
+                self._validate(name, log, is_last=number + 1 == len(plan))
+            save_state(self.out / RESUME, progress, self.networks, self.optimizers)
+            report(number + 1, len(plan), f"{name}, {progress['best']:.4f} of lp so far")
+
+    def _iterate(self, stage: Any, done: int, count: int, rng: np.random.Generator) -> dict[str, float]:
+        if isinstance(stage, Lookahead):
+            if done == 0:
+                stage.begin()
+            return stage.iterate(rng, _pace(done, count), critic_alone=done < CRITIC_ALONE * count)
+        gentle = stage is self.imitation and self.settings.init is not None
+        return stage.iterate(rng, _pace(done, count) * (_FINE_TUNING_PACE if gentle else 1.0))
+
+    def _validate(self, stage: str, log: SummaryWriter, *, is_last: bool = False) -> None:
+        progress, shares = self.progress, self.validation.shares(scorer_of(self.network))
+        score = float(np.mean(shares))
+        point: dict[str, Any] = {
+            "iteration": progress["done"],
+            "stage": stage,
+            "seconds": round(progress["seconds"], 1),
+            "score": score,
+        }
+        log.add_scalar("validation/share_of_lp", score, progress["done"])
+        log.flush()
+        if stage == "start" or (self.settings.init is None and stage != "lookahead"):
+            # From scratch, imitation's later networks are better by less than validation can tell.
+            kept = score > progress.get("best", -math.inf) or stage == "imitation"
+        elif is_last:  # A trained network is replaced only on one test, since the best of several would be lucky.
+            scorers = scorer_of(self.network), scorer_of(load_network(self.out))
+            gain = paired_gain(*scorers, self.tested, self.settings.amount("confirmation"), self.settings.seed)
+            point |= {"gain": gain.mean, "gain_half_width": gain.half_width}
+            kept = gain.is_proven
+        else:
+            kept = False
+        if kept:
+            progress["best"] = score
+            save_network(self.network, self.out, settings=progress["settings"], selected=point)
+        progress["curve"].append(point | {"groups": shares, "kept": kept})
