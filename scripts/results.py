@@ -3,11 +3,13 @@
 import argparse
 from pathlib import Path
 
-from studies import agents, fine_tuning, leaderboard, pictures, screening, training
+from studies import agents, fine_tuning, leaderboard, pictures, screening, settings_search, shortlist, training
 
 STUDIES = {
     "leaderboard": leaderboard,
     "models": agents,
+    "search": settings_search,
+    "shortlist": shortlist,
     "training": training,
     "fine-tuning": fine_tuning,
     "screening": screening,

@@ -26,3 +26,6 @@ def measure() -> Rows:
             gap = paired_difference(shared, single)
             comparison = _decision(single), f"{gap.mean / single.mean:+.2%} ± {gap.half_width / single.mean:.2%}"
         yield f"{3 * vertices:,}", _decision(shared), _decision(peer), *comparison
+    for workers, jobs, edges, episodes in (100, 100, 3000, 8), (200, 150, 9000, 4):
+        market = generate("staffing", seed=0, workers=workers, jobs=jobs, edges=edges)
+        yield f"{edges:,}, dense", _decision(evaluate(market, "agent", episodes=episodes)), "", "", ""

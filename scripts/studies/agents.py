@@ -5,15 +5,12 @@ from argparse import Namespace
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from stochmatch_agents.training.graphs.shapes import draw_ends
-from stochmatch_baselines import paired_difference
 from stochmatch_env import Instance, Model
 from stochmatch_env.instances import as_graph
 from stochmatch_env.randomness import Purpose, stream
 
-from .grid import bound_cells, policy_cells, run_groups, share, tightest, unseen
+from .grid import bound_cells, lead, policy_cells, run_groups, share, tightest, unseen
 from .markdown import print_table, with_margin
 
 RIVALS = {
@@ -102,8 +99,11 @@ def _row(case: Case, arguments: Namespace) -> list[str]:
     yardstick = tightest(*(results[kind] for kind in kinds))
     shares = {name: share(results[name], yardstick) for name in groups}
     rival = max(rivals, key=lambda name: shares[name].mean)
-    gaps = np.array(list(map(paired_difference, results["agent"], results[rival])))
-    leads, _, margins = gaps.T * 100 / [score.mean for score in results[rival]]
-    lead = with_margin(leads.mean(), float(np.linalg.norm(margins)) / len(leads), 2, "+")
     used = ", ".join(sorted({f"`{bound.kind}`" for bound in yardstick}))
-    return [case.label, used, with_margin(*shares["agent"][:2]), f"`{rival}`", f"{lead}%"]
+    return [
+        case.label,
+        used,
+        with_margin(*shares["agent"][:2]),
+        f"`{rival}`",
+        str(lead(results["agent"], results[rival])),
+    ]

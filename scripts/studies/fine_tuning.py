@@ -4,16 +4,14 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from joblib import Parallel, delayed
 
 from stochmatch_agents import TrainSettings, train
 from stochmatch_agents.runtime.bundles import read_bundle, write_bundle
-from stochmatch_baselines import paired_difference
 from stochmatch_env import Model
 
-from .grid import policy_cells, run_groups, unseen
-from .markdown import print_table, with_margin
+from .grid import lead, policy_cells, run_groups, unseen
+from .markdown import print_table
 
 _MEDIUM: dict[str, Any] = {"vertices": 50, "edges": 150}
 # The model, and the family that it trains and is scored on. Without one it trains on the mixture.
@@ -40,7 +38,5 @@ def run(arguments: Namespace) -> None:
         graphs = [graph for each in families for graph in unseen(each, _GRAPHS // len(families), **_MEDIUM)]
         groups = {name: policy_cells(graphs, name, _EPISODES, Model(model)) for name in (tuned, "agent:solve=false")}
         after, before = run_groups(groups, arguments).values()
-        gains, _, margins = np.transpose(list(map(paired_difference, after, before))) * 100 / [s.mean for s in before]
-        gain = with_margin(gains.mean(), float(np.linalg.norm(margins)) / len(gains), 2, "+")
-        rows.append((model, f"`{family}`" if family else "the mixture", f"{gain}%"))
+        rows.append((model, f"`{family}`" if family else "the mixture", str(lead(after, before))))
     print_table("Reinforcement learning after imitation", ("Model", "Graphs", "Gain"), rows)

@@ -7,11 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from stochmatch_baselines import Bound, Score
+from stochmatch_baselines import Bound, Score, paired_difference
 from stochmatch_baselines.evaluation.cells import Cell
 from stochmatch_baselines.evaluation.sweep import sweep
 from stochmatch_env import BaseInstance, Model, generate
 from stochmatch_env.randomness import Purpose, stream
+
+from .markdown import with_margin
 
 COMMIT = Model()
 
@@ -20,6 +22,23 @@ class Share(NamedTuple):
     mean: float
     half_width: float  # Of the 95% interval over episodes and samples; the graphs count as fixed.
     seconds_per_decision: float
+
+
+class Lead(NamedTuple):
+    """In percent of what the rival earns, with the half-width of its 95% interval over episodes."""
+
+    mean: float
+    half_width: float
+
+    def __str__(self) -> str:
+        return f"{with_margin(self.mean, self.half_width, 2, '+')}%"
+
+
+def lead(scores: Sequence[Score], rival: Sequence[Score]) -> Lead:
+    """The mean over graphs of a paired difference."""
+    gaps = np.array(list(map(paired_difference, scores, rival)))
+    leads, _, margins = gaps.T * 100 / [score.mean for score in rival]
+    return Lead(float(leads.mean()), float(np.linalg.norm(margins)) / len(leads))
 
 
 def unseen(generator: str, count: int, **options: Any) -> list[BaseInstance]:

@@ -26,6 +26,7 @@ POLICIES = {  # The first of each is our own best.
     "commit-medium-v1": ("agent", "agent-search", "sampling", *_COMMIT),
     "commit-large-v1": ("agent", *_COMMIT),
     "kidney-v1": ("agent", "random", "ranking", "matching", "attenuation", "lp-order", "sampling+greedy"),
+    "markets-v1": ("agent", "random", "greedy", "greedy-weight", "greedy-expected", "lp-order"),
     "rounds-v1": ("agent", "random", "round-buckets", "round-greedy"),
     "online-v1": ("agent", "random", "greedy-expected", "best-list", "online-main", "online-lists", "priced"),
     "query-v1": ("agent", "random", "greedy-expected", "naive", "nonadaptive", "adaptive", "sampled-matchings"),
