@@ -2,19 +2,20 @@
 
 from typing import Any
 
-from stochmatch_baselines import OutsideModelError, Policy, PolicySpec
+from stochmatch_baselines import Policy, PolicySpec
 from stochmatch_env import BaseInstance, Model
 from stochmatch_env.compilation import file_digest
 from stochmatch_env.errors import check_int, require_extra, wrong_type
 from stochmatch_env.games import SPECS, as_model
-from stochmatch_env.instances import CAPACITY
 
 from .runtime.agent import STRIDE, Agent
+from .runtime.architecture import check_sees
 from .runtime.checkpoints import read_checkpoint
 from .runtime.compiled import CompiledScorer
 from .runtime.locations import PRETRAINED, SHIPPED, Checkpoint, checkpoint_path, manifest_of
 from .runtime.models import adapter_for
 from .runtime.models.commit import EndGames
+from .runtime.pilot import best_in_pilot
 from .runtime.scorer import Scorer
 
 _MAX_EXACT = 62  # The exact solver's limit.
@@ -29,10 +30,7 @@ def _weights(options: dict[str, Any]) -> str:
 
 def _scorer(checkpoint: Checkpoint, instance: BaseInstance, model: Model) -> Scorer:
     stored = read_checkpoint(checkpoint, model.name)
-    if instance.has_capacities and (SHIPPED / model.name).is_dir() and not stored.sees_capacities:
-        raise OutsideModelError(
-            f"{checkpoint}: this network does not see capacity, and would ignore it: train a new one"
-        )
+    check_sees(stored.architecture, model.name, instance.vertex_attributes)
     if stored.architecture:
         return CompiledScorer(stored.architecture, stored.weights)
     require_extra("agents", "an MLP's checkpoint")
@@ -57,8 +55,11 @@ def _agent(
     if solve not in (None, False, True):
         raise wrong_type("solve", solve, "true or false")
     model = as_model(model)  # A spec without `needs_settings` gives the name.
-    scorer, solves = _scorer(checkpoint, instance, model), _solves(checkpoint, solve)
-    return Agent(instance, model, scorer, stride, adapter_for(model.name).shortcuts(instance, model) if solves else ())
+    scorer, adapter = _scorer(checkpoint, instance, model), adapter_for(model.name)
+    if not _solves(checkpoint, solve):
+        return Agent(instance, model, scorer, stride)
+    ways = adapter.rivals(instance, model) or [adapter.shortcuts(instance, model)]
+    return best_in_pilot([Agent(instance, model, scorer, stride, shortcuts) for shortcuts in ways], instance, model)
 
 
 def _search(
@@ -95,8 +96,8 @@ def _suits(instance: BaseInstance, model: Model) -> bool:
 
 def _supports(model: Model) -> list[str]:
     """A network that was trained on a registered model sees its rules through that model's view."""
-    if (SHIPPED / model.name).is_dir():
-        return [CAPACITY.name] if adapter_for(model.name).shortlisted else []
+    if (attributes := adapter_for(model.name).attributes) is not None:
+        return list(attributes)
     return [*model.spec.options, *(attribute.name for attribute in model.spec.attributes)]
 
 

@@ -51,7 +51,8 @@ def test_labels_are_the_true_regrets():
         assert states
         for state in states:
             live = np.flatnonzero(state["action_mask"][:-1]).tolist()
-            q = brute_action_values(with_fee(instance, FEE))(frozenset(live), tuple(state["patience"].tolist()))
+            action_values = brute_action_values(with_fee(instance, Model(), FEE))
+            q = action_values(frozenset(live), tuple(state["patience"].tolist()))
             regret = np.array([max(q.values()) - q[e] for e in live]) / state["unit"]
             assert state["value"] == pytest.approx(max(q.values()))
             assert np.minimum(state["regret"][live], MARGIN) == pytest.approx(np.minimum(regret, MARGIN), abs=1e-5)

@@ -14,9 +14,9 @@ from stochmatch_env.pickling import OpensOldPickles
 from .architecture import MASKED
 from .control_variate import ValueControlVariate, state_keys
 from .models import ModelAdapter, Shortcut, adapter_for
+from .models.adapter import STRIDE
 from .scorer import Scorer
 
-STRIDE = 100
 _MAX_VALUED_EDGES = 700  # Past this, valuing both outcomes of a probe costs more than the episodes that it saves.
 _MAX_REMEMBERED_VALUES = 100_000
 _CONSTANT_FIELDS = "edges", "p", "w", "part_p", "part_w", "rate"

@@ -1,13 +1,16 @@
 """What the compiled graph network and the torch one have in common."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
+from stochmatch_baselines import OutsideModelError
 from stochmatch_env import Model
 from stochmatch_env.errors import check_int
 from stochmatch_env.games import model_spec
 
 from .features import feature_count
 from .inputs import Inputs, input_size
+from .models import adapter_for
 
 MAX_WIDTH, MAX_DEPTH = 512, 64
 MASKED = -1e8
@@ -51,3 +54,12 @@ class Architecture(NamedTuple):
         if not model_spec(self.model).stop_is_final:
             shapes["stop.weight"] = 1, context + 1
         return shapes
+
+
+def check_sees(architecture: Architecture | None, model: str, attributes: Iterable[str]) -> None:
+    """Refuse vertex attributes that a network would ignore. None stands for an MLP."""
+    seen = adapter_for(model).attributes
+    is_for_markets = architecture is not None and architecture.markets
+    for name in sorted(attributes):
+        if seen is not None and not (is_for_markets and name in seen):
+            raise OutsideModelError(f"this network does not see {name}, and would ignore it: train a new one")

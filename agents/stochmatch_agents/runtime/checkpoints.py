@@ -19,10 +19,6 @@ class Stored(NamedTuple):
     architecture: Architecture | None  # None for an MLP, which only torch can check and play.
     weights: dict[str, Array]
 
-    @property
-    def sees_capacities(self) -> bool:
-        return self.architecture is not None and self.architecture.markets
-
 
 def read_checkpoint(checkpoint: Checkpoint, model: str | None = None) -> Stored:
     """`checkpoint` is a path, or "pretrained" for the shipped weights. It must play `model`, if given."""

@@ -5,8 +5,9 @@ import numpy as np
 from stochmatch_baselines.methods import ControlVariate, stack
 from stochmatch_env import BaseInstance, Model, Observation
 from stochmatch_env.arrays import Array
-from stochmatch_env.games import FLIP, Coins, Trace, new_game
+from stochmatch_env.games import FLIP, Trace
 
+from .models.adapter import first_observation
 from .scorer import Scorer
 
 
@@ -16,9 +17,7 @@ class ValueControlVariate(ControlVariate):
     def __init__(self, instance: BaseInstance, scorer: Scorer, known: dict[bytes, float]) -> None:
         self.instance, self.scorer, self.known = instance, scorer, known
         model = Model(scorer.model)
-        game = new_game(instance, model)
-        game.start(Coins(0))
-        self._first, self._after = game.observe(), model.spec.after_probes
+        self._first, self._after = first_observation(instance, model), model.spec.after_probes
 
     def of(self, trace: Trace) -> Array:
         assert self._after is not None

@@ -11,7 +11,7 @@ from stochmatch_baselines.evaluation import play
 from stochmatch_baselines.methods import SolvedPolicy, stack
 from stochmatch_env import BaseInstance, Model, Observation, Padding, TooLargeError
 from stochmatch_env.arrays import Array
-from stochmatch_env.games import PROBE_COST, Coins, new_game
+from stochmatch_env.games import Coins, new_game
 from stochmatch_env.randomness import draw_key
 
 from ..runtime.models import adapter_for
@@ -56,7 +56,7 @@ def label(
         return [[int(rng.choice(np.flatnonzero(regrets(observations[0]) <= _TIE)))]]
 
     with suppress(TooLargeError):
-        taught = with_fee(instance, FEE) if PROBE_COST in model.spec.settings else instance
+        taught = with_fee(instance, model, FEE)
         teacher = make_policy("optimal", taught, model=model, **IMITATION_TASKS[model.name].solver_options)
         moves = play([new_game(instance, model, padding)], [Coins(draw_key(rng))], optimally)
         list(itertools.islice(moves, _MOST_STATES))  # Choosing each move labels its state.

@@ -29,7 +29,7 @@ _ACTOR_RATE, _CRITIC_RATE = 1e-4, 6e-4
 _LARGEST_ADVANTAGE, _ADVANTAGE_SCALE = 0.5, 0.02  # In the state's `unit`, as the next.
 _SMALL_DIFFERENCE = 0.05  # Below this an error counts by its square.
 _OUTCOME_WEIGHT, _VALUE_WEIGHT = 0.002, 0.01
-CRITIC_ALONE = 0.2  # The first share of the iterations, in which the actor waits.
+_CRITIC_ALONE = 0.2  # The first share of the iterations, in which the actor waits.
 
 
 class Lookahead:
@@ -42,12 +42,11 @@ class Lookahead:
         ]
         self._experience: Experience | None = None
 
-    def begin(self) -> None:
-        """The critic starts as the network is now."""
-        self.critic.load_state_dict(self.network.state_dict())
-
-    def iterate(self, rng: np.random.Generator, pace: float, *, critic_alone: bool = False) -> dict[str, float]:
-        """`pace` multiplies the learning rates."""
+    def iterate(self, rng: np.random.Generator, pace: float, progress: float) -> dict[str, float]:
+        """`pace` multiplies the learning rates, and `progress` is the share of the stage that is done."""
+        if progress == 0:  # The critic starts as the network is now.
+            self.critic.load_state_dict(self.network.state_dict())
+        critic_alone = progress < _CRITIC_ALONE
         actor, critic = [
             CompiledScorer(each.architecture, arrays_of(each.state_dict())) for each in (self.network, self.critic)
         ]

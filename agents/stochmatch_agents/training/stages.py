@@ -7,7 +7,7 @@ import math
 import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import torch
@@ -17,14 +17,14 @@ from stochmatch_env import BaseInstance, InputError
 from stochmatch_env.envs import InstanceSource
 from stochmatch_env.errors import option
 from stochmatch_env.games import probe_cost
-from stochmatch_env.instances import CAPACITY
 from stochmatch_env.randomness import Purpose, draw_key, stream
 
 from ..compatibility import as_it_began
+from ..runtime.architecture import check_sees
 from ..runtime.models import adapter_for
 from .graphs.curriculum import WHOLE, Curriculum, RealSize
 from .imitation import GRAPHS_PER_ITERATION, Imitation
-from .lookahead import CRITIC_ALONE, Lookahead
+from .lookahead import Lookahead
 from .network.checkpoints import Network, load_network, save_network
 from .network.graph_network import GraphNetwork
 from .network.inference import scorer_of
@@ -41,6 +41,13 @@ _REHEARSAL = {"rl": (0.01, 8), "lookahead": (0.04, 16)}
 _LEAST_LOOKAHEAD_EDGES = 100  # On smaller graphs, the exact solver's pieces are the better teacher.
 
 Report = Callable[[int, int, str], None]
+
+
+class _Stage(NamedTuple):
+    name: str
+    iterations: int
+    optimizers: Sequence[torch.optim.Optimizer]
+    iterate: Callable[[np.random.Generator, float, float], dict[str, float]]  # Of a pace, and the share that is done.
 
 
 def _pace(done: int, total: int) -> float:
@@ -71,8 +78,10 @@ def _fitted_to(source: InstanceSource | None, settings: TrainSettings) -> TrainS
     return settings
 
 
-def _sees_capacities(network: Network) -> bool:
-    return isinstance(network, GraphNetwork) and network.markets
+def _imitation_stage(imitation: Imitation, settings: TrainSettings) -> _Stage:
+    count = 1 + math.ceil(settings.amount("graphs") / GRAPHS_PER_ITERATION)
+    factor = 1.0 if settings.init is None else _FINE_TUNING_PACE
+    return _Stage("imitation", count, imitation.optimizers, lambda rng, pace, _: imitation.iterate(rng, factor * pace))
 
 
 class Run:
@@ -101,30 +110,30 @@ class Run:
         torch.manual_seed(draw_key(stream(settings.seed, Purpose.TRAINING)))
         # A started run has its own checkpoint, and `init` may be gone by now.
         self.network = (load_network(out) if stored else self._new_network(played)).to(device)
-        if source and CAPACITY.name in source.padding.attributes and not _sees_capacities(self.network):
-            raise InputError("this network does not see capacity, and would ignore it")
+        architecture = self.network.architecture if isinstance(self.network, GraphNetwork) else None
+        check_sees(architecture, model.name, source.padding.attributes if source else ())
         self.networks: dict[str, Network] = {"network": self.network}
-        self.stages: list[tuple[str, Any, int]] = []
+        self.stages: list[_Stage] = []
         self.imitation = None
         if settings.imitates:
             if not isinstance(self.network, GraphNetwork):
                 raise InputError(f"imitation needs a graph network: use {option('stage', 'rl')}")
             self.imitation = Imitation(self.network, small)
-            self.stages.append(
-                ("imitation", self.imitation, 1 + math.ceil(settings.amount("graphs") / GRAPHS_PER_ITERATION))
-            )
+            self.stages.append(_imitation_stage(self.imitation, settings))
         if settings.reinforces:
-            stage = Reinforcement(self.network, played.model, played, settings.fine_tunes)
-            self.stages.append(("rl", stage, math.ceil(settings.amount("steps") / STEPS_PER_ITERATION)))
+            ppo = Reinforcement(self.network, played.model, played, settings.fine_tunes)
+            count = math.ceil(settings.amount("steps") / STEPS_PER_ITERATION)
+            self.stages.append(_Stage("rl", count, ppo.optimizers, lambda rng, pace, _: ppo.iterate(rng, pace)))
         self.tested = [Curriculum(model, source, small=False, cut=cut, limit=WHOLE)] if source else [small, large]
         if settings.looks_ahead:
             if not isinstance(self.network, GraphNetwork):
                 raise InputError(f"look-ahead needs a graph network: use {option('stage', 'rl')}")
             lookahead = Lookahead(self.network, RealSize(model, source))
-            self.stages.append(("lookahead", lookahead, settings.amount("iterations")))
+            count = settings.amount("iterations")
+            self.stages.append(_Stage("lookahead", count, lookahead.optimizers, lookahead.iterate))
             self.networks["critic"] = lookahead.critic
             self.tested += [] if source else [lookahead.graphs]
-        self.optimizers = [optimizer for _, stage, _ in self.stages for optimizer in stage.optimizers]
+        self.optimizers = [optimizer for stage in self.stages for optimizer in stage.optimizers]
         count = settings.amount("validation")
         own = [(large, int(np.clip(1000 * count // (large.padding.edges + 1), count, 4 * count)))]
         self.validation = Validation(own if source else [(small, 4 * count), (large, count)])
@@ -136,37 +145,30 @@ class Run:
         if settings.architecture == "mlp":
             return MlpNetwork(settings.model.name, played.padding)
         name = settings.model.name
-        markets = adapter_for(name).shortlisted is not None
+        markets = bool(adapter_for(name).attributes)
         return GraphNetwork(name, settings.amount("width"), settings.amount("depth"), hints=True, markets=markets)
 
     def finish(self, log: SummaryWriter, report: Report) -> None:
         progress = self.progress
-        plan = [(name, stage, done, count) for name, stage, count in self.stages for done in range(count)]
+        plan = [(stage, done) for stage in self.stages for done in range(stage.iterations)]
         if not progress["curve"]:
             self._validate("start", log)
         elif "best" not in progress:  # The first format's scores came from other instances.
             progress["best"] = float(np.mean(self.validation.shares(scorer_of(load_network(self.out)))))
-        for number, (name, stage, done, count) in list(enumerate(plan))[progress["done"] :]:
+        for number, ((name, count, _, iterate), done) in list(enumerate(plan))[progress["done"] :]:
             began, rng = time.perf_counter(), stream(self.settings.seed, Purpose.TRAINING, number)
-            figures = self._iterate(stage, done, count, rng)
+            figures = iterate(rng, _pace(done, count), done / count)
             if name in _REHEARSAL and self.imitation is not None:
                 pace, batches = _REHEARSAL[name]
                 figures |= self.imitation.iterate(rng, pace * _pace(done, count), batches)
             progress["done"], progress["seconds"] = number + 1, progress["seconds"] + time.perf_counter() - began
             for tag, value in figures.items():
                 log.add_scalar(tag, value, number + 1)
-            if (count - 1 - done) % max(math.ceil(count / _VALIDATIONS_PER_STAGE), 2) == 0:
+            validations = 1 if name == "lookahead" else _VALIDATIONS_PER_STAGE  # Look-ahead selects only at its end.
+            if (count - 1 - done) % max(math.ceil(count / validations), 2) == 0:
                 self._validate(name, log, is_last=number + 1 == len(plan))
             save_state(self.out / RESUME, progress, self.networks, self.optimizers)
             report(number + 1, len(plan), f"{name}, {progress['best']:.4f} of lp so far")
-
-    def _iterate(self, stage: Any, done: int, count: int, rng: np.random.Generator) -> dict[str, float]:
-        if isinstance(stage, Lookahead):
-            if done == 0:
-                stage.begin()
-            return stage.iterate(rng, _pace(done, count), critic_alone=done < CRITIC_ALONE * count)
-        gentle = stage is self.imitation and self.settings.init is not None
-        return stage.iterate(rng, _pace(done, count) * (_FINE_TUNING_PACE if gentle else 1.0))
 
     def _validate(self, stage: str, log: SummaryWriter, *, is_last: bool = False) -> None:
         progress, shares = self.progress, self.validation.shares(scorer_of(self.network))

@@ -1,6 +1,7 @@
 """The score by which checkpoints are selected, on instances and coins that training never sees."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -26,14 +27,14 @@ class Case(NamedTuple):
     instance: BaseInstance
     model: Model
     keys: Array  # Of its episodes' coins.
-    control_variates: list[ControlVariate]
+    control_variates: Callable[[], list[ControlVariate]]  # The model's, for an agent that has none.
 
     def play(self, scorer: Scorer) -> tuple[Array, int]:
         """What the network earns in each episode, less its own control variate or the model's, and its decisions."""
         agent = Agent(self.instance, self.model, scorer)
         rng = stream(0, Purpose.VALIDATION)  # The agent draws nothing from it.
         rollouts = simulate(
-            self.instance, agent, self.model, self.keys, rng, agent.control_variates() or self.control_variates
+            self.instance, agent, self.model, self.keys, rng, agent.control_variates() or self.control_variates()
         )
         return rollouts.totals["expected"] - rollouts.controls.sum(1), rollouts.decisions
 
@@ -42,12 +43,12 @@ class _Cases:
     """Makes cases, each with its LP bound. What it works out for an instance serves again if that comes back."""
 
     def __init__(self) -> None:
-        self._known: dict[tuple[BaseInstance, Model], tuple[list[ControlVariate], float]] = {}
+        self._known: dict[tuple[BaseInstance, Model], tuple[Callable[[], list[ControlVariate]], float]] = {}
 
     def new(self, instance: BaseInstance, model: Model, rng: np.random.Generator) -> tuple[Case, float]:
         if (instance, model) not in self._known:
             ceiling = bound(instance, "lp", model=model).value or 1.0
-            self._known[instance, model] = model_control_variates(instance, model), ceiling
+            self._known[instance, model] = cache(partial(model_control_variates, instance, model)), ceiling
         control_variates, ceiling = self._known[instance, model]
         return Case(instance, model, draw_keys(rng, EPISODES), control_variates), ceiling
 

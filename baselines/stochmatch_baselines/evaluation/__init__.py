@@ -4,7 +4,7 @@ from .comparison import display_of
 from .episodes import all_at_once, one_by_one, play
 from .forecasts import TransplantForecast, forecast_transplants
 from .intervals import Interval
-from .returns import model_control_variates
+from .returns import ReturnEstimator, model_control_variates
 from .score_table import by_score
 from .side_by_side import TOTALS, play_side_by_side
 from .simulator import simulate
@@ -15,6 +15,7 @@ __all__ = [
     "BEST_POLICY",
     "TOTALS",
     "Interval",
+    "ReturnEstimator",
     "Summary",
     "TransplantForecast",
     "all_at_once",

@@ -76,15 +76,16 @@ def simulate(
     terms = sum(each.terms for each in control_variates)
     rollouts = Rollouts.empty(len(keys), instance.num_edges, terms)
     compiled, plan = is_compiled(policy, model), plan_of(policy)
+    timed_plan = plan and rollouts.timed(plan)
     most = min(_EDGES_AT_ONCE // (instance.num_edges + 1) or 1, _ORDERS_AT_ONCE if compiled else _EPISODES_AT_ONCE)
     # An episode may be far longer than its graph is large, so the first block shows how many fit in memory.
     block = slice(0, most if compiled else min(most, _FIRST_EPISODES))
     while block.start < len(keys):
         if compiled:
             trace = _play_compiled(instance, policy, model, keys[block], rng, rollouts, rollouts.totals[block])
-        elif plan is not None and has_batch(model):
+        elif timed_plan is not None and has_batch(model):
             trace = play_side_by_side(
-                instance, model, lambda batch, _: rollouts.timed(plan)(batch), keys[block], rollouts.totals[block]
+                instance, model, lambda batch, _: timed_plan(batch), keys[block], rollouts.totals[block]
             )
             rollouts.count_moves(instance, trace)
         else:

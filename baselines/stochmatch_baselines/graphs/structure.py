@@ -1,5 +1,7 @@
 """The structure of a set of edges: which can be probed, and their connected components."""
 
+import math
+
 import numpy as np
 
 from stochmatch_env import BaseInstance
@@ -64,6 +66,13 @@ def components(edges: Array, chosen: Array) -> list[Array]:
     names, labels = np.unique(roots, return_inverse=True)
     start, order = group(labels, len(names))
     return np.split(chosen[order], start[1:-1])
+
+
+def alternating_paths(instance: BaseInstance, current: Array, target: Array) -> list[tuple[Array, float]]:
+    """The connected parts in which two packings differ, each with the weight gained by taking `target`'s edges."""
+    change = -instance.w
+    change[target] *= -1
+    return [(path, math.fsum(change[path])) for path in components(instance.edges, np.setxor1d(current, target))]
 
 
 def relabel(ends: Array) -> tuple[Array, Array]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -10,15 +10,18 @@ from stochmatch_baselines import Policy, make_policy, policy_specs
 from stochmatch_baselines.methods import one_of, quick_up_to, stack
 from stochmatch_env import BaseInstance, Model, Observation, TooLargeError, View
 from stochmatch_env.arrays import Array, frozen
-from stochmatch_env.games import PROBE_COST
+from stochmatch_env.games import PROBE_COST, Coins, new_game
 
 Shortcut: TypeAlias = Callable[[Observation], list[int]]
 """Actions that are optimal or beat the network's, to play in turn while legal; none if it has nothing to say."""
 
+STRIDE = 100  # By default, one pass serves an action for so many legal edges.
+LEAST_SHARED_EDGES = 2 * STRIDE  # On a smaller graph each action is chosen alone, so that exact scores are possible.
 TIE_FEE = 1e-9  # Too little to matter, except between equal values.
 _LEAST_CHANCE = 0.05  # The fee of a less likely edge is less, so that no edge stops paying.
 LIKELY = 0.7  # Above this mean p, a matching rule may do better than a network.
 MAX_MATCHING_EDGES = 10_000  # A heaviest matching of more takes longer than the network would.
+_MAX_PILOT_SIZE = 100_000  # Vertices × edges, which is about what a matching costs.
 
 
 class NetworkInput(NamedTuple):
@@ -36,7 +39,8 @@ class ModelAdapter(NamedTuple):
     """What a model does for its agent.
 
     `with_facts` takes a batch of one instance's observations. It adds what `hinted_input` reads, but would be slow to
-    work out again, or cannot.
+    work out again, or cannot. `attributes` names the vertex attributes that a network for markets sees. It is None for
+    a model that shows its rules through its own view.
     """
 
     hinted_input: Callable[[Observation], NetworkInput] | None = None  # Of a float32 batch, for a network with hints.
@@ -46,6 +50,9 @@ class ModelAdapter(NamedTuple):
     strides: bool = False  # Whether edges that are far apart can be chosen from the same pass.
     edges_seen: Callable[[Observation], int] = _legal_edges  # About how many a pass over a batch has.
     cost: Callable[[BaseInstance, Model], float] = quick_up_to(50_000)
+    attributes: tuple[str, ...] | None = None
+    # Lists of shortcuts for a `pilot` to choose from, with the default first. If there are none, `shortcuts` serves.
+    rivals: Callable[[BaseInstance, Model], list[list[Shortcut]]] = lambda instance, model: []
 
     def informed(self, observation: Observation, instance: BaseInstance, model: Model) -> Observation:
         """`with_facts` for one observation."""
@@ -75,10 +82,32 @@ class Optimally:
             return []
 
 
+class AsShortcut:
+    """A baseline that has a plan for every state."""
+
+    def __init__(self, name: str, instance: BaseInstance, model: Model) -> None:
+        self.policy: Any = make_policy(name, instance, model=model)
+
+    def __call__(self, observation: Observation) -> list[int]:
+        return self.policy.plan(stack([observation]))[0].tolist()
+
+
+def first_observation(instance: BaseInstance, model: Model) -> Observation:
+    """In a model where that is no matter of chance."""
+    game = new_game(instance, model)
+    game.start(Coins(0))
+    return game.observe()
+
+
+def is_worth_a_pilot(instance: BaseInstance, model: Model) -> bool:
+    """A tiny instance is solved, and a pilot on a large one would delay the first decision."""
+    return 0 < instance.num_vertices * instance.num_edges <= _MAX_PILOT_SIZE and solving_cost(instance, model) > 1
+
+
 def if_tiny(instance: BaseInstance, model: Model) -> list[Shortcut]:
     if solving_cost(instance, model) > 1:
         return []
-    return [Optimally(with_fee(instance, TIE_FEE) if PROBE_COST in model.spec.settings else instance, model)]
+    return [Optimally(with_fee(instance, model, TIE_FEE), model)]
 
 
 def net_of_fee(p: Array, w: Array, fee: float) -> Array:
@@ -86,5 +115,8 @@ def net_of_fee(p: Array, w: Array, fee: float) -> Array:
     return w * (1 - fee / p.clip(_LEAST_CHANCE))
 
 
-def with_fee(instance: BaseInstance, fee: float) -> BaseInstance:
+def with_fee(instance: BaseInstance, model: Model, fee: float) -> BaseInstance:
+    """The instance under `net_of_fee`, in a model where a cost is the same as a lower weight."""
+    if PROBE_COST not in model.spec.settings:
+        return instance
     return instance._with(w=frozen(net_of_fee(instance.p, instance.w, fee), float))

@@ -4,6 +4,7 @@ import numpy as np
 
 from stochmatch_baselines import ExactSolver
 from stochmatch_baselines.graphs import components, gains, relabel, solve_star
+from stochmatch_baselines.methods import CAPACITIES
 from stochmatch_env import BaseInstance, Instance, Model, Observation, TooLargeError
 from stochmatch_env.arrays import Array
 from stochmatch_env.packing import max_weight_b_matching
@@ -35,7 +36,8 @@ class _Solved:
         for edges in sorted(parts, key=len):
             vertices, ends = relabel(instance.edges[edges])
             patience, capacity = instance.patience[vertices], instance.capacity[vertices]
-            alone = with_fee(Instance(ends, instance.p[edges], instance.w[edges], patience, capacity=capacity), TIE_FEE)
+            part = Instance(ends, instance.p[edges], instance.w[edges], patience, capacity=capacity)
+            alone = with_fee(part, Model(), TIE_FEE)
             budget -= max(solving_cost(alone, Model()), _LEAST_COST)
             if budget < 0:
                 break
@@ -93,7 +95,8 @@ class EndGames:
 
     def __init__(self, instance: BaseInstance, most: int) -> None:
         self.instance, self.most = instance, most
-        self.solver, self.useful = ExactSolver(with_fee(instance, TIE_FEE), max_states=_MAX_STATES), gains(instance) > 0
+        self.solver = ExactSolver(with_fee(instance, Model(), TIE_FEE), max_states=_MAX_STATES)
+        self.useful = gains(instance) > 0
 
     def __call__(self, observation: Observation) -> list[int]:
         live = np.flatnonzero(observation["action_mask"][: len(self.useful)] * self.useful)
@@ -114,4 +117,4 @@ def _shortlisted(batch: Observation) -> Observation:
     return batch | {"action_mask": mask}
 
 
-ADAPTER = ModelAdapter(shortlisted=_shortlisted, shortcuts=_shortcuts, strides=True)
+ADAPTER = ModelAdapter(shortlisted=_shortlisted, shortcuts=_shortcuts, strides=True, attributes=CAPACITIES)

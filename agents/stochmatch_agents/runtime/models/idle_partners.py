@@ -11,14 +11,13 @@ from stochmatch_env import BaseInstance, Observation
 from stochmatch_env.arrays import Array
 from stochmatch_env.compilation import jit
 
-from .adapter import MAX_MATCHING_EDGES, Shortcut
+from .adapter import LEAST_SHARED_EDGES, MAX_MATCHING_EDGES, Shortcut
 from .prices import Slots, earning_edges, first_state, priced
 
 _IDLE = 0.6  # A vertex is idle if it is expected to carry less than this load.
 _AMPLE = 5.0  # A vertex is well supplied if its neighbours' spare loads would give it so many matches for each seat.
 # Unless this share of the busy vertices has such a probe at the start, the rule is not worth its time.
 _LEAST_SHARE = 0.25
-_LEAST_SHARED_EDGES = 200  # On a smaller graph each probe has prices of its own, so that exact scores are possible.
 
 
 def where_partners_are_idle(instance: BaseInstance) -> list[Shortcut]:
@@ -30,7 +29,7 @@ def where_partners_are_idle(instance: BaseInstance) -> list[Shortcut]:
 
 def _plan(observation: Observation) -> list[int]:
     probes = _probes(observation)[0].tolist()
-    return probes if len(observation["p"]) >= _LEAST_SHARED_EDGES else probes[:1]
+    return probes if len(observation["p"]) >= LEAST_SHARED_EDGES else probes[:1]
 
 
 def _probes(observation: Observation) -> tuple[Array, int]:

@@ -83,4 +83,6 @@ def _all_edges(batch: Observation) -> int:
     return int(np.count_nonzero(batch["w"]))
 
 
-ADAPTER = ModelAdapter(_hinted_input, with_facts=_with_facts, shortcuts=if_tiny, edges_seen=_all_edges, cost=_cost)
+ADAPTER = ModelAdapter(
+    _hinted_input, with_facts=_with_facts, shortcuts=if_tiny, edges_seen=_all_edges, cost=_cost, attributes=()
+)

@@ -10,7 +10,7 @@ finds another such matching without the edges that it has chosen.
 
 import numpy as np
 
-from stochmatch_baselines.graphs import components
+from stochmatch_baselines.graphs import alternating_paths
 from stochmatch_baselines.methods import QueryPolicy, whole_round
 from stochmatch_env import BaseInstance, Instance, Model, Observation
 from stochmatch_env.arrays import Array
@@ -20,7 +20,7 @@ from stochmatch_env.transitions import within_patience
 
 from .adapter import LIKELY, MAX_MATCHING_EDGES, Shortcut
 from .prices import SCARCE, earning_edges, first_state, priced
-from .shortlist import DENSE_DEGREE
+from .shortlist import is_dense
 
 # An untested edge counts for w times its chance to a power. The second power finds a use for tests that are left.
 _POWER, _LEFTOVER_POWER = 0.7, 0.001
@@ -36,9 +36,8 @@ def where_it_beats_the_network(instance: BaseInstance, model: Model) -> list[Sho
         return []
     if not 0 < instance.num_edges <= MAX_MATCHING_EDGES:
         return []
-    degree = instance.degree[instance.edges]
-    tests = np.minimum(instance.patience[instance.edges], degree).mean()
-    if degree.mean() <= DENSE_DEGREE and 1 < tests <= _FEW_TESTS and instance.p.mean() <= LIKELY:
+    tests = instance.capped_patience[instance.edges].mean()
+    if not is_dense(instance.edges, instance.num_vertices) and 1 < tests <= _FEW_TESTS and instance.p.mean() <= LIKELY:
         start, room = first_state(instance), model.rounds * (model.round_size or instance.num_edges)
         if priced(start, earning_edges(start), float(model.rounds), float(room))[1].scarcity < SCARCE:
             return []
@@ -82,10 +81,9 @@ class OptimisticTests(QueryPolicy):
 
         A path of k tests is discounted by its chance to the power 1/√k, since a part of it may still be of use.
         """
-        change, merit = -self.instance.w, np.zeros(len(chance))
-        change[hoped] *= -1
-        for path in components(self.instance.edges, np.setxor1d(current, hoped)):
+        merit = np.zeros(len(chance))
+        for path, gain in alternating_paths(self.instance, current, hoped):
             if len(new := path[~confirmed[path]]):
-                merit[new] = change[path].sum() / len(new) * chance[new].prod() ** (len(new) ** -0.5)
+                merit[new] = gain / len(new) * chance[new].prod() ** (len(new) ** -0.5)
         untested = hoped[~confirmed[hoped]]
         return untested[np.lexsort((-chance[untested], -merit[untested]))]

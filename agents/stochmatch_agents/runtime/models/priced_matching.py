@@ -14,7 +14,7 @@ from stochmatch_env.packing import max_weight_b_matching
 
 from .adapter import LIKELY, MAX_MATCHING_EDGES
 from .prices import SCARCE, priced
-from .shortlist import DENSE_DEGREE
+from .shortlist import is_dense
 
 _FEW_ROUNDS = 2
 _LENIENCE = 2.0  # Added to a margin, so that an edge which nearly breaks even counts almost in full.
@@ -26,9 +26,9 @@ def priced_matching(instance: BaseInstance, observation: Observation) -> list[in
     rounds, size = float(observation["rounds_left"][0]), int(observation["round_size"][0])
     if not 0 < len(live) <= MAX_MATCHING_EDGES:
         return []
-    ends = instance.edges[live]
-    is_dense = np.bincount(ends.ravel())[ends].mean() > DENSE_DEGREE
-    is_nearly_one_shot = is_dense and (rounds <= _FEW_ROUNDS or instance.p[live].mean() > LIKELY)
+    is_nearly_one_shot = is_dense(instance.edges[live], instance.num_vertices) and (
+        rounds <= _FEW_ROUNDS or instance.p[live].mean() > LIKELY
+    )
     if size >= len(live) and not is_nearly_one_shot:
         return []
     slots, prices = priced(observation, live, rounds, rounds * size)

@@ -16,7 +16,8 @@ import numpy as np
 from stochmatch_baselines.methods import capacity_left
 from stochmatch_env import BaseInstance, Observation
 from stochmatch_env.arrays import Array
-from stochmatch_env.compilation import jit, jit_with
+from stochmatch_env.compilation import jit, jit_inline, jit_with
+from stochmatch_env.transitions import within_patience
 
 from ...elementary import exp, f32, log, vectorised
 
@@ -49,7 +50,7 @@ class Prices(NamedTuple):
 def first_state(instance: BaseInstance) -> Observation:
     """As much of an episode's first observation as this module reads."""
     state = {name: getattr(instance, name) for name in ("edges", "p", "w", "patience", "capacity")}
-    return state | {"action_mask": np.append((instance.patience[instance.edges] > 0).all(1), True)}
+    return state | {"action_mask": np.append(within_patience(instance.edges, instance.patience), True)}
 
 
 def earning_edges(observation: Observation) -> Array:
@@ -122,10 +123,16 @@ def _stepped(price: np.float32, amount: np.float32, limit: np.float32, slope: np
     return max(price + log(amount / limit) * amount / slope, f32(0))
 
 
+@jit_inline
+def _margin(slots: Slots, slot: int, own_price: np.float32, price: Array, toll: np.float32) -> np.float32:
+    cost = slots.load[slot] * own_price + slots.neighbour_load[slot] * price[slots.neighbour[slot]] + toll
+    return f32(1) - cost * slots.inverse_gain[slot]
+
+
 @jit
 def _solve(slots: Slots, room: float) -> Prices:
     """`room` limits the number of probes in all, and has a price of its own: the `toll`."""
-    start, _, neighbour, load, neighbour_load, inverse_gain = slots
+    start, load, inverse_gain = slots.start, slots.load, slots.inverse_gain
     price, used, margin = np.zeros(len(start) - 1, f32), np.zeros(len(start) - 1, f32), np.empty(len(load), f32)
     toll = f32(0)
     for temperature in _TEMPERATURES:
@@ -135,8 +142,7 @@ def _solve(slots: Slots, room: float) -> Prices:
             if first == last:
                 continue
             for slot in range(np.uint64(first), np.uint64(last)):
-                cost = load[slot] * price[v] + neighbour_load[slot] * price[neighbour[slot]] + toll
-                margin[slot] = (f32(1) - cost * inverse_gain[slot]) * steepness
+                margin[slot] = _margin(slots, slot, price[v], price, toll) * steepness
             carried, slope, own, own_slope = _sums(margin[first:last], load[first:last], inverse_gain[first:last])
             price[v] = _stepped(price[v], carried, f32(1), slope * steepness)
             used[v] = 1 if price[v] > 0 else carried
@@ -144,7 +150,6 @@ def _solve(slots: Slots, room: float) -> Prices:
         toll = _stepped(toll, probes, f32(2 * room), probes_slope * steepness)  # Each probe was counted at both ends.
     for v in range(len(price)):
         for slot in range(start[v], start[v + 1]):
-            cost = load[slot] * price[v] + neighbour_load[slot] * price[neighbour[slot]] + toll
-            margin[slot] = (f32(1) - cost * inverse_gain[slot]) / _TEMPERATURES[-1]
+            margin[slot] = _margin(slots, slot, price[v], price, toll) / _TEMPERATURES[-1]
     tolls = toll * room
     return Prices(margin, used, tolls / (tolls + price.sum()) if tolls > 0 else 0.0)

@@ -5,15 +5,17 @@ from functools import partial
 import numpy as np
 
 from stochmatch_baselines.methods import quick_up_to
-from stochmatch_env import BaseInstance, Model, Observation, View
+from stochmatch_env import BaseInstance, Instance, Model, Observation, SetInstance, View
 from stochmatch_env.arrays import Array, all_by_row
 from stochmatch_env.compilation import jit
 from stochmatch_env.games import model_spec
 from stochmatch_env.models.query import uses_untested
 
-from .adapter import ModelAdapter, NetworkInput, Shortcut, if_tiny
+from .adapter import AsShortcut, ModelAdapter, NetworkInput, Shortcut, if_tiny, is_worth_a_pilot
 from .optimistic_tests import where_it_beats_the_network
 from .round_hints import round_hints
+
+_MAX_PILOT_SETS, _MAX_PILOT_TESTS = 200, 40
 
 
 def _with_facts(batch: Observation, instance: BaseInstance, model: Model) -> Observation:
@@ -74,6 +76,20 @@ def _shortcuts(instance: BaseInstance, model: Model) -> list[Shortcut]:
     return [partial(_free_tests, instance), *if_tiny(instance, model), *where_it_beats_the_network(instance, model)]
 
 
+def _rivals(instance: BaseInstance, model: Model) -> list[list[Shortcut]]:
+    """Where no rule stands in for the network, the papers' policies may. Packing sets is slow, unless they are few."""
+    if isinstance(instance, Instance):
+        is_doubtful = uses_untested(instance, model)
+    else:
+        tests = model.rounds * (model.round_size or instance.num_edges)
+        is_doubtful = tests <= _MAX_PILOT_TESTS and instance.num_edges <= _MAX_PILOT_SETS
+    if not (is_doubtful and is_worth_a_pilot(instance, model)):
+        return []
+    names = ["nonadaptive"] if isinstance(instance, SetInstance) else ["nonadaptive", "adaptive"]
+    baselines: list[list[Shortcut]] = [[AsShortcut(name, instance, model)] for name in names]
+    return [_shortcuts(instance, model), *baselines]
+
+
 def _unrefuted_edges(batch: Observation) -> int:
     return int(np.count_nonzero((batch["revealed"][..., 0] >= 0) & (batch["w"] > 0)))
 
@@ -85,4 +101,6 @@ ADAPTER = ModelAdapter(
     strides=True,
     edges_seen=_unrefuted_edges,
     cost=quick_up_to(3000),
+    attributes=(),
+    rivals=_rivals,
 )

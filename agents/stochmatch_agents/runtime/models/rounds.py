@@ -4,11 +4,22 @@ from functools import partial
 
 import numpy as np
 
-from stochmatch_baselines.methods import capacity_left, quick_up_to
+from stochmatch_baselines.methods import CAPACITIES, capacity_left, quick_up_to
 from stochmatch_env import BaseInstance, Model, Observation, View
 from stochmatch_env.packing import max_weight_b_matching
 
-from .adapter import MAX_MATCHING_EDGES, TIE_FEE, ModelAdapter, NetworkInput, Shortcut, if_tiny, with_fee
+from .adapter import (
+    MAX_MATCHING_EDGES,
+    TIE_FEE,
+    AsShortcut,
+    ModelAdapter,
+    NetworkInput,
+    Shortcut,
+    first_observation,
+    if_tiny,
+    is_worth_a_pilot,
+    with_fee,
+)
 from .priced_matching import priced_matching
 from .round_hints import round_hints
 from .shortlist import Candidates, shortlist
@@ -30,12 +41,16 @@ def _shortlisted(batch: Observation) -> Observation:
     return batch | {"action_mask": mask, "live": batch["live"] * kept}
 
 
+def _may_outlast_a_probe(observation: Observation) -> bool:
+    """Whether some end of a live edge may."""
+    may_stay = np.maximum(observation["patience"], observation.get("capacity", 1)) > 1
+    return bool(may_stay.take(observation["edges"].compress(observation["live"], 0)).any())
+
+
 def _last_round(instance: BaseInstance, observation: Observation) -> list[int]:
     """A heaviest matching. Where any one probe uses up both of its ends, the rounds that are left count as one."""
     legal, rounds = observation["action_mask"][: instance.num_edges], int(observation["rounds_left"][0])
-    ends = instance.edges[observation["live"][: instance.num_edges] != 0]
-    is_used_up = (observation["patience"][ends] == 1) & (capacity_left(observation)[ends] == 1)
-    if (rounds > 1 and not is_used_up.all()) or np.count_nonzero(legal) > MAX_MATCHING_EDGES:
+    if (rounds > 1 and _may_outlast_a_probe(observation)) or np.count_nonzero(legal) > MAX_MATCHING_EDGES:
         return []
     room = rounds * int(observation["round_size"][0]) - np.count_nonzero(observation["selected"])
     chosen = instance.edges[observation["selected"][: instance.num_edges] != 0]
@@ -45,8 +60,17 @@ def _last_round(instance: BaseInstance, observation: Observation) -> list[int]:
 
 
 def _shortcuts(instance: BaseInstance, model: Model) -> list[Shortcut]:
-    matching = partial(_last_round, with_fee(instance, TIE_FEE))
+    matching = partial(_last_round, with_fee(instance, model, TIE_FEE))
     return [*if_tiny(instance, model), matching, partial(priced_matching, instance)]
+
+
+def _rivals(instance: BaseInstance, model: Model) -> list[list[Shortcut]]:
+    """The default is `round-greedy`, which is often nearly optimal."""
+    if not is_worth_a_pilot(instance, model):
+        return []
+    last_round, priced = _shortcuts(instance, model)
+    by_rule = [[last_round, priced]] if priced(first_observation(instance, model)) else []
+    return [[last_round, AsShortcut("round-greedy", instance, model)], [last_round], *by_rule]
 
 
 def _live_edges(batch: Observation) -> int:
@@ -54,5 +78,12 @@ def _live_edges(batch: Observation) -> int:
 
 
 ADAPTER = ModelAdapter(
-    _hinted_input, _shortlisted, shortcuts=_shortcuts, strides=True, edges_seen=_live_edges, cost=quick_up_to(10_000)
+    _hinted_input,
+    _shortlisted,
+    shortcuts=_shortcuts,
+    strides=True,
+    edges_seen=_live_edges,
+    cost=quick_up_to(10_000),
+    attributes=CAPACITIES,
+    rivals=_rivals,
 )

@@ -16,7 +16,7 @@ from stochmatch_env.compilation import jit
 
 from .prices import NO_LIMIT, Prices, Slots, priced
 
-DENSE_DEGREE = 12.0  # A state is dense if an edge's end has, on average, more edges than this.
+_DENSE_DEGREE = 12.0  # A state is dense if an edge's end has, on average, more edges than this.
 _COVER = 3.0  # A vertex lists so many times the load that it is expected to carry.
 _LEAST_LEGAL = 2  # And so many edges that are legal now, if that load is at least `_BUSY`.
 _BUSY = 0.3
@@ -47,6 +47,11 @@ def shortlist(batch: Observation, candidates: Candidates) -> Array:
     return kept
 
 
+def is_dense(ends: Array, vertices: int) -> bool:
+    """Of the graph with these edges."""
+    return bool(_are_dense(ends[None].astype(np.int32), np.ones((1, len(ends)), bool), vertices)[0])
+
+
 @jit
 def _are_dense(edges: Array, present: Array, vertices: int) -> Array:
     dense, degree = np.zeros(len(edges), np.bool_), np.empty(vertices, np.int64)
@@ -58,7 +63,7 @@ def _are_dense(edges: Array, present: Array, vertices: int) -> Array:
                 degree[edges[row, e, 1]] += 1
         excess = 0.0
         for own in degree:
-            excess += own * (own - DENSE_DEGREE)
+            excess += own * (own - _DENSE_DEGREE)
         dense[row] = excess > 0
     return dense
 

@@ -1,7 +1,5 @@
 """Testing what would improve the confirmed packing (Blum et al., Algorithms 1, 3 and 4)."""
 
-import math
-
 import numpy as np
 
 from stochmatch_env import BaseInstance, Exchanges, Observation
@@ -11,7 +9,7 @@ from stochmatch_env.instances import parts_of
 from stochmatch_env.packing import max_weight_packing
 from stochmatch_env.transitions import within_patience
 
-from ...graphs.structure import components
+from ...graphs.structure import alternating_paths
 from ...methods.policy import Policy
 from ...methods.round_policy import QueryPolicy
 from .local_search import Structure, disjoint_structures
@@ -29,9 +27,8 @@ class AugmentingPaths(QueryPolicy):
         confirmed, possible = self.status(observation)
         current = max_weight_packing(edges, w * confirmed)
         hoped = max_weight_packing(edges, favour_likely(w, np.where(confirmed, 1, self.instance.p)) * possible)
-        change = np.where(np.isin(np.arange(len(w)), hoped), w, -w)
-        paths = sorted(components(edges, np.setxor1d(current, hoped)), key=min)
-        return np.array([e for path in paths if math.fsum(change[path]) > 0 for e in path], np.intp)
+        paths = [path for path, gain in alternating_paths(self.instance, current, hoped) if gain > 0]
+        return np.array([e for path in sorted(paths, key=min) for e in path], np.intp)
 
 
 class ExpectedPackings(QueryPolicy):
