@@ -77,7 +77,10 @@ def _shortcuts(instance: BaseInstance, model: Model) -> list[Shortcut]:
 
 
 def _rivals(instance: BaseInstance, model: Model) -> list[list[Shortcut]]:
-    """Where no rule stands in for the network, the papers' policies may. Packing sets is slow, unless they are few."""
+    """Where no rule helps the network, it must beat the papers' policies. Packing sets is slow unless they are few.
+
+    On a kidney pool the network is the default, since it mostly leads and a pilot there is too noisy to show it.
+    """
     if isinstance(instance, Instance):
         is_doubtful = uses_untested(instance, model)
     else:
@@ -85,9 +88,10 @@ def _rivals(instance: BaseInstance, model: Model) -> list[list[Shortcut]]:
         is_doubtful = tests <= _MAX_PILOT_TESTS and instance.num_edges <= _MAX_PILOT_SETS
     if not (is_doubtful and is_worth_a_pilot(instance, model)):
         return []
-    names = ["nonadaptive"] if isinstance(instance, SetInstance) else ["nonadaptive", "adaptive"]
+    names = ["nonadaptive"] if isinstance(instance, SetInstance) else ["adaptive", "nonadaptive"]
     baselines: list[list[Shortcut]] = [[AsShortcut(name, instance, model)] for name in names]
-    return [_shortcuts(instance, model), *baselines]
+    ours = _shortcuts(instance, model)
+    return [*baselines, ours] if isinstance(instance, Instance | SetInstance) else [ours, *baselines]
 
 
 def _unrefuted_edges(batch: Observation) -> int:
