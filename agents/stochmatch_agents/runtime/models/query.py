@@ -91,7 +91,7 @@ def _rivals(instance: BaseInstance, model: Model) -> list[list[Shortcut]]:
     names = ["nonadaptive"] if isinstance(instance, SetInstance) else ["adaptive", "nonadaptive"]
     baselines: list[list[Shortcut]] = [[AsShortcut(name, instance, model)] for name in names]
     ours = _shortcuts(instance, model)
-    return [*baselines, ours] if isinstance(instance, Instance | SetInstance) else [ours, *baselines]
+    return [ours, *baselines] if instance.kidney else [*baselines, ours]
 
 
 def _unrefuted_edges(batch: Observation) -> int:
