@@ -78,7 +78,7 @@ class OldTuple(tuple[Any, ...]):
 
 class OldMarket:
     def __new__(cls, rate: Any, is_buyer: Any, buyer: Any, item: Any, horizon: int) -> Any:
-        return Market(Arrivals(rate), is_buyer, buyer, item)
+        return Market(Arrivals.without_windows(rate), is_buyer, buyer, item)
 
 
 def _pool(pool: Any, state: State) -> State:

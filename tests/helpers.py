@@ -65,6 +65,62 @@ def brute_value(instance, cost=0.0, rounds=None, size=1):
     return value(frozenset(range(len(edges))), *limits, len(edges) if rounds is None else rounds)
 
 
+@st.composite
+def timed_markets(draw, items=3, types=3, longest=5):
+    """Markets with windows: steps at which nobody or somebody surely comes, items that are never open, and stock."""
+    pairs = list(product(range(items), range(items, items + types)))
+    edges = draw(st.lists(st.sampled_from(pairs), unique=True, min_size=1, max_size=7))
+    steps = st.lists(st.integers(1, longest), min_size=2, max_size=2).map(sorted)
+    first, last = np.array([draw(steps) for _ in range(items + types)]).T
+    chances = np.array([draw(st.sampled_from([1.0, 0.5, 0.9, 0.01, 0.0])) for _ in range(types)])
+    chances /= max(1, *(chances @ ((first <= t) & (t <= last))[items:] for t in range(1, longest + 1)))
+    return Instance(
+        edges,
+        [draw(st.sampled_from([0.5, 1.0, 0.2, 0.9, 0.001, 0.0])) for _ in edges],
+        [draw(st.sampled_from([1.0, 0.0, 300.0]) | st.floats(0.1, 5)) for _ in edges],
+        [None] * items + [draw(st.sampled_from([2, 1, None, 0])) for _ in range(types)],
+        vertices=items + types,
+        rates=[None] * items + list(chances * (last - first + 1)[items:]),
+        capacity=[draw(st.sampled_from([1, 2, 1, 0, 9])) for _ in range(items)] + [1] * types,
+        first_step=first,
+        last_step=[draw(st.sampled_from([None, step, step])) for step in last[:items]] + list(last[items:]),
+    )
+
+
+def steps_of(market):
+    """For each step, the types' chances and which vertices are open."""
+    rates, (first, last) = np.nan_to_num(market.rates), map(market.vertex_attribute, ("first_step", "last_step"))
+    stated = [step for step, rate in zip(last, market.rates, strict=True) if rate >= 0 and step < np.inf]
+    horizon = round(max(stated, default=rates.sum()))
+    length = np.maximum(np.minimum(last, horizon) - first + 1, 1)
+    windows = [(first <= t) & (t <= last) for t in range(1, horizon + 1)]
+    return [(rates / length * is_open, is_open) for is_open in windows]
+
+
+def brute_online(market, cost=0.0):
+    edges, steps = market.edges.tolist(), steps_of(market)
+
+    @cache
+    def before_arrival(stock, t):
+        if t == len(steps):
+            return 0.0
+        chances = steps[t][0]
+        by_nobody = (1 - chances.sum()) * before_arrival(stock, t + 1)
+        return by_nobody + sum(chances[b] * offer(stock, t, b, frozenset()) for b in np.flatnonzero(chances))
+
+    def offer(stock, t, buyer, refused):
+        best = before_arrival(stock, t + 1)
+        for e, (item, b) in enumerate(edges):
+            may_offer = e not in refused and stock[item] and steps[t][1][item]
+            if b == buyer and may_offer and len(refused) < market.patience[b]:
+                sold = before_arrival(tuple(c - (v == item) for v, c in enumerate(stock)), t + 1)
+                value = market.p[e] * (market.w[e] + sold) + (1 - market.p[e]) * offer(stock, t, b, refused | {e})
+                best = max(best, value - cost)
+        return best
+
+    return before_arrival(tuple(market.capacity.tolist()), 0)
+
+
 def brute_action_values(instance):
     """Returns q(live, patience): each live edge's value as the next probe."""
     edges, p, w = instance.edges.tolist(), instance.p.tolist(), instance.w.tolist()

@@ -18,6 +18,10 @@ class Diagram:
     numbers: Callable[[int], str]  # What a stroke is labelled with.
     directed: bool = False
     is_left: BoolArray | None = None  # Of each vertex, if they stand in two columns.
+    windows: tuple[str, ...] = ()  # The steps at which each vertex is there, as text.
+
+    def window(self, v: int) -> str:
+        return self.windows[v] if self.windows else ""
 
     @cached_property
     def positions(self) -> Array:

@@ -39,11 +39,11 @@ def graph_svg(diagram: Diagram, lines: Sequence[int], positions: Mapping[int, Ar
         path = "".join("M{:.1f} {:.1f}L{:.1f} {:.1f}".format(*start, *end) for start, end in segments)
         shapes.append(f'<path d="{path}" stroke="#6b7785"><title>{as_markup(diagram.title(line))}</title></path>')
     for v, (x, y) in points.items():
-        name = diagram.ids[v]
+        name, window = diagram.ids[v], f" [{diagram.window(v)}]" if diagram.window(v) else ""
         disc = f'cx="{x}" cy="{y}" r="{radius}" fill="#fff" stroke="#333"'
-        shapes.append(f"<circle {disc}><title>{as_markup(name)}</title></circle>")
+        shapes.append(f"<circle {disc}><title>{as_markup(name + window)}</title></circle>")
         if named:
-            labels.append(_text(points[v] - (0, radius + 6), name[:_LONGEST_ID]))
+            labels.append(_text(points[v] - (0, radius + 6), name[:_LONGEST_ID] + window))
     frame = f'width="{_WIDTH}" height="{_HEIGHT}" viewBox="0 0 {_WIDTH} {_HEIGHT}"'
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" class="graph" role="img" aria-label="The graph" {frame} '

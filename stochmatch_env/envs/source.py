@@ -10,9 +10,11 @@ from ..games import Model, Padding, as_model
 from ..generators.catalogue import Generator, make_generator
 from ..generators.families import RandomGraphs
 from ..instances.base import BaseInstance, as_instance
-from ..instances.vertex_attributes import CAPACITY
+from ..instances.vertex_attributes import CAPACITY, WINDOWS
 from ..pickling import PickledAsData, State
 from ..randomness import below
+
+_OBSERVED = {"capacities": {CAPACITY.name}, "windows": set(WINDOWS)}  # The attributes that add to an observation.
 
 
 class InstanceSource(PickledAsData):
@@ -94,7 +96,8 @@ class InstanceSource(PickledAsData):
         if any(size > room for size, room in zip(Padding.of(instance), self.padding, strict=True)):
             vertices, edges, _ = self.padding
             raise InputError(f"{instance!r} does not fit: raise max_vertices ({vertices}) or max_edges ({edges})")
-        if instance.has_capacities and CAPACITY.name not in self.padding.attributes:
-            cause = "the generator's first instance had none, so the observations have no room for them"
-            raise InputError(f"{instance!r} has capacities, but {cause}: give every instance some")
+        for rule, names in _OBSERVED.items():
+            if names & instance.vertex_attributes.keys() and not names & self.padding.attributes:
+                cause = "the generator's first instance had none, so the observations have no room for them"
+                raise InputError(f"{instance!r} has {rule}, but {cause}: give every instance some")
         return instance

@@ -4,11 +4,13 @@ from typing import Any
 
 import numpy as np
 
+from ..arrays import Array
 from ..instances.checks import UNLIMITED
 from ..instances.graph import Instance
 from ..instances.pool import KidneyPool
 from ..instances.sets import AnyInstance
-from ..instances.vertex_attributes import declaration
+from ..instances.vertex_attributes import LAST_STEP, declaration
+from ..models.online.arrivals import stated_horizon
 from .building.builder import InstanceBuilder
 from .building.options import SETS, TWO_SIDED
 from .preparation import prepare
@@ -37,8 +39,16 @@ def summarize(item: AnyInstance | KidneyPool, **options: Any) -> dict[str, Any]:
     if isinstance(instance, Instance):
         row["bipartite"] = instance.is_bipartite
         if instance.rates is not None:
-            row |= {"buyer_types": int(np.isfinite(instance.rates).sum()), "horizon": float(np.nansum(instance.rates))}
+            row |= {
+                "buyer_types": int(np.isfinite(instance.rates).sum()),
+                "horizon": _horizon(instance, instance.rates),
+            }
     return row
+
+
+def _horizon(instance: Instance, rates: Array) -> float:
+    """As stated, even if the online model would refuse it."""
+    return stated_horizon(rates, instance.vertex_attribute(LAST_STEP.name)) or float(np.nansum(rates))
 
 
 def _count(number: int, one: str, several: str = "") -> str:

@@ -19,7 +19,7 @@ class WithCapacities:
         self.graphs, self.range = graphs, whole_range(CAPACITY.name, capacity, int(CAPACITY.most))
         self.padding: Padding | None = getattr(graphs, "padding", None)
         if self.padding and self.range != (1, 1):
-            self.padding = self.padding.with_attributes([CAPACITY.name])
+            self.padding = self.padding.with_attributes([*self.padding.attributes, CAPACITY.name])
 
     def __call__(self, rng: np.random.Generator) -> Instance:
         graph = self.graphs(rng)

@@ -14,6 +14,7 @@ from ..instances.graph import Instance
 from ..instances.sets import AnyInstance, SetInstance
 from ..randomness import as_generator
 from . import examples
+from .arrivals import BarabasiAlbert, ErdosRenyi, Geometric
 from .capacities import WithCapacities
 from .families import FAMILIES, RandomGraphs
 from .hubs import HubGraphs
@@ -27,7 +28,7 @@ Generator: TypeAlias = Callable[[np.random.Generator], BaseInstance]
 Seed: TypeAlias = int | np.random.Generator | None
 GraphName: TypeAlias = Literal[
     "random", "weighted", "unweighted", "bipartite", "unlikely", "heavy", "sure", "patient", "correlated", "market",
-    "hubs", "staffing", "k4", "star", "path", "greedy-trap", "nonadaptive-trap", "naive-trap",
+    "hubs", "staffing", "er", "ba", "geom", "k4", "star", "path", "greedy-trap", "nonadaptive-trap", "naive-trap",
 ]  # fmt: skip
 
 GENERATORS: dict[str, Callable[..., Any]] = {
@@ -37,6 +38,9 @@ GENERATORS: dict[str, Callable[..., Any]] = {
     "saidman": SaidmanPools,
     "programme": Programmes,
     "market": RandomMarkets,
+    "er": ErdosRenyi,
+    "ba": BarabasiAlbert,
+    "geom": Geometric,
     "sets": RandomSets,
     "staffing": StaffingMarkets,
     "k4": examples.k4,

@@ -9,7 +9,8 @@ import numpy as np
 from ..errors import unknown
 from ..games import Padding
 from ..instances.base import BaseInstance
-from ..instances.vertex_attributes import CAPACITY
+from ..instances.vertex_attributes import CAPACITY, WINDOWS
+from .arrivals import BarabasiAlbert, ErdosRenyi, Geometric
 from .families import RandomGraphs
 from .hubs import HubGraphs
 from .kidney import Programmes, SaidmanPools
@@ -36,6 +37,15 @@ def _graphs(vertices: int, edges: int) -> Families:
     }
 
 
+def timed_families(buyers: int, items: int) -> Families:
+    """The nine of MAGNOLIA's benchmark."""
+    return {
+        **{f"er-{density}": partial(ErdosRenyi, buyers, items, density) for density in (0.25, 0.5, 0.75)},
+        **{f"ba-{degree}": partial(BarabasiAlbert, buyers, items, degree) for degree in (4, 6, 8)},
+        **{f"geom-{density}": partial(Geometric, buyers, items, density) for density in (0.15, 0.25, 0.5)},
+    }
+
+
 _TINY_AND_PATIENT = {family: _graphs(9, 15)[family] for family in ("patient", "long")}  # Within the solver's reach.
 _DENSE = partial(RandomGraphs, "bipartite", 24, 144, _LONG, p=(0.01, 0.15), w=1)
 _IN_ROUNDS: Families = {
@@ -44,6 +54,16 @@ _IN_ROUNDS: Families = {
 }
 _POOL = partial(SaidmanPools, 128)
 _MARKET = partial(RandomMarkets, 50, 150)
+_ONLINE = Mixture(
+    Padding(50, 150),
+    {
+        "weighted": _MARKET,
+        "unweighted": partial(_MARKET, w=1),
+        "unlikely": partial(_MARKET, p=(0.02, 0.3)),
+        "long": partial(_MARKET, patience=_LONG),
+        "crowded": partial(_MARKET, rate=4),
+    },
+)
 _PROGRAMME = partial(Programmes, max_cycle=3)
 
 MIXTURES = {
@@ -60,16 +80,7 @@ MIXTURES = {
         },
     ),
     "rounds-v1": Mixture(Padding(50, 150), _IN_ROUNDS),
-    "online-v1": Mixture(
-        Padding(50, 150),
-        {
-            "weighted": _MARKET,
-            "unweighted": partial(_MARKET, w=1),
-            "unlikely": partial(_MARKET, p=(0.02, 0.3)),
-            "long": partial(_MARKET, patience=_LONG),
-            "crowded": partial(_MARKET, rate=4),
-        },
-    ),
+    "online-v1": _ONLINE,
     "query-v1": Mixture(Padding(50, 150), _IN_ROUNDS),
     "screening-v1": Mixture(
         Padding(34, 450),
@@ -94,6 +105,8 @@ MIXTURES = {
             "costly": partial(StaffingMarkets, 70, 60, 1400, "worker", p=(0.1, 0.7), w=(4, 24)),
         },
     ),
+    "online-v2": _ONLINE,
+    "arrivals-v1": Mixture(Padding(48, 512).with_attributes(WINDOWS), timed_families(32, 16)),
 }
 
 

@@ -4,6 +4,15 @@ from .base import MAX_WEIGHT, as_instance
 from .graph import as_graph
 from .screening import as_screening_pool
 from .sets import parts_of
-from .vertex_attributes import CAPACITY
+from .vertex_attributes import CAPACITY, WINDOWS, has_windows
 
-__all__ = ["CAPACITY", "MAX_WEIGHT", "as_graph", "as_instance", "as_screening_pool", "parts_of"]
+__all__ = [
+    "CAPACITY",
+    "MAX_WEIGHT",
+    "WINDOWS",
+    "as_graph",
+    "as_instance",
+    "as_screening_pool",
+    "has_windows",
+    "parts_of",
+]

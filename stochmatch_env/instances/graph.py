@@ -13,7 +13,7 @@ from . import checks
 from .base import MAX_WEIGHT, BaseInstance, as_instance
 from .networkx_values import NodeAttributes, roles_of, values_by_role
 from .screening import refuse_screening_pool
-from .vertex_attributes import as_arguments, stated_values
+from .vertex_attributes import WINDOWS, as_arguments, stated_values, window_label
 
 if TYPE_CHECKING:
     import networkx
@@ -31,8 +31,9 @@ class Instance(BaseInstance):
         rates: for the online model, each buyer type's expected arrivals; NaN or None marks an item.
         kidney: whether the edges are a kidney pool's exchanges, which the query model may use untested.
         name: a label, which equality ignores.
-        **attributes: `capacity`, the most matches that a vertex can have, and any other `VertexAttribute` that a
-            registered model declares. Each is given for every vertex, or as one number for all.
+        **attributes: `capacity`, the most matches that a vertex can have; `first_step` and `last_step`, its window in
+            the online model; and any other `VertexAttribute` that a registered model declares.
+            Each is given for every vertex, or as one number for all.
 
     Raises:
         InputError: for a value out of range, a self-loop, a repeated edge or an unknown vertex.
@@ -104,7 +105,8 @@ class Instance(BaseInstance):
         names = tuple(
             name if seats == 1 else f"{seats}× {name}" for name, seats in zip(self.ids, self.capacity, strict=True)
         )
-        return Diagram(names, loops(self.edges), self._numbers, is_left=is_buyer)
+        windows = tuple(map(window_label, *map(self.vertex_attribute, WINDOWS)))
+        return Diagram(names, loops(self.edges), self._numbers, is_left=is_buyer, windows=windows)
 
     def to_networkx(self) -> "networkx.Graph":
         """Nodes carry `patience`, `rate` and any other attribute that is not at its default.

@@ -1,7 +1,7 @@
 """The numbers that a vertex may carry. Each is declared once, and the constructors, readers and writers follow."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -79,12 +79,29 @@ PATIENCE = VertexAttribute("patience", math.inf, ("timeout", "t"), whole=True)
 RATE = VertexAttribute("rate", math.nan, ("arrival rate", "arrivals"), most=checks.MAX_HORIZON)
 
 CAPACITY = VertexAttribute("capacity", 1, ("seats",), most=checks.MAX_HORIZON, whole=True)
+FIRST_STEP = VertexAttribute("first_step", 1, least=1, most=checks.MAX_HORIZON, whole=True)
+LAST_STEP = VertexAttribute("last_step", math.inf, least=1, most=checks.MAX_HORIZON, whole=True)
+WINDOWS = FIRST_STEP.name, LAST_STEP.name
 
 OPTIONAL: dict[str, VertexAttribute] = {}
 """Those that models have declared. An instance holds one only if some vertex is not at its default."""
 
 for _attribute in PATIENCE, RATE:
     add_role(_attribute.name, _attribute.headings)
+
+
+def has_windows(names: Iterable[str]) -> bool:
+    """Whether these attributes say when a vertex is there."""
+    return any(name in WINDOWS for name in names)
+
+
+def window_label(first_step: float, last_step: float) -> str:
+    """For a picture: "3–5", or "3" for one step, or "3–" without an end. It is empty for the whole horizon."""
+    if first_step == last_step:
+        return f"{first_step:.0f}"
+    if math.isfinite(last_step):
+        return f"{first_step:.0f}–{last_step:.0f}"
+    return "" if first_step == 1 else f"{first_step:.0f}–"
 
 
 def declare(attribute: VertexAttribute) -> None:

@@ -83,6 +83,8 @@ def _draw_vertices(canvas: _Canvas, game: Game, points: Array) -> None:
             canvas.text(x + 17, y - 16, str(game.patience[v] or ""), 10, COLOURS[Mark.CONFIRMED])
             if "capacity" in game.state and game.instance.capacity[v] > 1:
                 canvas.text(x + 20, y + 17, f"×{game.state['capacity'][v]}", 10, COLOURS[Mark.MATCHED])
+            if window := diagram_of(game.instance).window(v):
+                canvas.text(x - 17, y - 16, window.replace("–", "-"), 10, anchor="rm")
 
 
 def _draw_legend(canvas: _Canvas, shown: list[Mark]) -> None:

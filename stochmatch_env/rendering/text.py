@@ -6,6 +6,7 @@ from ..escaping import printable
 from ..games import Game, Mark
 from ..instances.screening import ScreeningPool
 from ..instances.sets import Exchanges
+from ..instances.vertex_attributes import window_label
 from .style import caption
 
 _MAX_ROWS = 60
@@ -13,7 +14,10 @@ _MAX_ROWS = 60
 
 def _vertex(game: Game, v: int) -> str:
     left = (str(game.state[name][v]) for name in ("patience", "capacity") if name in game.state)
-    return f"{printable(game.instance.ids[v])} [{', '.join(left)}]"
+    label = f"{printable(game.instance.ids[v])} [{', '.join(left)}]"
+    if "step" in game.state:
+        return f"{label} @{window_label(game.state['first_step'][v], game.state['last_step'][v])}"
+    return label
 
 
 def draw(game: Game, reward: float) -> str:
@@ -23,6 +27,7 @@ def draw(game: Game, reward: float) -> str:
     link = " > " if isinstance(instance, Exchanges | ScreeningPool) else " - "
     labels = [link.join(_vertex(game, v) for v in instance.edges[e] if v >= 0) for e in shown]
     heading = "vertices [patience, capacity]" if "capacity" in game.state else "vertices [patience]"
+    heading += " @window" if "step" in game.state else ""
     width = max(map(len, [heading, *labels]))
     lines = [
         printable(f"{instance.name}: {caption(game, reward)}"),

@@ -18,6 +18,7 @@ from ..instances.base import BaseInstance
 from ..instances.graph import Instance, as_graph
 from ..instances.pool import KidneyPool
 from ..instances.screening import ScreeningPool
+from ..instances.vertex_attributes import stated_values
 
 FORMAT = "stochmatch-suite/1"
 FOLDER = Path(__file__).parent / "frozen"
@@ -63,7 +64,7 @@ def _numbers(instance: BaseInstance) -> dict[str, Any]:
         return numbers | {"caps": {"max_cycle": instance.max_cycle, "max_chain": instance.max_chain}}
     rates = as_graph(instance).rates
     numbers |= {"w": _listed(instance.w), "patience": instance.patience.tolist(), "kidney": instance.kidney}
-    numbers |= {"capacity": instance.capacity.tolist()} if instance.has_capacities else {}
+    numbers |= {name: values for name, values in stated_values(instance).items() if name in instance.vertex_attributes}
     return numbers | {"rates": None if rates is None else _listed(rates)}
 
 

@@ -66,7 +66,8 @@ class CompiledGame(Game):
             if node == COIN:
                 move = bool(chance.flip(status["index"].item(), status["p"].item()))
             elif node == DRAW:
-                move = chance.pick(status["index"].item(), batch.graphs.cumulative[0, : self.instance.num_vertices])
+                outcomes = self.instance.num_vertices + 1  # Where there is room, the last stands for none of them.
+                move = chance.pick(status["index"].item(), batch.graphs.cumulative[0, :outcomes])
             else:
                 batch.settle(0, chance)
                 break

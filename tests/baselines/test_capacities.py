@@ -1,7 +1,6 @@
 """Capacities and costs, against a search that shares none of the product's rules."""
 
 import pickle
-from functools import cache
 from itertools import combinations
 
 import gymnasium
@@ -11,7 +10,7 @@ from gymnasium.utils.env_checker import check_env
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from helpers import CAPACITIES, ENV_IDS, brute_value, play, seated
+from helpers import CAPACITIES, ENV_IDS, brute_online, brute_value, play, seated
 from stochmatch_baselines import ExactSolver, Experiment, OutsideModelError, bound, evaluate, make_policy, policy_specs
 from stochmatch_env import InputError, Instance, Model, generate
 from stochmatch_env.packing import max_weight_b_matching
@@ -25,26 +24,6 @@ def shops(draw):
     seed, patience = draw(st.integers(0, 999)), draw(st.sampled_from([1, 2, None]))
     shop = generate("market", seed=seed, vertices=5, edges=draw(st.integers(1, 6)), patience=patience)
     return shop.replace(capacity=[draw(CAPACITIES), draw(CAPACITIES), 1, 1, 1])
-
-
-def brute_online(shop, cost):
-    edges, rates = shop.edges.tolist(), np.nan_to_num(shop.rates)
-
-    @cache
-    def before_arrival(stock, left):
-        buyers = np.flatnonzero(rates) if left else []
-        return sum(rates[b] / rates.sum() * offer(stock, left - 1, b, frozenset()) for b in buyers)
-
-    def offer(stock, left, buyer, refused):
-        best = before_arrival(stock, left)
-        for e, (item, b) in enumerate(edges):
-            if b == buyer and e not in refused and stock[item] and len(refused) < shop.patience[b]:
-                sold = before_arrival(tuple(c - (v == item) for v, c in enumerate(stock)), left)
-                value = shop.p[e] * (shop.w[e] + sold) + (1 - shop.p[e]) * offer(stock, left, b, refused | {e})
-                best = max(best, value - cost)
-        return best
-
-    return before_arrival(tuple(shop.capacity.tolist()), round(rates.sum()))
 
 
 def assert_solved_and_bounded(instance, model, optimum, kinds):

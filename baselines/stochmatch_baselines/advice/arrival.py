@@ -9,7 +9,8 @@ from stochmatch_env.arrays import Array
 from stochmatch_env.errors import check_int, option
 from stochmatch_env.files import spellings
 from stochmatch_env.games import Coins, Trace, without_cost
-from stochmatch_env.models.online import market_of
+from stochmatch_env.instances import as_graph
+from stochmatch_env.models.online import from_step, market_of
 from stochmatch_env.randomness import Purpose, stream
 
 from ..catalogue import make_policy
@@ -63,17 +64,21 @@ class OnlineSituation(Situation):
         if self.buyer < 0 or not self._market.arrivals.rate[self.buyer]:
             raise InputError(f"{option('buyer')} must be the id of a vertex with a rate above 0, not {buyer!r}")
         if check_int("step", step, 1) > horizon:
-            raise InputError(f"{option('step')} is {step}, but the rates add up to only {horizon} arrivals")
+            raise InputError(f"{option('step')} is {step}, but the market has only {horizon} steps")
+        first, last = self._market.arrivals.first[self.buyer], self._market.arrivals.last[self.buyer]
+        if not first <= step <= last:
+            raise InputError(f"{option('step')} is {step}, but {buyer!r} comes only from step {first} to step {last}")
         if (sales := tally.successes[~self._market.is_buyer].sum()) >= step:
             raise InputError(f"the history has {sales} sales, but only {step - 1} buyers came before step {step}")
-        self.later = horizon - step
+        self.step, self.later = step, horizon - step
         super().__init__(tally, model, seed)
 
     def _what_is_left(self) -> Instance:
         instance, market = self.tally.instance, self._market
         stock = np.where(market.is_buyer, 1, instance.capacity - self.tally.successes)
-        rates = np.where(market.is_buyer, market.arrivals.expected(self.later + 1), np.nan)
-        return self._restricted(np.ones(instance.num_edges, bool), stock > 0, capacity=stock.clip(1), rates=rates)
+        first, last = market.windows
+        may_open = np.maximum(first, self.step) <= last
+        return from_step(self._restricted(may_open, stock > 0, capacity=stock.clip(1)), self.step)
 
     def best_policy(self) -> str:
         is_small = (self.later + 1) * self.rest.num_edges <= _MAX_AGENTS_WORK
@@ -96,7 +101,8 @@ class OnlineSituation(Situation):
         return edges
 
     def _best_list(self, worth: Array) -> float:
-        hers = market_of(self.rest).buyer == self.buyer
+        market = market_of(self.rest)
+        hers = (market.buyer == self.buyer) & (market.windows[0] == 1)
         return solve_star(worth[hers], self.rest.p[hers], int(self.rest.capped_patience[self.buyer]))[0]
 
     def score(self, name: str, policy: Policy, episodes: int | None) -> Score:
@@ -115,8 +121,8 @@ class OnlineSituation(Situation):
 
     def bounds(self) -> dict[str, Bound]:
         """The later buyers' bound falls by an item's price with each one that is sold, so she earns w less that."""
-        net = without_cost(self.rest, self.model)[0]
-        later = net._with(rates=self.rest.rates * self.later / (self.later + 1))  # type: ignore[operator]
+        net = as_graph(without_cost(self.rest, self.model)[0])
+        later = from_step(net, 2)
         prices = solve_prices(later, _STEPS_FOR_THE_BOUND) if later.num_edges > _MANY_EDGES else prices_of(later)
         return {"best": Bound("best", prices.bound + self._best_list(net.w - prices.table[-1, market_of(net).item]))}
 

@@ -3,11 +3,12 @@
 from ..estimation.control_variates import ControlVariate
 from .policy import BatchPolicy, capacity_left, one_of, padded, stack, whole_round
 from .round_policy import QueryPolicy
-from .shared_specs import CAPACITIES, quick_up_to
+from .shared_specs import CAPACITIES, CAPACITIES_AND_WINDOWS, quick_up_to
 from .solved import SolvedPolicy
 
 __all__ = [
     "CAPACITIES",
+    "CAPACITIES_AND_WINDOWS",
     "BatchPolicy",
     "ControlVariate",
     "QueryPolicy",

@@ -57,11 +57,16 @@ class SampleRequest(NamedTuple):
     seed: int
 
 
-def sampled_bound(instance: BaseInstance, samples: Array, realizations: int, *, pays_weights: bool) -> Bound:
-    """A bound from independent samples of a value in hindsight, over so many realizations of all the coins."""
-    draws = np.full(instance.num_edges, realizations)
+def sampled_bound(
+    instance: BaseInstance, samples: Array, realizations: int, *, pays_weights: bool, meetings: Array | None = None
+) -> Bound:
+    """A bound from independent samples of a value in hindsight, over so many realizations of all the coins.
+
+    Where it is a matter of chance how often a realization meets each edge, `meetings` says how often on average.
+    """
+    draws = realizations * (np.ones(instance.num_edges) if meetings is None else meetings)
     unseen = rare_effect(instance, draws, realizations, samples.mean(), own_weight=pays_weights)
-    if not np.isin(instance.p, (0, 1)).all():
+    if meetings is not None or not np.isin(instance.p, (0, 1)).all():
         unseen += MISSABLE * greatest_swing(instance, own_weight=pays_weights) / realizations
     mean, stderr, half_width = with_allowance(samples, unseen)
     return Bound("", mean, False, stderr, half_width, len(samples))

@@ -5,13 +5,15 @@ from functools import partial
 from typing import Any, TypeAlias
 
 from stochmatch_env import BaseInstance, Model
+from stochmatch_env.instances import WINDOWS
 
 from .spec import AdviceSpec, BoundSpec, PolicySpec
 
 CHEN, ADAMCZYK, COSTELLO, BLUM = "Chen et al.", "Adamczyk et al.", "Costello et al.", "Blum et al."
 MAX_LP_EDGES = 50_000
-CAPACITIES = ("capacity",)  # For `supports`.
-_MAX_HINDSIGHT_EDGES = 10_000
+CAPACITIES = ("capacity",)  # This and the next are for `supports`.
+CAPACITIES_AND_WINDOWS = *CAPACITIES, *WINDOWS
+_OMNISCIENT = "stochmatch_baselines.relaxations.omniscient:omniscient_bound"
 BLOSSOM_SUMMARY = (
     "A linear program in which each vertex keeps to its limits on average, and every odd group leaves someone out"
 )
@@ -30,6 +32,9 @@ def quick_up_to(edges: int) -> Cost:
     return partial(_share_of_edges, edges)
 
 
+_HINDSIGHTS_COST = quick_up_to(10_000)
+
+
 def _choices_matter(instance: BaseInstance, model: Model) -> bool:
     return model.spec.choices_matter(instance, model)
 
@@ -37,23 +42,23 @@ def _choices_matter(instance: BaseInstance, model: Model) -> bool:
 def _ranking(name: str, function: str, **texts: Any) -> PolicySpec:
     factory = f"stochmatch_baselines.orderings.greedy:{function}"
     return PolicySpec(
-        name, factory, default=True, deterministic=True, suits=_choices_matter, supports=CAPACITIES, **texts
+        name, factory, default=True, deterministic=True, suits=_choices_matter, supports=CAPACITIES_AND_WINDOWS, **texts
     )
 
 
-def optimal_spec(factory: str, summary: str, cost: Cost) -> PolicySpec:
-    texts: dict[str, Any] = {"summary": summary, "guarantee": "The optimum", "supports": CAPACITIES}
+def optimal_spec(factory: str, summary: str, cost: Cost, supports: tuple[str, ...] = CAPACITIES) -> PolicySpec:
+    texts: dict[str, Any] = {"summary": summary, "guarantee": "The optimum", "supports": supports}
     return PolicySpec("optimal", factory, default=True, deterministic=True, cost=cost, needs_settings=True, **texts)
 
 
-def optimum_spec(factory: str, cost: Cost) -> BoundSpec:
+def optimum_spec(factory: str, cost: Cost, supports: tuple[str, ...] = CAPACITIES) -> BoundSpec:
     return BoundSpec(
         "optimum",
         factory,
         summary="The exact expected reward of the best possible policy",
         default=True,
         cost=cost,
-        supports=CAPACITIES,
+        supports=supports,
     )
 
 
@@ -61,7 +66,9 @@ def _is_slow(cost: Cost, instance: BaseInstance, model: Model) -> bool:
     return cost(instance, model) > 1
 
 
-def hindsight_spec(factory: str, optimums_cost: Cost) -> BoundSpec:
+def hindsight_spec(
+    factory: str, optimums_cost: Cost, cost: Cost = _HINDSIGHTS_COST, supports: tuple[str, ...] = CAPACITIES
+) -> BoundSpec:
     """A default table has it only where the optimum is out of reach."""
     return BoundSpec(
         "hindsight",
@@ -70,20 +77,22 @@ def hindsight_spec(factory: str, optimums_cost: Cost) -> BoundSpec:
         source="Brown, Smith and Sun",
         default=True,
         deterministic=False,
-        cost=quick_up_to(_MAX_HINDSIGHT_EDGES),
+        cost=cost,
         suits=partial(_is_slow, optimums_cost),
-        supports=CAPACITIES,
+        supports=supports,
     )
 
 
-def omniscient_spec(default: bool = False) -> BoundSpec:
+def omniscient_spec(default: bool = False, factory: str = _OMNISCIENT, supports: tuple[str, ...] = ()) -> BoundSpec:
     summary = "What a player would earn who knew every outcome in advance"
-    factory = "stochmatch_baselines.relaxations.omniscient:omniscient_bound"
-    return BoundSpec("omniscient", factory, summary=summary, default=default, deterministic=False)
+    return BoundSpec("omniscient", factory, summary=summary, default=default, deterministic=False, supports=supports)
 
 
 PROBES = AdviceSpec(
-    "probes", "stochmatch_baselines.advice.probes:next_probes", summary="The next probes", supports=CAPACITIES
+    "probes",
+    "stochmatch_baselines.advice.probes:next_probes",
+    summary="The next probes",
+    supports=CAPACITIES_AND_WINDOWS,
 )
 RANDOM = PolicySpec(
     "random",
@@ -91,7 +100,7 @@ RANDOM = PolicySpec(
     summary="Picks an allowed edge at random, for as long as there is one",
     default=True,
     suits=_choices_matter,
-    supports=CAPACITIES,
+    supports=CAPACITIES_AND_WINDOWS,
 )
 GREEDIES = (
     _ranking(

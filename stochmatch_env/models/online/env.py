@@ -24,13 +24,15 @@ class StochMatchOnlineEnv(MatchingEnv):
     | `capacity` | N, int32 | The matches that a vertex can still have; only if the instances have capacities |
     | `rate` | N, float32 | Each type's expected arrivals |
     | `buyer` | N, int8 | 1 for the present buyer's type |
-    | `offers_left`, `arrivals_left` | 1, int32 | Her patience; the arrivals after her |
+    | `offers_left`, `arrivals_left` | 1, int32 | Her patience; the steps after this one |
+    | `first_step`, `last_step` | N, int32 | Each vertex's window; only if the instances have windows |
+    | `step` | 1, int32 | The present step, from 1; likewise |
 
     | Step | |
     |---|---|
     | Action | i offers edge i's item to the present buyer; M dismisses her |
     | Reward | The edge's weight on a sale |
-    | End | After the last buyer, or when nothing can be sold |
+    | End | After the last step, or when nothing can be sold |
 
     Args:
         **options: `instance`, `instances`, or `generator` and its options; `max_vertices` and `max_edges`; `reward`

@@ -1,6 +1,7 @@
 """The online model's rules.
 
 `patience` is 1 for an item in stock, and 0 once it is sold out. For a buyer type it is what each arrival brings.
+A draw beyond the last vertex is nobody's arrival.
 """
 
 from collections.abc import Mapping
@@ -14,15 +15,29 @@ from ...compilation import jit_inline, jit_leaf
 from ...games import Field, Padding, Settings
 from ...generators.markets import RandomMarkets
 from ...instances.base import BaseInstance
+from ...instances.vertex_attributes import has_windows
 from ...randomness import draw_key
 from ...transitions import Batch, probing
 from ...transitions.batch import put_padded
 from ...transitions.nodes import COIN, DECISION, DRAW, START, Graphs, advance, await_draw, await_probe, pay_probe, pays
 from .markets import Market, market_of
 
+_ROUNDING = 1e-12  # Chances that add up to within this of 1 leave none for nobody.
+
+
+class Windows(NamedTuple):
+    """These arrays have no columns unless the instances have windows."""
+
+    first: Array  # This and the next two are the observation's.
+    last: Array
+    step: Array
+    chances: Array
+    vertex_count: Array  # It is 0 where the episode's own instance has no windows, and its `cumulative` is fixed.
+
 
 class State(NamedTuple):
     graphs: Graphs
+    windows: Windows
     buyer: Array  # This and the next two are the observation's.
     offers_left: Array
     arrivals_left: Array
@@ -42,6 +57,7 @@ def transition(state: State, i: int, move: int) -> None:
                 graphs.patience[i, v] = graphs.capacity.shape[1] == 0 or graphs.capacity[i, v] > 0
         state.earned[i], state.sales[i] = 0.0, 0
         state.arrivals_left[i, 0], buyer_leaves = state.horizon[i], True
+        state.windows.step[i] = 0
     elif status.node == DRAW:
         if not _receive(state, i, move):
             _await_arrival(state, i)
@@ -58,13 +74,28 @@ def transition(state: State, i: int, move: int) -> None:
 
 
 @jit_inline
+def _is_open(windows: Windows, i: int, v: int) -> bool:
+    return windows.step.shape[1] == 0 or windows.first[i, v] <= windows.step[i, 0] <= windows.last[i, v]
+
+
+@jit_inline
+def _may_meet_later(windows: Windows, i: int, u: int, v: int) -> bool:
+    if windows.step.shape[1] == 0:
+        return True
+    earliest = max(windows.first[i, u], windows.first[i, v], windows.step[i, 0] + 1)
+    return earliest <= min(windows.last[i, u], windows.last[i, v])
+
+
+@jit_inline
 def _receive(state: State, i: int, buyer: int) -> bool:
     """Let a buyer in, if she can be offered anything."""
     graphs, status = state.graphs, state.graphs.status[i]
     edges, patience, mask, has_offers = graphs.edges[i], graphs.patience[i], graphs.action_mask[i], False
     for e in range(status.edge_count):
         u, v = edges[e, 0], edges[e, 1]
-        if (u == buyer or v == buyer) and probing.available(patience, u, v) and pays(graphs, i, e):
+        if u != buyer and v != buyer:
+            continue
+        if probing.available(patience, u, v) and pays(graphs, i, e) and _is_open(state.windows, i, u + v - buyer):
             mask[e], has_offers = 1, True
     if has_offers:
         state.buyer[i, buyer], state.offers_left[i, 0] = 1, patience[buyer]
@@ -99,8 +130,9 @@ def _dismiss(state: State, i: int) -> None:
     for e in range(status.edge_count):
         u, v = edges[e, 0], edges[e, 1]
         if probing.available(patience, u, v) and (state.may_come[i, u] or state.may_come[i, v]) and pays(graphs, i, e):
-            can_sell = True
-            break
+            can_sell = _may_meet_later(state.windows, i, u, v)
+            if can_sell:
+                break
     if can_sell:
         _await_arrival(state, i)
 
@@ -111,7 +143,22 @@ def _await_arrival(state: State, i: int) -> None:
     status.node = DECISION
     if state.arrivals_left[i, 0] > 0:
         state.arrivals_left[i, 0] -= 1
+        if state.windows.step.shape[1]:
+            _next_step(state.windows, i, state.graphs.cumulative[i])
         await_draw(status, state.arrivals_left[i, 0])
+
+
+@jit_leaf
+def _next_step(windows: Windows, i: int, cumulative: Array) -> None:
+    """Count the step, and add up the chances of the types whose windows hold it."""
+    windows.step[i, 0] += 1
+    total = 0.0
+    for v in range(windows.vertex_count[i]):
+        total += windows.chances[i, v] * _is_open(windows, i, v)
+        cumulative[v] = total
+    if total > 1 - _ROUNDING:
+        for v in range(windows.vertex_count[i]):
+            cumulative[v] /= total
 
 
 @jit_leaf
@@ -122,9 +169,14 @@ def _advance(state: State, episodes: Array, moves: Array, most_draws: int, log: 
 class OnlineBatch(Batch):
     def __init__(self, count: int, model: Settings, padding: Padding, fields: Mapping[str, Field]) -> None:
         super().__init__(count, model, padding, fields)
-        self.graphs = self.graphs._replace(cumulative=np.ones((count, padding.vertices)))
+        outcomes = padding.vertices + has_windows(padding.attributes)
+        self.graphs = self.graphs._replace(cumulative=np.ones((count, outcomes)))
+        first, last, step = (
+            self.state.get(name, np.zeros((count, 0), np.int32)) for name in ("first_step", "last_step", "step")
+        )
         self._state = State(
             self.graphs,
+            Windows(first, last, step, np.zeros(first.shape), np.zeros(count, np.int64)),
             buyer=self.state["buyer"],
             offers_left=self.state["offers_left"],
             arrivals_left=self.state["arrivals_left"],
@@ -143,6 +195,7 @@ class OnlineBatch(Batch):
         super().load(i, instance)
         if self._sources[i] is not instance:
             self._load_arrivals(i, market_of(instance), instance)
+            self._state.windows.vertex_count[i] = instance.num_vertices * has_windows(instance.vertex_attributes)
 
     def draw(self, episodes: Array, generator: Any, keys: Array) -> bool:
         if not isinstance(generator, RandomMarkets):
@@ -175,6 +228,10 @@ class OnlineBatch(Batch):
         put_padded(self.graphs.cumulative[i], arrivals.cumulative, 1)
         put_padded(self._state.is_item[i], ~market.is_buyer, False)
         put_padded(self._state.may_come[i], arrivals.rate > 0, False)
+        if "step" in self.state:
+            put_padded(self.state["first_step"][i], arrivals.first, 0)
+            put_padded(self.state["last_step"][i], arrivals.last, 0)
+            put_padded(self._state.windows.chances[i], arrivals.chances, 0)
         self._state.horizon[i], self._sources[i] = arrivals.horizon, source
 
 

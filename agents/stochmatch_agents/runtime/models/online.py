@@ -11,7 +11,7 @@ from stochmatch_baselines.models.online import Prices, solve_prices
 from stochmatch_env import UNLIMITED, BaseInstance, Instance, Model, Observation, View
 from stochmatch_env.arrays import Array
 from stochmatch_env.instances import MAX_WEIGHT
-from stochmatch_env.models.online import Arrivals, market_of, with_whole_total
+from stochmatch_env.models.online import market_of, still_to_come, with_whole_total
 
 from .adapter import ModelAdapter, NetworkInput, if_tiny
 
@@ -38,7 +38,7 @@ def _prices(observation: Observation) -> Prices:
         rates = with_whole_total(np.where(rate > 0, rate.astype(float), np.nan))
         weights = np.minimum(w[wanted].astype(float), MAX_WEIGHT)
         market = Instance(edges[wanted], p[wanted], weights, patience, rates=rates, vertices=len(rate))
-        _known[key] = len(edges), solve_prices(market, _DESCENT_STEPS)
+        _known[key] = len(edges), solve_prices(market, _DESCENT_STEPS, by_reach=True)
     return _known[key][1]
 
 
@@ -66,12 +66,12 @@ def _hinted_input(batch: Observation) -> NetworkInput:
     def at_ends(values: Array) -> tuple[Array, Array]:
         return np.take_along_axis(values, first, 1), np.take_along_axis(values, second, 1)
 
-    still_to_come = Arrivals(rate).expected(batch["arrivals_left"])
+    to_come = still_to_come(batch)
     is_open = np.minimum(*at_ends(batch["patience"])) > 0
-    present = legal | (first >= 0) & is_open & (np.add(*at_ends(still_to_come)) > 0)
+    present = legal | (first >= 0) & is_open & (np.add(*at_ends(to_come)) > 0)
     margin = (1 - np.add(*at_ends(batch["price"])) / batch["w"].clip(1e-30)).clip(*_MARGINS)
     of_edges = [legal, margin, np.tanh(8 * margin), batch["reach"], batch["reach"] == 1]
-    of_buyers = [rate > 0, np.log1p(still_to_come), np.exp(-still_to_come), buyer, buyer / batch["offers_left"].clip(1)]
+    of_buyers = [rate > 0, np.log1p(to_come), np.exp(-to_come), buyer, buyer / batch["offers_left"].clip(1)]
     return NetworkInput(View(present, batch["p"], of_edges, of_buyers), batch["patience"])
 
 

@@ -1,14 +1,18 @@
 """The online model's policies and bounds."""
 
 from stochmatch_env import BaseInstance, Model
+from stochmatch_env.models.online import market_of
 
 from ...methods.shared_specs import (
     ADAMCZYK,
     CAPACITIES,
+    CAPACITIES_AND_WINDOWS,
     GREEDIES,
     MAX_LP_EDGES,
     PROBES,
     RANDOM,
+    hindsight_spec,
+    omniscient_spec,
     optimal_spec,
     optimum_spec,
     quick_up_to,
@@ -20,10 +24,20 @@ from .solver import solving_work
 __all__ = ["CONTROL_VARIATE", "METHODS", "Prices", "solve_prices"]
 
 _QUICK_WORK = 5_000_000
+_QUICK_OFFERS = 3000  # Steps and possible offers in an episode. Past this, hindsight can afford too little fitting.
 
 
 def _exact_cost(instance: BaseInstance, model: Model) -> float:
     return solving_work(instance) / _QUICK_WORK
+
+
+def _hindsights_cost(instance: BaseInstance, model: Model) -> float:
+    market = market_of(instance)
+    return (float(market.meetings.sum()) + market.arrivals.horizon) / _QUICK_OFFERS
+
+
+def _has_equal_weights(instance: BaseInstance, model: Model) -> bool:
+    return len(set(instance.w.tolist())) == 1
 
 
 def plain_rule(instance: BaseInstance, model: Model) -> str:
@@ -37,7 +51,7 @@ METHODS: tuple[MethodSpec, ...] = (
     PolicySpec(
         "best-list",
         f"{__name__}.best_list:BestList",
-        supports=CAPACITIES,
+        supports=CAPACITIES_AND_WINDOWS,
         summary="Makes the offers that earn most from the present buyer, with no thought of later ones",
         default=True,
         deterministic=True,
@@ -45,11 +59,21 @@ METHODS: tuple[MethodSpec, ...] = (
     PolicySpec(
         "priced",
         f"{__name__}.best_list:Priced",
-        supports=CAPACITIES,
+        supports=CAPACITIES_AND_WINDOWS,
         summary="Makes the offers that earn most from the present buyer, after subtracting what each item is worth "
         "to later ones",
         default=True,
         deterministic=True,
+    ),
+    PolicySpec(
+        "least-demanded",
+        f"{__name__}.least_demanded:LeastDemanded",
+        supports=CAPACITIES_AND_WINDOWS,
+        summary="Offers the item that later buyers need least, whatever its chance and weight. Each of them spreads "
+        "her need evenly over her unsold items",
+        default=True,
+        deterministic=True,
+        suits=_has_equal_weights,
     ),
     PolicySpec(
         "matching",
@@ -91,11 +115,12 @@ METHODS: tuple[MethodSpec, ...] = (
         f"{__name__}.optimal:OnlineOptimal",
         "The best possible policy, found by searching every outcome. For tiny markets only",
         _exact_cost,
+        CAPACITIES_AND_WINDOWS,
     ),
     BoundSpec(
         "lp",
         f"{__name__}.lp:lp_bound",
-        supports=CAPACITIES,
+        supports=CAPACITIES_AND_WINDOWS,
         summary="A linear program in which buyers and items keep to their limits only on average",
         source=f"{ADAMCZYK} §4",
         default=True,
@@ -104,10 +129,14 @@ METHODS: tuple[MethodSpec, ...] = (
     BoundSpec(
         "best",
         f"{__name__}.prices:best_bound",
-        supports=CAPACITIES,
+        supports=CAPACITIES_AND_WINDOWS,
         summary="A linear program that follows, step by step, each item's chance of being unsold",
         default=True,
     ),
-    optimum_spec(f"{__name__}.optimal:optimum", _exact_cost),
+    hindsight_spec(
+        f"{__name__}.hindsight.bound:hindsight_bound", _exact_cost, _hindsights_cost, CAPACITIES_AND_WINDOWS
+    ),
+    omniscient_spec(factory=f"{__name__}.omniscient:omniscient_bound", supports=CAPACITIES_AND_WINDOWS),
+    optimum_spec(f"{__name__}.optimal:optimum", _exact_cost, CAPACITIES_AND_WINDOWS),
     PROBES,
 )

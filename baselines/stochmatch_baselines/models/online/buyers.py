@@ -18,7 +18,7 @@ class Buyers(NamedTuple):
     """Type b's edges are start[b]:start[b + 1] of the arrays here. `edge` gives their indices in the instance."""
 
     start: Array
-    chance: Array  # Of each type, at one step.
+    chance: Array  # Of each type, at one step of her window.
     limit: Array
     edge: Array
     item: Array
@@ -34,12 +34,12 @@ def buyers_of(instance: BaseInstance) -> Buyers:
 
 
 @jit
-def best_lists(buyers: Buyers, worth: Array, values: Array, reach: Array) -> None:
-    """Each type's best list, when a sale along her edges pays `worth`."""
+def best_lists(buyers: Buyers, begin: int, end: int, worth: Array, values: Array, reach: Array) -> None:
+    """The best list of each type from `begin` to before `end`, when a sale along her edges pays `worth`."""
     longest = _SHORT_LIST
     order, sorted_worth, p, found = np.empty(longest, np.int64), np.empty(longest), np.empty(longest), np.empty(longest)
     table = np.empty((longest + 1) * (longest + 1))
-    for b in range(len(buyers.chance)):
+    for b in range(begin, end):
         first, last, count = buyers.start[b], buyers.start[b + 1], 0
         if last - first > _SHORT_LIST:
             values[b], reach[first:last] = solve_star(worth[first:last], buyers.p[first:last], buyers.limit[b])

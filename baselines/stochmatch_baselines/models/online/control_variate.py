@@ -14,7 +14,7 @@ from stochmatch_env.models.online import market_of
 from ...estimation.control_variates import ControlVariate
 from ...graphs.stars import solve_star
 from .buyers import Buyers, best_lists, buyers_of
-from .prices import interpolate, prices_of
+from .prices import Prices, interpolate, prices_of
 
 _WORK_PER_EDGE_AND_ARRIVAL = 30.0
 
@@ -27,33 +27,37 @@ class MarketControlVariate(ControlVariate):
     def __init__(self, instance: BaseInstance, model: Model) -> None:
         self._buyers, self._prices = buyers_of(instance), prices_of(instance)
         self._stock = instance.capacity.astype(np.int64)
-        self.work = _WORK_PER_EDGE_AND_ARRIVAL * instance.num_edges * market_of(instance).arrivals.horizon
+        market = market_of(instance)
+        self._windows = market.arrivals.horizon - np.array(market.windows)[:, self._buyers.edge]
+        self.work = _WORK_PER_EDGE_AND_ARRIVAL * instance.num_edges * market.arrivals.horizon
 
     def of(self, trace: Trace) -> Array:
         steps = int(self.work) * trace.episodes
-        return run_compiled(
-            _replay, self._buyers, self._stock, self._prices.marks, self._prices.table, *trace, steps=steps
-        )
+        return run_compiled(_replay, self._buyers, self._windows, self._stock, self._prices, *trace, steps=steps)
 
 
 @jit
 def _replay(
-    buyers: Buyers, stock: Array, marks: Array, table: Array, start: Array, events: Array, cancelled: Array
+    buyers: Buyers, windows: Array, stock: Array, prices: Prices, start: Array, events: Array, cancelled: Array
 ) -> Array:
+    """`windows` has the most and the fewest steps that are left while each edge is open."""
     edges, terms = len(buyers.edge), np.zeros((len(start) - 1, 2))
-    position = np.argsort(buyers.edge)
-    worth, reach, values, price = np.zeros(edges), np.empty(edges), np.empty(len(buyers.chance)), table[0]
+    position, types = np.argsort(buyers.edge), len(buyers.chance)
+    worth, reach, price = np.zeros(edges), np.empty(edges), prices.table[0]
+    values = np.zeros(types + 1)  # The last is nobody's.
     for episode in range(len(terms)):
         unsold, buyer, offers_left = stock.copy(), 0, 0
         for kind, index, result in events[start[episode] : start[episode + 1]]:
             if cancelled[0]:
                 return terms
             if kind == PICK:
-                price, buyer, offers_left = interpolate(marks, table, index), result, buyers.limit[result]
+                price, buyer = interpolate(prices.marks, prices.table, index), result
+                offers_left = buyers.limit[buyer] if buyer < types else 0
                 for e in range(edges):
-                    worth[e] = (buyers.w[e] - price[buyers.item[e]]) * (unsold[buyers.item[e]] > 0)
-                best_lists(buyers, worth, values, reach)
-                terms[episode, 1] += values[buyer] - (values * buyers.chance).sum()
+                    is_open = unsold[buyers.item[e]] > 0 and windows[1, e] <= index <= windows[0, e]
+                    worth[e] = (buyers.w[e] - price[buyers.item[e]]) * is_open
+                best_lists(buyers, 0, types, worth, values, reach)
+                terms[episode, 1] += values[buyer] - (values[:types] * buyers.chance).sum()
             elif kind == FLIP:
                 e, own = position[index % edges], slice(buyers.start[buyer], buyers.start[buyer + 1])
                 worth[e], offers_left = 0.0, offers_left - 1

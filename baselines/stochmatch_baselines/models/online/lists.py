@@ -43,7 +43,7 @@ def solve_lists(instance: Instance) -> tuple[float, dict[int, list[tuple[float, 
     values, reach = np.zeros(len(prices)), np.zeros(len(w))
     while True:
         worth = w - prices[buyers.item]
-        best_lists(buyers, worth, values, reach)
+        best_lists(buyers, 0, len(values), worth, values, reach)
         rows, entries = [], []
         for b in np.flatnonzero(market.arrivals.rate * values > prices + _LEAST_PROFIT).tolist():
             own = buyers.start[b] + np.flatnonzero(reach[buyers.start[b] : buyers.start[b + 1]])

@@ -13,7 +13,7 @@ def online_program(instance: BaseInstance) -> Program:
     market = market_of(instance)
     matches = np.where(market.is_buyer, market.arrivals.rate, instance.capacity)
     probes = np.where(market.is_buyer, market.arrivals.rate * instance.capped_patience, np.inf)
-    return probing_program(instance, matches, probes, market.arrivals.rate[market.buyer])
+    return probing_program(instance, matches, probes, market.meetings)
 
 
 def lp_bound(instance: BaseInstance, model: Model) -> float:

@@ -12,7 +12,8 @@ from stochmatch_env.errors import option
 from stochmatch_env.models.online import market_of
 from stochmatch_env.pickling import OpensOldPickles
 
-from .buyers import Buyers, best_lists, buyers_of
+from .buyers import best_lists
+from .schedule import Schedule, schedule_of, window_marks
 
 MAX_WORK = 100_000_000
 
@@ -24,9 +25,11 @@ def _levels(instance: BaseInstance) -> Array:
 
 
 def solving_work(instance: BaseInstance) -> float:
-    """Stocks × arrivals × edges."""
-    stocks = 2.0 ** min(np.log2(_levels(instance)).sum(), 100)
-    return stocks * max(market_of(instance).arrivals.horizon, 1) * instance.num_edges
+    """Stocks × steps × the edges that are open at a step, or the items if those are more."""
+    market, levels = market_of(instance), _levels(instance)
+    first, last = market.windows
+    open_steps = max((last - first + 1).clip(0).sum(), market.arrivals.horizon * len(levels), instance.num_edges)
+    return 2.0 ** min(np.log2(levels).sum(), 100) * float(open_steps)
 
 
 class OnlineSolver(OpensOldPickles):
@@ -34,16 +37,16 @@ class OnlineSolver(OpensOldPickles):
         self.instance, market = instance, market_of(instance)
         if solving_work(instance) > MAX_WORK:
             raise TooLargeError(
-                f"the online solver takes stocks × arrivals × edges up to {MAX_WORK:,}, where n single items have 2^n "
-                f"stocks: use {option('kind', 'lp')} instead"
+                f"the online solver takes stocks × steps × open edges up to {MAX_WORK:,}, where n single items have "
+                f"2^n stocks: use {option('kind', 'lp')} instead"
             )
         self._items, self._position = np.unique(market.item, return_inverse=True)
         self._levels = _levels(instance)
         self._strides = self._levels.cumprod() // self._levels
         self._values = np.zeros((market.arrivals.horizon + 1, int(self._levels.prod())))
-        buyers, steps = buyers_of(instance), 100 * self._values.size * instance.num_edges
-        digits = self._position[buyers.edge]
-        run_compiled(_fill, self._values, buyers, digits, self._strides, self._levels, steps=steps)
+        schedule, steps = schedule_of(instance, window_marks(market)), int(100 * solving_work(instance))
+        digits = self._position[schedule.buyers.edge]
+        run_compiled(_fill, self._values, schedule, digits, self._strides, self._levels, steps=steps)
 
     def value(self) -> float:
         return float(self._values[-1, -1])
@@ -63,18 +66,21 @@ class OnlineSolver(OpensOldPickles):
 
 
 @jit
-def _fill(values: Array, buyers: Buyers, digit: Array, strides: Array, levels: Array, cancelled: Array) -> None:
+def _fill(values: Array, schedule: Schedule, digit: Array, strides: Array, levels: Array, cancelled: Array) -> None:
+    buyers, block = schedule.buyers, 0
     worth, reach, lists = np.empty(len(digit)), np.empty(len(digit)), np.empty(len(buyers.chance))
-    for left in range(1, len(values)):
-        later, stock = values[left - 1], np.zeros(len(levels), np.int64)
+    for left in range(len(values) - 1):
+        block += left == schedule.marks[block + 1]
+        begin, end = schedule.first[block], schedule.first[block + 1]
+        later, stock = values[left], np.zeros(len(levels), np.int64)
         for number in range(len(later)):
             if cancelled[0]:
                 return
-            for e in range(len(digit)):
+            for e in range(buyers.start[begin], buyers.start[end]):
                 item = digit[e]
                 worth[e] = buyers.w[e] + later[number - strides[item]] - later[number] if stock[item] else 0.0
-            best_lists(buyers, worth, lists, reach)
-            values[left, number] = later[number] + (lists * buyers.chance).sum()
+            best_lists(buyers, begin, end, worth, lists, reach)
+            values[left + 1, number] = later[number] + (lists[begin:end] * buyers.chance[begin:end]).sum()
             for item in range(len(levels)):  # Count on to the next stock.
                 stock[item] = (stock[item] + 1) % levels[item]
                 if stock[item]:

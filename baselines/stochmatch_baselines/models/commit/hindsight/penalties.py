@@ -13,15 +13,14 @@ from stochmatch_env.compilation import jit, run_compiled
 from ....estimation.rare_events import RARE
 from ....estimation.statistics import stratified_coins
 from ....graphs.stars import falling_order, guess_sorted, solve_star
+from ....relaxations.adam import descend
 from ..bounds.star import Stars, descend_stars
 from .automata import build_automata
 from .relaxed import GONE, Automata, Problem, solve_each
 
 BATCH = 8
 INNER_STEPS = np.geomspace(0.15, 0.01, 25)
-_RATE, _RATE_STEPS = 0.004, 1000  # In units of an edge's step, for a fit of so many steps. A shorter fit goes faster.
-_AVERAGED = 8  # The result is a mean over about the last eighth of the steps.
-_DECAYS = 0.9, 0.99  # Adam's.
+_RATE = 0.004  # In units of an edge's step.
 
 
 def first_guess(instance: BaseInstance) -> tuple[Problem, Array]:
@@ -72,46 +71,21 @@ def _losses_by_success(automata: Automata, start: Array, limit: Array, p: Array,
 
 
 def fit(problem: Problem, start: Array, steps: int, rng: np.random.Generator) -> Array:
-    """Adam on a sum of four tables: by slot, by slot and number of probes, by state, and by move.
-
-    Sharing lets a move that is seldom taken learn from those that are like it.
-    """
+    """A move learns from those of its slot, of its slot and number of probes, and of its state."""
     automata = problem.automata
     by_failures = (automata.failures + automata.successes).astype(np.int64) * len(automata.edge) + automata.slot
-    tables = [np.unique(key, return_inverse=True)[1] for key in (automata.slot, by_failures, automata.source)]
-    tables.append(np.arange(len(start)))
-    offsets = np.cumsum([0, *(table.max(initial=-1) + 1 for table in tables)])
-    entries = np.column_stack(tables) + offsets[:-1]
     edge = automata.edge[automata.slot]
     # A coin that is nearly certain seldom shows its other side, so the samples would mislead its penalty.
     scale = problem.unit[1, edge] * (np.minimum(problem.p, 1 - problem.p) > RARE)[edge]
-    c, average, moments = start.copy(), start.copy(), np.zeros((2, offsets[-1]))
-    rate = _RATE * (_RATE_STEPS / max(steps, 1)) ** 0.5
-    for step in range(steps):
+
+    def slope_at(c: Array) -> Array:
         slope = np.zeros(len(c))
         solve(problem, c, stratified_coins(problem.p, BATCH, rng), INNER_STEPS, slope)
-        _adam(entries, scale, slope, moments, step + 1, rate * (1 - step / steps), c)
-        average += (c - average) * min(1, _AVERAGED / (step + 1))
-    return average
+        return slope
+
+    return descend(slope_at, start, (automata.slot, by_failures, automata.source), scale, _RATE, steps)
 
 
 def solve(problem: Problem, c: Array, coins: Array, steps: Array, slope: Array | None = None) -> Array:
     slope = np.zeros(0) if slope is None else slope
     return run_compiled(solve_each, problem, c, coins, steps, slope, steps=len(c) * len(coins) * len(steps))
-
-
-@jit
-def _adam(entries: Array, scale: Array, slope: Array, moments: Array, count: int, rate: float, c: Array) -> None:
-    gradient = np.zeros(moments.shape[1])
-    for move in range(len(c)):
-        for table in range(entries.shape[1] if slope[move] else 0):
-            gradient[entries[move, table]] += slope[move] * scale[move]
-    first_bias, second_bias = 1 - _DECAYS[0] ** count, 1 - _DECAYS[1] ** count
-    for entry, value in enumerate(gradient):
-        moments[0, entry] += (1 - _DECAYS[0]) * (value - moments[0, entry])
-        moments[1, entry] += (1 - _DECAYS[1]) * (value * value - moments[1, entry])
-        spread = np.sqrt(moments[1, entry] / second_bias)
-        gradient[entry] = moments[0, entry] / first_bias / spread if spread else 0.0
-    for move in range(len(c)):
-        for table in range(entries.shape[1]):
-            c[move] -= rate * scale[move] * gradient[entries[move, table]]
