@@ -9,6 +9,7 @@ from stochmatch_env.errors import check_int, option
 from stochmatch_env.models.online import market_of
 from stochmatch_env.randomness import Purpose, draw_keys, stream
 
+from ....estimation.control_variates import apply_control_variates
 from ....estimation.rare_events import RARE
 from ....estimation.statistics import MAX_EPISODES
 from ....methods.bound import Bound, SampleRequest, sampled_bound
@@ -18,12 +19,12 @@ from ..prices import duals_of, entry_prices
 from .relaxed import Penalties, Problem, Slopes, solve_each
 
 MAX_OFFERS = 200_000  # Possible ones in an average episode, and steps.
-_BATCH, _PILOT = 32, 64
-_INNER_STEPS, _FINAL_STEPS = np.geomspace(0.3, 0.02, 30), np.geomspace(0.3, 0.003, 150)
-_RATE = 0.004
-_FIT_STEPS, _SAMPLES = (0, 1000), (64, 20_000)
+_BATCH, _PILOT = 32, 256
+_INNER_STEPS, _FINAL_STEPS = np.geomspace(0.25, 0.02, 20), np.geomspace(0.2, 0.01, 50)
+_RATE = 0.002
+_FIT_STEPS, _SAMPLES = (30, 500), (64, 20_000)  # A fit of fewer steps would do harm, and is left out.
 _STDERR = 0.0007  # Wanted, as a share of the value.
-_FIT_WORK, _SCORING_WORK = 2e8, 2e8  # In slots and searched lists.
+_FIT_WORK, _SCORING_WORK = 1.5e8, 2e8  # In slots and searched lists.
 
 
 def hindsight_bound(instance: BaseInstance, model: Model, request: SampleRequest) -> Bound:
@@ -38,11 +39,13 @@ def hindsight_bound(instance: BaseInstance, model: Model, request: SampleRequest
     penalties = relaxation.first_guess
     relaxation.values(penalties, draw_keys(planning, _BATCH), _INNER_STEPS)
     work = 1 + size + relaxation.problem.search.nodes[0] / (_BATCH * len(_INNER_STEPS))  # For one step of a descent.
-    penalties = relaxation.fitted(int(np.clip(_FIT_WORK / (work * _BATCH * len(_INNER_STEPS)), *_FIT_STEPS)), planning)
+    if (steps := int(_FIT_WORK / (work * _BATCH * len(_INNER_STEPS)))) >= _FIT_STEPS[0]:
+        penalties = relaxation.fitted(min(steps, _FIT_STEPS[1]), planning)
     if request.episodes is None:
-        pilot = relaxation.values(penalties, draw_keys(planning, _PILOT), _FINAL_STEPS)
+        affordable = int(np.clip(_SCORING_WORK / (work * len(_FINAL_STEPS)), *_SAMPLES))
+        pilot = relaxation.values(penalties, draw_keys(planning, min(affordable, _PILOT)), _INNER_STEPS)
         needed = (pilot.std(ddof=1) / (_STDERR * pilot.mean())) ** 2 if pilot.mean() > 0 else 0
-        episodes = int(np.clip(min(needed, _SCORING_WORK / (work * len(_FINAL_STEPS))), *_SAMPLES))
+        episodes = int(np.clip(needed, min(affordable, _PILOT), affordable))
     else:
         episodes = check_int("episodes", request.episodes, 2, MAX_EPISODES)
     values = relaxation.values(penalties, draw_keys(stream(request.seed, Purpose.BOUND), episodes), _FINAL_STEPS)
@@ -76,7 +79,7 @@ class _Relaxation:
     def values(self, penalties: Penalties, keys: Array, steps: Array) -> Array:
         """Each episode's bound, less a control variate for who came."""
         bounds, of_buyers = self._solve(penalties, keys, steps)[0].T
-        return bounds - of_buyers + self._mean_of_values
+        return apply_control_variates(bounds, (of_buyers - self._mean_of_values)[:, None], np.ones(1))
 
     def fitted(self, steps: int, rng: np.random.Generator) -> Penalties:
         """An entry learns from those of its edge, and from those of its item and block."""
