@@ -3,12 +3,25 @@
 import argparse
 from pathlib import Path
 
-from studies import agents, fine_tuning, leaderboard, pictures, screening, settings_search, shortlist, training
+from studies import (
+    agents,
+    fine_tuning,
+    leaderboard,
+    magnolia,
+    pictures,
+    screening,
+    settings_search,
+    shortlist,
+    training,
+    unweighted,
+)
 
 STUDIES = {
     "leaderboard": leaderboard,
     "models": agents,
     "search": settings_search,
+    "magnolia": magnolia,
+    "unweighted": unweighted,
     "shortlist": shortlist,
     "training": training,
     "fine-tuning": fine_tuning,

@@ -14,7 +14,6 @@ from .runtime.checkpoints import read_checkpoint
 from .runtime.compiled import CompiledScorer
 from .runtime.locations import PRETRAINED, SHIPPED, Checkpoint, checkpoint_path, manifest_of
 from .runtime.models import adapter_for
-from .runtime.models.commit import EndGames
 from .runtime.pilot import best_in_pilot
 from .runtime.scorer import Scorer
 
@@ -68,11 +67,10 @@ def _search(
     """`top` has no effect, and is taken for the programs that give it."""
     check_int("top", top, 1)
     model = as_model(model)
-    scorer, end_games = (
-        _scorer(checkpoint, instance, model),
-        EndGames(instance, check_int("exact", exact, 0, _MAX_EXACT)),
-    )
-    easy = adapter_for(model.name).shortcuts(instance, model) if exact else []
+    scorer, adapter = _scorer(checkpoint, instance, model), adapter_for(model.name)
+    assert adapter.end_games is not None
+    end_games = adapter.end_games(instance, check_int("exact", exact, 0, _MAX_EXACT))
+    easy = adapter.shortcuts(instance, model) if exact else []
     return Agent(instance, model, scorer, shortcuts=[*easy, end_games])
 
 
@@ -87,7 +85,7 @@ def _describe(options: dict[str, Any]) -> str:
 def _describe_search(options: dict[str, Any]) -> str:
     if options.get("exact") == 0:
         return _describe(options | {"solve": False})
-    return f"{_describe(options | {'solve': True})}. It also solves each small part that becomes disconnected"
+    return f"{_describe(options | {'solve': True})}. It also solves each part that play has made small"
 
 
 def _suits(instance: BaseInstance, model: Model) -> bool:
@@ -122,6 +120,7 @@ AGENT = PolicySpec(
 AGENT_SEARCH = PolicySpec(
     "agent-search",
     _search,
+    tuple(name for name in SPECS if adapter_for(name).end_games),
     summary=_describe_search({}),
     describe=_describe_search,
     fingerprint=_weights,

@@ -15,7 +15,8 @@ def _decision(score: Score) -> str:
 
 def measure() -> Rows:
     yield "Edges", "Per decision", "Under torch", "With a pass for every probe", "Value against that"
-    evaluate(generate(seed=0, vertices=100, edges=300), "agent", episodes=2)  # Loads the compiled code.
+    for edges in 300, 2000:  # Loads the compiled code, for sparse states and for dense ones.
+        evaluate(generate(seed=0, vertices=100, edges=edges), "agent", episodes=2)
     for vertices, episodes in (50, 150), (1000, 8), (10_000, 2):
         instance = generate(seed=0, vertices=vertices, edges=3 * vertices)
         under_torch = Agent(instance, Model(), TorchScorer(load_network("pretrained")))

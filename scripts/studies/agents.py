@@ -16,13 +16,13 @@ from .markdown import print_table, with_margin
 RIVALS = {
     "commit": ("greedy-expected", "greedy-weight", "matching+greedy", "lp-order"),
     "rounds": ("round-greedy",),
-    "online": ("best-list", "priced"),
+    "online": ("best-list", "priced", "least-demanded"),
     "query": ("greedy-expected", "nonadaptive", "adaptive"),
 }
 BOUNDS = {
     "commit": ("best", "hindsight"),
     "rounds": ("best", "hindsight"),
-    "online": ("best",),
+    "online": ("best", "hindsight"),
     "query": ("best", "omniscient"),
 }
 _TINY: dict[str, dict[str, Any]] = {
@@ -81,6 +81,8 @@ def _unusual() -> Iterator[Case]:
         yield Case(f"{name}, 5 edges a round", Model(name, round_size=5), medium())
     yield Case("query, no budgets, 20 edges a round", Model("query", round_size=20), medium("patient"))
     yield Case("online, 8 of each type", online, medium("market", rate=8))
+    yield Case("online, 4 of each type and of each item", online, medium("market", rate=4, capacity=4))
+    yield Case("online, 100 steps and 50 items", online, unseen("er", _GRAPHS, buyers=100, items=50))
     yield Case(
         "online, 40 edges, 100 of each type", online, medium("market", vertices=20, edges=40, rate=100, p=(0.005, 0.05))
     )

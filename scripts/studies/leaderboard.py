@@ -28,7 +28,8 @@ POLICIES = {  # The first of each is our own best.
     "kidney-v1": ("agent", "random", "ranking", "matching", "attenuation", "lp-order", "sampling+greedy"),
     "markets-v1": ("agent", "random", "greedy", "greedy-weight", "greedy-expected", "lp-order"),
     "rounds-v1": ("agent", "random", "round-buckets", "round-greedy"),
-    "online-v1": ("agent", "random", "greedy-expected", "best-list", "online-main", "online-lists", "priced"),
+    "online-v2": ("agent", "random", "greedy-expected", "best-list", "online-main", "online-lists", "priced"),
+    "arrivals-v1": ("agent", "agent:solve=false", "agent-search", "random", "greedy-weight", "priced"),
     "query-v1": ("agent", "random", "greedy-expected", "naive", "nonadaptive", "adaptive", "sampled-matchings"),
     "screening-v1": ("planner", "no-tests", "random", "packings", "plan-arcs", "frequent"),
 }
@@ -119,7 +120,7 @@ def _bounds(arguments: Namespace) -> str:
 
 
 def _plot(duels: list[Duel], path: Path) -> None:
-    figure = Figure(figsize=(9, 3.2), dpi=100, layout="constrained")
+    figure = Figure(figsize=(9, 3.5), dpi=100, layout="constrained")
     axes = figure.subplots()
     for row, (_, ours, baseline) in enumerate(duels):
         for (policy, share, *_), colour, side in (baseline, "#6b7785", -1), (ours, "#009e73", 1):

@@ -38,6 +38,13 @@ _POOL_OPTIONS: dict[str, tuple[Any, ...]] = {
     "patience": (1, 2, 3, None),
     "max_cycle": (2, 3),
 }
+_ARRIVAL_OPTIONS: dict[str, tuple[Any, ...]] = {
+    **_OPTIONS,
+    "p": (*_OPTIONS["p"], 1),
+    "edges": (72, 144, 288),
+    "rate": (1, 1, 2, 6),
+    "capacity": _SEATS,
+}
 _RULES: dict[str, tuple[Any, ...]] = {
     "rounds": (2, 3, 6),
     "round_size": (3, 6, 12, None),
@@ -80,6 +87,10 @@ def _pool(rng: np.random.Generator) -> tuple[str, Options]:
     return "saidman", _drawn(rng, _POOL_OPTIONS)
 
 
+def _arrivals(rng: np.random.Generator) -> tuple[str, Options]:
+    return "market", _drawn(rng, _ARRIVAL_OPTIONS) | {"vertices": _VERTICES}
+
+
 class Search(NamedTuple):
     model: str
     rules: list[str]
@@ -90,6 +101,7 @@ class Search(NamedTuple):
 SEARCHES = {
     "commit": Search("commit", ["probe_cost"], partial(_graph, seated=True)),
     "rounds": Search("rounds", ["rounds", "round_size", "probe_cost"], partial(_graph, seated=True)),
+    "online": Search("online", ["probe_cost"], _arrivals, 100),
     "query": Search("query", ["rounds", "round_size"], _graph),
     "query, with untested edges": Search("query", ["rounds", "round_size", "untested"], _graph, 60),
     "query, on sets": Search("query", ["rounds", "round_size"], _sets, 30),

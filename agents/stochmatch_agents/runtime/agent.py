@@ -19,7 +19,7 @@ from .scorer import Scorer
 
 _MAX_VALUED_EDGES = 700  # Past this, valuing both outcomes of a probe costs more than the episodes that it saves.
 _MAX_REMEMBERED_VALUES = 100_000
-_CONSTANT_FIELDS = "edges", "p", "w", "part_p", "part_w", "rate"
+_CONSTANT_FIELDS = "edges", "p", "w", "part_p", "part_w", "rate", "first_step", "last_step"
 
 
 class Agent(OpensOldPickles, BatchPolicy):

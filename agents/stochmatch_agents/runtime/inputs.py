@@ -18,7 +18,7 @@ SHORTLISTED = "is_shortlist"  # A batch that has this key is not cut down again.
 class Inputs(NamedTuple):
     model: str
     hints: bool = False  # Whether it sees the model through `ModelAdapter.hinted_input`, or through the model's view.
-    markets: bool = False  # Whether it sees capacities, and of a dense state only a shortlist.
+    markets: bool = False  # Whether it sees capacities and windows, and of a dense state only a shortlist.
 
 
 def shortlisted(batch: Observation, model: str) -> Observation:
@@ -30,9 +30,9 @@ def shortlisted(batch: Observation, model: str) -> Observation:
 
 
 def network_input(batch: Observation, inputs: Inputs) -> NetworkInput:
-    batch = shortlisted(batch, inputs.model) if inputs.markets else batch
-    floats = {name: array.astype(np.float32, copy=False) for name, array in batch.items()}
-    hinted = adapter_for(inputs.model).hinted_input
+    batch, adapter = shortlisted(batch, inputs.model) if inputs.markets else batch, adapter_for(inputs.model)
+    floats = {name: array if name == "edges" else array.astype(np.float32, copy=False) for name, array in batch.items()}
+    hinted = (inputs.markets and adapter.market_input) or adapter.hinted_input
     if inputs.hints and hinted:
         return hinted(floats)
     return NetworkInput(model_spec(inputs.model).view(floats), floats["patience"])
@@ -42,7 +42,7 @@ def network_input(batch: Observation, inputs: Inputs) -> NetworkInput:
 def input_size(inputs: Inputs) -> tuple[int, int]:
     """How many inputs the model adds for an edge's end, and how many of those are about the whole state."""
     sample = {name: np.full((1, *field.shape), field.fill) for name, field in _fields(inputs.model).items()}
-    view = network_input(sample, inputs._replace(markets=False)).view
+    view = network_input(sample | {SHORTLISTED: np.ones((1, 1), np.int8)}, inputs).view
     return len(view.edge_extras) + len(view.vertex_extras) + len(view.context), len(view.context)
 
 

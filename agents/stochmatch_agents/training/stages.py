@@ -112,6 +112,9 @@ class Run:
         self.network = (load_network(out) if stored else self._new_network(played)).to(device)
         architecture = self.network.architecture if isinstance(self.network, GraphNetwork) else None
         check_sees(architecture, model.name, source.padding.attributes if source else ())
+        real = RealSize(model, source) if settings.looks_ahead else large
+        for graphs in small, large, real:
+            graphs.has_attributes = architecture is not None and architecture.markets
         self.networks: dict[str, Network] = {"network": self.network}
         self.stages: list[_Stage] = []
         self.imitation = None
@@ -128,7 +131,7 @@ class Run:
         if settings.looks_ahead:
             if not isinstance(self.network, GraphNetwork):
                 raise InputError(f"look-ahead needs a graph network: use {option('stage', 'rl')}")
-            lookahead = Lookahead(self.network, RealSize(model, source))
+            lookahead = Lookahead(self.network, real)
             count = settings.amount("iterations")
             self.stages.append(_Stage("lookahead", count, lookahead.optimizers, lookahead.iterate))
             self.networks["critic"] = lookahead.critic

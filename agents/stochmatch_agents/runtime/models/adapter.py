@@ -45,12 +45,14 @@ class ModelAdapter(NamedTuple):
 
     hinted_input: Callable[[Observation], NetworkInput] | None = None  # Of a float32 batch, for a network with hints.
     shortlisted: Callable[[Observation], Observation] | None = None  # The batch with only its `shortlist` of edges.
+    market_input: Callable[[Observation], NetworkInput] | None = None  # `hinted_input`, if markets need another.
     with_facts: Callable[[Observation, BaseInstance, Model], Observation] = lambda batch, *_: batch
     shortcuts: Callable[[BaseInstance, Model], list[Shortcut]] = lambda instance, model: []
     strides: bool = False  # Whether edges that are far apart can be chosen from the same pass.
     edges_seen: Callable[[Observation], int] = _legal_edges  # About how many a pass over a batch has.
     cost: Callable[[BaseInstance, Model], float] = quick_up_to(50_000)
     attributes: tuple[str, ...] | None = None
+    end_games: Callable[[BaseInstance, int], Shortcut] | None = None  # What `agent-search` adds, given its `exact`.
     # Lists of shortcuts for a `pilot` to choose from, with the default first. If there are none, `shortcuts` serves.
     rivals: Callable[[BaseInstance, Model], list[list[Shortcut]]] = lambda instance, model: []
 

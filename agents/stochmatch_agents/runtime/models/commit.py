@@ -11,7 +11,7 @@ from stochmatch_env.packing import max_weight_b_matching
 
 from .adapter import MAX_MATCHING_EDGES, TIE_FEE, ModelAdapter, Optimally, Shortcut, net_of_fee, solving_cost, with_fee
 from .idle_partners import where_partners_are_idle
-from .shortlist import Candidates, shortlist
+from .shortlist import Candidates, may_be_dense, shortlist
 
 _MAX_SPLIT_EDGES = 200_000
 _MAX_SOLVED_EDGES = 32  # Of a component; `solving_cost` decides below that.
@@ -112,9 +112,13 @@ class EndGames:
 
 
 def _shortlisted(batch: Observation) -> Observation:
+    if not may_be_dense(batch):
+        return batch
     mask = batch["action_mask"].copy()
     mask[:, :-1] = shortlist(batch, Candidates(mask[:, :-1] > 0))
     return batch | {"action_mask": mask}
 
 
-ADAPTER = ModelAdapter(shortlisted=_shortlisted, shortcuts=_shortcuts, strides=True, attributes=CAPACITIES)
+ADAPTER = ModelAdapter(
+    shortlisted=_shortlisted, shortcuts=_shortcuts, strides=True, attributes=CAPACITIES, end_games=EndGames
+)

@@ -1,8 +1,4 @@
-"""What is still to come in a state of the online model, as far as it bears on the present buyer.
-
-Her items are wanted by some types, who have other items, and so on. The market is followed outwards in such levels
-while it stays small, so that a decision in a large market is cheap. Steps are counted from the present one, which is 0.
-"""
+"""What is still to come in a state of the online model. Steps are counted from the present one, which is 0."""
 
 from typing import NamedTuple
 
@@ -12,18 +8,15 @@ from stochmatch_env import Observation
 from stochmatch_env.arrays import Array
 from stochmatch_env.compilation import jit
 
-_MOST_EDGES = 4000  # The first level is followed whatever its size.
-
 
 class States(NamedTuple):
     """A batch of observations. Each array has a row for each."""
 
     steps: Array  # That are left.
-    buyer: Array  # This and the next four are of each edge.
+    buyer: Array  # This and the next three are of each edge.
     item: Array
     p: Array
     w: Array
-    is_legal: Array
     chance: Array  # From here on, of each vertex. A type's chance of coming at one step of her window.
     first: Array
     last: Array
@@ -44,9 +37,8 @@ class Future(NamedTuple):
     w: Array
     first: Array  # The steps at which the edge is open.
     last: Array
-    vertex: Array  # From here on, of each item.
+    vertex: Array  # This and `stock` are of each item.
     stock: Array
-    whole: Array  # All of its demand, over the demand of the types that are here.
 
 
 def states_of(batch: Observation) -> States:
@@ -65,7 +57,6 @@ def states_of(batch: Observation) -> States:
         np.where(buyer_is_first, other, one),
         batch["p"].astype(float),
         batch["w"].astype(float),
-        batch["action_mask"][:, :-1] > 0,
         chance,
         first.clip(1),
         last,
@@ -76,61 +67,36 @@ def states_of(batch: Observation) -> States:
 
 @jit
 def future_of(states: States, row: int) -> Future:
+    """With only the edges that may yet sell, and their types and items."""
     buyer, item, vertices = states.buyer[row], states.item[row], states.chance.shape[1]
     first, last, chance = states.first[row], states.last[row], states.chance[row]
-    meetings, all_demand = np.zeros(len(item)), np.zeros(vertices)
+    is_live, degree = np.zeros(len(item), np.bool_), np.zeros(vertices, np.int64)
     for e in range(len(item)):
         b, i = buyer[e], item[e]
-        if states.p[row, e] * states.w[row, e] > 0 and states.stock[row, i] > 0 and states.patience[row, b] > 0:
-            meetings[e] = chance[b] * max(min(last[b], last[i]) - max(first[b], first[i]) + 1, 0)
-            all_demand[i] += meetings[e]
-    types, start, edge = _near(buyer, item, meetings, states.is_legal[row], vertices)
+        earns = chance[b] * states.p[row, e] * states.w[row, e] > 0 and states.patience[row, b] > 0
+        is_live[e] = earns and states.stock[row, i] > 0 and max(first[b], first[i]) <= min(last[b], last[i])
+        degree[b] += is_live[e]
 
-    number, vertex, demand = np.full(vertices, -1), np.empty(len(edge), np.int64), np.zeros(len(edge))
-    own_item, opens, closes = np.empty_like(edge), np.empty_like(edge), np.empty_like(edge)
-    items = 0
-    for position, e in enumerate(edge):
-        b, i = buyer[e], item[e]
-        if number[i] < 0:
-            number[i], vertex[items], items = items, i, items + 1
-        own_item[position], opens[position], closes[position] = number[i], max(first[b], first[i]), min(last[b], last[i])
-        demand[number[i]] += meetings[e]
-    vertex, whole = vertex[:items], np.empty(items)
-    for own, i in enumerate(vertex):
-        whole[own] = all_demand[i] / demand[own]
-    of_types = chance[types], states.patience[row][types]
+    types, start, free = np.empty(vertices, np.int64), np.zeros(vertices + 1, np.int64), np.empty(vertices, np.int64)
+    count = 0
+    for v in range(vertices):
+        if degree[v]:
+            types[count], free[v], start[count + 1] = v, start[count], start[count] + degree[v]
+            count += 1
+    types, start = types[:count], start[: count + 1]
+
+    edge, own_item, opens, closes = np.empty((4, start[-1]), np.int64)
+    number, vertex, items = np.full(vertices, -1), np.empty(vertices, np.int64), 0
+    for e in range(len(item)):
+        if is_live[e]:
+            b, i, position = buyer[e], item[e], free[buyer[e]]
+            if number[i] < 0:
+                number[i], vertex[items], items = items, i, items + 1
+            edge[position], own_item[position], free[b] = e, number[i], position + 1
+            opens[position], closes[position] = max(first[b], first[i]), min(last[b], last[i])
+    of_types, of_items = (
+        (chance[types], states.patience[row][types]),
+        (vertex[:items], states.stock[row][vertex[:items]]),
+    )
     of_edges = edge, own_item, states.p[row][edge], states.w[row][edge], opens, closes
-    return Future(states.steps[row], start, *of_types, *of_edges, vertex, states.stock[row][vertex], whole)
-
-
-@jit
-def _near(buyer: Array, item: Array, meetings: Array, is_legal: Array, vertices: int) -> tuple[Array, Array, Array]:
-    """The types near the legal edges, where their edges start, and those edges."""
-    degree, level = np.zeros(vertices, np.int64), np.zeros(vertices, np.int64)  # Level 0 is not reached.
-    for e in range(len(item)):
-        degree[buyer[e]] += meetings[e] > 0
-        if is_legal[e]:
-            level[item[e]] = 1
-    types, start = np.empty(vertices, np.int64), np.zeros(vertices + 1, np.int64)
-    count, outermost = 0, 1
-    while True:
-        known = count
-        for e in range(len(item)):
-            if meetings[e] > 0 and level[item[e]] == outermost and level[buyer[e]] == 0:
-                level[buyer[e]], types[count], start[count + 1] = outermost, buyer[e], start[count] + degree[buyer[e]]
-                count += 1
-        if count == known or (known and start[count] > _MOST_EDGES):
-            count = known
-            break
-        outermost += 1
-        for e in range(len(item)):
-            if meetings[e] > 0 and level[buyer[e]] > 0 and level[item[e]] == 0:
-                level[item[e]] = outermost
-    edge, free = np.empty(start[count], np.int64), np.full(vertices, -1)
-    for position in range(count):
-        free[types[position]] = start[position]
-    for e in range(len(item)):
-        if meetings[e] > 0 and free[buyer[e]] >= 0:
-            edge[free[buyer[e]]] = e
-            free[buyer[e]] += 1
-    return types[:count], start[: count + 1], edge
+    return Future(states.steps[row], start, *of_types, *of_edges, *of_items)

@@ -17,7 +17,7 @@ from .future import Future, States, future_of
 
 _SWEEPS = 4  # The later half of them are averaged.
 _BLOCKS = 8  # If every edge is open throughout. Short windows allow more for the same work.
-_FIRST_SOLD, _FIRST_SALES = 0.7, 1.0  # The guess at the horizon's end: the chance of being sold out, and sales / stock.
+_FIRST_SOLD = 0.7  # The first sweep's guess of an item's chance of selling out by the end.
 _DAMPING = 0.5
 _LONGEST_LIST, _SPARE = 64, 16  # A type considers so many items more than twice her patience.
 _NEGLIGIBLE = 1e-12
@@ -78,7 +78,7 @@ def _solve(future: Future, lists: _Lists, prices: Array, sold_out: Array, offers
     in_stock, sold, hazard = np.empty((blocks, items)), np.empty((blocks, items)), np.empty((blocks, items))
     for k in range(blocks):  # All of these are at the block's start, or from there to its end.
         for i in range(items):
-            in_stock[k, i], sold[k, i] = 1 - _FIRST_SOLD * k / blocks, _FIRST_SALES * future.stock[i] * k / blocks
+            in_stock[k, i], sold[k, i] = 1 - _FIRST_SOLD * k / blocks, future.stock[i] * k / blocks
     price, gain, sales, offered = np.empty(items), np.empty(items), np.empty((blocks, items)), np.empty(len(future.p))
     for sweep in range(_SWEEPS):
         for each in price, sales.reshape(-1), offered:
@@ -91,10 +91,8 @@ def _solve(future: Future, lists: _Lists, prices: Array, sold_out: Array, offers
             for i in range(items):
                 hazard[k, i] = 0.0
                 if sales[k, i] > _NEGLIGIBLE:
-                    surplus = gain[i] / sales[k, i]
-                    sales[k, i] *= future.whole[i]
                     hazard[k, i] = _hazard(future.stock[i], sold[k, i], sales[k, i], last - first + 1)
-                    price[i] += surplus * hazard[k, i]
+                    price[i] += gain[i] / sales[k, i] * hazard[k, i]
         weight, damping = (sweep >= _SWEEPS // 2) / (_SWEEPS - _SWEEPS // 2), _DAMPING if sweep else 1.0
         for i in range(items):
             lasts, total = 1.0, 0.0

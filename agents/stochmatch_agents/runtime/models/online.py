@@ -1,78 +1,69 @@
-"""The online model's agent is shown the time-indexed LP's prices, and the list that `priced` would offer under them.
+"""The online model's agent is shown mean-field prices, and the list that is best under them.
 
-Those prices ignore which items have been sold. The network's work is to correct for that.
+Those prices take the items to be independent. The network's work is to correct for that.
 """
 
 import numpy as np
 
-from stochmatch_baselines.graphs import solve_stars
-from stochmatch_baselines.methods import one_of
-from stochmatch_baselines.models.online import Prices, solve_prices
-from stochmatch_env import UNLIMITED, BaseInstance, Instance, Model, Observation, View
+from stochmatch_baselines.graphs import solve_star
+from stochmatch_baselines.methods import CAPACITIES_AND_WINDOWS
+from stochmatch_env import BaseInstance, Model, Observation, View
 from stochmatch_env.arrays import Array
-from stochmatch_env.instances import MAX_WEIGHT
-from stochmatch_env.models.online import market_of, still_to_come, with_whole_total
+from stochmatch_env.compilation import jit
+from stochmatch_env.models.online import market_of, still_to_come
 
-from .adapter import ModelAdapter, NetworkInput, if_tiny
+from .adapter import AsShortcut, ModelAdapter, NetworkInput, Shortcut, if_tiny
+from .future import states_of
+from .lp_hints import lp_input
+from .mean_field import forecast
+from .online_end_games import OnlineEndGames
 
-_DESCENT_STEPS = 150
-_MAX_REMEMBERED_EDGES = 200_000
 _MARGINS = -2.0, 1.0  # The range of (w − price) / w that is shown.
-_QUICK_WORK = 5_000_000  # Arrivals × edges.
-
-_known: dict[bytes, tuple[int, Prices]] = {}
-
-
-def _prices(observation: Observation) -> Prices:
-    """The whole market can be read from any observation."""
-    rate = observation["rate"].astype(np.float32)
-    edges, p, w = observation["edges"].astype(np.int32), observation["p"], observation["w"]
-    patience = np.where(rate > 0, observation["patience"].astype(np.int32), UNLIMITED)
-    key = b"".join([array.tobytes() for array in (edges, p, w, rate, patience)])
-    if key not in _known:
-        if sum(size for size, _ in _known.values()) > _MAX_REMEMBERED_EDGES:
-            _known.clear()
-        wanted = (edges[:, 0] >= 0) & (rate[edges] > 0).any(1)
-        if not wanted.any():
-            return Prices(0.0, np.zeros(1, np.int64), np.zeros((1, len(rate))))
-        rates = with_whole_total(np.where(rate > 0, rate.astype(float), np.nan))
-        weights = np.minimum(w[wanted].astype(float), MAX_WEIGHT)
-        market = Instance(edges[wanted], p[wanted], weights, patience, rates=rates, vertices=len(rate))
-        _known[key] = len(edges), solve_prices(market, _DESCENT_STEPS, by_reach=True)
-    return _known[key][1]
+_STEEPNESS = 8  # Of the inputs that show whether a small difference is above or below 0.
+_LEAST_OFFERS = 0.02  # An edge that later buyers would be offered less often is not shown.
+_TINY = 1e-30
+_QUICK_WORK = 2_500_000  # Steps × edges.
+_LEAST_EDGES_FOR_RULE = 10_000
 
 
-def _hints(batch: Observation) -> Observation:
-    """For a batch of one market: each item's price, and each edge's chance of being offered under those prices."""
-    price = _prices(one_of(batch, 0)).at_each(batch["arrivals_left"][:, 0]).astype(np.float32)
-    first, second = batch["edges"][0].astype(np.intp).T
-    worth = batch["w"] - (price[:, first] + price[:, second])
-    legal, limits = batch["action_mask"][:, :-1] != 0, batch["offers_left"][:, 0].astype(np.int64)
-    reach = solve_stars(worth.astype(float), batch["p"][0].astype(float), legal, limits)[1]
-    return {"price": price, "reach": reach.astype(np.float32)}
+def _market_input(batch: Observation) -> NetworkInput:
+    states, legal = states_of(batch), batch["action_mask"][:, :-1] > 0
+    price, sold_out, offers = forecast(states)
+    rows, to_come, buyer = np.arange(len(legal))[:, None], still_to_come(batch), batch["buyer"]
+    worth = states.w - price[rows, states.item]
+    margin = (worth / states.w.clip(_TINY)).clip(*_MARGINS)
+    reach = _reach(worth, states.p, legal, batch["offers_left"][:, 0].astype(np.int64))
+    unit = (states.w * legal).max(1, keepdims=True, initial=_TINY)
+
+    def behind_best(values: Array) -> Array:
+        return legal * np.tanh(_STEEPNESS * (values - (values * legal).max(1, keepdims=True, initial=0)) / unit)
+
+    now = [legal, reach, reach == 1, behind_best(worth), behind_best(states.p * worth)]
+    of_edges = [*now, margin, np.tanh(_STEEPNESS * margin), np.log1p(offers)]
+    of_types = [batch["rate"] > 0, np.log1p(to_come), np.exp(-to_come), buyer, buyer / batch["offers_left"].clip(1)]
+    window = [(step / states.steps[:, None].clip(1)).clip(0, 1) for step in (states.first - 1, states.last)]
+    of_vertices = [*of_types, sold_out, 1 - 1 / states.stock.clip(1), *window]
+    return NetworkInput(View(legal | (offers >= _LEAST_OFFERS), batch["p"], of_edges, of_vertices), batch["patience"])
 
 
-def _with_facts(batch: Observation, instance: BaseInstance, model: Model) -> Observation:
-    return batch | _hints(batch)
+@jit
+def _reach(worth: Array, p: Array, legal: Array, limits: Array) -> Array:
+    """Each edge's chance of being offered in the present buyer's best list."""
+    reach = np.zeros(worth.shape)
+    for row in range(len(worth)):
+        own = np.flatnonzero(legal[row])
+        found = solve_star(worth[row][own], p[row][own], limits[row])[1]
+        for position, e in enumerate(own):
+            reach[row, e] = found[position]
+    return reach
 
 
-def _hinted_input(batch: Observation) -> NetworkInput:
-    if "price" not in batch:  # Each observation may then be of another market.
-        hints = [_hints({name: array[i : i + 1] for name, array in batch.items()}) for i in range(len(batch["w"]))]
-        batch = batch | {name: np.concatenate([each[name] for each in hints]) for name in hints[0]}
-    rate, buyer, legal = batch["rate"], batch["buyer"], batch["action_mask"][:, :-1] > 0
-    first, second = (batch["edges"][..., end].astype(np.intp) for end in (0, 1))
-
-    def at_ends(values: Array) -> tuple[Array, Array]:
-        return np.take_along_axis(values, first, 1), np.take_along_axis(values, second, 1)
-
-    to_come = still_to_come(batch)
-    is_open = np.minimum(*at_ends(batch["patience"])) > 0
-    present = legal | (first >= 0) & is_open & (np.add(*at_ends(to_come)) > 0)
-    margin = (1 - np.add(*at_ends(batch["price"])) / batch["w"].clip(1e-30)).clip(*_MARGINS)
-    of_edges = [legal, margin, np.tanh(8 * margin), batch["reach"], batch["reach"] == 1]
-    of_buyers = [rate > 0, np.log1p(to_come), np.exp(-to_come), buyer, buyer / batch["offers_left"].clip(1)]
-    return NetworkInput(View(present, batch["p"], of_edges, of_buyers), batch["patience"])
+def _shortcuts(instance: BaseInstance, model: Model) -> list[Shortcut]:
+    """On a large market of equal, sure sales, `least-demanded` is as good as the network and far quicker."""
+    is_plain = not instance.vertex_attributes and (instance.p == 1).all() and len(np.unique(instance.w)) == 1
+    if is_plain and instance.num_edges >= _LEAST_EDGES_FOR_RULE:
+        return [AsShortcut("least-demanded", instance, model)]
+    return if_tiny(instance, model)
 
 
 def _cost(instance: BaseInstance, model: Model) -> float:
@@ -84,5 +75,11 @@ def _all_edges(batch: Observation) -> int:
 
 
 ADAPTER = ModelAdapter(
-    _hinted_input, with_facts=_with_facts, shortcuts=if_tiny, edges_seen=_all_edges, cost=_cost, attributes=()
+    lp_input,
+    market_input=_market_input,
+    shortcuts=_shortcuts,
+    edges_seen=_all_edges,
+    cost=_cost,
+    attributes=CAPACITIES_AND_WINDOWS,
+    end_games=OnlineEndGames,
 )

@@ -47,6 +47,12 @@ def shortlist(batch: Observation, candidates: Candidates) -> Array:
     return kept
 
 
+def may_be_dense(batch: Observation) -> bool:
+    """Whether the legal edges of any state are dense."""
+    edges, legal = batch["edges"].astype(np.int32, copy=False), batch["action_mask"][:, :-1] > 0
+    return True in _are_dense(edges, legal, batch["patience"].shape[1]).tolist()
+
+
 def is_dense(ends: Array, vertices: int) -> bool:
     """Of the graph with these edges."""
     return bool(_are_dense(ends[None].astype(np.int32), np.ones((1, len(ends)), bool), vertices)[0])

@@ -3,6 +3,9 @@
 Every instance fits its stage's padding and has a mean weight of 1. The exact solver can label a small one.
 """
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
 from stochmatch_env import BaseInstance, Exchanges, Model, Padding, SetInstance
@@ -30,6 +33,8 @@ class Curriculum:
     Unless it is `small`, a piece fits in `limit`. A cost for each probe is turned into net weights.
     """
 
+    has_attributes = True  # Whether the mixture includes capacities and windows.
+
     def __init__(
         self, model: Model, source: InstanceSource | None, *, small: bool, cut: bool = True, limit: Padding = LARGE
     ) -> None:
@@ -55,13 +60,18 @@ class Curriculum:
     def _instance(self, rng: np.random.Generator, model: Model) -> BaseInstance:
         if self.source is None:
             size = _small_size(rng, self.task.sizes(model), self.padding) if self.small else _large_size(rng)
-            return with_unit_weights(self.task.draw(rng, size))
+            return self._from_mixture(partial(self.task.draw, rng, size))
         instance = without_cost(self.source.draw(draw_key(rng)), self._costly_model)[0]
         if self.cut:
             vertices, edges = self._limits(instance, self.task.sizes(model))
             if instance.num_vertices > vertices or instance.num_edges > edges:
                 instance = piece_of(instance, rng, vertices, edges)
         return with_unit_weights(_as_independent(instance) if self.small else instance)
+
+    def _from_mixture(self, draw: Callable[[], BaseInstance]) -> BaseInstance:
+        while (instance := draw()).vertex_attributes and not self.has_attributes:
+            pass
+        return with_unit_weights(instance)
 
     def _limits(self, instance: BaseInstance, sizes: SizeRanges) -> tuple[int, int]:
         if not self.small:
@@ -79,7 +89,7 @@ class RealSize(Curriculum):
 
     def _instance(self, rng: np.random.Generator, model: Model) -> BaseInstance:
         if self.source is None:
-            return with_unit_weights(draw_real_size(rng, _large_size(rng)))
+            return self._from_mixture(partial(draw_real_size, rng, _large_size(rng)))
         return super()._instance(rng, model)
 
 

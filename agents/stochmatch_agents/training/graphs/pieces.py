@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from stochmatch_env import BaseInstance, Exchanges
+from stochmatch_env import BaseInstance, Exchanges, Instance
 from stochmatch_env.arrays import Array, incidence
-from stochmatch_env.models.online import with_whole_total
+from stochmatch_env.instances import has_windows
+from stochmatch_env.models.online import from_step, with_whole_total
 
 
 def piece_of(instance: BaseInstance, rng: np.random.Generator, vertices: int, edges: int) -> BaseInstance:
@@ -17,7 +18,10 @@ def piece_of(instance: BaseInstance, rng: np.random.Generator, vertices: int, ed
     if isinstance(instance, Exchanges):
         arcs, coin = _renumber(instance.coin[chosen])
         changes |= {"coin": coin, "gain": instance.gain[chosen], "arc_p": instance.arc_p[arcs]}
-    if (rates := getattr(instance, "rates", None)) is not None:
+    if isinstance(instance, Instance) and instance.rates is not None and has_windows(instance.vertex_attributes):
+        instance = from_step(instance, 1)  # Once each type's window is stated, her rate holds in any piece.
+        changes["rates"] = np.asarray(instance.rates)[kept]
+    elif (rates := getattr(instance, "rates", None)) is not None:
         changes["rates"] = with_whole_total(rates[kept])
     return instance._on_vertices(kept, **changes)
 

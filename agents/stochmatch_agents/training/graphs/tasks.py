@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stochmatch_env import UNLIMITED, BaseInstance, Model, Padding, generate
-from stochmatch_env.instances import CAPACITY, as_graph
-from stochmatch_env.models.online import with_whole_total
+from stochmatch_env import BaseInstance, Model, Padding, generate
+from stochmatch_env.instances import CAPACITY, WINDOWS, as_graph
 
+from .arrivals import draw_arrivals
 from .markets import draw_graph_or_market
 from .mixture import Size, choose, draw_graph
 
@@ -17,8 +17,6 @@ from .mixture import Size, choose, draw_graph
 _ROUNDS = {1: 1, 2: 4, 3: 5, 4: 2, 5: 1, 7: 0.7, 12: 0.5, 50: 0.3}
 _ROUND_SIZES = {None: 15, 1: 1.5, 2: 3, 3: 2.5, 4: 1.2, 5: 1, 7: 0.7}
 _UNTESTED_SHARE, _SETS_SHARE, _UNLIMITED_SHARE = 0.3, 0.12, 0.3
-_RATES = {1: 6, 0.4: 1, 2: 2, 4: 1, 12: 0.7, 40: 0.4}  # The mean over a market's types.
-_MARKET_SHAPES, _MAX_ITEMS = {"bipartite": 3.0, "lopsided": 1.0}, 10
 _FEW_ROUNDS, _FEW_MOVES = 3, 6
 
 
@@ -78,18 +76,6 @@ def _draw_for_tests(rng: np.random.Generator, size: Size) -> BaseInstance:
     return graph.replace(patience=rng.integers(1, np.maximum(graph.degree, 2), endpoint=True))
 
 
-def _draw_market(rng: np.random.Generator, size: Size) -> BaseInstance:
-    """Either side may be the items, if the solver can take so many."""
-    graph = as_graph(draw_graph(rng, size, _MARKET_SHAPES))
-    is_buyer = np.isin(np.arange(graph.num_vertices), graph.edges[:, 1])
-    if rng.random() < 0.5 and (is_buyer.sum() <= _MAX_ITEMS or size.vertices > 2 * _MAX_ITEMS):
-        is_buyer = ~is_buyer
-    rates = choose(rng, _RATES) * rng.lognormal(0, rng.choice([0, 0, 1]), len(is_buyer))
-    patience = np.where(is_buyer, graph.patience, UNLIMITED)
-    p = graph.p / max(rates.mean() * rng.choice([0, 0.5]), 1)  # So that items may last through a long horizon.
-    return graph.replace(p=p, patience=patience, rates=with_whole_total(np.where(is_buyer, rates, np.nan)))
-
-
 def _with_seats(vertices: int, edges: int) -> Padding:
     return Padding(vertices, edges).with_attributes([CAPACITY.name])
 
@@ -101,6 +87,11 @@ IMITATION_TASKS = {
     "rounds": ImitationTask(
         _with_seats(22, 24), _rounds_sizes, {"max_states": 40_000}, draw_graph_or_market, _vary_rounds
     ),
-    "online": ImitationTask(Padding(22, 44), lambda model: SizeRanges((14, 45), (14, 45), (8, 18)), {}, _draw_market),
+    "online": ImitationTask(
+        Padding(36, 120).with_attributes([CAPACITY.name, *WINDOWS]),
+        lambda model: SizeRanges((14, 45), (14, 45), (8, 18)),
+        {},
+        draw_arrivals,
+    ),
     "query": ImitationTask(Padding(17, 16, 3), _query_sizes, {"max_states": 40_000}, _draw_for_tests, _vary_tests),
 }

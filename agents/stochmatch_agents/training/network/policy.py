@@ -17,6 +17,7 @@ from torch import Tensor, nn
 from stochmatch_env import InputError
 
 from ...runtime.inputs import model_of
+from ...runtime.models import adapter_for
 from .checkpoints import load_network, save_network
 from .graph_network import DEPTH, WIDTH, GraphNetwork, Tensors
 
@@ -74,8 +75,8 @@ class GraphPolicy(MaskableActorCriticPolicy):
         optimizer_class: as in Stable-Baselines3.
         optimizer_kwargs: as in Stable-Baselines3.
         hints: whether a new network gets the further inputs that the shipped ones have, such as the LP's prices.
-        markets: whether a new network sees capacities, and of a dense graph only a shortlist of edges. By default it
-            does if the observation has capacities.
+        markets: whether a new network sees capacities and windows, and of a dense graph only a shortlist of edges. By
+            default it does if the observation has capacities or windows.
 
     Raises:
         InputError: if the checkpoint is damaged or plays another model, or if observations are normalized.
@@ -106,7 +107,8 @@ class GraphPolicy(MaskableActorCriticPolicy):
         # A saved model holds its own weights. The checkpoint that it started from may be gone, or another by now.
         self._awaits_weights = isinstance(network, str | os.PathLike) and _is_being_loaded()
         if network is None or self._awaits_weights:
-            markets = "capacity" in observation_space.spaces if markets is None else markets
+            has_attributes = any(name in observation_space.spaces for name in adapter_for(model).attributes or ())
+            markets = has_attributes if markets is None else markets
             network = GraphNetwork(model, width, depth, hints, markets)
         elif not isinstance(network, GraphNetwork):
             loaded = load_network(network, model)

@@ -19,9 +19,9 @@ from ...methods.shared_specs import (
 )
 from ...methods.spec import BoundSpec, MethodSpec, PolicySpec
 from .prices import Prices, solve_prices
-from .solver import solving_work
+from .solver import MAX_WORK, OnlineSolver, solving_work
 
-__all__ = ["CONTROL_VARIATE", "METHODS", "Prices", "solve_prices"]
+__all__ = ["CONTROL_VARIATE", "MAX_WORK", "METHODS", "OnlineSolver", "Prices", "solve_prices", "solving_work"]
 
 _QUICK_WORK = 5_000_000
 _QUICK_OFFERS = 3000  # Steps and possible offers in an episode. Past this, hindsight can afford too little fitting.
