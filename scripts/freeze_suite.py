@@ -6,7 +6,7 @@ from pathlib import Path
 
 from stochmatch_baselines import Bound, bound_specs
 from stochmatch_baselines.evaluation.cells import Cell
-from stochmatch_env import BaseInstance, Model, generate
+from stochmatch_env import BaseInstance, Model, generate, suite
 from stochmatch_env.generators.mixtures import MIXTURES
 from stochmatch_env.randomness import Purpose, stream
 from stochmatch_env.suites import FOLDER, PROTOCOLS, Entry, Yardstick, rounded, write_suite
@@ -17,6 +17,8 @@ _SAMPLES = {"omniscient": 5000}  # The others choose their own number.
 
 
 def draw(name: str) -> list[tuple[BaseInstance, str]]:
+    if earlier := PROTOCOLS[name].instances_of:
+        return list(zip(suite(earlier), suite(earlier).families, strict=True))
     drawn = []
     for family in MIXTURES[name].families:
         rng = stream(0, Purpose.SUITE, zlib.crc32(f"{name} {family}".encode()))
@@ -42,7 +44,7 @@ def tightest(bounds: list[Bound]) -> Yardstick:
 def freeze(name: str, arguments: argparse.Namespace) -> None:
     protocol, drawn = PROTOCOLS[name], draw(name)
     model = Model(protocol.model, **protocol.settings)
-    kinds = candidates(model, protocol.exact)
+    kinds = candidates(model, protocol.exact or protocol.solved)
     groups = {
         position: [Cell(instance, model, "bound", kind, _SAMPLES.get(kind), _FIRST_SEED + position) for kind in kinds]
         for position, (instance, _) in enumerate(drawn)

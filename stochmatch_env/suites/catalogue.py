@@ -23,6 +23,8 @@ class Protocol(NamedTuple):
     graphs: int  # Of each family.
     episodes: int
     exact: bool = False
+    solved: bool = False  # Whether the yardstick is the optimum, although scores are sampled.
+    instances_of: str | None = None  # An earlier suite, from which this one differs only in its yardsticks.
 
 
 PROTOCOLS = {
@@ -35,6 +37,8 @@ PROTOCOLS = {
     "query-v1": Protocol("up to 150 edges", "query", {"rounds": 3, "round_size": 20}, 8, 64),
     "screening-v1": Protocol("pools of 32 pairs", "screening", {"rounds": 2, "round_size": 8}, 8, 100),
     "markets-v1": Protocol("two-sided markets of 1,200 to 2,000 edges", "commit", {"probe_cost": 1}, 4, 32),
+    "online-v2": Protocol("25 items and 25 types of buyer", "online", {}, 8, 64, instances_of="online-v1"),
+    "arrivals-v1": Protocol("32 steps, each with a buyer of its own, and 16 items", "online", {}, 8, 200, solved=True),
 }
 
 
@@ -100,7 +104,7 @@ def suite(name: str) -> Suite:
 
     Args:
         name: commit-tiny-v1, commit-medium-v1, commit-large-v1, kidney-v1, rounds-v1, online-v1, query-v1,
-            screening-v1 or markets-v1.
+            screening-v1, markets-v1, online-v2 or arrivals-v1.
 
     Returns:
         The same instances in every release, each checked against its fingerprint.

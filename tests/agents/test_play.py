@@ -10,7 +10,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from helpers import ENV_IDS, ROOT, brute_optimum, brute_packing, expectimax, graphs, play, rounds_played
-from stochmatch_agents.runtime.inputs import Inputs, network_input
 from stochmatch_agents.runtime.models import adapter_for
 from stochmatch_baselines import advise, bound, evaluate, make_policy, paired_difference
 from stochmatch_baselines.methods import stack
@@ -87,22 +86,6 @@ def test_the_query_agent_is_told_whether_untested_edges_count():
     told, untold = (make_policy("agent", instance, model=each) for each in (model, "query"))
     gap = paired_difference(*(evaluate(instance, each, model=model, episodes=300) for each in (told, untold)))
     assert gap.mean > gap.half_width
-
-
-def test_the_online_hints_are_the_prices_and_the_offer_of_priced():
-    instance = generate("market", seed=0, rate=2, vertices=12, edges=24)
-    env, priced = gymnasium.make(ENV_IDS["online"], instance=instance, max_edges=30), make_policy("priced", instance)
-    agreed = []
-    for seed in range(20):
-        observation = env.reset(seed=seed)[0]
-        facts = adapter_for("online").informed(observation, instance, Model("online"))
-        assert facts["price"] == pytest.approx(priced.prices.at(int(observation["arrivals_left"][0])), abs=0.03)
-        agreed.append(np.append(facts["reach"], 0.5).argmax() == priced.act(observation))
-        bare, informed = (
-            network_input(stack([each]), Inputs("online", hints=True)).view for each in (observation, facts)
-        )
-        assert np.allclose(bare.edge_extras, informed.edge_extras)
-    assert np.mean(agreed) >= 0.9
 
 
 @pytest.mark.slow

@@ -27,6 +27,8 @@ RELEASED = {
     "query-v1": "455cba9e1a4ddf13",
     "screening-v1": "319c7fd4bd8485e3",
     "markets-v1": "4fe6fbe9ce677e8d",
+    "online-v2": "eed492e01ec221e4",
+    "arrivals-v1": "539e988d0a5d2d0c",
 }
 
 
