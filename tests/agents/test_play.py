@@ -83,7 +83,7 @@ def test_tests_that_cost_nothing_are_made_at_once_and_no_others():
 
 def test_the_query_agent_is_told_whether_untested_edges_count():
     instance, model = generate(seed=0, p=(0.5, 0.9), patience=1, **MEDIUM), Model("query", untested=True)
-    told, untold = (make_policy("agent", instance, model=each) for each in (model, "query"))
+    told, untold = (make_policy("agent:solve=false", instance, model=each) for each in (model, "query"))
     gap = paired_difference(*(evaluate(instance, each, model=model, episodes=300) for each in (told, untold)))
     assert gap.mean > gap.half_width
 

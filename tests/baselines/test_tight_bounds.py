@@ -107,7 +107,7 @@ def test_blocks_of_time_keep_the_online_bound_valid(rate, monkeypatch):
     optimum = bound(market, "optimum", model="online").value
     for blocks, slack in (2, 1.5), (48, 1.1):
         monkeypatch.setattr(prices, "_BLOCKS", (blocks, blocks))
-        assert optimum <= prices.prices_of.__wrapped__(market).bound < slack * optimum
+        assert optimum <= prices.duals_of.__wrapped__(market).bound < slack * optimum
 
 
 def test_priced_keeps_an_item_for_a_better_buyer():

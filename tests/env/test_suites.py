@@ -53,6 +53,7 @@ def test_a_suite_has_distinct_instances_of_each_family_that_fit_its_training_dis
     assert all(each.value > 0 and each.proven == (each.half_width == 0) for each in played.yardsticks)
 
 
+@pytest.mark.filterwarnings("ignore:.*is out of date")
 @pytest.mark.parametrize("name", PROTOCOLS)
 def test_the_training_distribution_has_the_suites_settings_and_none_of_its_instances(name):
     played = suite(name)
