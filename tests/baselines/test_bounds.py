@@ -137,7 +137,7 @@ def test_testing_everything_is_omniscient_on_the_same_realizations():
 
 
 def test_refusals():
-    with pytest.raises(InputError, match="choose from: lp, best, optimum"):
+    with pytest.raises(InputError, match="choose from: lp, best, hindsight, omniscient, optimum"):
         bound(generate("market"), "star", model="online")
     with pytest.raises(TooLargeError, match="--exact"):
         bound(generate("star", leaves=40), "omniscient", exact=True)
