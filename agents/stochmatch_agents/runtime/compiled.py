@@ -38,7 +38,7 @@ class CompiledScorer:
         logits = np.full(mask.shape, MASKED, np.float32)
         logits[graph.row, graph.slot] = np.where(mask[graph.row, graph.slot], SHARPNESS * score, MASKED)
         logits[:, -1] = LAST_RESORT if self._stop is None else graph.context @ self._stop[0]
-        earnings = graph.expected * np.logaddexp(0, usage + USAGE_SHIFT)
+        earnings = graph.expected * _softplus(usage + USAGE_SHIFT)
         return logits, np.bincount(graph.row, earnings, len(mask))
 
     def _heads(self, graph: Graph) -> Array:
@@ -48,21 +48,26 @@ class CompiledScorer:
         tiles = max(math.ceil(count / min(max(fitting, _LANES), _LARGEST_TILE)), 1)
         edges = _LANES * max(math.ceil(count / (tiles * _LANES)), 1)  # As few as still fit in so many tiles.
 
-        features = np.ones((len(graph.features) + 1, ends, tiles * edges), np.float32)
-        vertex = np.zeros((1, ends, tiles * edges), np.uint32)
-        features[:-1, :, :count], vertex[0, :, :count] = graph.features, graph.vertex
-        features, vertex = _by_tile(features, tiles), _by_tile(vertex, tiles)[:, 0]
+        features = _by_tile(graph.features, np.ones((tiles, len(graph.features) + 1, ends, edges), np.float32))
+        vertex = _by_tile(graph.vertex[None], np.zeros((tiles, 1, ends, edges), np.uint32))[:, 0]
         memory = new_memory(self.architecture.width, tiles, ends, edges, graph.vertices)
         results = np.empty((tiles, 2, edges), np.float32)
         forward(self._matrices, features, vertex, (vertex > 0).astype(np.float32), memory, results)
         return results.transpose(1, 0, 2).reshape(2, -1)[:, :count]
 
 
-def _by_tile(values: Array, tiles: int) -> Array:
-    """(rows, ends, tiles × edges) as (tiles, rows, ends × edges)."""
-    rows, ends, _ = values.shape
-    moved = values.reshape(rows, ends, tiles, -1).transpose(2, 0, 1, 3)
-    return np.ascontiguousarray(moved).reshape(tiles, rows, -1)
+def _by_tile(values: Array, tiles: Array) -> Array:
+    """Copy (rows, ends, all edges) into the start of (tiles, rows, ends, edges), and merge the last two axes."""
+    (rows, ends, count), edges = values.shape, tiles.shape[3]
+    full, rest = divmod(count, edges)
+    tiles[:full, :rows] = values[..., : full * edges].reshape(rows, ends, full, edges).transpose(2, 0, 1, 3)
+    tiles[full : full + 1, :rows, :, :rest] = values[..., full * edges :]
+    return tiles.reshape(*tiles.shape[:2], -1)
+
+
+def _softplus(values: Array) -> Array:
+    """Several times quicker than `np.logaddexp`."""
+    return np.maximum(values, 0) + np.log1p(np.exp(-np.abs(values)))
 
 
 def _fold(weights: Mapping[str, Array], depth: int) -> Matrices:
