@@ -17,7 +17,7 @@ from stochmatch_agents.training.graphs.pieces import piece_of
 from stochmatch_agents.training.network.checkpoints import save_network
 from stochmatch_agents.training.network.graph_network import GraphNetwork
 from stochmatch_agents.training.network.inference import scorer_of
-from stochmatch_baselines import OutsideModelError, bound, evaluate, make_policy, paired_difference
+from stochmatch_baselines import OutsideModelError, advise, bound, evaluate, make_policy, paired_difference
 from stochmatch_baselines.methods import stack
 from stochmatch_baselines.models.online import OnlineSolver
 from stochmatch_env import Instance, Model, generate
@@ -152,3 +152,9 @@ def test_the_mixture_has_windows_and_stock_only_for_a_network_that_sees_them(has
     graphs.has_attributes = has_attributes
     met = {name for _ in range(40) for name in graphs(rng).vertex_attributes}
     assert met == ({"capacity", "first_step", "last_step"} if has_attributes else set())
+
+
+@pytest.mark.parametrize(("options", "policy"), [({}, "priced"), ({"capacity": 2}, "agent"), ({"w": 1}, "agent")])
+def test_advice_on_a_larger_market_comes_from_the_agent_where_it_is_well_ahead(options, policy):
+    market = generate("market", seed=0, vertices=120, edges=400, **options)
+    assert advise(market, model=ONLINE, buyer=market.ids[-1], step=1, estimate=False).method == policy

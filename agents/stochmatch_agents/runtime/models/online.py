@@ -22,7 +22,7 @@ _MARGINS = -2.0, 1.0  # The range of (w − price) / w that is shown.
 _STEEPNESS = 8  # Of the inputs that show whether a small difference is above or below 0.
 _LEAST_OFFERS = 0.02  # An edge that later buyers would be offered less often is not shown.
 _TINY = 1e-30
-_QUICK_WORK = 2_500_000  # Steps × edges.
+_QUICK_WORK, _QUICK_WORK_FOR_RULE = 2_500_000, 250_000_000  # Steps × edges.
 _LEAST_EDGES_FOR_RULE = 10_000
 
 
@@ -58,16 +58,19 @@ def _reach(worth: Array, p: Array, legal: Array, limits: Array) -> Array:
     return reach
 
 
-def _shortcuts(instance: BaseInstance, model: Model) -> list[Shortcut]:
+def _is_for_the_rule(instance: BaseInstance) -> bool:
     """On a large market of equal, sure sales, `least-demanded` is as good as the network and far quicker."""
     is_plain = not instance.vertex_attributes and (instance.p == 1).all() and len(np.unique(instance.w)) == 1
-    if is_plain and instance.num_edges >= _LEAST_EDGES_FOR_RULE:
-        return [AsShortcut("least-demanded", instance, model)]
-    return if_tiny(instance, model)
+    return bool(is_plain) and instance.num_edges >= _LEAST_EDGES_FOR_RULE
+
+
+def _shortcuts(instance: BaseInstance, model: Model) -> list[Shortcut]:
+    return [AsShortcut("least-demanded", instance, model)] if _is_for_the_rule(instance) else if_tiny(instance, model)
 
 
 def _cost(instance: BaseInstance, model: Model) -> float:
-    return market_of(instance).arrivals.horizon * instance.num_edges / _QUICK_WORK
+    work = market_of(instance).arrivals.horizon * instance.num_edges
+    return work / (_QUICK_WORK_FOR_RULE if _is_for_the_rule(instance) else _QUICK_WORK)
 
 
 def _all_edges(batch: Observation) -> int:
