@@ -58,6 +58,8 @@ def test_the_last_buyer_prices_an_item_by_what_it_adds_to_her_list(patience, pri
     observation = first_observation(market)
     alone = observation | {"patience": observation["patience"] * [1, 0, 1, 1]}
     assert prices(observation, alone)[:, 0] == pytest.approx([price, 0.5])
+    offers = mean_field.forecast(states_of(stack([observation]))).offers[0]
+    assert offers == pytest.approx([0, 1, 0 if patience == 1 else 0.5])
 
 
 @pytest.mark.parametrize("stock", [2, 5, 40, 3000])
