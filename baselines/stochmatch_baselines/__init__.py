@@ -20,7 +20,7 @@ from .evaluation.scores import Score, evaluate, paired_difference
 from .methods.bound import Bound, SampleRequest
 from .methods.policy import OutsideModelError, Policy
 from .methods.spec import AdviceSpec, BoundSpec, MethodSpec, PolicySpec
-from .models.screening.described import PlannedExchange
+from .models.screening.described import PlannedExchange, PlannedTransplant
 from .orderings.greedy import then_greedy
 
 if TYPE_CHECKING:
@@ -41,6 +41,7 @@ __all__ = [
     "MethodSpec",
     "OutsideModelError",
     "PlannedExchange",
+    "PlannedTransplant",
     "Policy",
     "PolicySpec",
     "Probe",

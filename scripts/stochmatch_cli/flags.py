@@ -23,7 +23,10 @@ INSTANCE_FLAGS = (
     "scores",
     "failure_by_cpra",
     "other_failure",
+    "dropout",
+    "priority_by_cpra",
 )
+MODEL_FLAGS = "rounds", "round_size", "untested", "probe_cost", "late_failure", "recourse"
 READING_FLAGS = "vertices", "encoding", "as_", "columns", "probability", "skip_loops", "skip_incomplete", "out_of"
 
 Files = Annotated[list[Path], Argument(metavar="FILE", help="In any of these formats: {formats}.")]
@@ -125,6 +128,31 @@ class Shared:
     other_failure: Annotated[
         float | None, Option(help="Kidney pools: a rate to add to each of --failure-by-cpra, for other causes.")
     ] = None
+    dropout: Annotated[
+        float | None, Option(help="Screening: the chance that a pair or an altruist leaves after the plan is fixed.")
+    ] = None
+    priority_by_cpra: Annotated[
+        str | None,
+        Option(
+            metavar="BANDS",
+            help="Screening: what a transplant's value is multiplied by, for each band of the recipient's cPRA. "
+            "0:1,85:2 means 1 from 0% and 2 from 85%.",
+        ),
+    ] = None
+    late_failure: Annotated[
+        float | None,
+        Option(
+            help="Screening: the chance that a donation fails when the plan is carried out, even if its test passed."
+        ),
+    ] = None
+    recourse: Annotated[
+        str | None,
+        Option(
+            metavar="KIND",
+            help="Screening: with internal, the best cycles among a broken cycle's own pairs still go ahead.  "
+            "[default: none]",
+        ),
+    ] = None
     max_cycle: Annotated[int, Option(help="Kidney pools: the most pairs in a cycle of donations.")] = 2
     max_chain: Annotated[int, Option(help="Kidney pools: the most transplants in a chain from an altruist.")] = 0
     scores: Annotated[
@@ -136,7 +164,8 @@ class Shared:
             "--as",
             metavar="KIND",
             help="What the file's rows are. graph: undirected edges. two-sided: edges whose two columns have "
-            "separate ids. pool: kidney donations, from donor to recipient.  [default: by the headings]",
+            "separate ids. pool: kidney donations, from donor to recipient. roster: kidney pairs and "
+            "altruists, whose blood groups give the donations.  [default: by the headings]",
         ),
     ] = None
     columns: Annotated[
@@ -181,7 +210,7 @@ class Shared:
 
         name, _, own = (self.model, "", "") if self.model in SPECS else self.model.partition(":")
         settings = parse_options(own.split(",")) if own else {}
-        for setting, value in self.given(("rounds", "round_size", "untested", "probe_cost")).items():
+        for setting, value in self.given(MODEL_FLAGS).items():
             if settings.setdefault(setting, value) != value:
                 raise InputError(f"{setting} is given twice: in --model, and by its own flag")
         model = Model(name, **settings)
@@ -207,7 +236,8 @@ class Shared:
         from stochmatch_env.files import ReadOptions, expects_pool, read_file
 
         is_pool = expects_pool(self.chosen_model(), self.failure_rate, self.failure_by_cpra)
-        return read_file(path, ReadOptions(**self.given(READING_FLAGS), expects_pool=is_pool))
+        allows_gaps = self.failure_by_cpra is not None
+        return read_file(path, ReadOptions(**self.given(READING_FLAGS), expects_pool=is_pool, allows_gaps=allows_gaps))
 
     def generator_options(self, settings: list[str] | None) -> dict[str, Any]:
         """`--set` options, with those of the flags above that were given."""

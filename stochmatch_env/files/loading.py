@@ -3,6 +3,7 @@
 import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from ..errors import InputError, TooLargeError
@@ -11,7 +12,7 @@ from ..instances.people import Bands
 from ..instances.pool import KidneyPool
 from ..instances.sets import AnyInstance
 from .building.content import Content
-from .building.options import POOL, FilePath, ReadOptions, expects_pool
+from .building.options import POOL, ROSTER, FilePath, ReadOptions, expects_pool
 from .decoding.document import Document, NotTextError
 from .formats.catalogue import format_names, read_content
 from .preparation import prepare
@@ -71,6 +72,8 @@ def load(
     out_of: float | None = None,
     failure_by_cpra: Bands | None = None,
     other_failure: float | None = None,
+    dropout: float | None = None,
+    priority_by_cpra: Bands | None = None,
     model: Model | str = "commit",
 ) -> AnyInstance:
     """Read an instance from any supported file. Whatever is ignored is mentioned in a `Notice`.
@@ -88,15 +91,19 @@ def load(
             edges. It may list one side of a market alone.
         encoding: for text that is not Unicode or Windows-1252.
         as_: "graph" for undirected edges over one set of ids; "two-sided" if each end has ids of its own; "pool" for
-            arcs from a donor's pair to a recipient's. By default the headings decide, or else it is a graph.
+            arcs from a donor's pair to a recipient's; "roster" for people, whose blood groups give the arcs. By
+            default the headings decide, or else it is a graph.
         columns: a table's roles by position, such as "u,v,_,p": `u`, `v`, `p`, `failure`, `w`, or `_` to skip. Or
             by heading, key or attribute, such as "u=Guest,p=Odds" or {"p": "Odds"}; the headings then give the rest.
         probability: p for every edge or arc of a file that gives none.
         skip_loops: drop self-loops instead of refusing them.
         skip_incomplete: drop rows with an empty or NA cell in a column that is read, instead of refusing them.
         out_of: the number that the file's chances are out of, such as 100.
-        failure_by_cpra: for a kidney pool, "default" or other bands for `KidneyPool.with_cpra_failures`.
+        failure_by_cpra: for a kidney pool, "default" or other bands for `KidneyPool.with_cpra_failures`. If only
+            some arcs have a probability, these give the others'.
         other_failure: the rate of failures from other causes, which is added to those.
+        dropout: in the screening model, the chance that any pair or altruist leaves after the plan is fixed.
+        priority_by_cpra: in the screening model, bands of priorities for `KidneyPool.with_programme`.
         model: what it is loaded for. That matters only for the screening model, which plays a pool's arcs.
 
     Returns:
@@ -115,11 +122,14 @@ def load(
     """
     is_pool = expects_pool(model, failure_rate, failure_by_cpra)
     reading = ReadOptions(vertices, encoding, as_, columns, probability, skip_loops, is_pool, skip_incomplete, out_of)
+    reading = replace(reading, allows_gaps=failure_by_cpra is not None)
     caps: dict[str, Any] = {"patience": patience, "max_cycle": max_cycle, "max_chain": max_chain, "scores": scores}
     rates: dict[str, Any] = {
         "failure_rate": failure_rate,
         "failure_by_cpra": failure_by_cpra,
         "other_failure": other_failure,
+        "dropout": dropout,
+        "priority_by_cpra": priority_by_cpra,
     }
     return prepare_file(path, read_file(path, reading), model=model, capacity=capacity, **caps, **rates)
 
@@ -143,6 +153,7 @@ def load_pool(
     skip_loops: bool = False,
     skip_incomplete: bool = False,
     out_of: float | None = None,
+    roster: bool = False,
 ) -> KidneyPool:
     """Read a kidney pool as a directed graph.
 
@@ -155,6 +166,7 @@ def load_pool(
         skip_loops: as for `load`.
         skip_incomplete: as for `load`.
         out_of: as for `load`.
+        roster: whether the table lists people, whose blood groups give the arcs.
 
     Returns:
         The pool, with its arcs, altruists and scores.
@@ -168,7 +180,8 @@ def load_pool(
         >>> load_pool("pool.json")
         KidneyPool('pool', 2 vertices, 2 arcs)
     """
-    reading = ReadOptions(vertices, encoding, POOL, columns, probability, skip_loops, False, skip_incomplete, out_of)
+    kind = ROSTER if roster else POOL
+    reading = ReadOptions(vertices, encoding, kind, columns, probability, skip_loops, False, skip_incomplete, out_of)
     item = read_file(path, reading).item
     if not isinstance(item, KidneyPool):
         raise InputError(f"{path}: this is not a kidney pool")

@@ -5,13 +5,14 @@ from typing import Any, cast
 
 import numpy as np
 
-from ..errors import InputError, notify, option
+from ..errors import InputError, check_fraction, notify, option
 from ..games import Model, as_model
 from ..instances.checks import UNLIMITED
 from ..instances.graph import Instance
 from ..instances.people import Bands
-from ..instances.pool import KidneyPool, mention_chains
+from ..instances.pool import KidneyPool, every_arc, mention_chains
 from ..instances.sets import AnyInstance, SetInstance
+from ..instances.vertex_attributes import DROPOUT, PRIORITY
 from .sides import BySide, Sides, with_sides
 
 
@@ -27,15 +28,21 @@ def prepare(
     scores: bool = False,
     failure_by_cpra: Bands | None = None,
     other_failure: float | None = None,
+    dropout: float | None = None,
+    priority_by_cpra: Bands | None = None,
     model: Model | str = "commit",
 ) -> AnyInstance:
     """Apply `load`'s options."""
     if capacity is not None and not isinstance(item, Instance):
         raise InputError(f"{option('capacity')} is for graphs, and not for kidney pools or sets")
+    programme: dict[str, Any] = {"dropout": dropout, "priority_by_cpra": priority_by_cpra}
+    for name, given in programme.items():
+        if given is not None and not (isinstance(item, KidneyPool) and as_model(model).spec.from_pool):
+            raise InputError(f"{option(name)} is for a kidney pool in the screening model (--model screening)")
     if isinstance(item, KidneyPool):
         if isinstance(patience, Mapping):
             raise InputError(f"a kidney pool has no sides, so {option('patience')} must be one number")
-        pool = _with_failures(item, failure_rate, failure_by_cpra, other_failure)
+        pool = _with_programme(_with_failures(item, failure_rate, failure_by_cpra, other_failure), **programme)
         caps = {"max_cycle": max_cycle, "max_chain": max_chain, "scores": scores}
         instance = _from_pool(pool, as_model(model), failure_rate, patience, caps)
         _mention_pool_options(item, failure_rate, max_chain, scores)
@@ -77,6 +84,14 @@ def _from_pool(
     return cast(AnyInstance, model.spec.from_pool(pool, failure_rate, **caps))
 
 
+def _with_programme(pool: KidneyPool, dropout: float | None, priority_by_cpra: Bands | None) -> KidneyPool:
+    for name, given, attribute in ("dropout", dropout, DROPOUT), ("priority_by_cpra", priority_by_cpra, PRIORITY):
+        if given is not None and attribute.name in pool.vertex_attributes:
+            notify(f"{pool.name}: {option(name)} overrides the vertices' own")
+    dropout = None if dropout is None else check_fraction(option("dropout"), dropout)
+    return pool.with_programme(dropout=dropout, priority_by_cpra=priority_by_cpra)
+
+
 def _with_failures(
     pool: KidneyPool, failure_rate: float | None, bands: Bands | None, other: float | None
 ) -> KidneyPool:
@@ -91,7 +106,10 @@ def _with_failures(
             f"give {option('failure_rate')} or {option('failure_by_cpra')}, not both; "
             f"{option('other_failure')} adds to the second"
         )
-    if pool.p is not None:
+    own = every_arc(pool).p
+    if own is not None and (gaps := np.count_nonzero(np.isnan(own))):
+        notify(f"{pool.name}: {option('failure_by_cpra')} gives the probabilities of the {gaps:,} arcs that have none")
+    elif own is not None:
         notify(f"{pool.name}: {option('failure_by_cpra')} overrides the arcs' own probabilities")
     return pool.with_cpra_failures(bands, other or 0.0)
 

@@ -8,6 +8,7 @@ from ..games import Padding
 from ..instances.base import BaseInstance
 from ..instances.people import DEFAULT_BANDS, Bands
 from ..instances.pool import KidneyPool, mention_chains
+from ..instances.vertex_attributes import DROPOUT
 from ..randomness import as_generator
 
 _BLOOD_TYPES = "O", "A", "B", "AB"  # The index holds one bit for each antigen.
@@ -101,6 +102,8 @@ class SaidmanPools:
 class Programmes:
     """Fresh Saidman pools for the screening model. Arcs fail by their recipient's cPRA, unless a rate is given."""
 
+    dropout, priority_by_cpra = 0.0, None  # For one that an earlier release pickled.
+
     def __init__(
         self,
         pairs: int = 16,
@@ -110,15 +113,20 @@ class Programmes:
         other_failure: float = 0.1,
         max_cycle: int = 2,
         max_chain: int = 0,
+        dropout: float = 0.0,
+        priority_by_cpra: Bands | None = None,
     ) -> None:
         self.pairs, self.altruists = check_int("pairs", pairs), check_int("altruists", altruists)
         self.failure_rate, self.bands, self.other_failure = failure_rate, failure_by_cpra, other_failure
         self.max_cycle, self.max_chain = max_cycle, max_chain
+        self.dropout, self.priority_by_cpra = check_fraction("dropout", dropout), priority_by_cpra
         self.padding = Padding(pairs + altruists, pairs * (pairs + altruists - 1))
+        self.padding = self.padding.with_attributes([DROPOUT.name]) if dropout else self.padding
         mention_chains("programme", altruists, max_chain)
 
     def __call__(self, rng: np.random.Generator) -> BaseInstance:
         pool = saidman_pool(self.pairs, self.altruists, seed=rng).with_cpra_failures(self.bands, self.other_failure)
+        pool = pool.with_programme(dropout=self.dropout, priority_by_cpra=self.priority_by_cpra)
         return pool.renamed("programme").to_screening(
             self.failure_rate, max_cycle=self.max_cycle, max_chain=self.max_chain
         )

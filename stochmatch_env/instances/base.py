@@ -46,6 +46,14 @@ class Immutable:
     def _set_vertex_attributes(self, given: Mapping[str, Any]) -> None:
         self._set(**{_ATTRIBUTE + name: array for name, array in checked_attributes(given, len(self.ids)).items()})
 
+    def _with_vertex_attributes(self, changes: Mapping[str, Any]) -> Self:
+        copy = object.__new__(type(self))
+        copy.__setstate__(
+            {name: value for name, value in self.__getstate__().items() if not name.startswith(_ATTRIBUTE)}
+        )
+        copy._set_vertex_attributes(self.vertex_attributes | dict(changes))
+        return copy
+
     @property
     def vertex_attributes(self) -> dict[str, FloatArray]:
         """Each `VertexAttribute` that some vertex has at another value than the default."""

@@ -8,6 +8,12 @@ from typing import NamedTuple
 from ..errors import InputError
 from .chance_headings import read_chance
 
+
+def _blood_of(*people: str) -> str:
+    words = "bloodtype", "bloodgroup", "blood", "abo", "abogroup", "abotype", "bg", "bt"
+    return " ".join(f"{who}{what} {who}s{what} {what}{who} {what}of{who}" for who in people for what in words)
+
+
 _NAMES = {
     "u": "u source src from tail left node1 vertex1 id1 nodea vertexa sourceid fromid",
     "v": "v target dst to head right node2 vertex2 id2 nodeb vertexb targetid toid dest destination",
@@ -19,13 +25,14 @@ _NAMES = {
     "side": "side",
     "which donor": "whichdonor",
     "cpra": "cpra pra vpra",
-    "blood type": "bloodtype bloodgroup abo recipientbloodtype recipientbloodgroup patientbloodtype patientbloodgroup",
-    "donor blood type": "donorbloodtype donorbloodgroup donorabo",
+    "blood type": "bloodtype bloodgroup abo " + _blood_of("recipient", "patient", "candidate"),
+    "donor blood type": _blood_of("donor"),
     "altruist": "altruist altruistic isaltruist ndd isndd",
     "outcome": "outcome result success exists matched",
 }
 ROLES = {name: role for role, names in _NAMES.items() for name in names.split()}
 _RARER_NAMES = {"pairid": "id"}
+_OF_VERTICES: dict[str, str] = {}  # Roles whose names, in a table of edges, mean the chance of failure.
 _GIVES_WAY = {"failure": "p", "score": "w"}
 
 POOL_ENDS = {"u": ("donor",), "v": ("recipient", "patient")}
@@ -94,9 +101,10 @@ def add_role(role: str, headings: Iterable[str]) -> None:
     """Let a new role be known by its own name and by these headings, unless one of them has a meaning already."""
     names = [_compact(heading.lower()) for heading in (role, *headings)]
     for name in names:
-        if taken := role_of(name):
+        if (taken := _OF_VERTICES.get(name) or role_of(name)) not in (None, "failure"):
             raise InputError(f"the heading {name!r} already means {taken}, so it cannot stand for a new {role}")
-    ROLES.update(dict.fromkeys(names, role))
+    for name in names:
+        (_OF_VERTICES if role_of(name) else ROLES)[name] = role
     read_heading.cache_clear()
 
 
@@ -112,7 +120,11 @@ def ends_named(text: str) -> list[str]:
 
 def candidates(headings: Sequence[str], role: str) -> list[int]:
     """The positions of the headings that could have a role. "Pair (donor)" is an end, but an id if nothing else is."""
-    found = [i for i, heading in enumerate(headings) if role_of(heading) == role]
+    found = [
+        i
+        for i, heading in enumerate(headings)
+        if role in (role_of(heading), _OF_VERTICES.get(_outside_brackets(heading)))
+    ]
     if not found and role == "id":
         return [i for i, heading in enumerate(headings) if ROLES.get(_outside_brackets(heading)) == role]
     return found

@@ -10,14 +10,15 @@ from . import checks
 from .base import MAX_WEIGHT
 from .headings import choose, doubts, read_heading, role_of
 from .numerals import read_number, success_from
-from .vertex_attributes import OPTIONAL, PATIENCE, RATE, declaration
+from .vertex_attributes import OF_POOLS, OPTIONAL, PATIENCE, RATE, declaration
 
 Attributes = Mapping[Any, Any]
 Names = tuple[Any, ...]
 
 
 def roles_of(kind: str) -> tuple[str, ...]:
-    return (PATIENCE.name, RATE.name, *OPTIONAL) if kind == "vertex" else ("p", "failure", "w")
+    optional = (name for name in OPTIONAL if name not in OF_POOLS)
+    return (PATIENCE.name, RATE.name, *optional) if kind == "vertex" else ("p", "failure", "w")
 
 
 def _own_names() -> tuple[str, ...]:

@@ -54,7 +54,7 @@ def best_first(pairs: Array, donors: Sequence[str], scores: Array, p: Array | No
 
 
 def _read_bands(bands: Bands) -> dict[float, float]:
-    """Each band's failure rate, by the cPRA in percent at which it starts."""
+    """Each band's number, by the cPRA in percent at which it starts."""
     if isinstance(bands, str):
         try:
             cells = [
@@ -69,11 +69,21 @@ def _read_bands(bands: Bands) -> dict[float, float]:
         bands = {100 * band / len(bands): rate for band, rate in enumerate(bands)}  # type: ignore[misc]
     if 0 not in bands or not all(isinstance(start, int | float) and 0 <= start <= 100 for start in bands):
         raise InputError("the bands of cPRA must start between 0 and 100 percent, the first at 0")
-    return {start: check_fraction("a band's failure rate", bands[start]) for start in sorted(bands)}
+    return dict(sorted(bands.items()))
+
+
+def _by_band(cpra: Array, bands: Mapping[float, float]) -> Array:
+    return np.array(list(bands.values()))[np.searchsorted(list(bands), np.round(100 * cpra, 9), side="right") - 1]
 
 
 def failure_rates(cpra: Array, bands: Bands, other: float) -> Array:
     """The rate of each cPRA's band, plus that of other causes."""
-    rates = _read_bands(bands)
-    band = np.searchsorted(list(rates), np.round(100 * cpra, 9), side="right") - 1
-    return (np.array(list(rates.values()))[band] + check_fraction("the rate of other failures", other)).clip(max=1)
+    rates = {start: check_fraction("a band's failure rate", rate) for start, rate in _read_bands(bands).items()}
+    return (_by_band(cpra, rates) + check_fraction("the rate of other failures", other)).clip(max=1)
+
+
+def priorities(cpra: Array, bands: Bands) -> Array:
+    """The priority of each cPRA's band."""
+    if isinstance(bands, str) and not any(map(str.isdigit, bands)):
+        raise InputError(f"priorities have no default: give each band's, such as 0:1,85:2; not {bands!r}")
+    return _by_band(cpra, _read_bands(bands))

@@ -17,6 +17,7 @@ from .exchange_value import gains_of
 from .graph import Instance
 from .screening import ScreeningPool
 from .sets import MAX_SET_SIZE, Exchanges, Parts
+from .vertex_attributes import DROPOUT, PRIORITY
 
 MAX_EXCHANGES = 1_000_000
 
@@ -37,7 +38,8 @@ class KidneyPool(OpensOldPickles, Immutable):
         cpra: each recipient's calculated panel-reactive antibody, from 0 to 1, or None.
         blood_types: each recipient's, or None.
         donor_blood_types: those of each vertex's donors, such as "O" or "A/B", or None.
-        **attributes: each `VertexAttribute` that a registered model declares, for every vertex or one for all.
+        **attributes: `dropout`, `priority`, or another `VertexAttribute` of a registered model. Each is for every
+            vertex, or one for all.
 
     Raises:
         InputError: for a value out of range, a self-loop, a repeated arc, an arc into an altruist, or one out of
@@ -144,14 +146,46 @@ class KidneyPool(OpensOldPickles, Immutable):
             >>> KidneyPool([(0, 1), (1, 0)], cpra=[0, 0.9]).with_cpra_failures(other=0.1).p.tolist()
             [0.4, 0.85]
         """
-        heads = every_arc(self).arcs[:, 1]
-        cpra = (np.full(len(self.ids), np.nan) if self.cpra is None else self.cpra)[heads]
+        arcs, _, own = every_arc(self)
+        p = np.array(own) if own is not None and np.isnan(own).any() else np.full(len(arcs), np.nan)
+        gaps = np.isnan(p)
+        p[gaps] = (1 - people.failure_rates(self._cpra_of(arcs[gaps, 1], "failure rates"), bands, other)).round(15)
+        return self._with_chances(p)
+
+    def _with_chances(self, p: Array) -> "KidneyPool":
+        count = len(self.arcs)
+        return self._with(p=p) if self._other_arcs is None else self._with(p=p[:count], _other_p=p[count:])
+
+    def _cpra_of(self, recipients: Array, what: str) -> Array:
+        cpra = (np.full(len(self.ids), np.nan) if self.cpra is None else self.cpra)[recipients]
         if np.isnan(cpra).any():
-            raise InputError(f"failure rates by cPRA need that of {self.ids[heads[np.isnan(cpra).argmax()]]!r}")
-        p, count = (1 - people.failure_rates(cpra, bands, other)).round(15), len(self.arcs)
-        if self._other_arcs is None:
-            return self._with(p=p)
-        return self._with(p=p[:count], _other_p=p[count:])
+            raise InputError(f"{what} by cPRA need that of {self.ids[recipients[np.isnan(cpra).argmax()]]!r}")
+        return cpra
+
+    def with_programme(self, *, dropout: Any = None, priority_by_cpra: people.Bands | None = None) -> "KidneyPool":
+        """A copy with the vertex attributes of the screening model set.
+
+        Args:
+            dropout: the chance of leaving after the plan is fixed, for every vertex or for each.
+            priority_by_cpra: what a transplant's value is multiplied by, in bands as for `with_cpra_failures`.
+
+        Returns:
+            The pool, with those that are given in place of its own.
+
+        Raises:
+            InputError: if a value is out of range, or a recipient's cPRA is needed and not known.
+
+        Examples:
+            >>> pool = KidneyPool([(0, 1), (1, 0)], cpra=[0, 0.9]).with_programme(priority_by_cpra={0: 1, 85: 2})
+            >>> pool.to_screening(0.5).w.tolist()
+            [2.0, 1.0]
+        """
+        changes = {} if dropout is None else {DROPOUT.name: dropout}
+        if priority_by_cpra is not None:
+            recipients, changes[PRIORITY.name] = np.unique(self.arcs[:, 1]), np.ones(len(self.ids))
+            cpra = self._cpra_of(recipients, "priorities")
+            changes[PRIORITY.name][recipients] = people.priorities(cpra, priority_by_cpra)
+        return self._with_vertex_attributes(changes)
 
     def to_screening(
         self, failure_rate: float | None = None, *, max_cycle: int = 2, max_chain: int = 0, scores: bool = False
@@ -290,6 +324,15 @@ def every_arc(pool: KidneyPool) -> DonorArcs:
         return DonorArcs(pool.arcs, pool.scores, pool.p)
     p = None if pool.p is None or pool._other_p is None else np.append(pool.p, pool._other_p)
     return DonorArcs(np.concatenate([pool.arcs, pool._other_arcs]), np.append(pool.scores, pool._other_scores), p)
+
+
+def with_gaps(arcs: Array, *, p: Sequence[float | None], **arguments: Any) -> KidneyPool:
+    """A pool in which some arcs' p is NaN. It is of no use until `with_cpra_failures` has filled those in."""
+    pool = KidneyPool(arcs, p=[each or 0.0 for each in p], **arguments)
+    donors, every = arguments["donors"], every_arc(pool)
+    unknown = {(*arcs[arc].tolist(), donors[arc]) for arc, each in enumerate(p) if each is None}
+    own = zip(*every.arcs.T.tolist(), pool.donors or [""] * len(every.arcs), strict=True)
+    return pool._with_chances(np.where([arc in unknown for arc in own], np.nan, np.asarray(every.p)))
 
 
 def _caps(max_cycle: int, max_chain: int) -> tuple[int, int]:

@@ -8,14 +8,16 @@ from ..arrays import Array, BoolArray, FloatArray, frozen
 from ..drawing import Diagram, loops
 from ..errors import InputError
 from . import checks
-from .base import BaseInstance, as_instance
+from .base import MAX_WEIGHT, BaseInstance, as_instance
+from .vertex_attributes import PRIORITY
 
 
 class ScreeningPool(BaseInstance):
     """What the screening model plays. Made by `KidneyPool.to_screening`.
 
     Edge i is the pool's arc i, from `edges[i, 0]`'s donor to `edges[i, 1]`'s recipient. The arcs of a pair's other
-    donors come after those. `p` is an arc's chance of working, and `w` what its transplant is worth.
+    donors come after those. `p` is an arc's chance of working, and `w` what its transplant is worth, with its
+    recipient's priority.
 
     Attributes:
         altruist: for each vertex, whether it can start a chain.
@@ -35,14 +37,16 @@ class ScreeningPool(BaseInstance):
     max_chain: int
     donors: tuple[str, ...]
     cpra: FloatArray
+    _late_failure, _has_recourse = 0.0, False  # Plans are made for a copy that has the model's.
 
     def __init__(self, pool: Any, arcs: Array, p: Array, w: Array, max_cycle: int, max_chain: int) -> None:
+        priority = pool.vertex_attribute(PRIORITY.name)[arcs[:, 1]]
         self._set(
             name=pool.name,
             ids=pool.ids,
             edges=frozen(arcs, np.int32),
             p=frozen(p, float),
-            w=frozen(w, float),
+            w=frozen(checks.numbers("score × priority", w * priority, len(w), "edge", MAX_WEIGHT), float),
             patience=checks.patiences(None, len(pool.ids)),
             kidney=True,
             altruist=pool.altruist,
@@ -51,7 +55,7 @@ class ScreeningPool(BaseInstance):
             donors=pool.donors or ("",) * len(arcs),
             cpra=frozen(np.full(len(pool.ids), np.nan), float) if pool.cpra is None else pool.cpra,
         )
-        self._set_vertex_attributes(pool.vertex_attributes)
+        self._set_vertex_attributes(pool.vertex_attributes | {PRIORITY.name: PRIORITY.default})
 
     def _diagram(self) -> Diagram:
         return Diagram(self.ids, loops(self.edges), lambda arc: f"p = {self.p[arc]:.3g}", directed=True)

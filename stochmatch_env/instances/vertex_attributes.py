@@ -82,6 +82,9 @@ CAPACITY = VertexAttribute("capacity", 1, ("seats",), most=checks.MAX_HORIZON, w
 FIRST_STEP = VertexAttribute("first_step", 1, least=1, most=checks.MAX_HORIZON, whole=True)
 LAST_STEP = VertexAttribute("last_step", math.inf, least=1, most=checks.MAX_HORIZON, whole=True)
 WINDOWS = FIRST_STEP.name, LAST_STEP.name
+DROPOUT = VertexAttribute("dropout", 0, ("dropout rate",), most=1)
+PRIORITY = VertexAttribute("priority", 1, most=1e6)
+OF_POOLS = DROPOUT.name, PRIORITY.name  # In a graph's file, these names may mean anything.
 
 OPTIONAL: dict[str, VertexAttribute] = {}
 """Those that models have declared. An instance holds one only if some vertex is not at its default."""

@@ -1,5 +1,6 @@
 """Which crossmatches a kidney programme should run now, and the exchanges that follow."""
 
+import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from numbers import Real
@@ -16,8 +17,10 @@ from stochmatch_env.models.screening import (
     SearchLimits,
     chances_given,
     final_plan_limits,
-    read_results,
+    read_history_of,
     solver_for,
+    transplant_chances,
+    under,
     usable_arcs,
 )
 from stochmatch_env.randomness import Purpose, stream
@@ -25,11 +28,12 @@ from stochmatch_env.randomness import Purpose, stream
 from ..catalogue import make_policy
 from ..estimation.statistics import MISSABLE, with_allowance
 from ..evaluation.episodes import checked
-from ..models.screening.described import PlannedExchange, describe_plan
+from ..models.screening.described import PlannedExchange, describe_each, describe_plan
 from ..models.screening.information import outcomes_of
 from ..models.screening.optimal import optimum, solving_cost
 from ..models.screening.rounds import is_open, plan_work
 from ..models.screening.simple import QUICK
+from ..models.screening.worth import gains_of_tests
 
 TIME_LIMIT = 60.0
 _SAMPLING_WORK, _SAMPLES = 6e9, (10, 1024)
@@ -45,6 +49,9 @@ class Crossmatch:
         p: its chance of passing, before any test.
         donor: the donor's own id, or "" if that is not known.
         passed: its result, or None if it is yet to be made.
+        gain: for an advised test, what it is expected to add to the plan, after the tests that are listed before it.
+        gain_half_width: of that figure's 95% interval; 0 if it is not sampled.
+        exchange: for an advised test, the exchange that is likeliest to use the arc if it passes; None if none is.
 
     Examples:
         >>> Crossmatch("P1", "P2", 0.8).passed is None
@@ -56,6 +63,9 @@ class Crossmatch:
     p: float
     donor: str = ""
     passed: bool | None = None
+    gain: float | None = None
+    gain_half_width: float | None = None
+    exchange: PlannedExchange | None = None
 
 
 @dataclass(frozen=True)
@@ -73,6 +83,7 @@ class ScreeningAdvice:
             `estimate=False`, this and the next are NaN.
         half_width: of that figure's 95% interval; 0 if exact.
         rounds_counted: all that are left in a tiny pool, and else only this one. Later ones add more.
+        expected_transplants: of `plan`. Without scores and priorities, that is `plan_value`.
 
     Examples:
         >>> from stochmatch_baselines import advise_crossmatches
@@ -91,6 +102,7 @@ class ScreeningAdvice:
     expected_final: float
     half_width: float
     rounds_counted: int
+    expected_transplants: float = math.nan
 
 
 def next_crossmatches(
@@ -114,8 +126,12 @@ def next_crossmatches(
         raise InputError(f"say how many crossmatches a round may have with {option('round_size')}, {advice}")
     if isinstance(time_limit, bool) or not isinstance(time_limit, Real) or not time_limit >= 0:
         raise InputError(f"the time limit must be a number of seconds, not {time_limit!r}")
-    revealed = read_results(pool, history)
-    now = pool._with(p=chances_given(pool, revealed) * _remaining(pool, withdrawn))
+    if isinstance(withdrawn, str) or not isinstance(withdrawn, Iterable):
+        raise wrong_type("withdrawn", withdrawn, "a list of ids")
+    withdrawn = list(map(str, withdrawn))
+    revealed, gone = read_history_of(pool, history, withdrawn)
+    withdrawn = [name for name in withdrawn if name not in gone]
+    now = under(pool._with(p=chances_given(pool, revealed) * _remaining(pool, withdrawn)), model)
     report(0, 3, "the plan")
     plan = solver_for(now).plan(now.p, SearchLimits(seconds=float(time_limit)))
     report(1, 3, policy)
@@ -127,8 +143,12 @@ def next_crossmatches(
 
     results = [crossmatch(arc, bool(revealed[arc] > 0)) for arc in np.flatnonzero(revealed).tolist()]
     exchanges = describe_plan(now, plan.exchanges, now.p)
-    listed = list(map(crossmatch, tests))
-    advice = ScreeningAdvice(policy, listed, results, exchanges, plan.value, plan.bound, np.nan, np.nan, 0)
+    worths, listed = gains_of_tests(now, tests, stream(seed, Purpose.EVALUATION, 1)) if tests else [], []
+    for arc, (gain, half_width, exchange) in zip(tests, worths, strict=True):
+        purpose = None if exchange is None else describe_each(now, exchange[None], now.p)[0]
+        listed.append(replace(crossmatch(arc), gain=gain, gain_half_width=half_width, exchange=purpose))
+    transplants = float(transplant_chances(now, plan.exchanges, now.p).sum())
+    advice = ScreeningAdvice(policy, listed, results, exchanges, plan.value, plan.bound, np.nan, np.nan, 0, transplants)
     on_list(advice)
     if not estimate:
         return advice
@@ -145,10 +165,8 @@ def next_crossmatches(
 
 def _remaining(pool: ScreeningPool, withdrawn: Iterable[str]) -> Array:
     """Which arcs are left. An id is a vertex's if it can be, and else a single donor's."""
-    if isinstance(withdrawn, str) or not isinstance(withdrawn, Iterable):
-        raise wrong_type("withdrawn", withdrawn, "a list of ids")
     left = np.ones(pool.num_edges, bool)
-    for name in map(str, withdrawn):
+    for name in withdrawn:
         if name in pool.ids:
             left &= (pool.edges != pool.ids.index(name)).all(1)
         elif name and name in pool.donors:

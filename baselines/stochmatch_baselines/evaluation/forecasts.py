@@ -8,7 +8,7 @@ import numpy as np
 from stochmatch_env import Model, ScreeningPool
 from stochmatch_env.arrays import Array
 from stochmatch_env.games import Coins, new_game
-from stochmatch_env.models.screening import transplant_chances
+from stochmatch_env.models.screening import transplant_chances, under
 from stochmatch_env.randomness import Purpose, stream
 
 from ..catalogue import make_policy
@@ -22,6 +22,7 @@ class TransplantForecast(NamedTuple):
     chances: Array  # (episodes, vertices): each recipient's chance of a transplant once the plan is made.
     first_plan: list[PlannedExchange]
     longest: int  # The most transplants in an exchange, which one result may decide.
+    values: Array  # Of each episode's plan.
 
     def transplants(self, recipients: Array | slice = slice(None)) -> Estimate:
         """Without tests every episode has the same plan, and so there is no error."""
@@ -35,13 +36,12 @@ def forecast_transplants(pool: ScreeningPool, name: str, model: Model, episodes:
     game: Any = new_game(pool, model)
     policy, rng = make_policy(name, pool, model=model), stream(seed, Purpose.POLICY)
     chances, tests, plans = np.zeros((episodes, pool.num_vertices)), 0, []
+    ruled, values = under(pool, model), np.zeros(episodes)
     for episode, key in enumerate(coin_keys(seed, episodes).tolist()):
         policy.reset(rng)
         deque(play([game], [Coins(key)], one_by_one(policy)), maxlen=0)
-        planned = game.plan >= 0
-        chances[episode, pool.edges[game.plan[planned], 1]] = transplant_chances(pool, game.plan, game.planned_on)[
-            planned
-        ]
+        of_arcs = transplant_chances(ruled, game.plan, game.planned_on)
+        chances[episode], values[episode] = np.bincount(pool.edges[:, 1], of_arcs, pool.num_vertices), of_arcs @ pool.w
         tests += game.probes
-        plans += [describe_plan(pool, game.plan, game.planned_on)] if episode == 0 else []
-    return TransplantForecast(tests / episodes, chances, plans[0], max(pool.max_cycle, pool.max_chain))
+        plans += [describe_plan(ruled, game.plan, game.planned_on)] if episode == 0 else []
+    return TransplantForecast(tests / episodes, chances, plans[0], max(pool.max_cycle, pool.max_chain), values)

@@ -28,12 +28,15 @@ CALLS = Output(
     (".csv",),
     rb"\A(\xef\xbb\xbf)?[^,\n]+,[^,\n]+,(which donor,)?p,(w,)?outcome\r?\n([^\n]*,\r?\n)*\Z",
 )
+PLAN = Output(
+    "a plan of transplants", (".csv",), rb"\A(\xef\xbb\xbf)?exchange,kind,role,donor,recipient,[^\n]*expected\r?\n"
+)
 INSTANCE = Output(
     "an instance as stochmatch writes them",
     (".json", ".csv", ".tsv"),
-    rb'"stochmatch/\d|\A(\xef\xbb\xbf)?(u\Wv\Wp\Ww|id\Wpatience\Wrate(\Wcapacity)?'
+    rb'"stochmatch/\d|\A(\xef\xbb\xbf)?(u\Wv\Wp\Ww|id\Wpatience\Wrate(\W(capacity|first_step|last_step))*'
     rb"|donor\Wrecipient\Wscore(\Wp)?(\Wwhich donor)?"
-    rb"|id\Wrole(\W(cpra|(donor_)?blood_type))*)\r?\n",
+    rb"|id\Wrole(\W(cpra|(donor_)?blood_type|dropout|priority))*)\r?\n",
 )
 
 

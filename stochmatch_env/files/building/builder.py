@@ -10,12 +10,12 @@ import numpy as np
 from ...arrays import Array
 from ...errors import InputError, ItemError, option
 from ...instances.graph import Instance
-from ...instances.pool import KidneyPool
+from ...instances.pool import KidneyPool, with_gaps
 from ...instances.sets import AnyInstance, SetInstance
 from ...instances.vertex_attributes import as_arguments
 from ..tables.ids import USUAL_SIDES
 from .content import Content
-from .options import GRAPH, POOL, SETS, TWO_SIDED
+from .options import GRAPH, POOL, ROSTER, SETS, TWO_SIDED
 from .scales import CpraColumn, chances_of_success
 
 _INVISIBLE = re.compile("[\u00ad\u200b\u2060\ufeff]")
@@ -127,9 +127,9 @@ class InstanceBuilder:
         if self.kind == POOL:
             roles = {"altruists": self.roles["altruist"], "unpaired": self.roles["unpaired"]}
             donors = [self.donors[e] for e in kept.tolist()]
-            pool = self._build(
-                KidneyPool, pairs[kept], scores=w, p=p, donors=donors, **roles, **self._people(), **common
-            )
+            arguments = {"scores": w, "donors": donors, **roles, **self._people(), **common}
+            has_gaps = isinstance(p, list) and None in p
+            pool = self._build(with_gaps if has_gaps else KidneyPool, pairs[kept], p=p, **arguments)
             self._mention_unscored(w)
             return pool
         graph = self._build(Instance, pairs[kept], p, w, kidney=self.kidney, **common)
@@ -146,6 +146,17 @@ class InstanceBuilder:
         lists = {field: [known.get(v) for v in range(count)] for field, known in self.blood.items() if known}
         return lists | {"cpra": self._build(self.cpra.fractions, count, self.vertex_document.mention)}
 
+    def known_cpra(self) -> list[float | None]:
+        return self._build(self.cpra.fractions, len(self.index), lambda remark: None)
+
+    @property
+    def gaps_advice(self) -> str:
+        return f"; {option('failure_by_cpra')} fills such gaps" if self.kind == POOL else ""
+
+    @property
+    def allows_gaps(self) -> bool:
+        return self.kind == POOL and self.reading.allows_gaps and not self.reading.skip_incomplete
+
     def _mention_unscored(self, scores: list[float]) -> None:
         if count := scores.count(0):
             first = self._where(self._places["edge"][scores.index(0)])
@@ -155,7 +166,9 @@ class InstanceBuilder:
     def _scale_chances(self) -> None:
         out_of = self.reading.out_of
         if self.chance_role:
-            self.p = self._build(chances_of_success, self.p, self.chance_role, out_of, self.document.mention)
+            written = [0.0 if p is None else p for p in self.p]
+            chances = self._build(chances_of_success, written, self.chance_role, out_of, self.document.mention)
+            self.p = [None if p is None else chance for p, chance in zip(self.p, chances, strict=True)]
             self.chances_from += "" if out_of is None else f", out of {out_of:g}"
         elif out_of is not None:
             self.document.mention(f"{option('out_of')} has no effect, since no column or attribute of chances is read")
@@ -184,15 +197,16 @@ class InstanceBuilder:
         elif self.reading.skip_incomplete:
             self.document.mention(f"{option('skip_incomplete')} has no effect, since there are none")
         wanted = self.reading.as_
-        if wanted not in (None, self.kind) and (wanted, self.kind) != (GRAPH, POOL):  # A pool's swaps are a graph.
+        if wanted not in (None, self.kind) and (wanted, self.kind) not in ((GRAPH, POOL), (ROSTER, POOL)):
             held = {GRAPH: "a graph over one set of ids", POOL: "a kidney pool", SETS: "sets", TWO_SIDED: "two sides"}
             self.document.mention(f"{option('as_', wanted)} has no effect, since the file holds {held[self.kind]}")
 
     def _chances(self) -> list[float] | float | None:
         given = self.reading.probability
         if any(p is not None for p in self.p):
-            if None in self.p:
-                raise self.error(self._places["edge"][self.p.index(None)], "p is missing, though other edges have one")
+            if None in self.p and not self.allows_gaps:
+                cause = "p is missing, though other edges have one"
+                raise self.error(self._places["edge"][self.p.index(None)], cause + self.gaps_advice)
             if given is not None:
                 self.document.mention(f"{option('probability')} has no effect, since the file gives its own")
             return self.p

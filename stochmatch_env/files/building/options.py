@@ -7,18 +7,18 @@ from numbers import Real
 
 from ...errors import InputError, check_fraction, check_path, option, unknown
 from ...games import Model, as_model
-from ...instances.vertex_attributes import OPTIONAL, PATIENCE, RATE, VertexAttribute
+from ...instances.vertex_attributes import OF_POOLS, OPTIONAL, PATIENCE, RATE, VertexAttribute
 from ..tables.columns import Columns, Names, parse_columns
 
 FilePath = str | os.PathLike[str]
-GRAPH, TWO_SIDED, POOL = KINDS = "graph", "two-sided", "pool"
+GRAPH, TWO_SIDED, POOL, ROSTER = KINDS = "graph", "two-sided", "pool", "roster"
 SETS = "sets"
 
 
 def attributes_of(kind: str) -> list[VertexAttribute]:
     """Those that the vertices of such a file may have."""
     built_in = {POOL: [], SETS: [PATIENCE]}.get(kind, [PATIENCE, RATE])
-    return [*built_in, *OPTIONAL.values()]
+    return [*built_in, *(each for each in OPTIONAL.values() if kind == POOL or each.name not in OF_POOLS)]
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,7 @@ class ReadOptions:
     expects_pool: bool = False  # If so, a table without probabilities is one.
     skip_incomplete: bool = False
     out_of: float | None = None
+    allows_gaps: bool = False  # Whether some of a pool's arcs may lack p, since failure rates by cPRA will follow.
 
     def __post_init__(self) -> None:
         if self.vertices is not None:

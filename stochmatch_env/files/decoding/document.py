@@ -34,6 +34,8 @@ class Document:
     if the numbers that it stores as text have decimal commas.
     """
 
+    _is_silenced = False
+
     def __init__(self, path: str | os.PathLike[str], encoding: str | None = None) -> None:
         self.path, self.encoding, self.sheet = check_path("the file", path), encoding, ""
         self.plain_path = unpacked_name(self.path)
@@ -101,7 +103,14 @@ class Document:
         return kind(f"{self.path}{sheet}{'' if line is None else f', line {line}'}: {cause}")
 
     def mention(self, remark: str) -> None:
-        notify(f"{self.path}: {remark[:_MAX_CAUSE]}")
+        if not self._is_silenced:
+            notify(f"{self.path}: {remark[:_MAX_CAUSE]}")
+
+    def silenced(self) -> "Document":
+        """A copy that mentions nothing, for a look ahead of the real reading."""
+        silent = copy.copy(self)
+        silent._is_silenced = True
+        return silent
 
     def ignore(self, what: str, names: object) -> None:
         """Mention the names of whatever was left unread, if there are any."""

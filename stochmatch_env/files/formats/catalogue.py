@@ -6,6 +6,7 @@ from typing import NamedTuple
 from ...errors import InputError, option
 from ..building.builder import InstanceBuilder
 from ..building.content import Content
+from ..building.options import ROSTER
 from ..decoding.foreign import YAML_REFUSAL, YAML_SUFFIXES, looks_like_yaml
 from ..tables.layout import NoHeaderError, by_headings, has_header_of_edges
 from . import (
@@ -22,6 +23,7 @@ from . import (
     pajek,
     preflib,
     records,
+    roster,
 )
 
 
@@ -160,6 +162,7 @@ FORMATS = (
         "A pool, read as its JSON is",
     ),
 )
+_ROSTER = Format("a roster", (), lambda content: False, roster.read, "")  # It is a table, read only when asked for.
 _COMPANIONS = {".dat": ".wmd", ".ndds": ".input"}
 _SHARED_SUFFIXES = ".json", ".xml"  # Many formats have these, so they do not say which reader's errors would help.
 
@@ -172,6 +175,8 @@ def format_names() -> str:
 def read_content(content: Content) -> tuple[Format, InstanceBuilder]:
     """The content decides the format. The name decides only where that fails, as in a damaged file."""
     document = content.document
+    if content.reading.as_ == ROSTER:
+        return _read_roster(content)
     format = next((each for each in FORMATS if each.recognises(content)), None)
     if document.suffix in _COMPANIONS and (document.suffix == ".ndds" or format is None):
         main = _COMPANIONS[document.suffix]
@@ -196,6 +201,13 @@ def read_content(content: Content) -> tuple[Format, InstanceBuilder]:
         if looks_like_yaml(content.opening):
             raise document.error(None, YAML_REFUSAL) from None
         raise _unknown(content, f"if it is a table, name its columns, such as {option('columns', 'u,v,p')}") from None
+
+
+def _read_roster(content: Content) -> tuple[Format, InstanceBuilder]:
+    for name in "vertices", "columns":
+        if getattr(content.reading, name) is not None:
+            raise content.document.error(None, f"a roster goes by its own headings, and takes no {option(name)}")
+    return _ROSTER, _ROSTER.read(content)
 
 
 def _by_name(content: Content) -> Format:

@@ -13,7 +13,7 @@ from ..decoding.document import Document
 from ..tables.ids import plain_spelling
 from ..tables.layout import NoHeaderError
 from ..tables.table import Table, no_header
-from . import matrix
+from . import matrix, roster
 from .edge_header import BY_NAME, edge_sheet, find_header, with_roles
 
 _DIRECTED_ENDS = ("from", "to"), ("tail", "head")
@@ -30,6 +30,8 @@ Row = tuple[int, list[str]]
 def read(content: Content) -> InstanceBuilder:
     reading = content.reading
     content.document = document = edge_sheet(content.document, reading)
+    if reading.columns is None:
+        roster.refuse_roster(document)
     if reading.roles:
         return read_table(content, Table.by_position(document, reading.roles))
     if layout := find_header(document, reading):
@@ -106,14 +108,29 @@ def _complete_rows(table: Table, builder: InstanceBuilder, chance: str, weight: 
     read = [(i, role) for i, role in enumerate(roles) if role in table.columns]
     skips, complete, gaps = builder.reading.skip_incomplete, list[Row](), list[tuple[int, str]]()
     for line, cells in table.unchecked_rows(*roles, "which donor"):
-        missing = [(role, cells[i]) for i, role in read if is_missing(cells[i])]
+        missing = [
+            (role, cells[i])
+            for i, role in read
+            if is_missing(cells[i]) and not (role == chance and builder.allows_gaps)
+        ]
         if missing and not skips:
             missing = [(role, cell) for role, cell in missing if not cell or role not in ("u", "v")]
         if not (missing and skips):
             table.check_cells(line)
         if missing:
             role, cell = missing[0]
-            gaps.append((line, f"{role} must be a number, not {cell!r}" if cell else f"{role} is empty"))
+            cause = f"{role} must be a number, not {cell!r}" if cell else f"{role} is empty"
+            gaps.append(
+                (
+                    line,
+                    cause
+                    + (
+                        f" (with {option('failure_by_cpra')}, cPRA fills it in)"
+                        if role == chance and builder.kind == POOL
+                        else ""
+                    ),
+                )
+            )
         else:
             complete.append((line, cells))
     for line, cause in gaps:
@@ -132,7 +149,11 @@ def _links(table: Table, builder: InstanceBuilder, chance: str, weight: str) -> 
     links: list[Link] = []
     for line, (u, v, likelihood, worth, donor) in rows:
         own_mark = "," if "," in likelihood else "."
-        p = table.number(line, chance, likelihood, mark if has_thousands else own_mark) if chance else None
+        p = (
+            table.number(line, chance, likelihood, mark if has_thousands else own_mark)
+            if chance and not is_missing(likelihood)
+            else None
+        )
         w = table.number(line, weight, worth, mark) if weight in table.columns else 1.0
         links.append(Link(line, u, v, p, w, donor))
     return links

@@ -92,7 +92,7 @@ class Table:
         return "." if self.delimiter in (",", SPACE) else None
 
     def number(self, line: int, role: str, text: str, mark: str | None) -> float:
-        percent = role in ("p", "failure") and read_heading(self.heading(role)).percent
+        percent = role in ("p", "failure", "dropout") and read_heading(self.heading(role)).percent
         try:
             return parse_number(text, self.document.mark_of(text, mark), percent)
         except ValueError as error:

@@ -2,17 +2,22 @@
 
 from ...games import ModelSpec
 from ...instances.pool import KidneyPool
-from .exchanges import are_chains, chances_given, members_of, transplant_chances, values_of
+from ...instances.vertex_attributes import DROPOUT, PRIORITY
+from . import recourse
+from .exchanges import are_chains, by_arc, chances_given, in_best_order, members_of, transplant_chances, values_of
 from .game import ScreeningGame, view
-from .history import HISTORY_COLUMNS, read_results
+from .history import HISTORY_COLUMNS, read_history_of, read_results
+from .listed_cycles import listed_cycles
 from .plans import Plan, PlanSolver, SearchLimits, solver_for
 from .pricing import Arcs, price
+from .programme import LATE_FAILURE, RECOURSE, RULES, survival_of, under
 from .reachability import usable_arcs
 from .relaxation import Relaxation
 from .rules import final_plan_limits
 
 __all__ = [
     "HISTORY_COLUMNS",
+    "RULES",
     "SPEC",
     "Arcs",
     "Plan",
@@ -20,13 +25,20 @@ __all__ = [
     "Relaxation",
     "SearchLimits",
     "are_chains",
+    "by_arc",
     "chances_given",
     "final_plan_limits",
+    "in_best_order",
+    "listed_cycles",
     "members_of",
     "price",
+    "read_history_of",
     "read_results",
+    "recourse",
     "solver_for",
+    "survival_of",
     "transplant_chances",
+    "under",
     "usable_arcs",
     "values_of",
 ]
@@ -41,6 +53,8 @@ SPEC = ModelSpec(
     rows=f"{__name__}.rules:ScreeningBatch",
     view=view,
     from_pool=KidneyPool.to_screening,
+    settings=(LATE_FAILURE, RECOURSE),
+    attributes=(DROPOUT, PRIORITY),
     summary="Rounds of crossmatches test single donors against recipients. The cycles and chains of transplants with "
     "the greatest expected value are then carried out",
 )

@@ -6,8 +6,9 @@ from ...arrays import Array
 from ...compilation import jit
 from ...instances.exchange_value import after_arc
 from ...instances.screening import ScreeningPool
-from .exchanges import gains_of, members_of
+from .exchanges import gains_of, members_of, values_of
 from .pricing import Arcs, price
+from .programme import survival_of
 
 MAX_VERTICES, MAX_EXCHANGES = 14, 1000  # The first counts only those in some exchange.
 _MAX_ARCS = 200
@@ -20,7 +21,8 @@ class EnumeratedExchanges:
         order = np.argsort(sets & -sets, kind="stable")
         self.exchanges, sets = exchanges[order], sets[order]
         start = (sets & -sets).searchsorted(1 << np.arange(len(involved) + 1))
-        self._arguments = self.exchanges, gains_of(pool, self.exchanges), sets, start
+        self._gains, self._sets, self._start = gains_of(pool, self.exchanges), sets, start
+        self._pool, self._survival = pool, survival_of(pool)
 
     @classmethod
     def of(cls, pool: ScreeningPool) -> "EnumeratedExchanges | None":
@@ -33,23 +35,32 @@ class EnumeratedExchanges:
         return cls(pool, found.exchanges, involved) if is_tiny else None
 
     def best(self, p: Array) -> tuple[Array, float]:
-        chosen, value = _best(*self._arguments, np.array(p))
+        if self._pool._has_recourse:
+            values = values_of(self._pool, self.exchanges, p)
+        else:
+            values = _plain_values(self.exchanges, self._gains, p * self._survival)
+        chosen, value = _best(values, self._sets, self._start)
         return self.exchanges[chosen], value
 
 
 @jit
-def _best(exchanges: Array, gains: Array, sets: Array, start: Array, p: Array) -> tuple[Array, float]:
+def _plain_values(exchanges: Array, gains: Array, p: Array) -> Array:
+    values = np.zeros(len(exchanges))
+    for e in range(len(exchanges)):
+        reach = 1.0
+        for position, arc in enumerate(exchanges[e]):
+            if arc >= 0:
+                values[e], reach = after_arc(values[e], reach, p[arc], gains[e, position])
+    return values
+
+
+@jit
+def _best(values: Array, sets: Array, start: Array) -> tuple[Array, float]:
     """Vertices are decided in order: the lowest one that is free joins an exchange of free ones, or stays out.
 
     `best[done]` is the most that reaches the set `done` of decided vertices, or -1. The exchanges
     start[v]:start[v + 1] have v as their lowest vertex.
     """
-    values = np.zeros(len(sets))
-    for e in range(len(sets)):
-        reach = 1.0
-        for position, arc in enumerate(exchanges[e]):
-            if arc >= 0:
-                values[e], reach = after_arc(values[e], reach, p[arc], gains[e, position])
     everyone = (1 << (len(start) - 1)) - 1
     best, last = np.full(everyone + 1, -1.0), np.empty(everyone + 1, np.int64)  # An exchange, or ~v for leaving v out.
     best[0] = 0.0

@@ -24,6 +24,7 @@ class StochMatchScreeningEnv(MatchingEnv):
     | `rounds_left`, `rounds_played`, `round_size` | 1, int32 | |
     | `altruist` | N, int8 | Whether the vertex can start a chain |
     | `revealed` | M, int8 | 1 passed, −1 failed, 0 untested |
+    | `dropout` | N, float32 | The chance of leaving after the plan is fixed. Only if the pools have dropouts |
 
     | Step | |
     |---|---|
@@ -34,6 +35,8 @@ class StochMatchScreeningEnv(MatchingEnv):
     Args:
         rounds: the number of rounds.
         round_size: the most tests in one round; None is unlimited.
+        late_failure: the chance that any arc fails when the plan is carried out, even if its test passed.
+        recourse: "internal" lets the best cycles among a broken cycle's own pairs go ahead. By default, "none".
         **options: `instance` or `instances`, which may be `KidneyPool`s, with the arguments of their `to_screening`;
             or `generator` and its options; `max_vertices` and `max_edges`; `reward` ("realized" or "expected");
             `strict`, to raise on a masked action; and `render_mode`.
@@ -50,7 +53,15 @@ class StochMatchScreeningEnv(MatchingEnv):
         [0.0, 0.75]
     """
 
-    def __init__(self, *, rounds: int = DEFAULT_ROUNDS, round_size: int | None = None, **options: Any) -> None:
+    def __init__(
+        self,
+        *,
+        rounds: int = DEFAULT_ROUNDS,
+        round_size: int | None = None,
+        late_failure: float = 0.0,
+        recourse: str = "none",
+        **options: Any,
+    ) -> None:
         for name in "instance", "instances":
             given = options.get(name)
             listed = given if isinstance(given, list | tuple) else [given]
@@ -59,4 +70,6 @@ class StochMatchScreeningEnv(MatchingEnv):
                 options[name] = [
                     each.to_screening(**settings) if isinstance(each, KidneyPool) else each for each in listed
                 ]
-        super().__init__(Model("screening", rounds, round_size), **options)
+        super().__init__(
+            Model("screening", rounds, round_size, late_failure=late_failure, recourse=recourse), **options
+        )

@@ -6,6 +6,7 @@ from ...arrays import Array, Observation
 from ...games import Chance, Field, Mark, Padding, Payoff, Settings, View
 from ...instances.base import BaseInstance
 from ...instances.screening import ScreeningPool, as_screening_pool
+from ...instances.vertex_attributes import DROPOUT
 from ...transitions.rounds import RoundBasedGame, round_context
 from .rules import ScreeningBatch
 
@@ -26,10 +27,13 @@ class ScreeningGame(RoundBasedGame):
 
     @classmethod
     def fields(cls, padding: Padding, model: Settings) -> dict[str, Field]:
-        return super().fields(padding, model) | {
+        fields = super().fields(padding, model) | {
             "altruist": Field((padding.vertices,), np.int8, 0, 1),
             "revealed": Field((padding.edges,), np.int8, -1, 1),
         }
+        if DROPOUT.name in padding.attributes:
+            fields[DROPOUT.name] = Field((padding.vertices,), np.float32, 0, 1)
+        return fields
 
     @property
     def revealed(self) -> Array:
@@ -50,4 +54,7 @@ def view(batch: Observation) -> View:
     revealed = batch["revealed"]
     extras = [batch["action_mask"][:, :-1], batch["selected"], revealed > 0]
     present, p = (batch["edges"][..., 0] >= 0) & (revealed >= 0), np.where(revealed == 0, batch["p"], revealed > 0)
+    if DROPOUT.name in batch:
+        stays = 1 - np.take_along_axis(batch[DROPOUT.name], batch["edges"][..., 1].astype(np.intp), 1)
+        p = p * stays
     return View(present, p, extras, [batch["altruist"]], round_context(batch))

@@ -107,7 +107,7 @@ def _close_gap(relaxation: Relaxation, exchanges: Array, effort: SearchLimits, d
     value, bound = float(relaxation.values(exchanges).sum()), _round_down(ceiling, step)
     while bound - value > effort.gap * bound and effort.nodes and time.monotonic() < deadline:
         floor = value + step - ceiling - GAP
-        found = price(relaxation.arcs, relaxation.p, relaxation.prices, floor, per_root)
+        found = relaxation.price(relaxation.p, relaxation.prices, floor, per_root)
         if len(found.exchanges) > _MAX_COLUMNS:
             break
         columns, position = np.unique(np.concatenate([exchanges, found.exchanges]), axis=0, return_inverse=True)
@@ -127,8 +127,8 @@ def _close_gap(relaxation: Relaxation, exchanges: Array, effort: SearchLimits, d
 
 def _step(relaxation: Relaxation) -> float:
     """What every plan's value is a multiple of, if that is obvious; else 0."""
-    w = relaxation.unscaled.w
-    is_whole = np.isin(relaxation.p, (0, 1)).all() and (w == w.round()).all()
+    w = relaxation.pool.w
+    is_whole = np.isin(relaxation.p * relaxation.arcs.survival, (0, 1)).all() and (w == w.round()).all()
     return 1 / relaxation.scale if is_whole else 0.0
 
 

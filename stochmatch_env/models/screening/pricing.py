@@ -5,7 +5,7 @@ cycle's lowest vertex. The search goes depth first from each root, and leaves a 
 profits is no more than what it would take to be kept.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,6 +14,8 @@ from ...compilation import jit, jit_inner, run_compiled
 from ...errors import TooLargeError, option
 from ...instances.exchange_value import after_arc
 from ...instances.screening import ScreeningPool
+from .listed_cycles import NO_CYCLES, Cycles, ListedCycles, listed_cycles
+from .programme import survival_of
 
 _LEVELS = 9  # Chances of a chain's having lasted so far, evenly from 0 to 1, at which its bound is tabulated.
 _MAX_STEPS = 3_000_000_000  # In one search: about a quarter of a minute.
@@ -30,6 +32,9 @@ class Arcs(NamedTuple):
     entering: Array
     max_cycle: int
     max_chain: int
+    survival: Any = 1.0  # Of each arc.
+    toll: Any = None  # What each arc costs an exchange that holds it.
+    listed: ListedCycles | None = None  # With recourse, these take the place of the search for cycles.
 
     @classmethod
     def of(cls, pool: ScreeningPool) -> "Arcs":
@@ -48,6 +53,9 @@ class Arcs(NamedTuple):
             entering=entering,
             max_cycle=max(min(pool.max_cycle, recipients), 2),
             max_chain=min(pool.max_chain, recipients) if pool.altruist.any() else 0,
+            survival=survival_of(pool).copy(),
+            toll=np.zeros(pool.num_edges),
+            listed=listed_cycles(pool) if pool._has_recourse else None,
         )
 
     @property
@@ -111,9 +119,10 @@ def price(arcs: Arcs, p: Array, prices: Array, floor: float, per_root: int, max_
     )
     back = _Closing(first=np.full(len(prices), -1), following=np.full(len(p), -1), heaviest=arcs.w.max(initial=0.0))
     degree = len(arcs.tail) // max(len(prices), 1) + 1
-    steps = len(arcs.tail) * degree ** (max(arcs.max_cycle, min(arcs.max_chain, 3)) - 2)
+    steps = len(arcs.tail) * degree ** (max(arcs.max_cycle, min(arcs.max_chain, 3), 2) - 2)
+    cycles, plain = arcs.listed.given(p) if arcs.listed else NO_CYCLES, arcs._replace(listed=None)
     exchanges, profit, surplus, cutoff = run_compiled(
-        _price, arcs, np.array(p), prices, floor, heap, path, back, max_steps, steps=steps
+        _price, plain, cycles, p * arcs.survival, prices, floor, heap, path, back, max_steps, steps=steps
     )
     if surplus == np.inf:
         advice = f"lower {option('max_cycle')} or {option('max_chain')}"
@@ -161,11 +170,11 @@ def _onward_bounds(arcs: Arcs, p: Array, prices: Array) -> Array:
     for left in range(1, arcs.max_chain):
         for arc in range(len(p)):
             u, v = arcs.tail[arc], arcs.head[arc]
-            if p[arc] * arcs.w[arc] + bounds[left - 1, v, -1] > prices[v]:
+            if p[arc] * arcs.w[arc] + bounds[left - 1, v, -1] > prices[v] + arcs.toll[arc]:
                 for level in range(1, _LEVELS):
                     chance = p[arc] * level / (_LEVELS - 1)
                     profit = chance * arcs.w[arc] - prices[v] + _between_levels(bounds[left - 1, v], chance)
-                    bounds[left, u, level] = max(bounds[left, u, level], profit)
+                    bounds[left, u, level] = max(bounds[left, u, level], profit - arcs.toll[arc])
     return bounds
 
 
@@ -187,7 +196,7 @@ def _chains(
         profit, chance = after_arc(path.worth[depth], path.chance[depth], p[arc], arcs.w[arc])
         if path.holds[there] or chance == 0:
             continue
-        profit -= prices[there]
+        profit -= prices[there] + arcs.toll[arc]
         if profit > heap.floor[0]:
             _keep(heap, path.arcs, depth + 1, profit)
         if left and profit + _between_levels(bounds[left, there], chance) > heap.floor[0]:
@@ -215,13 +224,13 @@ def _cycles(
         if there <= root or (left == 1 and back.first[there] < 0) or path.holds[there] or p[arc] == 0:
             continue
         chance, worth = path.chance[depth] * p[arc], path.worth[depth] + arcs.w[arc]
-        cost = path.cost[depth] + prices[there]
+        cost = path.cost[depth] + prices[there] + arcs.toll[arc]
         if chance * (worth + left * back.heaviest) - cost <= heap.floor[0]:
             continue
         last = back.first[there]
         while last >= 0:
             path.arcs[depth + 1] = last
-            profit, _ = after_arc(-cost, chance, p[last], worth + arcs.w[last])  # The last arc gains the whole.
+            profit, _ = after_arc(-cost - arcs.toll[last], chance, p[last], worth + arcs.w[last])
             if profit > heap.floor[0] and p[last] > 0:
                 _keep(heap, path.arcs, depth + 2, profit)
             last = back.following[last]
@@ -232,9 +241,28 @@ def _cycles(
     return steps
 
 
+@jit_inner
+def _listed(cycles: Cycles, prices: Array, root: int, heap: _Heap) -> None:
+    for row in range(cycles.start[root], cycles.start[root + 1]):
+        profit, length = cycles.values[row], 0
+        while length < cycles.members.shape[1] and cycles.members[row, length] >= 0:
+            profit, length = profit - prices[cycles.members[row, length]], length + 1
+        if profit > heap.floor[0] and cycles.values[row] > 0:
+            _keep(heap, cycles.exchanges[row], length, profit)
+
+
 @jit
 def _price(
-    arcs: Arcs, p: Array, prices: Array, floor: float, heap: _Heap, path: _Path, back: _Closing, steps: int, stop: Array
+    arcs: Arcs,
+    cycles: Cycles,
+    p: Array,
+    prices: Array,
+    floor: float,
+    heap: _Heap,
+    path: _Path,
+    back: _Closing,
+    steps: int,
+    stop: Array,
 ) -> tuple[Array, Array, float, float]:
     """The fields of `Priced`, with the exchanges flat. The surplus is inf if the search gave up."""
     bounds = _onward_bounds(arcs, p, prices)
@@ -243,14 +271,16 @@ def _price(
         heap.size[0], heap.floor[0] = 0, floor
         if prices[root] == np.inf:
             continue
-        if not arcs.altruist[root]:
+        if not arcs.altruist[root] and len(cycles.start):
+            _listed(cycles, prices, root, heap)
+        elif not arcs.altruist[root] and arcs.max_cycle > 1:
             entering = arcs.entering[arcs.in_start[root] : arcs.in_start[root + 1]]
             for arc in entering:
                 back.following[arc], back.first[arcs.tail[arc]] = back.first[arcs.tail[arc]], arc
             steps = _cycles(arcs, p, prices, back, root, path, heap, steps, stop)
             for arc in entering:
                 back.first[arcs.tail[arc]] = -1
-        elif arcs.max_chain:
+        elif arcs.altruist[root] and arcs.max_chain:
             steps = _chains(arcs, p, prices, bounds, root, path, heap, steps, stop)
         best = max(floor, 0.0)
         for kept in range(heap.size[0]):

@@ -9,7 +9,7 @@ from .pricing import Arcs
 
 def usable_arcs(arcs: Arcs, p: Array) -> BoolArray:
     """The arcs that may work, and lie on a short enough cycle of such arcs or near enough to an altruist."""
-    return run_compiled(_usable, arcs, p > 0, steps=len(p) * len(arcs.altruist))
+    return run_compiled(_usable, arcs._replace(listed=None), p * arcs.survival > 0, steps=len(p) * len(arcs.altruist))
 
 
 @jit_inner

@@ -9,7 +9,7 @@ from ...instances.screening import ScreeningPool
 from ...packing.highs import Highs
 from ...packing.sets import membership
 from .exchanges import members_of, values_of
-from .pricing import Arcs, price
+from .pricing import Arcs, Priced, price
 
 _LEAST_PROFIT = 1e-7  # In units of `scale`.
 _WIDEST_SCALE = 10  # Times the value of the best exchange.
@@ -21,14 +21,13 @@ _CLEAR_SHARE, _FRACTIONAL_PER_FIXED = 0.7, 60  # A dive fixes all with so much o
 class Relaxation:
     """Each solve starts from the last one's columns and basis.
 
-    Tolerances are absolute, so the weights of `pool` and all values are in units of `scale`, which each solve chooses.
+    Tolerances are absolute, so all values and prices are in units of `scale`, which each solve chooses.
     After `solve`, no plan's value exceeds `bound`, even if time ran out.
     """
 
     def __init__(self, pool: ScreeningPool, columns: Array | None = None) -> None:
-        self.unscaled, self.pool, self.scale = pool, pool, 1.0
+        self.pool, self.scale = pool, float(pool.w.max(initial=0)) or 1.0
         self.arcs, self.p = Arcs.of(pool), pool.p
-        self._set_scale(float(pool.w.max(initial=0)) or 1.0)
         self.columns, self._known = np.zeros((0, self.arcs.width), np.int32), dict[bytes, int]()
         self.x, self.prices, self.bound = np.zeros(0), np.zeros(pool.num_vertices), np.inf
         self._barred: list[Array] = []  # Columns, by plan.
@@ -37,12 +36,17 @@ class Relaxation:
             self._add(columns)
 
     def values(self, exchanges: Array) -> Array:
-        return values_of(self.pool, exchanges, self.p)
+        return values_of(self.pool, exchanges, self.p) / self.scale
+
+    def price(self, p: Array, prices: Array, floor: float, per_root: int) -> Priced:
+        found = price(self.arcs, p, prices * self.scale, floor * self.scale, per_root)
+        cutoff = floor if found.cutoff == floor * self.scale else found.cutoff / self.scale
+        return Priced(found.exchanges, found.profit / self.scale, found.surplus / self.scale, cutoff)
 
     def solve(self, p: Array, deadline: float = np.inf) -> None:
         self.p = p
         fitting = self._fitting_scale()
-        self._set_scale(fitting or self.scale)
+        self.scale = fitting or self.scale
         self._program.set_gains(self.values(self.columns))
         for columns in self._barred:
             self._program.set_gains(np.full(len(columns), -1.0), columns)
@@ -51,17 +55,12 @@ class Relaxation:
 
     def _fitting_scale(self) -> float:
         """The heaviest arc's weight, unless that dwarfs every exchange. It is 0 if no exchange earns anything."""
-        heaviest = float(self.unscaled.w.max(initial=0))
-        best = float(values_of(self.unscaled, self.columns, self.p).max(initial=0))
+        heaviest = float(self.pool.w.max(initial=0))
+        best = float(values_of(self.pool, self.columns, self.p).max(initial=0))
         if _WIDEST_SCALE * best < heaviest:
             free = np.zeros(self.pool.num_vertices)
-            best = float(price(Arcs.of(self.unscaled), self.p, free, best, 1).profit.max(initial=best))
+            best = float(price(self.arcs, self.p, free, best, 1).profit.max(initial=best))
         return min(heaviest, _WIDEST_SCALE * best)
-
-    def _set_scale(self, scale: float) -> None:
-        if scale != self.scale:
-            self.scale, self.pool = scale, self.unscaled._with(w=self.unscaled.w / scale)
-            self.arcs = self.arcs._replace(w=self.pool.w.copy())
 
     def bar(self, plan: Array) -> None:
         """Keep the exchanges of a plan from `dive` out of later solves."""
@@ -99,7 +98,7 @@ class Relaxation:
         while True:
             if len(self.columns):
                 self.x, self.prices = self._program.solve(quickly=True)
-            found = price(self.arcs, self.p, self.prices + closed, _LEAST_PROFIT, per_root)
+            found = self.price(self.p, self.prices + closed, _LEAST_PROFIT, per_root)
             out_of_time = len(self.columns) and time.monotonic() > deadline
             if out_of_time or not self._add(found.exchanges):
                 return float(self.prices.sum()) + found.surplus

@@ -8,12 +8,15 @@ from ...compilation import jit_inline, jit_leaf
 from ...games import Chance, Field, Padding, Payoff, Settings
 from ...instances.base import BaseInstance
 from ...instances.screening import ScreeningPool, as_screening_pool
+from ...instances.vertex_attributes import DROPOUT
 from ...transitions import probing
 from ...transitions.batch import put_padded
 from ...transitions.nodes import COIN, DECISION, SOLVER, START, Graphs, advance, await_coin
 from ...transitions.rounds import RoundBasedBatch, Rounds, close_round, first_round, next_selected, select
-from .exchanges import chances_given, transplant_chances
+from .carrying_out import carry_out
+from .exchanges import chances_given
 from .plans import SearchLimits, solver_for
+from .programme import under
 
 _MAX_PROVEN_ARCS = 30_000  # Past this an integer program takes minutes, and gains a thousandth or so.
 _GAP, _NODES = 1e-4, 200
@@ -87,19 +90,14 @@ class ScreeningBatch(RoundBasedBatch):
         super().load(i, instance)
         self._pools[i] = as_screening_pool(instance)
         put_padded(self.state["altruist"][i], self._pools[i].altruist, 0)
+        if DROPOUT.name in self.state:
+            put_padded(self.state[DROPOUT.name][i], instance.vertex_attribute(DROPOUT.name), 0)
 
     def finish(self, i: int, chance: Chance) -> Payoff:
-        """Carry out the plan of greatest expected value. An exchange's arcs are tried in order, up to a failure."""
-        pool, revealed, outcome = self._pools[i], self._state.revealed[i], self.graphs.outcome[i]
+        """Carry out the plan of greatest expected value."""
+        pool, revealed = under(self._pools[i], self.model), self._state.revealed[i]
         p = chances_given(pool, revealed)
         plan = solver_for(pool).plan(p, final_plan_limits(pool))
-        for arcs in plan.exchanges:
-            for arc in arcs[arcs >= 0].tolist():
-                if revealed[arc] == 0:
-                    revealed[arc] = 1 if chance.flip(arc, float(pool.p[arc])) else -1
-                if revealed[arc] < 0:
-                    outcome[arc] = -1
-                    break
-        outcome[plan.exchanges[transplant_chances(pool, plan.exchanges, revealed > 0) > 0]] = 1
+        self.graphs.outcome[i, : pool.num_edges] |= carry_out(pool, plan.exchanges, revealed, chance)
         self.plans[i] = plan.exchanges, p
         return Payoff(self.earned(i), plan.value)

@@ -10,6 +10,7 @@ from stochmatch_env.packing import membership
 
 from ...methods.shared_specs import MAX_LP_EDGES
 from ...relaxations.linear import Program
+from .exchange_tests import tests_bound
 from .stars import star_bound
 
 
@@ -24,9 +25,9 @@ def lp_bound(instance: BaseInstance, model: Model) -> float:
 
 
 def best_bound(instance: BaseInstance, model: Model) -> float:
-    """Exchanges share arcs, so one test informs many of them and the budgets bound little. They get the plain LP."""
+    """Exchanges share arcs, so one test informs many of them. There it is the arcs' tests that are counted."""
     if isinstance(instance, Exchanges):
-        return lp_bound(instance, model)
+        return min(lp_bound(instance, model), tests_bound(instance, model))
     untested = uses_untested(instance, model)
     budget = np.where(model.rounds > 0, instance.capped_patience, 0)
     bounds = [star_bound(instance, model.rounds, untested)]

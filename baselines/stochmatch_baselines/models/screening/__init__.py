@@ -1,6 +1,9 @@
 """The screening model's policies and bounds."""
 
+from dataclasses import replace
+
 from stochmatch_env import BaseInstance, Model
+from stochmatch_env.models.screening import RULES
 
 from ...methods.shared_specs import BLUM, MAX_LP_EDGES, RANDOM, optimal_spec, optimum_spec, quick_up_to
 from ...methods.spec import AdviceSpec, BoundSpec, MethodSpec, PolicySpec
@@ -11,7 +14,13 @@ _TINY_ARCS = 60
 
 
 def _policy(name: str, factory: str, arcs: int = _QUICK_ARCS, **texts: str | bool) -> PolicySpec:
-    usual = {"default": True, "deterministic": True, "cost": quick_up_to(arcs)}
+    usual = {
+        "default": True,
+        "deterministic": True,
+        "cost": quick_up_to(arcs),
+        "needs_settings": True,
+        "supports": RULES,
+    }
     return PolicySpec(name, f"{__name__}.{factory}", **usual | texts)  # type: ignore[arg-type]
 
 
@@ -26,8 +35,9 @@ METHODS: tuple[MethodSpec, ...] = (
         f"{__name__}.rounds:NoTests",
         summary="Tests nothing, and carries out the best plan as it stands",
         default=True,
+        supports=RULES,
     ),
-    RANDOM,
+    replace(RANDOM, supports=RULES),
     _policy(
         "plan-arcs", "simple:PlanArcs", summary="Tests the donations in the plan that is best on the results so far"
     ),
@@ -36,7 +46,6 @@ METHODS: tuple[MethodSpec, ...] = (
         "simple:Packings",
         summary="Tests the best plan, then the best plan made of other exchanges, and so on, whatever the results",
         source=f"{BLUM} §7",
-        needs_settings=True,
     ),
     _policy(
         "frequent",
@@ -60,16 +69,19 @@ METHODS: tuple[MethodSpec, ...] = (
         f"{__name__}.optimal:ScreeningOptimal",
         "The best possible policy, found by trying every set of tests in every round. For tiny pools only",
         solving_cost,
+        RULES,
     ),
     BoundSpec(
         "lp",
         f"{__name__}.bounds:lp_bound",
+        supports=RULES,
         summary="A linear program that uses each donation at most as often as it works, in cycles and chains of any "
         "length",
     ),
     BoundSpec(
         "best",
         f"{__name__}.bounds:best_bound",
+        supports=RULES,
         summary="The optimum on a tiny pool. Otherwise a linear program that uses each donation at most as often as "
         "it works",
         cost=quick_up_to(MAX_LP_EDGES),
@@ -77,14 +89,16 @@ METHODS: tuple[MethodSpec, ...] = (
     BoundSpec(
         "omniscient",
         f"{__name__}.bounds:omniscient_bound",
+        supports=RULES,
         summary="What a player would earn who knew every outcome in advance",
         default=True,
         deterministic=False,
     ),
-    optimum_spec(f"{__name__}.optimal:optimum", solving_cost),
+    optimum_spec(f"{__name__}.optimal:optimum", solving_cost, RULES),
     AdviceSpec(
         "crossmatches",
         "stochmatch_baselines.advice.crossmatches:next_crossmatches",
+        supports=RULES,
         summary="This round's crossmatches, and the best plan",
     ),
 )

@@ -5,8 +5,7 @@ import numpy as np
 from stochmatch_env import BaseInstance, Model
 from stochmatch_env.arrays import Array
 from stochmatch_env.games import FLIP, MOVE, Trace
-from stochmatch_env.instances import as_screening_pool
-from stochmatch_env.models.screening import solver_for
+from stochmatch_env.models.screening import solver_for, under
 
 from ...estimation.control_variates import ControlVariate
 from .gains import Gains
@@ -22,7 +21,7 @@ class ScreeningControlVariate(ControlVariate):
     terms = 2
 
     def __init__(self, instance: BaseInstance, model: Model) -> None:
-        self.pool = as_screening_pool(instance)
+        self.pool = under(instance, model)
         self.work = _PLANS_PER_EPISODE * plan_work(self.pool)
         relaxation = solver_for(self.pool).relaxation()
         relaxation.solve(self.pool.p)
@@ -32,6 +31,7 @@ class ScreeningControlVariate(ControlVariate):
         terms = np.zeros((trace.episodes, self.terms))
         for episode, events in enumerate(np.split(trace.events, trace.start[1:-1])):
             flips, moves = events[events[:, 0] == FLIP], events[events[:, 0] == MOVE, 1]
-            _, arcs, results = flips[np.isin(flips[:, 1], moves)].T  # The plan's other arcs pay their mean.
+            tested = moves[moves < self.pool.num_edges]
+            _, arcs, results = flips[np.isin(flips[:, 1], tested)].T  # The plan's other coins pay their mean.
             terms[episode] = (results - self.pool.p[arcs]) @ self.swings[arcs]
         return terms

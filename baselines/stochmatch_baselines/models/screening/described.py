@@ -1,10 +1,37 @@
 """A plan in the user's own ids."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from stochmatch_env import ScreeningPool
 from stochmatch_env.arrays import Array
-from stochmatch_env.models.screening import are_chains, members_of, values_of
+from stochmatch_env.models.screening import are_chains, by_arc, in_best_order, members_of, values_of
+
+
+@dataclass(frozen=True)
+class PlannedTransplant:
+    """One arc that an exchange may use.
+
+    Attributes:
+        u: the id of the donor's pair, or of an altruist.
+        v: the id of the recipient's.
+        donor: the donor's own id, or "" if that is not known.
+        p: the chance that its crossmatch passes: 1 once it has.
+        worth: what it earns if it takes place.
+        chance: that it takes place.
+        is_fallback: whether it is outside the planned cycle, and serves as recourse.
+
+    Examples:
+        >>> PlannedTransplant("P1", "P2", "", 1.0, 1.0, 0.5, False).chance
+        0.5
+    """
+
+    u: str
+    v: str
+    donor: str
+    p: float
+    worth: float
+    chance: float
+    is_fallback: bool
 
 
 @dataclass(frozen=True)
@@ -17,6 +44,7 @@ class PlannedExchange:
         value: what it earns on average.
         donors: for each transplant the donor's own id, or "" if that is not known.
         chances: for each transplant, the chance that its arc works: 1 once it has passed.
+        transplants: all that may take place. With recourse, those include the arcs that a broken cycle falls back on.
 
     Examples:
         >>> PlannedExchange("cycle", ["P1", "P2"], 1.0, ["", ""], [1.0, 0.5]).value
@@ -28,13 +56,28 @@ class PlannedExchange:
     value: float
     donors: list[str]
     chances: list[float]
+    transplants: list[PlannedTransplant] = field(default_factory=list)
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update({"transplants": []} | state)  # Earlier releases had none.
 
 
 def describe_plan(pool: ScreeningPool, exchanges: Array, p: Array) -> list[PlannedExchange]:
-    described = []
-    facts = exchanges, members_of(pool, exchanges), are_chains(pool, exchanges), values_of(pool, exchanges, p)
-    for row, members, is_chain, value in zip(*facts, strict=True):
-        arcs, ids = row[row >= 0], [pool.ids[v] for v in members if v >= 0]
-        donors = [pool.donors[arc] for arc in arcs]
-        described.append(PlannedExchange("chain" if is_chain else "cycle", ids, float(value), donors, p[arcs].tolist()))
-    return sorted(described, key=lambda exchange: -exchange.value)
+    return sorted(describe_each(pool, exchanges, p), key=lambda exchange: -exchange.value)
+
+
+def describe_each(pool: ScreeningPool, exchanges: Array, p: Array) -> list[PlannedExchange]:
+    exchanges, described = in_best_order(pool, exchanges, p), []
+    members, is_chain, values = members_of(pool, exchanges), are_chains(pool, exchanges), values_of(pool, exchanges, p)
+    usable, used, _ = by_arc(pool, exchanges, p)
+    for row, own in enumerate(exchanges):
+        arcs, ids = own[own >= 0].tolist(), [pool.ids[v] for v in members[row] if v >= 0]
+        chances = dict(zip(usable[row].tolist(), used[row].tolist(), strict=True))
+        listed = [arc for arc in arcs if p[arc]] + [arc for arc in chances if arc not in arcs and chances[arc]]
+        transplants = []
+        for arc in listed:
+            (u, v), numbers = pool.edge_ids(arc), (float(p[arc]), float(pool.w[arc]), chances[arc])
+            transplants.append(PlannedTransplant(u, v, pool.donors[arc], *numbers, arc not in arcs))
+        kind, donors = "chain" if is_chain[row] else "cycle", [pool.donors[arc] for arc in arcs]
+        described.append(PlannedExchange(kind, ids, float(values[row]), donors, p[arcs].tolist(), transplants))
+    return described

@@ -3,7 +3,7 @@
 import numpy as np
 
 from stochmatch_env.arrays import Array
-from stochmatch_env.models.screening import Relaxation, members_of, price, values_of
+from stochmatch_env.models.screening import Relaxation, by_arc, members_of
 from stochmatch_env.packing import Highs, membership
 
 from .rounds import is_open
@@ -21,19 +21,21 @@ class Gains:
     def __init__(self, relaxation: Relaxation) -> None:
         pool, self.p, prices = relaxation.pool, relaxation.p, relaxation.prices
         self.scale = relaxation.scale
-        found = [price(relaxation.arcs, self.p**hope, prices, _FARTHEST, _PER_ROOT).exchanges for hope in _HOPES]
+        found = [relaxation.price(self.p**hope, prices, _FARTHEST, _PER_ROOT).exchanges for hope in _HOPES]
         used = relaxation.columns[relaxation.x > _USED]
         every = np.concatenate([used, *found])
         columns = every[np.sort(np.unique(every.view(f"V{every.strides[0]}"), return_index=True)[1])]
-        members, values = members_of(pool, columns), values_of(pool, columns, self.p)
+        members, values = members_of(pool, columns), relaxation.values(columns)
         cost = np.append(prices, 0)[members].sum(1)
-        passed = np.column_stack([values_of(pool, columns, self.p, sure) for sure in range(columns.shape[1])])
+        arcs, _, passed = by_arc(pool, columns, self.p)
+        passed = passed / self.scale
         kept = (values - cost > _NEAR) | ((passed.max(1, initial=0) > cost + _USED) & (values > 0))
-        self._columns, self._values, self._passed = columns[kept], values[kept], passed[kept]
+        self._arcs, self._values, self._passed = arcs[kept], values[kept], passed[kept]
+        self.columns = columns[kept]
         self._rows = membership(members[kept], len(prices))
         # At fixed prices, which overstates it: what each arc's pass would add.
         on_pass = np.zeros(len(self.p) + 1)
-        np.maximum.at(on_pass, self._columns, self._passed - cost[kept, None])
+        np.maximum.at(on_pass, self._arcs, self._passed - cost[kept, None])
         self.on_pass = np.where(is_open(self.p), on_pass[:-1], 0.0) * self.scale
 
     def of(self, arcs: Array) -> Array:
@@ -48,7 +50,7 @@ class Gains:
         x = program.solve(quickly=True)[0]
         for position, arc in enumerate(arcs.tolist()):
             if self.on_pass[arc] > _USED * self.scale:
-                holders, places = np.nonzero(self._columns == arc)
+                holders, places = np.nonzero(self._arcs == arc)
                 p, now, passed = self.p[arc], self._values[holders], self._passed[holders, places]
                 outcomes = [(p, passed), (1 - p, (now - p * passed) / (1 - p))]
                 for chance, values in outcomes[: 1 + (x[holders].sum() > _USED)]:

@@ -4,10 +4,10 @@ from itertools import product
 
 import numpy as np
 
-from stochmatch_env import BaseInstance, TooLargeError
+from stochmatch_env import BaseInstance, Model, TooLargeError
 from stochmatch_env.arrays import Array
 from stochmatch_env.errors import check_int
-from stochmatch_env.models.screening import Arcs, solver_for, usable_arcs
+from stochmatch_env.models.screening import Arcs, by_arc, solver_for, usable_arcs
 
 from ...estimation.statistics import stratified_coins
 from .rounds import ScreeningPolicy, plan_work, planning_rng, worth_testing
@@ -32,8 +32,8 @@ def outcomes_of(p: Array, arcs: list[int], most: int, rng: np.random.Generator) 
 class Information(ScreeningPolicy):
     """Adds to the round, one at a time, the test that most raises the expected value of the best plan after it."""
 
-    def __init__(self, instance: BaseInstance, samples: int = 16) -> None:
-        super().__init__(instance)
+    def __init__(self, instance: BaseInstance, model: Model, samples: int = 16) -> None:
+        super().__init__(instance, model)
         self.samples = check_int("samples", samples, 1, 100_000)
         if (count := int(usable_arcs(Arcs.of(self.pool), self.pool.p).sum())) > MAX_ARCS:
             raise TooLargeError(f"information takes {MAX_ARCS} usable arcs, not {count:,}: use planner")
@@ -58,6 +58,5 @@ class Information(ScreeningPolicy):
             return solver.plan(changed, QUICK).value
 
         plan = solver.plan(p, QUICK)
-        return [
-            p[a] * value_if(a, 1) + (1 - p[a]) * (value_if(a, 0) if a in plan.exchanges else plan.value) for a in arcs
-        ]
+        planned = by_arc(self.pool, plan.exchanges, p).arcs if self.pool._has_recourse else plan.exchanges
+        return [p[a] * value_if(a, 1) + (1 - p[a]) * (value_if(a, 0) if a in planned else plan.value) for a in arcs]

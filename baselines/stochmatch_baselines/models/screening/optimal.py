@@ -10,8 +10,7 @@ import numpy as np
 
 from stochmatch_env import BaseInstance, Model, ScreeningPool, TooLargeError
 from stochmatch_env.arrays import Array
-from stochmatch_env.instances import as_screening_pool
-from stochmatch_env.models.screening import solver_for
+from stochmatch_env.models.screening import solver_for, under
 
 from .rounds import ScreeningPolicy, worth_testing
 
@@ -33,7 +32,7 @@ def _steps(pool: ScreeningPool, p: Array, rounds: int, size: int | None) -> floa
 
 
 def solving_cost(instance: BaseInstance, model: Model, p: Array | None = None) -> float:
-    pool = as_screening_pool(instance)
+    pool = under(instance, model)
     return _steps(pool, pool.p if p is None else p, model.rounds, model.round_size) / _QUICK_STEPS
 
 
@@ -80,11 +79,12 @@ class Search:
 
 class ScreeningOptimal(ScreeningPolicy):
     def __init__(self, instance: BaseInstance, model: Model) -> None:
-        super().__init__(instance)
+        super().__init__(instance, model)
         self.model, self.search = model, Search(self.pool, self.pool.p, model.rounds, model.round_size)
 
     def _known_value(self, instance: BaseInstance, model: Model) -> float | None:
-        return self.search.best((0, 0), model.rounds)[0] if (instance, model) == (self.pool, self.model) else None
+        is_own = model == self.model and under(instance, model) == self.pool
+        return self.search.best((0, 0), model.rounds)[0] if is_own else None
 
     def rank(self, p: Array, room: int, rounds: int) -> Array:
         passed, failed = (sum(1 << arc for arc in self.search.open if p[arc] == result) for result in (1, 0))
@@ -92,7 +92,7 @@ class ScreeningOptimal(ScreeningPolicy):
 
 
 def optimum(instance: BaseInstance, model: Model) -> float:
-    pool = as_screening_pool(instance)
+    pool = under(instance, model)
     if model.rounds == 0:
         return solver_for(pool).plan(pool.p).bound
     return Search(pool, pool.p, model.rounds, model.round_size).best((0, 0), model.rounds)[0]

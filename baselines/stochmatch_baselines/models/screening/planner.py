@@ -18,7 +18,7 @@ from stochmatch_env.models.screening import Relaxation, solver_for
 from .gains import Gains
 from .information import Information, outcomes_of
 from .optimal import Search, solving_cost
-from .rounds import ScreeningPolicy, plan_work, planning_rng
+from .rounds import ScreeningPolicy, plan_work, planning_rng, rounds_under
 
 _BATCHES = 8
 _CHECKED_PER_TEST, _LEAST_CHECKED = 4, 30  # Arcs whose true gain is found before a batch.
@@ -30,15 +30,16 @@ _TINY_SAMPLES = 64
 
 
 class Planner(ScreeningPolicy):
-    def __init__(self, instance: BaseInstance, samples: int = 8) -> None:
-        super().__init__(instance)
+    def __init__(self, instance: BaseInstance, model: Model, samples: int = 8) -> None:
+        super().__init__(instance, model)
         self.samples = check_int("samples", samples, 1, 100_000)
 
     def rank(self, p: Array, room: int, rounds: int) -> Array:
-        if solving_cost(self.pool, Model("screening", rounds, room), p) <= 1:
+        model = rounds_under(self.pool, rounds, room)
+        if solving_cost(self.pool, model, p) <= 1:
             return np.array(Search(self.pool, p, rounds, room).best((0, 0), rounds)[1])
         if solver_for(self.pool).listing is not None:
-            return Information(self.pool, _TINY_SAMPLES).rank(p, room, rounds)
+            return Information(self.pool, model, _TINY_SAMPLES).rank(p, room, rounds)
         relaxation, rng, chosen = solver_for(self.pool).relaxation(), planning_rng(), list[int]()
         batch, record = math.ceil(room / _BATCHES), None
         while len(chosen) < room:

@@ -6,8 +6,7 @@ import numpy as np
 
 from stochmatch_env import BaseInstance, Model, Observation, ScreeningPool
 from stochmatch_env.arrays import Array
-from stochmatch_env.instances import as_screening_pool
-from stochmatch_env.models.screening import Arcs, chances_given, final_plan_limits, solver_for, usable_arcs
+from stochmatch_env.models.screening import Arcs, chances_given, final_plan_limits, solver_for, under, usable_arcs
 from stochmatch_env.randomness import Purpose, stream
 
 from ...methods.policy import NoProbes
@@ -19,6 +18,12 @@ _MAX_REMEMBERED_BYTES = 20_000_000
 
 def plan_work(pool: ScreeningPool) -> float:
     return _PLAN_WORK + _PLAN_WORK_PER_ARC * pool.num_edges if solver_for(pool).listing is None else _LISTED_WORK
+
+
+def rounds_under(pool: ScreeningPool, rounds: int, round_size: int | None = None) -> Model:
+    """The model with these rounds, and with the rules that the pool is `under`."""
+    recourse = "internal" if pool._has_recourse else "none"
+    return Model("screening", rounds, round_size, late_failure=pool._late_failure, recourse=recourse)
 
 
 def is_open(p: Array) -> Array:
@@ -38,7 +43,7 @@ def planning_rng() -> np.random.Generator:
 
 class NoTests(NoProbes):
     def _known_value(self, instance: BaseInstance, model: Model) -> float:
-        pool = as_screening_pool(instance)
+        pool = under(instance, model)
         return solver_for(pool).plan(pool.p, final_plan_limits(pool)).value
 
 
@@ -47,9 +52,9 @@ class ScreeningPolicy(RoundPolicy):
 
     _has_plan = False  # The plans' solver starts from its last answer, so the order of its questions can break ties.
 
-    def __init__(self, instance: BaseInstance) -> None:
+    def __init__(self, instance: BaseInstance, model: Model) -> None:
         super().__init__(instance)
-        self.pool, self._chosen = as_screening_pool(instance), dict[bytes, Array]()
+        self.pool, self._chosen = under(instance, model), dict[bytes, Array]()
 
     @abstractmethod
     def rank(self, p: Array, room: int, rounds: int) -> Array:

@@ -5,7 +5,7 @@ import numpy as np
 from stochmatch_env import BaseInstance, Model
 from stochmatch_env.arrays import Array
 from stochmatch_env.errors import check_int
-from stochmatch_env.models.screening import SearchLimits, solver_for, values_of
+from stochmatch_env.models.screening import SearchLimits, by_arc, solver_for, transplant_chances, values_of
 
 from ...estimation.statistics import stratified_coins
 from .rounds import ScreeningPolicy, is_open, plan_work, planning_rng
@@ -29,7 +29,7 @@ class PlanArcs(ScreeningPolicy):
 
     def open_arcs(self, plan: Array, p: Array) -> Array:
         """Exchange by exchange, the most valuable first."""
-        arcs = plan[np.argsort(-values_of(self.pool, plan, p), kind="stable")].ravel()
+        arcs = by_arc(self.pool, plan, p).arcs[np.argsort(-values_of(self.pool, plan, p), kind="stable")].ravel()
         return arcs[(arcs >= 0) & is_open(p)[arcs]]
 
 
@@ -37,7 +37,7 @@ class Packings(PlanArcs):
     """Blum et al. §7: each packing is the best plan without the exchanges of earlier ones. Results are ignored."""
 
     def __init__(self, instance: BaseInstance, model: Model) -> None:
-        super().__init__(instance)
+        super().__init__(instance, model)
         relaxation, order = solver_for(self.pool).relaxation(), dict[int, None]()
         for _ in range(_MAX_PACKINGS if model.round_size else 0):
             relaxation.solve(self.pool.p)
@@ -53,14 +53,15 @@ class Packings(PlanArcs):
 
 
 class Frequent(ScreeningPolicy):
-    def __init__(self, instance: BaseInstance, samples: int = 32) -> None:
-        super().__init__(instance)
+    def __init__(self, instance: BaseInstance, model: Model, samples: int = 32) -> None:
+        super().__init__(instance, model)
         self.samples = check_int("samples", samples, 1, 100_000)
 
     def rank(self, p: Array, room: int, rounds: int) -> Array:
-        uses = np.zeros(len(p) + 1)  # The last entry takes the padding.
+        uses = np.zeros(len(p))
         for outcome in stratified_coins(p, self.samples, planning_rng()):
-            uses[solver_for(self.pool).plan(outcome.astype(float), QUICK).exchanges] += 1
+            plan = solver_for(self.pool).plan(outcome.astype(float), QUICK)
+            uses += transplant_chances(self.pool, plan.exchanges, outcome.astype(float)) > 0
         self._work += self.samples * plan_work(self.pool)
-        used = np.flatnonzero((uses[:-1] > 0) & is_open(p))
+        used = np.flatnonzero((uses > 0) & is_open(p))
         return used[np.lexsort((-p[used], -uses[used]))]
