@@ -25,6 +25,9 @@ def run(
     out: Annotated[
         Path | None, Option(help="Write the history and then the list as a .csv file, to fill in as the next history.")
     ] = None,
+    plan_out: Annotated[
+        Path | None, Option(help="Screening: write the plan as a .csv file, with one transplant a row.")
+    ] = None,
     report: Annotated[Path | None, Option(help="Write the list and the outlook as one .html page.")] = None,
     withdraw: Annotated[list[str] | None, Option(metavar="ID", help="Someone who has left. Repeatable.")] = None,
     policy: Annotated[
@@ -35,7 +38,7 @@ def run(
     ] = False,
     top: Annotated[int | None, Option(help="Commit: how many alternatives to list.  [default: 5]", min=1)] = None,
     buyer: Annotated[str | None, Option(metavar="ID", help="Online: the type of the buyer who has come.")] = None,
-    step: Annotated[int | None, Option(help="Online: which arrival she is, counted from 1.", min=1)] = None,
+    step: Annotated[int | None, Option(help="Online: the step at which she has come, counted from 1.", min=1)] = None,
     time_limit: Annotated[
         float | None,
         Option(metavar="SECONDS", help="Screening: how long to search for the plan.  [default: 60]", min=0),
@@ -56,7 +59,7 @@ def run(
     from stochmatch_env import InputError
 
     from ..output.advice import AdviceOutput
-    from ..output.destinations import CALLS, REPORT, check_destination
+    from ..output.destinations import CALLS, PLAN, REPORT, check_destination
 
     model = shared.chosen_model()
     accepted = find_advice(model).options
@@ -66,7 +69,11 @@ def run(
     if refused := sorted(options.keys() - accepted):
         flag = _FLAGS.get(refused[0], f"--{refused[0].replace('_', '-')}")
         raise InputError(f"the {model.name} model's advice takes no {flag}")
-    for path, kind in (out, CALLS), (report, REPORT):
+    if plan_out is not None and model.spec.from_pool is None:
+        raise InputError(f"the {model.name} model's advice takes no --plan-out")
+    if plan_out is not None and out is not None and plan_out.resolve() == out.resolve():
+        raise InputError("--out and --plan-out need two different files")
+    for path, kind in (out, CALLS), (plan_out, PLAN), (report, REPORT):
         if path is not None:
             check_destination(path, kind, [pool, history, shared.vertices])
     loaded = shared.read(pool)
@@ -75,7 +82,7 @@ def run(
     if history is not None:
         say(f"read {history}: {outcomes.counts()}")
 
-    output = AdviceOutput(instance, loaded.sides, outcomes, shared, out)
+    output = AdviceOutput(instance, loaded.sides, outcomes, shared, out, plan_out)
     offered = {"on_list": output.show_list, "seats": report is not None}
     options |= {name: value for name, value in offered.items() if name in accepted} | ({"top": top} if top else {})
     with progress_bar("advising") as update:

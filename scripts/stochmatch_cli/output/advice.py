@@ -23,11 +23,12 @@ class AdviceOutput:
     history: ParsedHistory
     shared: Shared
     out: Path | None
+    plan_out: Path | None = None
     _has_shown_list: bool = False
 
     @property
     def _unit(self) -> str:
-        return "points of score" if self.shared.scores else "transplants"
+        return crossmatches.POINTS if crossmatches.counts_points(self.instance) else crossmatches.TRANSPLANTS
 
     @property
     def _ends(self) -> tuple[str, str]:
@@ -45,6 +46,9 @@ class AdviceOutput:
         if self.out is not None:
             write_atomically(self.out, self._call_list(advice))
             say(f"wrote {self.out}: fill in its outcomes with success or failure, and give it as --history")
+        if self.plan_out is not None and isinstance(advice, ScreeningAdvice):
+            write_atomically(self.plan_out, crossmatches.plan_text(advice.plan))
+            say(f"wrote {self.plan_out}")
 
     def finish(self, advice: Advice | ScreeningAdvice, report: Path | None) -> None:
         if not self._has_shown_list:

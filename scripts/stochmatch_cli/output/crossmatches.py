@@ -4,19 +4,65 @@ import math
 
 from stochmatch_baselines import Crossmatch, PlannedExchange, ScreeningAdvice
 from stochmatch_baselines.formatting import Table, margin, number
+from stochmatch_env import BaseInstance
 from stochmatch_env.escaping import printable
+from stochmatch_env.files.saving import table_text
 from stochmatch_env.models.screening import HISTORY_COLUMNS
 
 from .terminal import print_table
 
 CAUTION = "This is a research tool, and not for clinical decisions."
+TRANSPLANTS, POINTS = "transplants", "points of score"
+GAIN_MEANING = "The gain is what a test is expected to add to the plan, after the tests above it."
 _PROVEN_GAP = 1e-5
 
 
 def tests_table(tests: list[Crossmatch]) -> Table:
     named = any(test.donor for test in tests)
-    rows = [[test.u, test.v, *([test.donor] if named else []), f"{test.p:.4g}"] for test in tests]
-    return Table([*HISTORY_COLUMNS[: 2 + named], "p"], rows)
+    rows = [
+        [test.u, test.v, *([test.donor] if named else []), _purpose(test), f"{test.p:.4g}", _gain(test)]
+        for test in tests
+    ]
+    return Table([*HISTORY_COLUMNS[: 2 + named], "for", "p", "gain"], rows)
+
+
+def _purpose(test: Crossmatch) -> str:
+    return route(test.exchange) if test.exchange else "none yet"
+
+
+def _gain(test: Crossmatch) -> str:
+    error = f" ± {math.ceil(100 * test.gain_half_width) / 100:.2f}" if test.gain_half_width else ""
+    return f"{test.gain or 0:.2f}{error}"
+
+
+def counts_points(pool: BaseInstance) -> bool:
+    """Whether scores or priorities make a transplant worth anything but 1."""
+    return bool((pool.w != 1).any())
+
+
+def plan_text(plan: list[PlannedExchange]) -> str:
+    """As CSV, with one transplant a row."""
+    headings = "exchange", "kind", "role", *HISTORY_COLUMNS[:3], "crossmatch", "p", "worth", "chance", "expected"
+    rows = []
+    for number, exchange in enumerate(plan, 1):
+        for each in exchange.transplants:
+            place = number, exchange.kind, "fallback" if each.is_fallback else "planned"
+            figures = (round(figure, 6) for figure in (each.p, each.worth, each.chance, each.worth * each.chance))
+            rows.append((*place, each.u, each.v, each.donor, "passed" if each.p == 1 else "untested", *figures))
+    return table_text(headings, rows)
+
+
+def fallbacks_of(exchange: PlannedExchange) -> str:
+    arcs = (each for each in exchange.transplants if each.is_fallback)
+    return ", ".join(f"{_giver(each.u, each.donor)} {_arrow(each.p)} {each.v}" for each in arcs)
+
+
+def _giver(pair: str, donor: str) -> str:
+    return pair if donor in ("", pair) else f"{pair} (donor {donor})"
+
+
+def _arrow(chance: float) -> str:
+    return {1.0: "⇒", 0.0: "↛"}.get(chance, "→")
 
 
 def stops_of(exchange: PlannedExchange) -> list[str]:
@@ -29,8 +75,7 @@ def route(exchange: PlannedExchange) -> str:
     stops = stops_of(exchange)
     words = []
     for giver, donor, chance in zip(stops, exchange.donors, exchange.chances, strict=False):
-        words.append(giver if donor in ("", giver) else f"{giver} (donor {donor})")
-        words.append("⇒" if chance == 1 else "→")
+        words += [_giver(giver, donor), _arrow(chance)]
     return " ".join([*words, stops[-1]])
 
 
@@ -38,12 +83,20 @@ def print_tests(name: str, advice: ScreeningAdvice, unit: str) -> None:
     if advice.tests:
         headings, rows = tests_table(advice.tests)
         title = f"{name}: this round's crossmatches, from {advice.method}"
-        print_table(headings, rows, title=title, text_columns=len(headings) - 1)
+        print_table(headings, rows, title=title, text_columns=len(headings) - 2, footer=[GAIN_MEANING])
     if advice.plan:
-        rows = [[exchange.kind, route(exchange), number(exchange.value)] for exchange in advice.plan]
-        title = f"{name}: the best plan on what is known now (⇒ has passed, → is untested)"
-        print_table(("kind", "donor to recipient", "expected"), rows, title=title, text_columns=2)
+        headings, rows = _plan_table(advice.plan)
+        failed = ", ↛ has failed" if any(0 in exchange.chances for exchange in advice.plan) else ""
+        title = f"{name}: the best plan on what is known now (⇒ has passed, → is untested{failed})"
+        print_table(headings, rows, title=title, text_columns=len(headings) - 1)
     print(printable(plan_sentence(advice, unit)))
+
+
+def _plan_table(plan: list[PlannedExchange]) -> Table:
+    if not any(map(fallbacks_of, plan)):
+        return Table(["kind", "donor to recipient", "expected"], [[e.kind, route(e), number(e.value)] for e in plan])
+    rows = [[exchange.kind, route(exchange), fallbacks_of(exchange), number(exchange.value)] for exchange in plan]
+    return Table(["kind", "donor to recipient", "fallbacks", "expected"], rows)
 
 
 def plan_sentence(advice: ScreeningAdvice, unit: str) -> str:
@@ -51,7 +104,10 @@ def plan_sentence(advice: ScreeningAdvice, unit: str) -> str:
     if not advice.plan and is_proven:
         return "No cycle or chain is possible."
     limit = "more" if is_proven else f"more than {number(advice.plan_bound)}"
-    return f"The plan gives {number(advice.plan_value)} expected {unit}, and no plan gives {limit}."
+    transplants = (
+        "" if unit == TRANSPLANTS else f" That is from {number(advice.expected_transplants)} expected transplants."
+    )
+    return f"The plan gives {number(advice.plan_value)} expected {unit}, and no plan gives {limit}.{transplants}"
 
 
 def gain_sentences(advice: ScreeningAdvice) -> list[str]:

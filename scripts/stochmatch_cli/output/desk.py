@@ -10,7 +10,7 @@ from stochmatch_env import Model
 from . import crossmatches, probes
 from .charts import interval_chart
 from .pages import page, paragraph, tiles
-from .programme import plan_drawing
+from .programme import plan_details, plan_drawing
 from .report import FORMAT
 from .terminal import Row
 
@@ -70,11 +70,13 @@ def crossmatches_page(name: str, model: Model, unit: str, advice: ScreeningAdvic
     lead = " ".join([crossmatches.plan_sentence(advice, unit), *crossmatches.gain_sentences(advice)])
     parts = []
     if advice.tests:
-        meaning = "A crossmatch tests one donor against one recipient, and p is its chance of passing."
+        meaning = "A crossmatch tests one donor against one recipient, and p is its chance of passing. "
+        meaning += crossmatches.GAIN_MEANING
         parts += [
             "<h2>This round's crossmatches</h2>",
             paragraph(meaning),
             html_table(crossmatches.tests_table(advice.tests)),
         ]
     parts += ["<h2>The best plan on what is known now</h2>", plan_drawing(advice.plan)]
+    parts += plan_details(advice.plan)
     return page(FORMAT, f"{name}: {setting(model)}", lead, parts, model, settings)

@@ -4,7 +4,7 @@ import dataclasses
 
 import numpy as np
 
-from stochmatch_baselines import Comparison, PlannedExchange
+from stochmatch_baselines import Comparison, PlannedExchange, PlannedTransplant
 from stochmatch_baselines.evaluation import Interval, TransplantForecast, forecast_transplants
 from stochmatch_baselines.formatting import Table, html_table, plus_minus
 from stochmatch_env import ScreeningPool
@@ -86,3 +86,19 @@ def _exchange_row(exchange: PlannedExchange) -> str:
         title = f' title="donor {as_markup(donor)}"' if donor else ""
         parts.append(f'<span class="{kind}"{title}>{label}</span><span>{as_markup(stop)}</span>')
     return f'<p class="exchange">{"".join(parts)}</p>'
+
+
+def plan_details(plan: list[PlannedExchange]) -> list[str]:
+    """A table of the transplants."""
+    rows = [
+        [str(number), each.u + (f" ({each.donor})" if each.donor else ""), each.v, _state(each), f"{each.chance:.0%}"]
+        for number, exchange in enumerate(plan[:_MAX_DRAWN_EXCHANGES], 1)
+        for each in exchange.transplants
+    ]
+    meaning = "The chance is that of the transplant's taking place. A fallback is used only if its cycle breaks, or is worth less."
+    table = Table(("exchange", "donor", "recipient", "crossmatch", "chance"), rows)
+    return ["<h2>Its transplants</h2>", paragraph(meaning), html_table(table)] if rows else []
+
+
+def _state(transplant: PlannedTransplant) -> str:
+    return ("passed" if transplant.p == 1 else "untested") + (", a fallback" if transplant.is_fallback else "")

@@ -76,17 +76,21 @@ def _best_uses(
                 coins[count], count = coin, count + 1
         count = count if count <= _MOST_OPEN else 0
         for coin in coins[:count]:
-            choices *= 2 + (tolls[among.arcs[coin]] > 0)  # Leaving an arc out can pay only if using it has a toll.
+            choices *= 3 if tolls[among.arcs[coin]] > 0 else 2  # Leaving an arc out can only save its toll.
         ceiling = recourse.expected_best(among)
         for choice in range(choices):
             paid, rest = 0.0, choice
             for position in range(count):
                 arc = among.arcs[coins[position]]
-                rest, state = divmod(rest, 2 + (tolls[arc] > 0))
+                states = 3 if tolls[arc] > 0 else 2
+                rest, state = rest // states, rest % states
                 trial[position] = (arc, arc + len(p), -1)[state]
                 among.chance[coins[position]] = links.lasts * (p[arc], 1.0, 0.0)[state]
                 paid += tolls[trial[position]] if trial[position] >= 0 else 0.0
-            if ceiling - paid > most and (value := recourse.expected_best(among)) - paid > most:
+            if ceiling - paid <= most:
+                continue
+            value = recourse.expected_best(among)
+            if value - paid > most:
                 most, values[row] = value - paid, value
                 for position in range(count):
                     uses[row, position] = trial[position]
