@@ -28,11 +28,12 @@ def draw(name: str) -> list[tuple[BaseInstance, str]]:
 
 
 def candidates(model: Model, exact: bool) -> list[str]:
-    """`best` is the least of the proven bounds, and `hindsight` is at most `omniscient`."""
+    """`best` is the least of the proven bounds, and but for screening, `hindsight` is at most `omniscient`."""
     if exact:
         return ["optimum"]
     kinds = [spec.name for spec in bound_specs() if model.name in spec.models]
-    return ["best", *[kind for kind in ("hindsight", "omniscient") if kind in kinds][:1]]
+    sampled = [kind for kind in ("hindsight", "omniscient") if kind in kinds]
+    return ["best", *(sampled if model.name == "screening" else sampled[:1])]
 
 
 def tightest(bounds: list[Bound]) -> Yardstick:

@@ -54,6 +54,15 @@ _IN_ROUNDS: Families = {
 }
 _POOL = partial(SaidmanPools, 128)
 _MARKET = partial(RandomMarkets, 50, 150)
+_PROGRAMME = partial(Programmes, max_cycle=3)
+_SCREENING = Mixture(
+    Padding(34, 450),
+    {
+        "cycles": partial(_PROGRAMME, 32),
+        "chains": partial(_PROGRAMME, 32, 2, max_chain=3),
+        "failing": partial(_PROGRAMME, 32, 2, other_failure=0.35, max_chain=3),
+    },
+)
 _ONLINE = Mixture(
     Padding(50, 150),
     {
@@ -64,7 +73,6 @@ _ONLINE = Mixture(
         "crowded": partial(_MARKET, rate=4),
     },
 )
-_PROGRAMME = partial(Programmes, max_cycle=3)
 
 MIXTURES = {
     "commit-tiny-v1": Mixture(Padding(10, 20), _graphs(10, 20) | _TINY_AND_PATIENT),
@@ -82,14 +90,7 @@ MIXTURES = {
     "rounds-v1": Mixture(Padding(50, 150), _IN_ROUNDS),
     "online-v1": _ONLINE,
     "query-v1": Mixture(Padding(50, 150), _IN_ROUNDS),
-    "screening-v1": Mixture(
-        Padding(34, 450),
-        {
-            "cycles": partial(_PROGRAMME, 32),
-            "chains": partial(_PROGRAMME, 32, 2, max_chain=3),
-            "failing": partial(_PROGRAMME, 32, 2, other_failure=0.35, max_chain=3),
-        },
-    ),
+    "screening-v1": _SCREENING,
     "markets-v1": Mixture(
         Padding(160, 2000).with_attributes([CAPACITY.name]),
         {
@@ -107,6 +108,7 @@ MIXTURES = {
     ),
     "online-v2": _ONLINE,
     "arrivals-v1": Mixture(Padding(48, 512).with_attributes(WINDOWS), timed_families(32, 16)),
+    "screening-v2": _SCREENING,
 }
 
 

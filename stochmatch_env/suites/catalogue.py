@@ -39,6 +39,9 @@ PROTOCOLS = {
     "markets-v1": Protocol("two-sided markets of 1,200 to 2,000 edges", "commit", {"probe_cost": 1}, 4, 32),
     "online-v2": Protocol("25 items and 25 types of buyer", "online", {}, 8, 64, instances_of="online-v1"),
     "arrivals-v1": Protocol("32 steps, each with a buyer of its own, and 16 items", "online", {}, 8, 200, solved=True),
+    "screening-v2": Protocol(
+        "pools of 32 pairs", "screening", {"rounds": 2, "round_size": 8}, 8, 100, instances_of="screening-v1"
+    ),
 }
 
 
@@ -104,7 +107,7 @@ def suite(name: str) -> Suite:
 
     Args:
         name: commit-tiny-v1, commit-medium-v1, commit-large-v1, kidney-v1, rounds-v1, online-v1, query-v1,
-            screening-v1, markets-v1, online-v2 or arrivals-v1.
+            screening-v1, markets-v1, online-v2, arrivals-v1 or screening-v2.
 
     Returns:
         The same instances in every release, each checked against its fingerprint.

@@ -16,12 +16,13 @@ from stochmatch_env.randomness import Purpose, stream
 from ..estimation.rare_events import greatest_swing
 from ..estimation.statistics import MISSABLE, coin_keys, estimate
 from ..methods.policy import BatchPolicy, Policy
+from ..models import SHARES_OF_WORK
 from .returns import ReturnEstimator
 from .simulator import Rollouts, is_compiled, simulate
 
 DEFAULT_PRECISION = 0.002
 _BUDGET_PER_EDGE, _BUDGETS = 1.25e7, (2e9, 4e10)  # For one policy, and its range.
-_AGENTS_SHARE = 8  # An agent gets this many times as much, within that range: the certificate usually rests on it.
+_AGENTS_SHARE = 8  # So many times as much goes to an agent or the planner, on which the certificate usually rests.
 FEWEST_EPISODES = 8
 
 _DECISION_WORK, _EDGE_WORK = 30_000, 5  # Of a decision made in Python, and for each edge that it sees.
@@ -64,8 +65,9 @@ def episodes_for(
         decisions = max(pilot(2).decisions, 1)
         spent = decisions * (_DECISION_WORK + _EDGE_WORK * instance.num_edges) + getattr(policy, "_work", 0) - before
         work = estimator.work + spent / 2
-    share = _AGENTS_SHARE if isinstance(policy, BatchPolicy) and policy.is_learned else 1
-    budget = min(share * max(_BUDGET_PER_EDGE * instance.num_edges, _BUDGETS[0]), _BUDGETS[1], most_work)
+    leads = (isinstance(policy, BatchPolicy) and policy.is_learned) or getattr(policy, "_usually_leads", False)
+    usual = max(SHARES_OF_WORK.get(model.name, 1) * _BUDGET_PER_EDGE * instance.num_edges, _BUDGETS[0])
+    budget = min((_AGENTS_SHARE if leads else 1) * usual, _BUDGETS[1], most_work)
     affordable = min(int(budget // work), _MOST_EPISODES)
     trial = int(np.clip(_PILOT_WORK // work, *_PILOT))
     if affordable <= 2 * trial:

@@ -23,6 +23,11 @@ class TransplantForecast(NamedTuple):
     first_plan: list[PlannedExchange]
     longest: int  # The most transplants in an exchange, which one result may decide.
     values: Array  # Of each episode's plan.
+    heaviest: float  # Of the arcs.
+
+    def value(self) -> Estimate:
+        swing = self.longest * self.heaviest if self.crossmatches else 0
+        return with_allowance(self.values, MISSABLE * swing / len(self.values))
 
     def transplants(self, recipients: Array | slice = slice(None)) -> Estimate:
         """Without tests every episode has the same plan, and so there is no error."""
@@ -44,4 +49,5 @@ def forecast_transplants(pool: ScreeningPool, name: str, model: Model, episodes:
         chances[episode], values[episode] = np.bincount(pool.edges[:, 1], of_arcs, pool.num_vertices), of_arcs @ pool.w
         tests += game.probes
         plans += [describe_plan(ruled, game.plan, game.planned_on)] if episode == 0 else []
-    return TransplantForecast(tests / episodes, chances, plans[0], max(pool.max_cycle, pool.max_chain), values)
+    longest, heaviest = max(pool.max_cycle, pool.max_chain), float(pool.w.max(initial=0))
+    return TransplantForecast(tests / episodes, chances, plans[0], longest, values, heaviest)

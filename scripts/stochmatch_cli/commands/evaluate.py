@@ -115,5 +115,5 @@ def run(
 
         with progress_bar("writing the report") as update:
             update(0, 1)
-            write_report(report, comparisons, used)
+            write_report(report, comparisons, used, update)
     raise typer.Exit(1 if any(each.crashed for each in comparisons) else 2 if errors else 0)

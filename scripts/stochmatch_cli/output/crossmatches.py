@@ -44,9 +44,9 @@ def plan_text(plan: list[PlannedExchange]) -> str:
     """As CSV, with one transplant a row."""
     headings = "exchange", "kind", "role", *HISTORY_COLUMNS[:3], "crossmatch", "p", "worth", "chance", "expected"
     rows = []
-    for number, exchange in enumerate(plan, 1):
+    for position, exchange in enumerate(plan, 1):
         for each in exchange.transplants:
-            place = number, exchange.kind, "fallback" if each.is_fallback else "planned"
+            place = position, exchange.kind, "fallback" if each.is_fallback else "planned"
             figures = (round(figure, 6) for figure in (each.p, each.worth, each.chance, each.worth * each.chance))
             rows.append((*place, each.u, each.v, each.donor, "passed" if each.p == 1 else "untested", *figures))
     return table_text(headings, rows)

@@ -10,7 +10,7 @@ from stochmatch_env import Model
 from . import crossmatches, probes
 from .charts import interval_chart
 from .pages import page, paragraph, tiles
-from .programme import plan_details, plan_drawing
+from .plans import plan_details, plan_drawing, plan_picture
 from .report import FORMAT
 from .terminal import Row
 
@@ -78,5 +78,5 @@ def crossmatches_page(name: str, model: Model, unit: str, advice: ScreeningAdvic
             html_table(crossmatches.tests_table(advice.tests)),
         ]
     parts += ["<h2>The best plan on what is known now</h2>", plan_drawing(advice.plan)]
-    parts += plan_details(advice.plan)
+    parts += [*plan_picture(advice.plan), *plan_details(advice.plan)]
     return page(FORMAT, f"{name}: {setting(model)}", lead, parts, model, settings)

@@ -11,7 +11,7 @@ from stochmatch_env import InputError, Model, ScreeningPool
 from stochmatch_env.files import EVERY_VERTEX
 from stochmatch_env.games import probe_cost
 
-from .crossmatches import CAUTION
+from .crossmatches import CAUTION, counts_points
 from .terminal import Row
 
 _SHOWN_SETTINGS = {
@@ -78,6 +78,8 @@ def unit(comparison: Comparison, settings: Row) -> str:
     instance = comparison.instance
     if probe_cost(comparison.model):
         return "value less costs"
+    if isinstance(instance, ScreeningPool):
+        return "points" if counts_points(instance) else "transplants"
     if instance.kidney:
         return "points" if settings.get("scores") else "transplants"
     return "matches" if (instance.w == 1).all() else "total value"

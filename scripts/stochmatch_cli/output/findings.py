@@ -14,7 +14,7 @@ from .explanations import unit
 from .terminal import Row
 
 _ROUNDING = 1e-9
-_VALUE_DIGITS, _COUNT_DIGITS, _GAIN_DIGITS, _SHARE_DIGITS = 4, 3, 2, 3
+VALUE_DIGITS, _COUNT_DIGITS, _GAIN_DIGITS, _SHARE_DIGITS = 4, 3, 2, 3
 
 
 def _percent(share: float, half_width: float, digits: int) -> str:
@@ -86,7 +86,7 @@ class Findings:
     def figures(self, policy: str) -> dict[str, str]:
         """By heading. The reward comes first, and in a pool or with equal weights it counts the matches itself."""
         score, figures = self.scores[policy], {}
-        figures[self.unit] = plus_minus(score.mean, score.half_width, _VALUE_DIGITS)
+        figures[self.unit] = plus_minus(score.mean, score.half_width, VALUE_DIGITS)
         if "matches" not in figures and self.unit not in ("transplants", "points") and score.matches is not None:
             figures["matches"] = plus_minus(score.matches, score.matches_half_width, _count_digits(score.matches))
         figures[self.probes] = plus_minus(score.probes, score.probes_half_width, _count_digits(score.probes))

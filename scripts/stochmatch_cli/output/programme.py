@@ -1,54 +1,76 @@
 """The report's parts for the screening model."""
 
 import dataclasses
+from collections.abc import Callable
 
 import numpy as np
 
-from stochmatch_baselines import Comparison, PlannedExchange, PlannedTransplant
+from stochmatch_baselines import Comparison, Score
 from stochmatch_baselines.evaluation import Interval, TransplantForecast, forecast_transplants
+from stochmatch_baselines.evaluation.budget import FEWEST_EPISODES
 from stochmatch_baselines.formatting import Table, html_table, plus_minus
 from stochmatch_env import ScreeningPool
 from stochmatch_env.escaping import as_markup
 
 from .charts import curve_chart
-from .crossmatches import stops_of
+from .crossmatches import counts_points
+from .findings import VALUE_DIGITS
 from .pages import paragraph
+from .plans import plan_drawing
 
-_BUDGET_SHARES = 0.25, 0.5, 1.0
-_MOST_EPISODES = 200
-_MAX_DRAWN_EXCHANGES = 150
+_BUDGET_SHARES = 0.5, 2.0
+_EPISODES_SHARE, _MOST_EPISODES = 0.5, 200  # The first is of the policy's episodes in the table.
 _HIGHLY_SENSITISED = 85
 _CPRA = "A recipient's cPRA (calculated panel-reactive antibody) is the share of donors that her antibodies reject."
 _CPRA_BANDS = {"0 to 24%": (0, 25), "25 to 49%": (25, 50), "50 to 74%": (50, 75), "75 to 100%": (75, 101)}
 
+Progress = Callable[[int, int, str], object]
 
-def programme_parts(comparison: Comparison, pool: ScreeningPool) -> list[str]:
-    """They play the best policy that tests anything again, at smaller budgets too."""
+
+def programme_parts(comparison: Comparison, pool: ScreeningPool, progress: Progress) -> list[str]:
+    """They play the best policy that tests anything again, at a smaller budget and a larger one too."""
     model, seed, scores = comparison.model, comparison.seed, comparison.scores
     testing = [name for name in scores if scores[name].probes]
-    name = (
-        comparison.leader
-        if comparison.leader in testing
-        else max(testing or scores, key=lambda name: scores[name].mean)
-    )
-    episodes = min(scores[name].episodes or _MOST_EPISODES, _MOST_EPISODES)
-    sizes = sorted({max(round(share * (model.round_size or pool.num_edges)), 1) for share in _BUDGET_SHARES})
+    best = max(testing or scores, key=lambda name: scores[name].mean)
+    name = comparison.leader if comparison.leader in testing else best
+    played = scores[name].episodes or _MOST_EPISODES
+    episodes = int(np.clip(_EPISODES_SHARE * played, min(played, FEWEST_EPISODES), _MOST_EPISODES))
+    size = model.round_size
+    others = {max(round(share * size), 1) for share in _BUDGET_SHARES} - {size} if size and model.rounds else set()
+    budgets = [model, *(dataclasses.replace(model, round_size=other) for other in sorted(others))]
+    forecasts = []
+    for done, budget in enumerate(budgets):
+        progress(done, len(budgets), f"{name} with {budget.round_size or 'unlimited'} tests a round")
+        forecasts.append(forecast_transplants(pool, name, budget, max(episodes, 2), seed))
     untested = forecast_transplants(pool, "no-tests", model, 2, seed)
-    budgets = [dataclasses.replace(model, round_size=size) for size in sizes[:-1] if model.round_size] + [model]
-    forecasts = [untested, *(forecast_transplants(pool, name, budget, episodes, seed) for budget in budgets)]
-    curve = [(each.crossmatches, Interval.around(*each.transplants()[::2])) for each in forecasts]
-    rows = [(f"{tests:,.1f}", plus_minus(found.mean, found.half_width)) for tests, found in curve]
+    meaning = (
+        f"Each point is {name} with another number of tests in a round. Your own budget has its score from the table "
+        f"above, and each of the others has {max(episodes, 2)} simulated runs."
+    )
     return [
         "<h3>What more crossmatches buy</h3>",
-        paragraph(f"Each point is {name} with another number of tests in a round, over {episodes} simulated runs."),
-        curve_chart("crossmatches", "expected transplants", curve),
-        html_table(Table(("crossmatches", "expected transplants"), rows)),
+        paragraph(meaning),
+        *_curve(pool, scores[name], forecasts[0], [untested, *forecasts[1:]]),
         "<h3>How hard-to-match recipients fare</h3>",
-        _by_cpra(pool, untested, forecasts[-1], name),
+        _by_cpra(pool, untested, forecasts[0], name),
         f"<h3>The plan that ends one episode of {as_markup(name)}</h3>",
-        plan_drawing(forecasts[-1].first_plan),
-        paragraph("Failures are taken as independent, the pool as static, and a passed test as final."),
+        plan_drawing(forecasts[0].first_plan),
+        paragraph("Failures and dropouts are taken as independent, and the pool as fixed until the plan is made."),
     ]
+
+
+def _curve(pool: ScreeningPool, score: Score, own: TransplantForecast, others: list[TransplantForecast]) -> list[str]:
+    """The value against the tests. Where that is in points, the table also counts the transplants."""
+    points = [(each.crossmatches, Interval.around(*each.value()[::2]), each) for each in others]
+    points = sorted([*points, (score.probes, Interval.around(score.mean, score.half_width), own)], key=lambda x: x[0])
+    headings = ["crossmatches", *(["expected points"] if counts_points(pool) else []), "expected transplants"]
+    rows = []
+    for tests, value, forecast in points:
+        cells = [plus_minus(value.mean, value.half_width, VALUE_DIGITS)]
+        cells += [plus_minus(*forecast.transplants()[::2], VALUE_DIGITS)] if counts_points(pool) else []
+        rows.append([f"{tests:,.1f}" + (" (your budget)" if forecast is own else ""), *cells])
+    chart = curve_chart(headings[0], headings[1], [(tests, value) for tests, value, _ in points])
+    return [chart, html_table(Table(headings, rows))]
 
 
 def _by_cpra(pool: ScreeningPool, untested: TransplantForecast, tested: TransplantForecast, name: str) -> str:
@@ -64,41 +86,3 @@ def _by_cpra(pool: ScreeningPool, untested: TransplantForecast, tested: Transpla
             rows.append((label, str(count), *shares))
     explanation = paragraph(f"{_CPRA} The table gives the share of recipients who can expect a transplant.")
     return explanation + html_table(Table(("cPRA", "count", "without tests", f"under {name}"), rows))
-
-
-def plan_drawing(plan: list[PlannedExchange]) -> str:
-    if not plan:
-        return paragraph("No cycle or chain is possible.")
-    shown = plan[:_MAX_DRAWN_EXCHANGES]
-    rest = f" {len(plan) - len(shown)} less valuable ones are not shown." if len(plan) > len(shown) else ""
-    meaning = (
-        "Each row is one exchange, with its expected value. A cycle comes back to its first pair, and a chain starts "
-        "at an altruist. An arrow goes from a donor to a recipient, with its chance of working if it is untested."
-    )
-    return paragraph(meaning + rest) + "".join(map(_exchange_row, shown))
-
-
-def _exchange_row(exchange: PlannedExchange) -> str:
-    first, *later = stops_of(exchange)
-    parts = [f"<b>{exchange.kind}, {exchange.value:.2f}</b><span>{as_markup(first)}</span>"]
-    for stop, donor, chance in zip(later, exchange.donors, exchange.chances, strict=True):
-        kind, label = ("arrow passed", "passed") if chance == 1 else ("arrow", f"{chance:.0%}")
-        title = f' title="donor {as_markup(donor)}"' if donor else ""
-        parts.append(f'<span class="{kind}"{title}>{label}</span><span>{as_markup(stop)}</span>')
-    return f'<p class="exchange">{"".join(parts)}</p>'
-
-
-def plan_details(plan: list[PlannedExchange]) -> list[str]:
-    """A table of the transplants."""
-    rows = [
-        [str(number), each.u + (f" ({each.donor})" if each.donor else ""), each.v, _state(each), f"{each.chance:.0%}"]
-        for number, exchange in enumerate(plan[:_MAX_DRAWN_EXCHANGES], 1)
-        for each in exchange.transplants
-    ]
-    meaning = "The chance is that of the transplant's taking place. A fallback is used only if its cycle breaks, or is worth less."
-    table = Table(("exchange", "donor", "recipient", "crossmatch", "chance"), rows)
-    return ["<h2>Its transplants</h2>", paragraph(meaning), html_table(table)] if rows else []
-
-
-def _state(transplant: PlannedTransplant) -> str:
-    return ("passed" if transplant.p == 1 else "untested") + (", a fallback" if transplant.is_fallback else "")

@@ -15,7 +15,7 @@ from .charts import interval_chart
 from .findings import Findings, summary_lead
 from .pages import definitions, page, paragraph, summary_section, tiles
 from .player import player
-from .programme import programme_parts
+from .programme import Progress, programme_parts
 from .terminal import Row
 
 FORMAT = "stochmatch-report/1"
@@ -23,11 +23,13 @@ _NO_SCORES = "No policy could be scored."
 _SHOWN_ABOVE = "mean", "±95%", "probes"
 
 
-def write_report(path: Path, comparisons: Sequence[Comparison], settings: Row) -> None:
+def write_report(
+    path: Path, comparisons: Sequence[Comparison], settings: Row, progress: Progress = lambda *_: None
+) -> None:
     first, summary = comparisons[0], summarise(comparisons)
     findings = [Findings(each, settings) if each.scores else None for each in comparisons]
     sections = [
-        _section(each, found, is_led=not summary and each is first)
+        _section(each, found, progress, is_led=not summary and each is first)
         for each, found in zip(comparisons, findings, strict=True)
     ]
     lead = findings[0].lead() if findings[0] else _NO_SCORES
@@ -41,7 +43,7 @@ def write_report(path: Path, comparisons: Sequence[Comparison], settings: Row) -
     write_atomically(path, page(FORMAT, heading, lead, sections, first.model, settings))
 
 
-def _section(comparison: Comparison, findings: Findings | None, *, is_led: bool) -> str:
+def _section(comparison: Comparison, findings: Findings | None, progress: Progress, *, is_led: bool) -> str:
     """With `is_led`, the page already opens with its findings."""
     title = "How the policies compare" if is_led else display_of(comparison).title
     parts = [f"<h2>{as_markup(title)}</h2>"]
@@ -57,7 +59,7 @@ def _section(comparison: Comparison, findings: Findings | None, *, is_led: bool)
         parts.append(definitions(explanations.policy_meanings(described, comparison.model)))
         parts += _against_bounds(comparison, findings.unit)
         if isinstance(comparison.instance, ScreeningPool):
-            parts += programme_parts(comparison, comparison.instance)
+            parts += programme_parts(comparison, comparison.instance, progress)
         parts += [player(comparison), *_method(comparison)]
     return f"<section>{''.join(parts)}</section>"
 

@@ -28,6 +28,7 @@ def plain_rule(instance: BaseInstance, model: Model) -> str:
     return "no-tests"
 
 
+SHARE_OF_WORK = 0.2  # Every episode ends with an integer program, and the bounds are too loose to repay more.
 CONTROL_VARIATE = f"{__name__}.control_variate:ScreeningControlVariate"
 METHODS: tuple[MethodSpec, ...] = (
     PolicySpec(
@@ -82,9 +83,17 @@ METHODS: tuple[MethodSpec, ...] = (
         "best",
         f"{__name__}.bounds:best_bound",
         supports=RULES,
-        summary="The optimum on a tiny pool. Otherwise a linear program that uses each donation at most as often as "
-        "it works",
+        summary="The optimum on a tiny pool. Otherwise a linear program that counts the tests which a plan's passed "
+        "donations take",
+        default=True,
         cost=quick_up_to(MAX_LP_EDGES),
+    ),
+    BoundSpec(
+        "hindsight",
+        f"{__name__}.hindsight:hindsight_bound",
+        supports=RULES,
+        summary="What a player would earn who knew which tests would pass, but paid for each that she used",
+        deterministic=False,
     ),
     BoundSpec(
         "omniscient",

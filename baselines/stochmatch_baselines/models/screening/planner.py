@@ -24,12 +24,14 @@ _BATCHES = 8
 _CHECKED_PER_TEST, _LEAST_CHECKED = 4, 30  # Arcs whose true gain is found before a batch.
 _MEMORY = 0.7  # What earlier batches' findings still count.
 _PRIOR_SHARE, _PRIOR_HOPE = 0.7, 0.02  # An arc starts as if so much of such a hope had come true.
-_WORK_PER_SAMPLE = 4  # In plans.
+_WORK_PER_SAMPLE = 2  # In plans.
 _NO_HOPE = 1e-9
 _TINY_SAMPLES = 64
 
 
 class Planner(ScreeningPolicy):
+    _usually_leads = True
+
     def __init__(self, instance: BaseInstance, model: Model, samples: int = 8) -> None:
         super().__init__(instance, model)
         self.samples = check_int("samples", samples, 1, 100_000)

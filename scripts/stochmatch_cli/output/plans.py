@@ -1,0 +1,66 @@
+"""A plan of transplants on a page."""
+
+import numpy as np
+
+from stochmatch_baselines import PlannedExchange, PlannedTransplant
+from stochmatch_baselines.formatting import Table, html_table
+from stochmatch_env.drawing import Diagram, loops, whole_svg
+from stochmatch_env.escaping import as_markup
+
+from .crossmatches import stops_of
+from .pages import paragraph
+
+_MAX_DRAWN_EXCHANGES, _MAX_PICTURED_PAIRS = 150, 24
+
+
+def plan_drawing(plan: list[PlannedExchange]) -> str:
+    if not plan:
+        return paragraph("No cycle or chain is possible.")
+    shown = plan[:_MAX_DRAWN_EXCHANGES]
+    rest = f" {len(plan) - len(shown)} less valuable ones are not shown." if len(plan) > len(shown) else ""
+    meaning = (
+        "Each row is one exchange, with its expected value. A cycle comes back to its first pair, and a chain starts "
+        "at an altruist. An arrow goes from a donor to a recipient, with its chance of working if it is untested."
+    )
+    return paragraph(meaning + rest) + "".join(map(_exchange_row, shown))
+
+
+def _exchange_row(exchange: PlannedExchange) -> str:
+    first, *later = stops_of(exchange)
+    parts = [f"<b>{exchange.kind}, {exchange.value:.2f}</b><span>{as_markup(first)}</span>"]
+    for stop, donor, chance in zip(later, exchange.donors, exchange.chances, strict=True):
+        kind, label = ("arrow passed", "passed") if chance == 1 else ("arrow", f"{chance:.0%}" if chance else "failed")
+        title = f' title="donor {as_markup(donor)}"' if donor else ""
+        parts.append(f'<span class="{kind}"{title}>{label}</span><span>{as_markup(stop)}</span>')
+    return f'<p class="exchange">{"".join(parts)}</p>'
+
+
+def plan_details(plan: list[PlannedExchange]) -> list[str]:
+    """A table of the transplants."""
+    rows = [
+        [str(number), each.u + (f" ({each.donor})" if each.donor else ""), each.v, _state(each), f"{each.chance:.0%}"]
+        for number, exchange in enumerate(plan[:_MAX_DRAWN_EXCHANGES], 1)
+        for each in exchange.transplants
+    ]
+    meaning = "The chance is that of the transplant's taking place. A fallback is an arc outside the planned cycle."
+    table = Table(("exchange", "donor", "recipient", "crossmatch", "chance"), rows)
+    return ["<h2>Its transplants</h2>", paragraph(meaning), html_table(table)] if rows else []
+
+
+def _state(transplant: PlannedTransplant) -> str:
+    return ("passed" if transplant.p == 1 else "untested") + (", a fallback" if transplant.is_fallback else "")
+
+
+def plan_picture(plan: list[PlannedExchange]) -> list[str]:
+    """The most valuable exchanges as a graph, with their fallbacks."""
+    ids, transplants, count = dict[str, int](), list[PlannedTransplant](), 0
+    for exchange in plan:
+        if count and len(ids) + len(exchange.vertices) > _MAX_PICTURED_PAIRS:
+            break
+        ids |= {name: number for number, name in enumerate(exchange.vertices, len(ids))}
+        transplants, count = transplants + exchange.transplants, count + 1
+    strokes = loops(np.array([(ids[each.u], ids[each.v]) for each in transplants], int).reshape(-1, 2))
+    diagram = Diagram(tuple(ids), strokes, lambda arc: f"{transplants[arc].chance:.0%}", directed=True)
+    shown = "The plan" if count == len(plan) else f"The {count} most valuable exchanges"
+    meaning = f"{shown} as a graph. Each arrow is a transplant that may take place."
+    return [paragraph(meaning), f'<div class="picture">{whole_svg(diagram)}</div>'] if plan else []
