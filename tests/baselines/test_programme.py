@@ -1,6 +1,7 @@
 """A kidney programme's own rules and the bounds that count its tests, against going through every outcome."""
 
 import itertools
+import json
 from functools import cache
 
 import gymnasium
@@ -12,6 +13,7 @@ from hypothesis import strategies as st
 from helpers import assert_mean, listed_exchanges
 from stochmatch_baselines import advise, bound, evaluate
 from stochmatch_baselines.models.screening.budget import solve_with_budget
+from stochmatch_baselines.models.screening.worth import gains_of_tests
 from stochmatch_env import InputError, KidneyPool, Model, TooLargeError, generate, saidman_pool
 from stochmatch_env.models.screening import PlanSolver, transplant_chances, under
 
@@ -116,10 +118,9 @@ def test_the_bounds_hold(programme, rounds, size):
 
 @pytest.mark.parametrize(("tests", "value"), [(0, 0.5), (1, 0.75), (2, 1.0)])
 def test_the_counted_bound_of_one_swap(tests, value):
-    """Each use of a passed arc takes two tests. With one test, half of the mass has an arc tested and earns 1."""
+    """With both arcs passed it earns 2 and takes 4 tests, which is 2 of each arc's 1. Untested it earns 1/2."""
     swap = KidneyPool([(0, 1), (1, 0)], p=0.5).to_screening()
-    assert solve_with_budget(swap, 0).bound == pytest.approx(0.5)
-    assert value - 0.25 * (tests > 0) <= solve_with_budget(swap, tests).bound <= value + 1e-6
+    assert solve_with_budget(swap, tests).bound == pytest.approx(value, abs=1e-4)
 
 
 def test_counting_the_tests_tightens_the_bounds_of_a_larger_pool():
@@ -160,15 +161,11 @@ def test_a_back_arc_saves_part_of_a_cycle_and_is_worth_a_test():
     (cycle,) = advise(pool, model=Model("screening", 0, recourse="internal")).plan
     assert cycle.value == pytest.approx(3 / 8 + 2 * 0.25 * 0.75)
     assert [(each.u, each.v, each.chance) for each in cycle.transplants if each.is_fallback] == [("1", "0", 0.1875)]
-    rival = KidneyPool([*TRIANGLE.arcs.tolist(), (0, 3), (3, 0)], p=[1, 0.5, 0.5, 0.5, 1, 0.75]).to_screening(
-        max_cycle=3
-    )
-    history = [(1, 2, True)]
-    gains = {
-        recourse: advise(rival, [*history, (2, 0, None)], model=Model("screening", 1, 9, recourse=recourse))
-        for recourse in ("none", "internal")
-    }
-    assert gains["internal"].expected_final > gains["none"].expected_final
+    # The cycle is worth 2.5 if its back-arc passes. Otherwise a sure swap is better, which is worth 2.
+    rival = KidneyPool([*TRIANGLE.arcs.tolist(), (0, 3), (3, 0)], p=[1, 0.5, 1, 0.5, 1, 1]).to_screening(max_cycle=3)
+    for recourse, gain in ("none", 0), ("internal", 0.25):
+        ruled = under(rival, Model("screening", recourse=recourse))
+        assert gains_of_tests(ruled, [3], np.random.default_rng(0))[0].mean == pytest.approx(gain)
 
 
 def test_a_withdrawn_pair_is_in_no_plan_with_recourse():
@@ -179,8 +176,24 @@ def test_a_withdrawn_pair_is_in_no_plan_with_recourse():
 
 
 @pytest.mark.slow
-def test_recourse_is_kep_solvers_internal_recourse():
-    from kep_solver.programme import Programme as _  # noqa: F401
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+def test_recourse_is_what_kep_solver_finds_among_a_cycles_pairs(tmp_path):
+    """After a failure, its simulation solves the programme again on the exchange's own pairs."""
+    from kep_solver.fileio import read_json
+    from kep_solver.model import TransplantCount
+    from kep_solver.programme import Programme
+
+    arcs, p = [(0, 1), (1, 2), (2, 0), (1, 0), (0, 2)], np.array([0.9, 0.4, 0.7, 0.6, 0.3])
+    programme, expected = Programme([TransplantCount()], maxCycleLength=3, maxChainLength=0, description=""), 0.0
+    for up in itertools.product((0, 1), repeat=len(arcs)):
+        working = list(itertools.compress(arcs, up))
+        matches = [[{"recipient": v, "score": 1} for u, v in working if u == pair] for pair in range(3)]
+        data = {f"d{pair}": {"sources": [pair], "matches": own} for pair, own in enumerate(matches)}
+        (tmp_path / "a.json").write_text(json.dumps({"data": data}))
+        solution = programme.solve_single(read_json(str(tmp_path / "a.json")))[0]
+        expected += np.where(up, p, 1 - p).prod() * (solution.values[0] if solution and solution.selected else 0)
+    pool = KidneyPool(arcs, p=p).to_screening(max_cycle=3)
+    assert bound(pool, "optimum", model=Model("screening", 0, recourse="internal")).value == pytest.approx(expected)
 
 
 @settings(max_examples=30)
