@@ -28,6 +28,7 @@ RELEASED = {
     "screening-v1": "319c7fd4bd8485e3",
     "markets-v1": "4fe6fbe9ce677e8d",
     "online-v2": "eed492e01ec221e4",
+    "screening-v2": "dc374188ed9a0e52",
     "arrivals-v1": "539e988d0a5d2d0c",
 }
 
