@@ -1,4 +1,4 @@
-"""The best plan of a kidney pool, and advice on it. The pools of the UK programme need kep_solver."""
+"""The best plan of a kidney pool, advice on it, and a report. The pools of the UK programme need kep_solver."""
 
 import tempfile
 from pathlib import Path
@@ -12,7 +12,8 @@ from studies.uk_pools import uk_pool
 from .timing import Rows, run_command, timed
 
 _FLAGS = "--model", "screening", "--max-cycle", 3, "--max-chain", 4, "--json"
-_RESOLVES = 20
+_RULES = "--recourse internal --dropout 0.1"
+_RESOLVES, _OTHER_FAILURE = 20, 0.1
 
 
 def _advised(path: Path, flags: str) -> tuple[str, ...]:
@@ -34,20 +35,33 @@ def _after_results(whole: KidneyPool) -> tuple[str, ...]:
     return f"The plan alone after results: the worst of {_RESOLVES}", f"{slowest:.2f} s", "", f"{widest:.4%}"
 
 
+def _reported(path: Path) -> tuple[str, ...]:
+    pool = saidman_pool(64, 3, seed=0).with_cpra_failures(other=_OTHER_FAILURE)
+    save(pool, path)
+    flags = *_FLAGS, "--rounds", 2, "--round-size", 10, "--report", path.with_suffix(".html")
+    run_command("evaluate", path, *flags, "--episodes", 2)  # Compiles.
+    run = run_command("evaluate", path, *flags)
+    cells = "`evaluate --report`, with 2 rounds of 10", f"{run.seconds:.1f} s", f"{run.megabytes:.0f} MB", ""
+    return "Saidman, 64 + 3", f"{len(pool.arcs):,}", *cells
+
+
 def measure() -> Rows:
     yield "Pairs + altruists", "Arcs", "`advise`", "Time", "Memory", "Proven gap"
     programme = uk_pool(300, 15, 0)
     larger = {
         "UK, 1,000 + 50": uk_pool(1000, 50, 0),
-        "Saidman, 256 + 25": saidman_pool(256, 25, seed=0).with_cpra_failures(other=0.1),
-        "Saidman, 1,000 + 50": saidman_pool(1000, 50, seed=0).with_cpra_failures(other=0.1),
+        "Saidman, 256 + 25": saidman_pool(256, 25, seed=0).with_cpra_failures(other=_OTHER_FAILURE),
+        "Saidman, 1,000 + 50": saidman_pool(1000, 50, seed=0).with_cpra_failures(other=_OTHER_FAILURE),
     }
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "pool.json")
         save(programme, path)
-        _advised(path, "--round-size 1 --episodes 2")  # Compiles.
-        for cells in _advised(path, "--rounds 0"), _after_results(programme), _advised(path, "--round-size 50"):
-            yield "UK, 300 + 15", f"{len(programme.arcs):,}", *cells
+        _advised(path, f"--round-size 1 --episodes 2 {_RULES}")  # Compiles.
+        yield "UK, 300 + 15", f"{len(programme.arcs):,}", *_after_results(programme)
+        for flags in "--rounds 0", f"--rounds 0 {_RULES}", "--round-size 50", f"--round-size 50 {_RULES}":
+            yield "UK, 300 + 15", f"{len(programme.arcs):,}", *_advised(path, flags)
+        yield _reported(path)
         for label, pool in larger.items():
             save(pool, path)
-            yield label, f"{len(pool.arcs):,}", *_advised(path, "--rounds 0")
+            for flags in f"--rounds 0 {_RULES}", "--rounds 0":
+                yield label, f"{len(pool.arcs):,}", *_advised(path, flags)

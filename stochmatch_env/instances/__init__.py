@@ -1,6 +1,7 @@
 """Immutable, validated descriptions of a problem."""
 
 from .base import MAX_WEIGHT, as_instance
+from .exchange_value import after_arc
 from .graph import as_graph
 from .screening import as_screening_pool
 from .sets import parts_of
@@ -10,6 +11,7 @@ __all__ = [
     "CAPACITY",
     "MAX_WEIGHT",
     "WINDOWS",
+    "after_arc",
     "as_graph",
     "as_instance",
     "as_screening_pool",

@@ -274,10 +274,11 @@ def test_the_report_shows_the_curve_the_plan_and_the_sensitised(cli, tmp_path):
         "evaluate", "a.json", *flags, *names, "--round-size", 4, "--episodes", 30, "--report", "r.html", "--json"
     ).rows
     page = (tmp_path / "r.html").read_text()
-    curve = re.findall(r'<tr><td data-heading="crossmatches">(\d+\.0)</td><td[^>]*>([\d.]+)', page)
-    assert [tests for tests, _ in curve] == ["0.0", "1.0", "2.0", "4.0"]
+    curve = re.findall(r'<tr><td data-heading="crossmatches">(\d+\.0)[^<]*</td><td[^>]*>([\d.]+)', page)
+    assert [tests for tests, _ in curve] == ["0.0", "2.0", "4.0", "8.0"]
     assert rows[0]["crossmatches"] == 4
     assert float(curve[0][1]) == pytest.approx(rows[1]["mean"], abs=1e-3)
+    assert float(curve[2][1]) == pytest.approx(rows[0]["mean"], abs=0.05)  # The score itself, to the digits shown.
     assert float(curve[-1][1]) > float(curve[0][1])
     counts = re.findall(r">\d+ to \d+%</td><td[^>]*>(\d+)</td><td[^>]*>([\d.]+)%", page)
     assert sum(int(count) * float(share) for count, share in counts) / 100 == pytest.approx(rows[1]["mean"], abs=0.02)

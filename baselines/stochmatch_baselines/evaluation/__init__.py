@@ -1,5 +1,6 @@
 """Scoring policies: by sampling, by enumeration, and in sweeps."""
 
+from .budget import FEWEST_EPISODES
 from .comparison import display_of
 from .episodes import all_at_once, one_by_one, play
 from .forecasts import TransplantForecast, forecast_transplants
@@ -13,6 +14,7 @@ from .summary_table import span, standings_table, summary_notes, summary_title, 
 
 __all__ = [
     "BEST_POLICY",
+    "FEWEST_EPISODES",
     "TOTALS",
     "Interval",
     "ReturnEstimator",

@@ -6,7 +6,7 @@ from stochmatch_baselines import Crossmatch, PlannedExchange, ScreeningAdvice
 from stochmatch_baselines.formatting import Table, margin, number
 from stochmatch_env import BaseInstance
 from stochmatch_env.escaping import printable
-from stochmatch_env.files.saving import table_text
+from stochmatch_env.files import table_text
 from stochmatch_env.models.screening import HISTORY_COLUMNS
 
 from .terminal import print_table

@@ -1,16 +1,20 @@
 """A plan of transplants on a page."""
 
+import math
+
 import numpy as np
 
 from stochmatch_baselines import PlannedExchange, PlannedTransplant
 from stochmatch_baselines.formatting import Table, html_table
-from stochmatch_env.drawing import Diagram, loops, whole_svg
+from stochmatch_env.arrays import Array
+from stochmatch_env.drawing import Diagram, graph_svg, loops
 from stochmatch_env.escaping import as_markup
 
 from .crossmatches import stops_of
 from .pages import paragraph
 
-_MAX_DRAWN_EXCHANGES, _MAX_PICTURED_PAIRS = 150, 24
+_MAX_DRAWN_EXCHANGES, _MAX_PICTURED_EXCHANGES = 150, 9
+_RING = 0.3  # The radius of an exchange, as a share of its cell.
 
 
 def plan_drawing(plan: list[PlannedExchange]) -> str:
@@ -38,7 +42,13 @@ def _exchange_row(exchange: PlannedExchange) -> str:
 def plan_details(plan: list[PlannedExchange]) -> list[str]:
     """A table of the transplants."""
     rows = [
-        [str(number), each.u + (f" ({each.donor})" if each.donor else ""), each.v, _state(each), f"{each.chance:.0%}"]
+        [
+            f"{exchange.kind} {number}",
+            each.u + (f" ({each.donor})" if each.donor else ""),
+            each.v,
+            _state(each),
+            f"{each.chance:.0%}",
+        ]
         for number, exchange in enumerate(plan[:_MAX_DRAWN_EXCHANGES], 1)
         for each in exchange.transplants
     ]
@@ -52,15 +62,18 @@ def _state(transplant: PlannedTransplant) -> str:
 
 
 def plan_picture(plan: list[PlannedExchange]) -> list[str]:
-    """The most valuable exchanges as a graph, with their fallbacks."""
-    ids, transplants, count = dict[str, int](), list[PlannedTransplant](), 0
-    for exchange in plan:
-        if count and len(ids) + len(exchange.vertices) > _MAX_PICTURED_PAIRS:
-            break
-        ids |= {name: number for number, name in enumerate(exchange.vertices, len(ids))}
-        transplants, count = transplants + exchange.transplants, count + 1
-    strokes = loops(np.array([(ids[each.u], ids[each.v]) for each in transplants], int).reshape(-1, 2))
-    diagram = Diagram(tuple(ids), strokes, lambda arc: f"{transplants[arc].chance:.0%}", directed=True)
-    shown = "The plan" if count == len(plan) else f"The {count} most valuable exchanges"
-    meaning = f"{shown} as a graph. Each arrow is a transplant that may take place."
-    return [paragraph(meaning), f'<div class="picture">{whole_svg(diagram)}</div>'] if plan else []
+    """The most valuable exchanges with their fallbacks. Each stands on a ring, in its own cell of a square grid."""
+    shown = plan[:_MAX_PICTURED_EXCHANGES]
+    side, places = math.ceil(math.sqrt(len(shown))), dict[str, Array]()
+    for cell, exchange in enumerate(shown):
+        centre = np.array(divmod(cell, side)[::-1]) + 0.5
+        for position, name in enumerate(exchange.vertices):
+            angle = math.tau * position / len(exchange.vertices)
+            places[name] = (centre - _RING * np.array([math.cos(angle), math.sin(angle)])) / side
+    index, transplants = {name: v for v, name in enumerate(places)}, [t for each in shown for t in each.transplants]
+    strokes = loops(np.array([(index[each.u], index[each.v]) for each in transplants], int).reshape(-1, 2))
+    diagram = Diagram(tuple(places), strokes, lambda arc: f"{transplants[arc].chance:.0%}", directed=True)
+    picture = graph_svg(diagram, range(len(strokes)), dict(enumerate(places.values())))
+    what = "The plan" if len(shown) == len(plan) else f"The {len(shown)} most valuable exchanges"
+    meaning = f"{what} as a graph. Each arrow is a transplant that may take place, and may be a fallback."
+    return [paragraph(meaning), f'<div class="picture">{picture}</div>'] if plan else []

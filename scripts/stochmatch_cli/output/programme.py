@@ -6,8 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from stochmatch_baselines import Comparison, Score
-from stochmatch_baselines.evaluation import Interval, TransplantForecast, forecast_transplants
-from stochmatch_baselines.evaluation.budget import FEWEST_EPISODES
+from stochmatch_baselines.evaluation import FEWEST_EPISODES, Interval, TransplantForecast, forecast_transplants
 from stochmatch_baselines.formatting import Table, html_table, plus_minus
 from stochmatch_env import ScreeningPool
 from stochmatch_env.escaping import as_markup

@@ -3,23 +3,26 @@
 from ...games import ModelSpec
 from ...instances.pool import KidneyPool
 from ...instances.vertex_attributes import DROPOUT, PRIORITY
-from . import recourse
+from .cycle_list import listed_cycles
 from .exchanges import are_chains, by_arc, chances_given, in_best_order, members_of, transplant_chances, values_of
 from .game import ScreeningGame, view
 from .history import HISTORY_COLUMNS, read_history_of, read_results
-from .listed_cycles import listed_cycles
 from .plans import Plan, PlanSolver, SearchLimits, solver_for
 from .pricing import Arcs, price
 from .programme import LATE_FAILURE, RECOURSE, RULES, survival_of, under
 from .reachability import usable_arcs
+from .recourse import MAX_ARCS_AMONG, Among, Links, expected_best, gather, links_of, new_among
 from .relaxation import Relaxation
 from .rules import final_plan_limits
 
 __all__ = [
     "HISTORY_COLUMNS",
+    "MAX_ARCS_AMONG",
     "RULES",
     "SPEC",
+    "Among",
     "Arcs",
+    "Links",
     "Plan",
     "PlanSolver",
     "Relaxation",
@@ -27,14 +30,17 @@ __all__ = [
     "are_chains",
     "by_arc",
     "chances_given",
+    "expected_best",
     "final_plan_limits",
+    "gather",
     "in_best_order",
+    "links_of",
     "listed_cycles",
     "members_of",
+    "new_among",
     "price",
     "read_history_of",
     "read_results",
-    "recourse",
     "solver_for",
     "survival_of",
     "transplant_chances",

@@ -14,7 +14,7 @@ from ...compilation import jit, jit_inner, run_compiled
 from ...errors import TooLargeError, option
 from ...instances.exchange_value import after_arc
 from ...instances.screening import ScreeningPool
-from .listed_cycles import NO_CYCLES, Cycles, ListedCycles, listed_cycles
+from .cycle_list import NO_CYCLES, Cycles, ListedCycles, listed_cycles
 from .programme import survival_of
 
 _LEVELS = 9  # Chances of a chain's having lasted so far, evenly from 0 to 1, at which its bound is tabulated.

@@ -17,7 +17,7 @@ from ...errors import TooLargeError, option
 from ...instances.screening import ScreeningPool
 from ...instances.vertex_attributes import DROPOUT
 
-MAX_PAIRS, MAX_ARCS = 4, 28  # In one cycle's set.
+MAX_PAIRS, MAX_ARCS_AMONG = 4, 28  # In one cycle's set.
 _MAX_WAYS = 4096  # More than so many arcs can give.
 _STEPS_PER_CYCLE = 1000
 
@@ -35,7 +35,7 @@ class Links(NamedTuple):
 
 
 class Among(NamedTuple):
-    """Working memory for one set of pairs. Its arcs are the first coins, and its pairs follow from `MAX_ARCS`."""
+    """Working memory for one set of pairs. Its arcs are the first coins, and its pairs follow from `MAX_ARCS_AMONG`."""
 
     arcs: Array
     first: Array  # The arcs from the i-th pair to the j-th are arcs[first[k]:first[k + 1]], where k = i × size + j.
@@ -61,8 +61,8 @@ def links_of(pool: ScreeningPool) -> Links:
 
 
 def new_among() -> Among:
-    coins = MAX_ARCS + MAX_PAIRS
-    arcs, first, needs, counts = (np.zeros(size, np.int64) for size in (MAX_ARCS, MAX_PAIRS**2 + 1, _MAX_WAYS, 2))
+    coins = MAX_ARCS_AMONG + MAX_PAIRS
+    arcs, first, needs, counts = (np.zeros(size, np.int64) for size in (MAX_ARCS_AMONG, MAX_PAIRS**2 + 1, _MAX_WAYS, 2))
     chance, used, worth, reach = map(np.zeros, (coins, coins, _MAX_WAYS, coins + 1))
     return Among(arcs, first, chance, used, needs, worth, counts, np.zeros((coins + 1, 3), np.int64), reach)
 
@@ -78,11 +78,11 @@ class Recourse(NamedTuple):
 
 def recourse_of(links: Links, members: Array, p: Array, *, by_arc: bool = False) -> Recourse:
     """`members` is padded with -1. Without `by_arc`, only `value` is found."""
-    shape = len(members), MAX_ARCS * by_arc
+    shape = len(members), MAX_ARCS_AMONG * by_arc
     found = Recourse(np.zeros(len(members)), np.full(shape, -1), np.zeros(shape), np.zeros(shape))
     arguments = links, np.array(members, np.int32, order="C"), np.array(p, float), new_among(), found
     if not run_compiled(_value_each, *arguments, steps=_STEPS_PER_CYCLE * len(members)):
-        raise TooLargeError(f"recourse takes {MAX_ARCS} arcs among a cycle's pairs: lower {option('max_cycle')}")
+        raise TooLargeError(f"recourse takes {MAX_ARCS_AMONG} arcs among a cycle's pairs: lower {option('max_cycle')}")
     width = int(np.count_nonzero(found.arcs >= 0, axis=1).max(initial=0))
     return Recourse(found.value, *(array[:, :width] for array in found[1:]))
 
@@ -107,7 +107,7 @@ def gather(links: Links, members: Array, p: Array, among: Among) -> bool:
     """Find a set's coins and ways. False if it has too many arcs. A pair whose arcs have all failed leaves no way."""
     size, count, linked = 0, 0, 0
     while size < len(members) and members[size] >= 0:
-        among.chance[MAX_ARCS + size], size = links.stays[members[size]], size + 1
+        among.chance[MAX_ARCS_AMONG + size], size = links.stays[members[size]], size + 1
     for i in range(size):
         for j in range(size):
             among.first[i * size + j], low, high = count, links.start[members[i]], links.start[members[i] + 1]
@@ -116,7 +116,7 @@ def gather(links: Links, members: Array, p: Array, among: Among) -> bool:
                 middle = (low + high) // 2
                 low, high = (middle + 1, high) if links.head[middle] < members[j] else (low, middle)
             while low < end and links.head[low] == members[j]:
-                if count == MAX_ARCS:
+                if count == MAX_ARCS_AMONG:
                     return False
                 arc, low = links.arc[low], low + 1
                 if p[arc] > 0:
@@ -144,7 +144,7 @@ def _add_ways(links: Links, order: Array, size: int, among: Among) -> None:
             if order[i] != i:
                 first, last = among.first[i * size + order[i]], among.first[i * size + order[i] + 1]
                 coin, rest = first + rest % (last - first), rest // (last - first)
-                needs, worth = needs | 1 << coin | 1 << (MAX_ARCS + i), worth + links.w[among.arcs[coin]]
+                needs, worth = needs | 1 << coin | 1 << (MAX_ARCS_AMONG + i), worth + links.w[among.arcs[coin]]
         at = among.counts[1]
         while at and (among.worth[at - 1], among.needs[at - 1]) < (worth, needs):
             among.needs[at], among.worth[at], at = among.needs[at - 1], among.worth[at - 1], at - 1

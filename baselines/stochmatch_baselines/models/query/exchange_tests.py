@@ -6,7 +6,7 @@ from scipy import sparse
 from stochmatch_env import Exchanges, Model
 from stochmatch_env.arrays import Array
 from stochmatch_env.compilation import jit
-from stochmatch_env.instances.exchange_value import after_arc
+from stochmatch_env.instances import after_arc
 from stochmatch_env.packing import membership
 
 from ...relaxations.tested_arcs import LEAST_PROFIT, Budgets, Columns, best_by_root, solve_with_tests

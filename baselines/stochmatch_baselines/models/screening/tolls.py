@@ -9,7 +9,20 @@ import numpy as np
 from stochmatch_env import ScreeningPool
 from stochmatch_env.arrays import Array
 from stochmatch_env.compilation import jit, run_compiled
-from stochmatch_env.models.screening import Arcs, listed_cycles, members_of, price, recourse, values_of
+from stochmatch_env.models.screening import (
+    MAX_ARCS_AMONG,
+    Among,
+    Arcs,
+    Links,
+    expected_best,
+    gather,
+    links_of,
+    listed_cycles,
+    members_of,
+    new_among,
+    price,
+    values_of,
+)
 
 from ...relaxations.tested_arcs import LEAST_PROFIT, Columns, best_by_root
 from .rounds import is_open
@@ -44,7 +57,7 @@ class TollPricing:
         hopeful = self._cycles.values > costs
         members = self._cycles.members[hopeful]
         uses, values = np.full((len(members), _MOST_OPEN), -1), np.zeros(len(members))
-        arguments = recourse.links_of(self.pool), members, np.array(self.pool.p), tolls, recourse.new_among()
+        arguments = links_of(self.pool), members, np.array(self.pool.p), tolls, new_among()
         run_compiled(_best_uses, *arguments, uses, values, steps=_STEPS_PER_CYCLE * len(members))
         profit = (values - np.append(tolls, 0)[uses].sum(1) - costs[hopeful]).clip(0)
         best, surplus = best_by_root(members[:, 0], profit, _PER_ROOT)
@@ -54,21 +67,21 @@ class TollPricing:
 
 @jit
 def _best_uses(
-    links: recourse.Links,
+    links: Links,
     members: Array,
     p: Array,
     tolls: Array,
-    among: recourse.Among,
+    among: Among,
     uses: Array,
     values: Array,
     cancelled: Array,
 ) -> None:
     """For each set of pairs, the uses of its open arcs that earn most after their tolls, and what those earn before."""
-    coins, trial = np.empty(recourse.MAX_ARCS, np.int64), np.empty(_MOST_OPEN, np.int64)
+    coins, trial = np.empty(MAX_ARCS_AMONG, np.int64), np.empty(_MOST_OPEN, np.int64)
     for row in range(len(members)):
         if cancelled[0]:
             return
-        recourse.gather(links, members[row], p, among)
+        gather(links, members[row], p, among)
         count, choices, most = 0, 1, -np.inf
         for coin in range(among.counts[0]):
             among.chance[coin] = links.lasts
@@ -77,7 +90,7 @@ def _best_uses(
         count = count if count <= _MOST_OPEN else 0
         for coin in coins[:count]:
             choices *= 3 if tolls[among.arcs[coin]] > 0 else 2  # Leaving an arc out can only save its toll.
-        ceiling = recourse.expected_best(among)
+        ceiling = expected_best(among)
         for choice in range(choices):
             paid, rest = 0.0, choice
             for position in range(count):
@@ -89,7 +102,7 @@ def _best_uses(
                 paid += tolls[trial[position]] if trial[position] >= 0 else 0.0
             if ceiling - paid <= most:
                 continue
-            value = recourse.expected_best(among)
+            value = expected_best(among)
             if value - paid > most:
                 most, values[row] = value - paid, value
                 for position in range(count):
