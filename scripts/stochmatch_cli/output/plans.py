@@ -66,7 +66,7 @@ def plan_picture(plan: list[PlannedExchange]) -> list[str]:
     shown = plan[:_MAX_PICTURED_EXCHANGES]
     side, places = math.ceil(math.sqrt(len(shown))), dict[str, Array]()
     for cell, exchange in enumerate(shown):
-        centre = np.array(divmod(cell, side)[::-1]) + 0.5
+        centre = np.array([cell % side + 0.5, side - cell // side - 0.5])
         for position, name in enumerate(exchange.vertices):
             angle = math.tau * position / len(exchange.vertices)
             places[name] = (centre - _RING * np.array([math.cos(angle), math.sin(angle)])) / side

@@ -76,15 +76,16 @@ def chances_given(pool: ScreeningPool, revealed: Array) -> Array:
 
 
 def in_best_order(pool: ScreeningPool, exchanges: Array, p: Array) -> Array:
-    """With recourse, any cycle through the same pairs earns the same. This gives the one likeliest to go ahead."""
+    """With recourse, any cycle through the same pairs earns the same. This gives the one whose arcs are used most."""
     if not pool._has_recourse:
         return exchanges
     ordered, cycles = exchanges.copy(), np.flatnonzero(~are_chains(pool, exchanges))
+    used = transplant_chances(pool, exchanges, p)
     for row, members in zip(cycles, members_of(pool, exchanges[cycles]).tolist(), strict=True):
         first, *others = (v for v in members if v >= 0)
         inside = np.flatnonzero(np.isin(pool.edges, members).all(1))
-        best = {tuple(pool.edges[arc].tolist()): arc for arc in inside[np.argsort((p * pool.w)[inside], kind="stable")]}
+        best = {tuple(pool.edges[arc].tolist()): arc for arc in inside[np.lexsort((p[inside], used[inside]))]}
         routes = (zip((first, *order), (*order, first), strict=True) for order in permutations(others))
         whole = [arcs for arcs in ([best.get(link, -1) for link in route] for route in routes) if -1 not in arcs]
-        ordered[row, : len(others) + 1] = max(whole, key=lambda arcs: p[arcs].prod() * pool.w[arcs].sum())
+        ordered[row, : len(others) + 1] = max(whole, key=lambda arcs: (used[arcs].min(), p[arcs].prod()))
     return ordered
