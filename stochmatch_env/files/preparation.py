@@ -38,7 +38,7 @@ def prepare(
     programme: dict[str, Any] = {"dropout": dropout, "priority_by_cpra": priority_by_cpra}
     for name, given in programme.items():
         if given is not None and not (isinstance(item, KidneyPool) and as_model(model).spec.from_pool):
-            raise InputError(f"{option(name)} is for a kidney pool in the screening model (--model screening)")
+            raise InputError(f"{option(name)} is for a kidney pool, with {option('model', 'screening')}")
     if isinstance(item, KidneyPool):
         if isinstance(patience, Mapping):
             raise InputError(f"a kidney pool has no sides, so {option('patience')} must be one number")

@@ -163,3 +163,17 @@ def test_the_page_gives_the_list_the_seats_and_the_risks(cli, write, tmp_path):
 def test_without_an_estimate_the_json_has_none(cli):
     (row,) = cli(*DESK, "--rounds", 1, "--no-estimate", "--json").rows
     assert (len(row["probes"]), row["expected_final"], row["certificate"]) == (4, None, None)
+
+
+def test_a_kidney_plan_is_written_as_a_table_and_a_page(cli, tmp_path):
+    (tmp_path / "pool.csv").write_text("donor,recipient,p\n=a,<b>,0.5\n<b>,c,0.5\nc,=a,0.5\n<b>,=a,0.5\n")
+    flags = "--model", "screening", "--max-cycle", 3, "--rounds", 0, "--recourse", "internal", "--json"
+    for _ in range(2):  # Both files may be written again.
+        (advice,) = cli("advise", "pool.csv", *flags, "--plan-out", "plan.csv", "--report", "plan.html").rows
+    rows = list(csv.DictReader((tmp_path / "plan.csv").read_text("utf-8-sig").splitlines()))
+    assert [row["role"] for row in rows] == ["planned"] * 3 + ["fallback"]
+    assert sum(float(row["expected"]) for row in rows) == advice["plan_value"] == 0.75
+    assert not any(row["donor"].startswith("=") for row in rows)
+    page = (tmp_path / "plan.html").read_text()
+    assert "&lt;b&gt;" in page
+    assert "<span><b>" not in page

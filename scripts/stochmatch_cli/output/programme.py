@@ -18,7 +18,7 @@ from .pages import paragraph
 from .plans import plan_drawing
 
 _BUDGET_SHARES = 0.5, 2.0
-_EPISODES_SHARE, _MOST_EPISODES = 0.5, 200  # The first is of the policy's episodes in the table.
+_EPISODES_SHARE, _MOST_EPISODES = 0.5, 400  # The first is of the policy's episodes in the table.
 _HIGHLY_SENSITISED = 85
 _CPRA = "A recipient's cPRA (calculated panel-reactive antibody) is the share of donors that her antibodies reject."
 _CPRA_BANDS = {"0 to 24%": (0, 25), "25 to 49%": (25, 50), "50 to 74%": (50, 75), "75 to 100%": (75, 101)}
@@ -32,18 +32,19 @@ def programme_parts(comparison: Comparison, pool: ScreeningPool, progress: Progr
     testing = [name for name in scores if scores[name].probes]
     best = max(testing or scores, key=lambda name: scores[name].mean)
     name = comparison.leader if comparison.leader in testing else best
-    played = scores[name].episodes or _MOST_EPISODES
+    played = scores[name].episodes or 2 * _MOST_EPISODES  # An exact score is of a tiny pool.
+    player = "planner" if name == "optimal" else name  # It is optimal too, and takes any budget.
     episodes = int(np.clip(_EPISODES_SHARE * played, min(played, FEWEST_EPISODES), _MOST_EPISODES))
     size = model.round_size
     others = {max(round(share * size), 1) for share in _BUDGET_SHARES} - {size} if size and model.rounds else set()
     budgets = [model, *(dataclasses.replace(model, round_size=other) for other in sorted(others))]
     forecasts = []
     for done, budget in enumerate(budgets):
-        progress(done, len(budgets), f"{name} with {budget.round_size or 'unlimited'} tests a round")
-        forecasts.append(forecast_transplants(pool, name, budget, max(episodes, 2), seed))
+        progress(done, len(budgets), f"{player} with {budget.round_size or 'unlimited'} tests a round")
+        forecasts.append(forecast_transplants(pool, player, budget, max(episodes, 2), seed))
     untested = forecast_transplants(pool, "no-tests", model, 2, seed)
     meaning = (
-        f"Each point is {name} with another number of tests in a round. Your own budget has its score from the table "
+        f"Each point is {player} with another number of tests in a round. Your own budget has its score from the table "
         f"above, and each of the others has {max(episodes, 2)} simulated runs."
     )
     return [
@@ -51,8 +52,8 @@ def programme_parts(comparison: Comparison, pool: ScreeningPool, progress: Progr
         paragraph(meaning),
         *_curve(pool, scores[name], forecasts[0], [untested, *forecasts[1:]]),
         "<h3>How hard-to-match recipients fare</h3>",
-        _by_cpra(pool, untested, forecasts[0], name),
-        f"<h3>The plan that ends one episode of {as_markup(name)}</h3>",
+        _by_cpra(pool, untested, forecasts[0], player),
+        f"<h3>The plan that ends one episode of {as_markup(player)}</h3>",
         plan_drawing(forecasts[0].first_plan),
         paragraph("Failures and dropouts are taken as independent, and the pool as fixed until the plan is made."),
     ]
