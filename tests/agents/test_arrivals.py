@@ -117,9 +117,16 @@ def test_the_network_alone_is_nearly_optimal_and_beats_the_lps_prices(generator,
     assert network > max(priced, 0.99 * sum(bound(each, "optimum", model=ONLINE).value for each in markets))
 
 
-def test_a_large_market_of_equal_sure_sales_gets_the_least_demanded_item():
-    market = generate("market", seed=0, vertices=400, edges=10_000, p=1, w=1)
-    scores = (evaluate(market, name, model=ONLINE, episodes=3) for name in ("agent", "least-demanded"))
+@pytest.mark.parametrize(
+    ("options", "rule"),
+    [
+        ({"vertices": 400, "edges": 10_000, "p": 1, "w": 1}, "least-demanded"),
+        ({"vertices": 40, "edges": 60, "rate": 10, "p": (0.02, 0.2)}, "priced"),
+    ],
+)
+def test_the_agent_plays_a_rule_where_that_is_as_good(options, rule):
+    market = generate("market", seed=0, **options)
+    scores = (evaluate(market, name, model=ONLINE, episodes=3) for name in ("agent", rule))
     assert paired_difference(*scores).mean == 0
 
 

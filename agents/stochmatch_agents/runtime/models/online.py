@@ -22,8 +22,8 @@ _MARGINS = -2.0, 1.0  # The range of (w − price) / w that is shown.
 _STEEPNESS = 8  # Of the inputs that show whether a small difference is above or below 0.
 _LEAST_OFFERS = 0.02  # An edge that later buyers would be offered less often is not shown.
 _TINY = 1e-30
-_QUICK_WORK, _QUICK_WORK_FOR_RULE = 2_500_000, 250_000_000  # Steps × edges.
-_LEAST_EDGES_FOR_RULE = 10_000
+_QUICK_WORK, _QUICK_WORK_FOR_RULE = 2_500_000, 50_000_000  # Steps × edges.
+_LEAST_EDGES_FOR_RULE, _MANY_BUYERS = 10_000, 6  # The second is for each item.
 
 
 def _market_input(batch: Observation) -> NetworkInput:
@@ -58,19 +58,27 @@ def _reach(worth: Array, p: Array, legal: Array, limits: Array) -> Array:
     return reach
 
 
-def _is_for_the_rule(instance: BaseInstance) -> bool:
-    """On a large market of equal, sure sales, `least-demanded` is as good as the network and far quicker."""
-    is_plain = not instance.vertex_attributes and (instance.p == 1).all() and len(np.unique(instance.w)) == 1
-    return bool(is_plain) and instance.num_edges >= _LEAST_EDGES_FOR_RULE
+def _rule_for(instance: BaseInstance) -> str | None:
+    """A baseline that is as good as the network and far quicker. Only a market without stock and windows has one.
+
+    With many buyers for each item, prices hardly depend on what is sold, and the LP follows them more finely in time.
+    """
+    market = market_of(instance)
+    if instance.vertex_attributes:
+        return None
+    if instance.num_edges >= _LEAST_EDGES_FOR_RULE and (instance.p == 1).all() and len(np.unique(instance.w)) == 1:
+        return "least-demanded"
+    return "priced" if market.arrivals.horizon >= _MANY_BUYERS * len(np.unique(market.item)) else None
 
 
 def _shortcuts(instance: BaseInstance, model: Model) -> list[Shortcut]:
-    return [AsShortcut("least-demanded", instance, model)] if _is_for_the_rule(instance) else if_tiny(instance, model)
+    exact, rule = if_tiny(instance, model), _rule_for(instance)
+    return exact or ([AsShortcut(rule, instance, model)] if rule else [])
 
 
 def _cost(instance: BaseInstance, model: Model) -> float:
     work = market_of(instance).arrivals.horizon * instance.num_edges
-    return work / (_QUICK_WORK_FOR_RULE if _is_for_the_rule(instance) else _QUICK_WORK)
+    return work / (_QUICK_WORK_FOR_RULE if _rule_for(instance) else _QUICK_WORK)
 
 
 def _all_edges(batch: Observation) -> int:
