@@ -22,7 +22,7 @@ _MARGINS = -2.0, 1.0  # The range of (w − price) / w that is shown.
 _STEEPNESS = 8  # Of the inputs that show whether a small difference is above or below 0.
 _LEAST_OFFERS = 0.02  # An edge that later buyers would be offered less often is not shown.
 _TINY = 1e-30
-_QUICK_WORK, _QUICK_WORK_FOR_RULE = 2_500_000, 50_000_000  # Steps × edges.
+_QUICK_WORK = {None: 2_500_000, "priced": 5_000_000, "least-demanded": 250_000_000}  # Steps × edges, by rule.
 _LEAST_EDGES_FOR_RULE, _MANY_BUYERS = 10_000, 6  # The second is for each item.
 
 
@@ -77,8 +77,7 @@ def _shortcuts(instance: BaseInstance, model: Model) -> list[Shortcut]:
 
 
 def _cost(instance: BaseInstance, model: Model) -> float:
-    work = market_of(instance).arrivals.horizon * instance.num_edges
-    return work / (_QUICK_WORK_FOR_RULE if _rule_for(instance) else _QUICK_WORK)
+    return market_of(instance).arrivals.horizon * instance.num_edges / _QUICK_WORK[_rule_for(instance)]
 
 
 def _all_edges(batch: Observation) -> int:
