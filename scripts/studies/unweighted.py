@@ -1,4 +1,4 @@
-"""The online policies on large markets of equal, sure sales, in which some vertices have far more edges than most."""
+"""The online policies on a large market of equal, sure sales, in which some vertices have far more edges than most."""
 
 from argparse import Namespace
 
@@ -10,7 +10,7 @@ from stochmatch_env.randomness import Purpose, stream
 from .grid import lead, policy_cells, run_groups
 from .markdown import print_table
 
-_SIZES = (800, 20_000), (1000, 50_000), (4000, 20_000)  # The vertices of a side, and the edges.
+_SIDE, _EDGES = 800, 20_000  # The vertices of a side, and the edges.
 _TAIL = 2.0  # Of the Pareto law of the vertices' appeal.
 _RULE, _OTHERS, _EPISODES = "least-demanded", ("priced", "agent:solve=false", "agent"), 8
 
@@ -25,10 +25,9 @@ def _market(side: int, edges: int) -> Instance:
 
 
 def run(arguments: Namespace) -> None:
-    rows = []
-    for side, edges in _SIZES:
-        market = [_market(side, edges)]
-        groups = {name: policy_cells(market, name, _EPISODES, Model("online")) for name in (_RULE, *_OTHERS)}
-        scores = run_groups(groups, arguments)
-        rows.append((f"{side:,}", f"{edges:,}", *(lead(scores[name], scores[_RULE]) for name in _OTHERS)))
-    print_table(f"The lead over {_RULE}", ("Items", "Edges", *(f"`{name}`" for name in _OTHERS)), rows)
+    market = [_market(_SIDE, _EDGES)]
+    groups = {name: policy_cells(market, name, _EPISODES, Model("online")) for name in (_RULE, *_OTHERS)}
+    scores = run_groups(groups, arguments)
+    print_table(
+        f"The lead over {_RULE}", ("Policy", "Lead"), [(name, lead(scores[name], scores[_RULE])) for name in _OTHERS]
+    )

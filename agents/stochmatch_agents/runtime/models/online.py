@@ -59,7 +59,7 @@ def _reach(worth: Array, p: Array, legal: Array, limits: Array) -> Array:
 
 
 def _rule_for(instance: BaseInstance) -> str | None:
-    """A baseline that is as good as the network and far quicker. Only a market without stock and windows has one.
+    """A baseline that is at least as good as the network. Only a market without stock and windows has one.
 
     With many buyers for each item, prices hardly depend on what is sold, and the LP follows them more finely in time.
     """

@@ -20,7 +20,7 @@ from .gains import Gains
 from .information import outcomes_of
 
 _TINY_SAMPLES, _SAMPLES = 1024, (4, 32)
-_WORK = 15_000_000  # Samples × tests × arcs.
+_WORK = 6_000_000  # Samples × tests × arcs.
 _SOURCES = 4  # The samples whose exchanges the LP gets.
 _USED = 1e-9
 
@@ -75,17 +75,18 @@ def gains_of_tests(pool: ScreeningPool, tests: list[int], rng: np.random.Generat
     all_passed = np.where(np.isin(np.arange(pool.num_edges), tests), 1.0, pool.p)
     plans: _Plans = _Exact(pool) if is_tiny else _Relaxed(pool, np.vstack([pool.p, all_passed, rows[:_SOURCES]]))
     gains, uses = np.zeros((len(rows), len(tests))), [Counter[tuple[int, ...]]() for _ in tests]
-    at_start = plans.best(pool.p)[0]
+    at_start = plans.best(pool.p)
     for sample, (row, weight) in enumerate(zip(rows, weights, strict=True)):
         p, before = pool.p.copy(), at_start
         for position, arc in enumerate(tests):
             chance, p[arc] = p[arc], 0
-            if_failed, p[arc] = plans.best(p)[0], 1
-            if_passed, exchanges, shares = plans.best(p)
+            failed = plans.best(p) if _holders(pool, before[1], arc).any() else before  # An unused arc is not missed.
+            p[arc] = 1
+            passed = _, exchanges, shares = plans.best(p)
             gains[sample, position] = max(
-                chance * if_passed + (1 - chance) * if_failed - before, 0
+                chance * passed[0] + (1 - chance) * failed[0] - before[0], 0
             )  # But for rounding.
-            p[arc], before = row[arc], if_passed if row[arc] else if_failed
+            p[arc], before = row[arc], passed if row[arc] else failed
             holds = _holders(pool, exchanges, arc)
             uses[position].update(dict(zip(map(tuple, exchanges[holds].tolist()), weight * shares[holds], strict=True)))
     is_sampled = 2 ** len(tests) > most
