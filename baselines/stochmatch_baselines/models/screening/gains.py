@@ -31,7 +31,6 @@ class Gains:
         passed = passed / self.scale
         kept = (values - cost > _NEAR) | ((passed.max(1, initial=0) > cost + _USED) & (values > 0))
         self._arcs, self._values, self._passed = arcs[kept], values[kept], passed[kept]
-        self.columns = columns[kept]
         self._rows = membership(members[kept], len(prices))
         # At fixed prices, which overstates it: what each arc's pass would add.
         on_pass = np.zeros(len(self.p) + 1)

@@ -16,12 +16,12 @@ from stochmatch_env.models.screening import are_chains, by_arc, members_of, solv
 from stochmatch_env.packing import Highs, membership
 
 from ...estimation.statistics import estimate
-from .gains import Gains
 from .information import outcomes_of
 
 _TINY_SAMPLES, _SAMPLES = 1024, (4, 32)
 _WORK = 6_000_000  # Samples × tests × arcs.
-_SOURCES = 4  # The samples whose exchanges the LP gets.
+_SOURCES = 16  # The samples whose exchanges the LP gets:
+_LEAST_PROFIT, _PER_ROOT = -0.05, 4  # those in use, and each root's next best.
 _USED = 1e-9
 
 
@@ -50,7 +50,8 @@ class _Relaxed:
         relaxation, found = solver_for(pool).relaxation(), []
         for p in states:
             relaxation.solve(p)
-            found.append(Gains(relaxation).columns)
+            near = relaxation.price(p, relaxation.prices, _LEAST_PROFIT, _PER_ROOT).exchanges
+            found += [near, relaxation.columns[relaxation.x > _USED]]
         self.pool, self.p, self.scale = pool, pool.p, relaxation.scale
         self.columns = np.unique(np.concatenate(found), axis=0)
         self.arcs = by_arc(pool, self.columns, pool.p).arcs
