@@ -144,6 +144,6 @@ def test_a_learner_of_the_training_distribution_plays_the_suite(name):
 
 @pytest.mark.parametrize("name", PROTOCOLS)
 def test_our_best_policy_is_among_the_defaults_and_stays_below_the_yardstick(name):
-    best = "planner" if name == "screening-v1" else "agent"
+    best = "planner" if name.startswith("screening") else "agent"
     assert best in default_policies(suite(name))
     assert 0.6 < run_benchmark(part_of(name, 1, suite(name).families[0]), [best], episodes=4).shares[best].mean() < 1.02

@@ -62,7 +62,8 @@ def test_every_bound_holds_and_optimal_earns_the_optimum(name):
     for seed in range(12):
         instance, model = case(name, np.random.default_rng(seed))
         best = expectimax(instance, model)
-        kinds = [spec.name for spec in bound_specs() if model.name in spec.models and spec.name != "hindsight"]
+        only_sampled = "hindsight", *(["omniscient"] if model.name == "online" else [])
+        kinds = [spec.name for spec in bound_specs() if model.name in spec.models and spec.name not in only_sampled]
         values = {kind: bound(instance, kind, model=model, exact=True).value for kind in kinds}
         assert min(values.values()) >= best * (1 - TOLERANCE), seed
         assert values["best"] <= values["lp"] * (1 + TOLERANCE), seed

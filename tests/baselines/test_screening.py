@@ -106,7 +106,8 @@ def test_the_planner_beats_the_simple_policies_and_the_bounds_hold():
         gap = paired_difference(scores["planner"], scores[name])
         assert gap.mean > gap.half_width
     omniscient = bound(MEDIUM, "omniscient", model=model, episodes=30)
-    assert scores["planner"].mean < omniscient.value < bound(MEDIUM, model=model).value
+    assert scores["planner"].mean < bound(MEDIUM, model=model).value < omniscient.value
+    assert omniscient.value < bound(MEDIUM, "lp", model=model).value
     with pytest.raises(TooLargeError, match="use planner"):
         make_policy("optimal", MEDIUM, model=model)
 

@@ -94,10 +94,11 @@ def written_out_timed_lp(market):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
-def test_the_online_bound_is_the_time_indexed_lp_and_its_prices_are_nearly_optimal(seed):
+def test_the_online_bound_is_below_the_lp_that_limits_only_the_offers_and_its_prices_are_nearly_optimal(seed):
     market = generate("market", seed=seed, vertices=8, edges=11, rate=1 + seed % 2)
     optimum, best = (bound(market, kind, model="online").value for kind in ("optimum", "best"))
-    assert optimum <= written_out_timed_lp(market) - 1e-9 <= best <= 1.002 * written_out_timed_lp(market)
+    written_out, by_reach = written_out_timed_lp(market), prices.solve_prices(market, 3000, by_reach=True).bound
+    assert optimum - 1e-9 <= best <= written_out <= by_reach + 1e-9 <= 1.002 * written_out
     assert evaluate(market, "priced", model="online", exact=True).mean > 0.99 * optimum
 
 
