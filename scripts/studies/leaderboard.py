@@ -31,7 +31,7 @@ POLICIES = {  # The first of each is our own best.
     "online-v2": ("agent", "random", "greedy-expected", "best-list", "online-main", "online-lists", "priced"),
     "arrivals-v1": ("agent", "agent:solve=false", "agent-search", "random", "greedy-weight", "priced"),
     "query-v1": ("agent", "random", "greedy-expected", "naive", "nonadaptive", "adaptive", "sampled-matchings"),
-    "screening-v1": ("planner", "no-tests", "random", "packings", "plan-arcs", "frequent"),
+    "screening-v2": ("planner", "no-tests", "random", "packings", "plan-arcs", "frequent"),
 }
 _BOUNDED, _BOUNDS = ("commit-tiny-v1", "commit-medium-v1", "kidney-v1"), ("lp", "star", "best")
 _APART = 0.12  # Of a row, so that two intervals do not hide one another.
