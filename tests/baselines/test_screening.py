@@ -209,6 +209,20 @@ def test_the_planner_weighs_each_sample_by_its_chance():
     assert optimistic_gains(np.array([0.5, 0.25]), samples, np.array([0.9, 0.1])) == pytest.approx([0.45, 0.05])
 
 
+def test_the_planner_favours_what_the_budget_lp_tests_until_the_last_round(monkeypatch):
+    pool, budgets = stars_of_swaps([[0.5, 0.5]] * 20), []
+    planner = make_policy("planner", pool, model="screening")
+    (usual,), favoured = planner.tests(pool.p, 1, 1), np.flatnonzero(pool.p == 0.5)[25]
+
+    def solve(pool, tests):
+        budgets.append(tests)
+        return SimpleNamespace(tests=np.arange(pool.num_edges) == favoured)
+
+    monkeypatch.setattr("stochmatch_baselines.models.screening.planner.solve_with_budget", solve)
+    assert planner.tests(pool.p, 1, 3).item() == favoured != usual == planner.tests(pool.p, 1, 1).item()
+    assert budgets == [3]
+
+
 def test_the_tests_of_one_batch_share_no_vertex():
     """A batch has two tests here. The two best arcs are rivals, so that a second test there adds nothing."""
     pool = stars_of_swaps([[0.5, 0.5]] + [[0.9, 0.9]] * 20)

@@ -4,6 +4,7 @@ It fills a round in batches. Before each it samples results for the tests that i
 those samples give every arc a *hope*, which overstates what its test would add. For the leading arcs the true gain is
 found in half of the samples, and each arc's hope is scaled by the share of it that has come true so far.
 The tests of one batch share no vertex, since they are valued apart.
+While more rounds follow, an arc's hope is raised by its chance of being tested in the LP that counts every test.
 """
 
 import math
@@ -15,6 +16,7 @@ from stochmatch_env.arrays import Array
 from stochmatch_env.errors import check_int
 from stochmatch_env.models.screening import Relaxation, solver_for
 
+from .budget import MAX_COUNTED_ARCS, solve_with_budget
 from .gains import Gains
 from .information import Information, outcomes_of
 from .optimal import Search, solving_cost
@@ -24,7 +26,7 @@ _BATCHES = 8
 _CHECKED_PER_TEST, _LEAST_CHECKED = 4, 30  # Arcs whose true gain is found before a batch.
 _MEMORY = 0.7  # What earlier batches' findings still count.
 _PRIOR_SHARE, _PRIOR_HOPE = 0.7, 0.02  # An arc starts as if so much of such a hope had come true.
-_WORK_PER_SAMPLE = 2  # In plans.
+_WORK_PER_SAMPLE, _WORK_OF_COUNTING = 2, 8  # In plans.
 _NO_HOPE = 1e-9
 _TINY_SAMPLES = 64
 
@@ -43,18 +45,25 @@ class Planner(ScreeningPolicy):
         if solver_for(self.pool).listing is not None:
             return Information(self.pool, model, _TINY_SAMPLES).rank(p, room, rounds)
         relaxation, rng, chosen = solver_for(self.pool).relaxation(), planning_rng(), list[int]()
-        batch, record = math.ceil(room / _BATCHES), None
+        batch, record, emphasis = math.ceil(room / _BATCHES), None, 1 + self._chances_of_tests(p, room, rounds)
         while len(chosen) < room:
             rows, weights = outcomes_of(p, chosen, self.samples, rng)
             self._work += len(rows) * _WORK_PER_SAMPLE * plan_work(self.pool)
             samples = [_gains_given(relaxation, row) for row in rows]
             record = record or _Record(len(p), samples[0].scale)
-            hopes = optimistic_gains(p, samples, weights)
+            hopes = emphasis * optimistic_gains(p, samples, weights)
             record.check(samples, record.ranked(hopes)[: max(_CHECKED_PER_TEST * batch, _LEAST_CHECKED)])
             if not (picked := self._apart(record.ranked(hopes), min(batch, room - len(chosen)))):
                 break
             chosen += picked
         return np.array(chosen)
+
+    def _chances_of_tests(self, p: Array, room: int, rounds: int) -> Array:
+        """Zeros in the last round, where they do harm; and with recourse, where they take ten times as long."""
+        if rounds == 1 or self.pool._has_recourse or self.pool.num_edges > MAX_COUNTED_ARCS:
+            return np.zeros(len(p))
+        self._work += _WORK_OF_COUNTING * plan_work(self.pool)
+        return solve_with_budget(self.pool._with(p=p), room * rounds).tests
 
     def _apart(self, ranked: Array, count: int) -> list[int]:
         picked, touched = list[int](), set[int]()
