@@ -5,7 +5,7 @@ import importlib.util
 import os
 import re
 import warnings
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
@@ -59,6 +59,10 @@ class TooLargeError(InputError):
     """
 
 
+class UnexpectedKeywordError(InputError, TypeError):
+    """Worded as Python's own error, since frameworks such as TorchRL read it, and try again without the argument."""
+
+
 class MissingExtraError(StochMatchError, ImportError):
     """An optional dependency is not installed. The message gives the command that installs it.
 
@@ -86,6 +90,7 @@ _EXTRAS = {
     "agents": ("torch", "stable_baselines3", "sb3_contrib", "tensorboard"),
     "plot": ("matplotlib",),
     "cluster": ("ray",),
+    "data": ("minari", "h5py"),
 }
 
 
@@ -126,10 +131,21 @@ def with_flags_only(message: str) -> str:
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
     """The error for a misspelt name."""
+    return InputError(f"unknown {kind} {_among(name, known)}")
+
+
+def check_keywords(taker: str, given: Iterable[str], known: Collection[str]) -> None:
+    """Refuse an environment's option that `taker` does not know."""
+    for name in given:
+        if name not in known:
+            raise UnexpectedKeywordError(f"{taker} got an unexpected keyword argument {_among(name, known)}")
+
+
+def _among(name: object, known: Iterable[str]) -> str:
     choices = list(known)
     close = difflib.get_close_matches(str(name), choices, n=1)
     hint = f" (did you mean {close[0]!r}?)" if close else ""
-    return InputError(f"unknown {kind} {name!r}{hint}; choose from: {', '.join(choices) or 'none'}")
+    return f"{name!r}{hint}; choose from: {', '.join(choices) or 'none'}"
 
 
 def wrong_type(what: str, value: object, expected: str, hint: str = "") -> InputError:

@@ -27,6 +27,8 @@ class Purpose(IntEnum):
     PILOT = 7
     BOUND = 8
     SUITE = 9
+    FORK = 10
+    RECORDING = 11
 
 
 def stream(seed: int, purpose: Purpose, *path: int) -> np.random.Generator:

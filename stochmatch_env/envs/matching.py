@@ -1,6 +1,7 @@
 """Any model as a Gymnasium environment."""
 
-from typing import Any, ClassVar
+import copy
+from typing import Any, ClassVar, Self
 
 import gymnasium
 import numpy as np
@@ -9,11 +10,11 @@ from ..arrays import BoolArray, Observation
 from ..games import Coins, Game, Model, Payoff, new_game
 from ..instances.base import BaseInstance
 from ..pickling import OpensOldPickles
-from ..randomness import coin_key, instance_key
+from ..randomness import coin_key, draw_key, instance_key
 from ..rendering.frames import render_game
 from . import conventions
 from .masked import masked_error, truncates
-from .seeding import SeededEpisodes, next_keys
+from .seeding import SeededEpisodes, fork_generator, next_keys
 from .source import InstanceSource
 
 _ONLY_ENV = np.zeros(1, np.int64)
@@ -27,11 +28,12 @@ class MatchingEnv(OpensOldPickles, SeededEpisodes, gymnasium.Env[Observation, An
         reward: "realized", or "expected" for the same mean with less noise.
         strict: raise on a masked action instead of ignoring it.
         render_mode: "ansi" or "rgb_array".
-        source: `instance`, `instances`, or `generator` (a name with its options, or a function of a NumPy
-            generator); `max_vertices` and `max_edges` set the padding.
+        source: `instance` or `instances`, which may be paths, with the options of `load`; or `generator` (a name with
+            its options, or a function of a NumPy generator). `max_vertices` and `max_edges` set the padding.
     """
 
     metadata: ClassVar[dict[str, Any]] = {"render_modes": conventions.RENDER_MODES, "render_fps": 2}  # type: ignore[misc]
+    _depth = 0  # The forks that lie between this environment and the one that was made.
 
     def __init__(
         self,
@@ -77,7 +79,7 @@ class MatchingEnv(OpensOldPickles, SeededEpisodes, gymnasium.Env[Observation, An
             self._current = new_game(instance, self.model, self._source.padding)
         self._coins, self._invalid, self._total = Coins(coin_key(key)), 0, 0.0
         self._game.start(self._coins)
-        return self._game.observe(), {}
+        return self._game.observe(), {"invalid_action": False}
 
     def step(self, action: Any) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
         """A masked action changes nothing and sets `info["invalid_action"]`; max(10, 2M) of them truncate."""
@@ -94,6 +96,30 @@ class MatchingEnv(OpensOldPickles, SeededEpisodes, gymnasium.Env[Observation, An
         truncated = self._invalid > 0 and truncates(self._invalid, game.stop, game.over)
         reward = payoff.expected if self._expected else payoff.realized
         return game.observe(), reward, game.over, truncated, {"invalid_action": invalid}
+
+    def fork(self, seed: int | None = None) -> Self:
+        """An environment in the same state, whose hidden outcomes are drawn afresh. Plan on this, never on a copy.
+
+        Args:
+            seed: forks of one state with the same seed meet the same outcomes. No seed gives this environment's own.
+
+        Examples:
+            >>> from stochmatch_env import Instance, StochMatchEnv
+            >>> env = StochMatchEnv(instance=Instance([(0, 1)], p=0.5))
+            >>> _ = env.reset(seed=0)
+            >>> sorted({env.fork(seed).step(0)[1] for seed in range(10)})
+            [0.0, 1.0]
+        """
+        shared = self._source, self.instance, self.model, self.spec, self.observation_space
+        fresh = "_np_random", "_coins", "action_space"
+        state = {name: value for name, value in vars(self).items() if name not in fresh}
+        fork = object.__new__(type(self))
+        vars(fork).update(copy.deepcopy(state, {id(each): each for each in shared}))
+        fork._depth = self._depth + 1
+        fork.np_random = fork_generator(seed, fork._depth)
+        fork._coins = Coins(coin_key(int(next_keys(fork.np_random, _ONLY_ENV)[0])))
+        fork.action_space = gymnasium.spaces.Discrete(self._game.stop + 1, seed=draw_key(fork.np_random))
+        return fork
 
     def action_masks(self) -> BoolArray:
         """Which actions are legal, as sb3-contrib asks for it."""

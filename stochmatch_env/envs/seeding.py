@@ -11,7 +11,7 @@ from gymnasium.utils import seeding
 
 from ..arrays import Array
 from ..compilation import jit
-from ..randomness import draw_key, next_episode_key, subkey
+from ..randomness import Purpose, draw_key, next_episode_key, stream, subkey
 
 UNKNOWN_SEED = -1  # As Gymnasium has it.
 _NOT_STARTED = -1
@@ -39,6 +39,12 @@ def new_generator(seed: int | None, count: int) -> tuple[np.random.Generator, in
     """Gymnasium's generator for a seed, with room for the keys of `count` environments; and the seed used."""
     plain, used = seeding.np_random(seed)
     return np.random.Generator(EpisodeBits(plain.bit_generator.seed_seq, count)), used
+
+
+def fork_generator(seed: int | None, depth: int) -> np.random.Generator:
+    """It shares no draw with an environment that was reset with the same seed, or with a fork at another depth."""
+    plain = np.random.default_rng() if seed is None else stream(seed, Purpose.FORK, depth)
+    return np.random.Generator(EpisodeBits(plain.bit_generator.seed_seq))
 
 
 def first_key(rng: np.random.Generator) -> int:

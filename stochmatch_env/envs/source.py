@@ -1,19 +1,27 @@
-"""Where an environment's instances come from: one instance, a list, or a generator."""
+"""Where an environment's instances come from: one instance or file, a list of them, or a generator."""
 
+import inspect
+import os
 from collections.abc import Sequence
-from typing import Any, Self
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 
-from ..errors import InputError, check_int
+from ..errors import InputError, check_int, check_keywords
+from ..files.loading import load
 from ..games import Model, Padding, as_model
-from ..generators.catalogue import Generator, make_generator
+from ..generators.catalogue import Generator, make_generator, options_of
 from ..generators.families import RandomGraphs
 from ..instances.base import BaseInstance, as_instance
+from ..instances.pool import KidneyPool
 from ..instances.vertex_attributes import CAPACITY, WINDOWS
 from ..pickling import PickledAsData, State
 from ..randomness import below
 
+Given: TypeAlias = BaseInstance | KidneyPool | str | os.PathLike[str]
+
+_FILE_OPTIONS = [name for name in inspect.signature(load).parameters if name not in ("path", "model")]
+_POOL_OPTIONS = "failure_rate", "max_cycle", "max_chain", "scores"
 _OBSERVED = {"capacities": {CAPACITY.name}, "windows": set(WINDOWS)}  # The attributes that add to an observation.
 
 
@@ -26,8 +34,8 @@ class InstanceSource(PickledAsData):
     def __init__(
         self,
         model: Model | str,
-        instance: BaseInstance | Sequence[BaseInstance] | None = None,
-        instances: Sequence[BaseInstance] | None = None,
+        instance: Given | Sequence[Given] | None = None,
+        instances: Sequence[Given] | None = None,
         generator: str | Generator | None = None,
         max_vertices: int | None = None,
         max_edges: int | None = None,
@@ -39,19 +47,17 @@ class InstanceSource(PickledAsData):
         given = instances if instance is None else instance
         self.instances: list[BaseInstance] = []
         self.generator: Generator | None = None
-        if options and (given is not None or callable(generator)):
-            raise InputError(f"unknown option {next(iter(options))!r}: only a named generator takes further options")
         if given is not None:
-            self.instances = list(given) if isinstance(given, list | tuple) else [given]  # type: ignore[list-item]
-            if not self.instances:
-                raise InputError("the list of instances is empty")
-            for each in self.instances:
-                model.check(as_instance(each))
+            self.instances = _as_instances(given if isinstance(given, list | tuple) else [given], model, options)
             needed = Padding.of(*self.instances)
         else:
-            if not callable(generator):
-                self._recipe = generator or model.spec.generator, options
-                generator = make_generator(self._recipe[0], **options)
+            if callable(generator):
+                check_keywords("an environment with a function as its generator", options, _own_options(model))
+            else:
+                name = generator or model.spec.generator
+                known = [*options_of(name), *_own_options(model)]
+                check_keywords(f"an environment with the {name} generator", options, known)
+                self._recipe, generator = (name, options), make_generator(name, **options)
             self.generator = generator
             sample = as_instance(generator(np.random.default_rng(0)))
             model.check(sample)
@@ -101,3 +107,29 @@ class InstanceSource(PickledAsData):
                 cause = "the generator's first instance had none, so the observations have no room for them"
                 raise InputError(f"{instance!r} has {rule}, but {cause}: give every instance some")
         return instance
+
+
+def _own_options(model: Model) -> list[str]:
+    """Those that the environment has already taken. They are listed in case one of them was misspelt."""
+    return [*model.spec.options, "reward", "strict", "render_mode", "max_vertices", "max_edges"]
+
+
+def _as_instances(given: Sequence[Any], model: Model, options: dict[str, Any]) -> list[BaseInstance]:
+    """Files are loaded, and pools are prepared for a model that plays their arcs. The options are for those."""
+    if not given:
+        raise InputError("the list of instances is empty")
+    from_pool, instances = model.spec.from_pool, []
+    taker, known = "an environment with a given instance", _own_options(model)
+    if from_pool and any(isinstance(each, KidneyPool) for each in given):
+        taker, known = "an environment with a kidney pool", [*_POOL_OPTIONS, *known]
+    elif any(isinstance(each, str | os.PathLike) for each in given):
+        taker, known = "an environment with a file", [*_FILE_OPTIONS, *known]
+    check_keywords(taker, options, known)
+    for each in given:
+        if isinstance(each, str | os.PathLike):
+            each = load(each, model=model, **options)
+        elif from_pool and isinstance(each, KidneyPool):
+            each = from_pool(each, **options)
+        model.check(as_instance(each))
+        instances.append(each)
+    return instances

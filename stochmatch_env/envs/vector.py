@@ -85,7 +85,7 @@ class StochMatchVectorEnv(OpensOldPickles, SeededEpisodes, VectorEnv):
             raise InputError(f"{len(seeds)} seeds for {self.num_envs} environments")
         self._batch.reset(self.np_random, np.flatnonzero(mask), seeds)
         self._ended = self._ended & ~mask
-        return self._observe(), {}
+        return self._observe(), {"invalid_action": np.zeros(self.num_envs, bool), "_invalid_action": mask.copy()}
 
     def step(self, actions: Any) -> tuple[Observation, FloatArray, BoolArray, BoolArray, dict[str, Any]]:
         """Play one action in each environment. With `copy`, the arrays returned are never reused."""
@@ -93,7 +93,7 @@ class StochMatchVectorEnv(OpensOldPickles, SeededEpisodes, VectorEnv):
             raise InputError(f"environment {self._ended.argmax()} has ended: reset it through options['reset_mask']")
         result = self._batch.step(actions, skip=self._ended)
         done = result.terminated | result.truncated
-        info: dict[str, Any] = {"invalid_action": result.invalid, "_invalid_action": ~self._ended}
+        info: dict[str, Any] = {"invalid_action": result.invalid, "_invalid_action": np.ones(self.num_envs, bool)}
         if self.autoreset_mode != AutoresetMode.SAME_STEP:
             self._batch.restart(self.np_random, self._ended.nonzero()[0])
             self._ended = done
@@ -101,9 +101,8 @@ class StochMatchVectorEnv(OpensOldPickles, SeededEpisodes, VectorEnv):
             final = np.full(self.num_envs, None, object)
             for i in np.flatnonzero(done).tolist():
                 final[i] = self._batch.batch.observe(i)
-            info = {
+            info |= {
                 "invalid_action": result.invalid & ~done,
-                "_invalid_action": ~done,
                 "final_obs": final,
                 "_final_obs": done,
                 "final_info": {"invalid_action": result.invalid & done, "_invalid_action": done.copy()},

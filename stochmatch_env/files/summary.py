@@ -9,8 +9,7 @@ from ..instances.checks import UNLIMITED
 from ..instances.graph import Instance
 from ..instances.pool import KidneyPool
 from ..instances.sets import AnyInstance
-from ..instances.vertex_attributes import LAST_STEP, declaration
-from ..models.online.arrivals import stated_horizon
+from ..instances.vertex_attributes import LAST_STEP, declaration, stated_horizon
 from .building.builder import InstanceBuilder
 from .building.options import SETS, TWO_SIDED
 from .preparation import prepare

@@ -2,7 +2,7 @@
 
 from .chance import Chance, Coins, draw_index, exists
 from .costs import PROBE_COST, free_of_cost, is_worthwhile, probe_cost, without_cost
-from .game import REWARDS, Field, Game, Mark, Padding, Payoff, Snapshot
+from .game import REWARDS, Field, Game, Mark, Padding, Payoff, Snapshot, observed_padding
 from .model import SPECS, Model, ModelSpec, add_spec, as_model, model_spec, models_with, new_game
 from .settings import DEFAULT_ROUNDS, Setting, Settings
 from .trace import FLIP, MOVE, PICK, Recorder, Trace, note_flip
@@ -41,6 +41,7 @@ __all__ = [
     "models_with",
     "new_game",
     "note_flip",
+    "observed_padding",
     "probe_cost",
     "without_cost",
 ]

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ..arrays import Array, BoolArray, Observation
 from ..instances.base import MAX_WEIGHT, BaseInstance, as_instance
-from ..instances.vertex_attributes import CAPACITY
+from ..instances.vertex_attributes import CAPACITY, OPTIONAL
 from .chance import Chance
 from .settings import Settings
 
@@ -49,6 +49,12 @@ class Padding(_Size):
         padding = Padding(*self)
         padding.attributes = frozenset(names)
         return padding
+
+
+def observed_padding(observation: Observation) -> Padding:
+    """The size that an observation is padded to."""
+    size = Padding(len(observation["patience"]), *observation["edges"].shape)
+    return size.with_attributes(OPTIONAL.keys() & observation.keys())
 
 
 class Field(NamedTuple):

@@ -61,16 +61,20 @@ class _Constant:
         return self.instance
 
 
-def make_generator(name: str, /, **options: Any) -> Generator:
+def options_of(name: str) -> list[str]:
     if not isinstance(name, str):
         raise wrong_type("the generator", name, "a name")
     if name not in GENERATORS:
         raise unknown("generator", name, GENERATORS)
-    accepted = inspect.signature(GENERATORS[name]).parameters
-    capacity = options.pop("capacity", None)
+    return [*inspect.signature(GENERATORS[name]).parameters, "capacity"]
+
+
+def make_generator(name: str, /, **options: Any) -> Generator:
+    accepted = options_of(name)
     for option in options:
         if option not in accepted:
-            raise unknown(f"option of the {name} generator", option, [*accepted, "capacity"])
+            raise unknown(f"option of the {name} generator", option, accepted)
+    capacity = options.pop("capacity", None)
     made = GENERATORS[name](**options)
     generator = _Constant(made) if isinstance(made, BaseInstance) else made
     return generator if capacity is None else WithCapacities(generator, capacity)

@@ -98,6 +98,11 @@ def has_windows(names: Iterable[str]) -> bool:
     return any(name in WINDOWS for name in names)
 
 
+def stated_horizon(rates: Array, last: Array) -> int:
+    """The greatest last step of a type; 0 if none has one."""
+    return int(last[~np.isnan(rates) & np.isfinite(last)].max(initial=0))
+
+
 def window_label(first_step: float, last_step: float) -> str:
     """For a picture: "3–5", or "3" for one step, or "3–" without an end. It is empty for the whole horizon."""
     if first_step == last_step:

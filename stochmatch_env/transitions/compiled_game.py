@@ -4,9 +4,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ..games import Chance, Coins, Game, Padding, Payoff, Recorder, Settings, Snapshot
+from ..games import Chance, Coins, Game, Padding, Payoff, Recorder, Settings, Snapshot, observed_padding
 from ..instances.base import BaseInstance
-from ..instances.vertex_attributes import OPTIONAL
 from ..pickling import upgraded
 from .batch import Batch
 from .nodes import COIN, DECISION, DRAW, START, STATUS
@@ -84,6 +83,5 @@ class CompiledGame(Game):
     def __setstate__(self, saved: dict[str, Any]) -> None:
         vars(self).update(upgraded(self, saved))
         state = saved["state"]
-        size = Padding(len(state["patience"]), *state["edges"].shape)
-        self._allocate(size.with_attributes(OPTIONAL.keys() & state.keys()))
+        self._allocate(observed_padding(state))
         self.restore((state, saved["outcome"], self.over, self.probes))

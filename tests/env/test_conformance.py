@@ -111,7 +111,7 @@ def test_masked_actions_change_nothing_then_truncate(make):
     "typo", [{"rewrad": "expected"}, {"reward": "expeted"}, {"generator": "randm"}, {"vertice": 3}]
 )
 def test_misspelt_options_are_refused(make, typo):
-    with pytest.raises(InputError, match="unknown"):
+    with pytest.raises(InputError, match=r"unknown|unexpected keyword"):
         make(**typo)
 
 

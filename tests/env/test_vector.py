@@ -8,9 +8,9 @@ from gymnasium.utils.env_checker import data_equivalence
 from gymnasium.vector import AutoresetMode, SyncVectorEnv
 from stable_baselines3.common.vec_env import DummyVecEnv
 
-from helpers import ENV_IDS
+from helpers import ALL_ENV_IDS, ENV_IDS
 from stochmatch_agents import StochMatchVecEnv
-from stochmatch_env import InputError, Instance, StochMatchVectorEnv, generate
+from stochmatch_env import InputError, Instance, KidneyPool, StochMatchVectorEnv, generate
 
 SOURCES = {
     "random": {"generator": "random", "vertices": 6, "edges": 7},
@@ -47,6 +47,8 @@ CASES = {
     "query-sets": ("query", {"generator": "sets", "vertices": 7, "edges": 6, "patience": 2, "w": (0.1, 1)}),
     "query-exchanges": ("query", EXCHANGES),
     "query-tested-exchanges": ("query", EXCHANGES | {"untested": False, "reward": "expected"}),
+    "screening-random": ("screening", {"pairs": 6, "altruists": 1, "max_chain": 2, "round_size": 2, "dropout": 0.1}),
+    "screening-pool": ("screening", {"instance": KidneyPool([(0, 1), (1, 2), (2, 0)], p=0.8), "max_cycle": 3}),
 }
 TRUNCATED = {case for case in CASES if case.startswith("commit") or case.endswith(("random", "-timed"))}
 
@@ -63,9 +65,9 @@ def actions(observation, rng):
 @pytest.mark.parametrize("case", CASES)
 def test_the_batch_agrees_with_single_environments_step_for_step(case, mode):
     (model, options), rng = CASES[case], np.random.default_rng(0)
-    ours = gymnasium.make_vec(ENV_IDS[model], 5, autoreset_mode=mode, render_mode="ansi", **options)
+    ours = gymnasium.make_vec(ALL_ENV_IDS[model], 5, autoreset_mode=mode, render_mode="ansi", **options)
     peer = SyncVectorEnv(
-        [partial(gymnasium.make, ENV_IDS[model], render_mode="ansi", **options)] * 5, autoreset_mode=mode
+        [partial(gymnasium.make, ALL_ENV_IDS[model], render_mode="ansi", **options)] * 5, autoreset_mode=mode
     )
     assert isinstance(ours, StochMatchVectorEnv)
     assert ours.metadata["autoreset_mode"] == mode
@@ -91,7 +93,7 @@ def test_the_sb3_batch_agrees_with_dummy_vec_env(case):
     model, options = CASES[case]
     options = {name: value for name, value in options.items() if name != "disable_env_checker"}
     ours, rng = StochMatchVecEnv(4, model=model, **options), np.random.default_rng(0)
-    peer = DummyVecEnv([partial(gymnasium.make, ENV_IDS[model], **options)] * 4)
+    peer = DummyVecEnv([partial(gymnasium.make, ALL_ENV_IDS[model], **options)] * 4)
     assert ours.seed(3) == peer.seed(3)
     assert ours.has_attr("action_masks")
     assert not ours.has_attr("nothing")

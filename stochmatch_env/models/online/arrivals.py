@@ -11,6 +11,7 @@ import numpy as np
 from ...arrays import Array, Observation
 from ...errors import InputError, TooLargeError
 from ...instances.checks import MAX_HORIZON, refuse_first
+from ...instances.vertex_attributes import stated_horizon
 
 _TOLERANCE = 1e-6
 
@@ -49,11 +50,6 @@ def identical_arrivals(rate: Array) -> Arrivals:
     if arrivals.horizon > MAX_HORIZON:
         raise TooLargeError(f"the rates add up to {arrivals.horizon:,}, above the limit of {MAX_HORIZON:,}")
     return arrivals
-
-
-def stated_horizon(rates: Array, last: Array) -> int:
-    """The greatest last step of a type; 0 if none has one."""
-    return int(last[~np.isnan(rates) & np.isfinite(last)].max(initial=0))
 
 
 def arrivals_in_windows(rates: Array, first: Array, last: Array, ids: Sequence[str]) -> Arrivals:

@@ -56,6 +56,7 @@ SPEC = ModelSpec(
     options=("rounds", "round_size"),
     generator="programme",
     env=f"{__name__}.env:StochMatchScreeningEnv",
+    vector_env=f"{__name__}.env:vector_env",
     rows=f"{__name__}.rules:ScreeningBatch",
     view=view,
     from_pool=KidneyPool.to_screening,

@@ -1,12 +1,13 @@
 """The screening model's Gymnasium environment."""
 
+from functools import partial
 from typing import Any
 
 from ...envs.matching import MatchingEnv
+from ...envs.vector import make_vector_env
 from ...games import DEFAULT_ROUNDS, Model
-from ...instances.pool import KidneyPool
 
-_POOL_OPTIONS = "failure_rate", "max_cycle", "max_chain", "scores"
+vector_env = partial(make_vector_env, model="screening")
 
 
 class StochMatchScreeningEnv(MatchingEnv):
@@ -62,14 +63,6 @@ class StochMatchScreeningEnv(MatchingEnv):
         recourse: str = "none",
         **options: Any,
     ) -> None:
-        for name in "instance", "instances":
-            given = options.get(name)
-            listed = given if isinstance(given, list | tuple) else [given]
-            if any(isinstance(each, KidneyPool) for each in listed):
-                settings = {option: options.pop(option) for option in _POOL_OPTIONS if option in options}
-                options[name] = [
-                    each.to_screening(**settings) if isinstance(each, KidneyPool) else each for each in listed
-                ]
         super().__init__(
             Model("screening", rounds, round_size, late_failure=late_failure, recourse=recourse), **options
         )
