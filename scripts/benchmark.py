@@ -20,6 +20,7 @@ SECTIONS = {
     "growth": command.growth,
     "reading": command.reading,
     "suites": command.suites,
+    "networks": command.networks,
     "sweeps": command.sweeps,
     "startup": command.startup,
     "interrupts": interrupts.measure,

@@ -1,4 +1,5 @@
 import json
+import os
 from types import SimpleNamespace
 
 import gymnasium
@@ -11,6 +12,7 @@ from stochmatch_env.games import SPECS
 from stochmatch_env.instances import headings
 from stochmatch_env.instances.vertex_attributes import OPTIONAL
 
+os.environ.setdefault("OMP_NUM_THREADS", "1")  # For torch, since several tests run side by side.
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
 )

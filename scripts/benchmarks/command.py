@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from stochmatch_baselines.formatting import duration
 from stochmatch_env import KidneyPool, save
 from stochmatch_env.games import SPECS
 from stochmatch_env.suites import PROTOCOLS
@@ -17,6 +18,33 @@ _FUNCTION = """
 def by_expected(observation):
     gain = observation["p"] * observation["w"] * observation["action_mask"][:-1]
     return gain.argmax() if gain.any() else len(gain)
+"""
+_NETWORK = """
+import torch
+
+torch.manual_seed(0)
+layers = torch.nn.ModuleList(torch.nn.Linear(*shape) for shape in [(2, 16), (16, 16), (16, 16), (16, 1)])
+
+
+@torch.no_grad()
+def batched(observations):
+    p, w, legal = (torch.as_tensor(observations[name]) for name in ("p", "w", "action_mask"))
+    ends = torch.as_tensor(observations["edges"]).long().clamp(min=0)
+    edges, graphs = layers[0](torch.stack([p, w], -1)).relu(), torch.arange(len(p))[:, None]
+    for layer in layers[1:-1]:
+        vertices = torch.zeros(*observations["patience"].shape, 16)
+        for end in 0, 1:
+            vertices.scatter_add_(1, ends[..., end, None].expand(-1, -1, 16), edges * legal[:, :-1, None])
+        edges = layer(edges + vertices[graphs, ends[..., 0]] + vertices[graphs, ends[..., 1]]).relu()
+    scores = torch.nn.functional.pad(layers[-1](edges)[..., 0], (0, 1), value=-1e6)
+    return scores.masked_fill(legal == 0, -1e9).argmax(1)
+
+
+def single(observation):
+    return batched({name: array[None] for name, array in observation.items()})[0]
+
+
+batched.batched = True
 """
 
 
@@ -83,6 +111,21 @@ def suites() -> Rows:
         for name in PROTOCOLS:
             run = run_command(*words, name)
             yield f"`{name}`", f"{run.seconds:.0f} s", f"{run.megabytes:.0f} MB"
+
+
+def networks() -> Rows:
+    """A user's small torch network, asked for one observation at a time and for a batch."""
+    yield "Suite", "One at a time", "For a decision", "Batched", "For a decision"
+    with tempfile.TemporaryDirectory() as folder:
+        (file := Path(folder, "mine.py")).write_text(_NETWORK)
+        for name in "commit-tiny-v1", "commit-medium-v1", "commit-large-v1", "rounds-v1":
+            words = "benchmark", "--json", "--suite", name, "--policy"
+            run_command(*words, f"{file}:batched", "--episodes", 2)  # Compiles.
+            cells = [f"`{name}`"]
+            for policy in "single", "batched":
+                run = run_command(*words, f"{file}:{policy}")
+                cells += [f"{run.seconds:.1f} s", duration(run.rows[0]["seconds_per_decision"])]
+            yield cells
 
 
 def sweeps() -> Rows:

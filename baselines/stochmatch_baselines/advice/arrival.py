@@ -16,7 +16,7 @@ from stochmatch_env.randomness import Purpose, stream
 from ..catalogue import make_policy
 from ..estimation.statistics import coin_keys
 from ..evaluation.budget import FEWEST_EPISODES
-from ..evaluation.episodes import checked
+from ..evaluation.episodes import legal_action
 from ..evaluation.returns import ReturnEstimator
 from ..evaluation.scores import Score, score_of
 from ..evaluation.simulator import Rollouts, play_recorded
@@ -98,7 +98,7 @@ class OnlineSituation(Situation):
         chance = _Refusing(0, self.buyer, self.later)
         game, edges = self.start(policy, chance), list[int]()
         while not game.over and game.state["arrivals_left"][0] == self.later:
-            if (action := checked(game, policy.act(game.observe()))) == game.stop:
+            if (action := legal_action(game.mask, policy.act(game.observe()))) == game.stop:
                 break
             edges.append(action)
             game.step(action, chance)

@@ -27,7 +27,7 @@ from stochmatch_env.randomness import Purpose, stream
 
 from ..catalogue import make_policy
 from ..estimation.statistics import MISSABLE, with_allowance
-from ..evaluation.episodes import checked
+from ..evaluation.episodes import legal_action
 from ..models.screening.described import PlannedExchange, describe_each, describe_plan
 from ..models.screening.information import outcomes_of
 from ..models.screening.optimal import optimum, solving_cost
@@ -181,7 +181,7 @@ def _first_round(pool: ScreeningPool, name: str, model: Model, seed: int) -> lis
     policy.reset(stream(seed, Purpose.POLICY))
     game.start(Coins(0))
     game.mask[: pool.num_edges] &= is_open(pool.p)
-    while (action := checked(game, policy.act(game.observe()))) != game.stop:
+    while (action := legal_action(game.mask, policy.act(game.observe()))) != game.stop:
         tests.append(action)
         game.step(action, Coins(0))  # No coin is looked at before the round ends.
     return tests

@@ -18,7 +18,7 @@ from ..catalogue import bound, find_bound, make_policy, resolve
 from ..estimation.statistics import coin_keys
 from ..evaluation.budget import FEWEST_EPISODES
 from ..evaluation.defaults import DefaultMethods
-from ..evaluation.episodes import checked
+from ..evaluation.episodes import legal_action
 from ..evaluation.scores import Score, cheaply_exact, evaluate, sample
 from ..evaluation.simulator import simulate
 from ..graphs.structure import components
@@ -95,7 +95,7 @@ class Situation:
 
     def _round(self, game: Game, policy: Policy) -> list[int]:
         edges = []
-        while not game.over and (action := checked(game, policy.act(game.observe()))) != game.stop:
+        while not game.over and (action := legal_action(game.mask, policy.act(game.observe()))) != game.stop:
             edges.append(action)
             game.step(action, Coins(0))  # No coin is looked at before the round ends.
         return sorted(edges, key=lambda e: -self.rest.p[e] * self.rest.w[e])
@@ -192,7 +192,7 @@ class CommitSituation(Situation):
             return list(dict.fromkeys(order[order >= 0].tolist()))
         if hasattr(policy, "scores"):
             return np.argsort(-policy.scores(game.observe())[:-1], kind="stable").tolist()
-        action = checked(game, policy.act(game.observe()))
+        action = legal_action(game.mask, policy.act(game.observe()))
         return [] if action == game.stop else [action]
 
     def score(self, name: str, policy: Policy, episodes: int | None) -> Score:

@@ -13,7 +13,7 @@ from stochmatch_env.errors import option
 from stochmatch_env.games import Snapshot, new_game
 
 from ..methods.policy import BatchPolicy, Policy
-from .episodes import all_at_once, checked, one_by_one
+from .episodes import all_at_once, legal_action, one_by_one
 
 MAX_EDGES = 100
 MAX_OUTCOMES = 400_000
@@ -61,7 +61,7 @@ def outcomes(run: Callable[[Chance], T]) -> Iterator[tuple[float, T]]:
 
 def replay(game: Game, snapshot: Snapshot, action: int, chance: Chance) -> Payoff:
     game.restore(snapshot)
-    return game.step(checked(game, action), chance)
+    return game.step(legal_action(game.mask, action), chance)
 
 
 def enumerate_policy(instance: BaseInstance, policy: Policy, model: Model, budget: int = MAX_OUTCOMES) -> Enumerated:

@@ -4,10 +4,11 @@ import operator
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
-from stochmatch_env import Chance, Game, InputError, Observation, Payoff
+from stochmatch_env import Chance, Game, Observation, Payoff
+from stochmatch_env.arrays import Array
 from stochmatch_env.errors import wrong_type
 
-from ..methods.policy import BatchPolicy, Policy, stack, unpadded
+from ..methods.policy import BatchPolicy, Policy, illegal_action, stack, unpadded
 
 Decide: TypeAlias = Callable[[list[Observation]], Iterable[Sequence[Any]]]
 
@@ -31,7 +32,7 @@ def play(games: Sequence[Game], coins: Sequence[Chance], decide: Decide) -> Iter
         observations = [games[episode].observe() for episode in playing]
         for episode, observation, (first, *rest) in zip(playing, observations, decide(observations), strict=True):
             game = games[episode]
-            for action in checked(game, first), *rest:
+            for action in legal_action(game.mask, first), *rest:
                 if game.mask[action] and not game.over:
                     yield Move(episode, observation, action, game.step(action, coins[episode]))
 
@@ -46,12 +47,12 @@ def all_at_once(policy: BatchPolicy) -> Decide:
     return lambda observations: unpadded(policy.plan(stack(observations)))
 
 
-def checked(game: Game, action: Any) -> int:
+def legal_action(mask: Array, action: Any) -> int:
     """A policy's legal action as an int. It may be any integer scalar, such as NumPy's or torch's."""
     try:
         index = operator.index(action)
     except TypeError:
         raise wrong_type(f"the policy chose {action!r:.60}, but an action", action, "a whole number") from None
-    if not (0 <= index <= game.stop and game.mask[index]):
-        raise InputError(f"the policy chose {index}, which is not a legal action")
+    if not (0 <= index < len(mask) and mask[index]):
+        raise illegal_action(index)
     return index

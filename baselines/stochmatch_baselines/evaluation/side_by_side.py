@@ -5,9 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from stochmatch_env import BaseInstance, InputError, Model, Observation, Padding
+from stochmatch_env import BaseInstance, Model, Observation, Padding
 from stochmatch_env.arrays import Array
 from stochmatch_env.games import MOVE, Trace
+
+from ..methods.policy import illegal_action
 
 # What an episode adds up to: its two rewards, the edges that it played, and the edges that it matched.
 TOTALS = np.dtype([("realized", float), ("expected", float), ("probes", np.int32), ("matches", np.int32)])
@@ -39,7 +41,7 @@ def play_side_by_side(
     while len(playing := np.flatnonzero(~batch.over)):
         plans = plan({name: array[playing] for name, array in batch.state.items()}, playing).astype(np.int64)
         if not (is_legal := (plans[:, 0] >= 0) & (masks[playing, plans[:, 0]] != 0)).all():
-            raise InputError(f"the policy chose {plans[is_legal.argmin(), 0]}, which is not a legal action")
+            raise illegal_action(plans[is_legal.argmin(), 0])
         for actions in plans.T:
             goes_on = (actions >= 0) & (masks[playing, actions] != 0) & ~batch.over[playing]
             episodes, moves = playing[goes_on], actions[goes_on]

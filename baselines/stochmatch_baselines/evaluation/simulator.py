@@ -84,6 +84,7 @@ def simulate(
         if compiled:
             trace = _play_compiled(instance, policy, model, keys[block], rng, rollouts, rollouts.totals[block])
         elif timed_plan is not None and has_batch(model):
+            policy.reset(rng)
             trace = play_side_by_side(
                 instance, model, lambda batch, _: timed_plan(batch), keys[block], rollouts.totals[block]
             )
@@ -126,6 +127,7 @@ def play_recorded(
             totals["probes"][episode], totals["matches"][episode] = game.probes, game.count_matches()
 
     if isinstance(policy, BatchPolicy):
+        policy.reset(rng)
         run([new_game(instance, model) for _ in coins], 0, all_at_once(policy))
     else:
         game, reset = new_game(instance, model), rollouts.timed(policy.reset)

@@ -19,6 +19,7 @@ from stochmatch_env.errors import option, require_extra
 from ..catalogue import has_registered_methods, policy_specs
 from ..models import METHODS
 from .cells import Cell, Outcome, run_cell
+from .threads import sharing_cores, thread_limits
 
 Finished = Iterator[tuple[int, Outcome]]
 _RAY_RETRIES = 3
@@ -64,7 +65,7 @@ def _run_with_helpers(cells: Sequence[Cell], helpers: int) -> Finished:
                 finally:
                     returned.put((position, outcome))
 
-    with _process_pool(helpers) as pool:
+    with _process_pool(helpers, helpers + 1) as pool, sharing_cores(helpers + 1):
         timers = [threading.Timer(_SHORT_SECONDS, keep_a_worker_busy, [pool]) for _ in range(helpers)]
         try:
             for timer in timers:
@@ -101,8 +102,9 @@ def _run_in_workers(cells: Sequence[Cell], waiting: deque[int], jobs: int) -> Fi
 def _run_pool(cells: Sequence[Cell], waiting: deque[int], jobs: int) -> Any:
     """Yields finished cells, and returns those that were running if the pool broke."""
     running: dict[Any, int] = {}
+    workers = min(jobs, len(waiting))
     try:
-        with _process_pool(min(jobs, len(waiting))) as pool:
+        with _process_pool(workers, workers) as pool:
             while waiting or running:
                 while waiting and len(running) < jobs:
                     running[pool.submit(run_cell, cells[waiting[0]])] = waiting[0]
@@ -116,12 +118,12 @@ def _run_pool(cells: Sequence[Cell], waiting: deque[int], jobs: int) -> Any:
 
 
 @contextmanager
-def _process_pool(workers: int) -> Iterator[Any]:
-    """Its workers start with the first task, and end with this block or with this process."""
+def _process_pool(workers: int, busy: int) -> Iterator[Any]:
+    """Its workers start with the first task, and end with this block or with this process. `busy` share the cores."""
     from joblib.externals.loky import ProcessPoolExecutor
 
     lifeline, held = multiprocessing.Pipe(duplex=False)
-    pool = ProcessPoolExecutor(workers, initializer=_exit_with_parent, initargs=(lifeline,))
+    pool = ProcessPoolExecutor(workers, initializer=_exit_with_parent, initargs=(lifeline,), env=thread_limits(busy))
     try:
         yield pool
     finally:

@@ -9,7 +9,7 @@ import numpy as np
 from stochmatch_env import BaseInstance, InputError, Model, Observation, Padding
 from stochmatch_env.arrays import Array
 
-from .policy import BatchPolicy, Policy, as_policy
+from .policy import BatchPolicy, Policy, as_policy, illegal_action
 
 _PREDICTION_WORK = 20_000  # For one observation of a batch.
 
@@ -22,6 +22,30 @@ class FunctionPolicy(Policy):
 
     def act(self, observation: Observation) -> int:
         return self.function(observation)
+
+
+class BatchedPolicy(BatchPolicy):
+    """A user's function, or object with `act`, whose attribute `batched` is set: it takes stacked observations."""
+
+    def __init__(self, own: Any) -> None:
+        self.own, self.deterministic = own, bool(getattr(own, "deterministic", False))
+
+    def reset(self, rng: np.random.Generator) -> None:
+        if hasattr(self.own, "reset"):
+            self.own.reset(rng)
+
+    def plan(self, batch: Observation) -> Array:
+        count = len(batch["action_mask"])
+        chosen = getattr(self.own, "act", self.own)(batch)
+        actions = np.asarray(chosen.tolist() if hasattr(chosen, "tolist") else chosen)  # A tensor may be on a GPU.
+        if actions.shape != (count,) or actions.dtype.kind not in "iu":
+            found = f"{actions.dtype} of the shape {actions.shape}"
+            raise InputError(
+                f"a batched policy must return a whole number for each of {count} observations, not {found}"
+            )
+        if (is_unknown := (actions < 0) | (actions >= batch["action_mask"].shape[1])).any():
+            raise illegal_action(actions[is_unknown.argmax()])
+        return actions[:, None]
 
 
 class LearnerPolicy(BatchPolicy):
@@ -83,8 +107,15 @@ def is_learner(value: Any) -> bool:
     return not isinstance(value, type) and hasattr(value, "predict") and hasattr(value, "observation_space")
 
 
+def adapt_if_batched(value: Any) -> Any:
+    if getattr(value, "batched", False) is True and not isinstance(value, type):
+        return BatchedPolicy(value if callable(value) else as_policy(value))
+    return value
+
+
 def adapt(value: Any, instance: BaseInstance, model: Model) -> Policy:
-    """A policy as it is; and a learner, or a function of the observation, as a policy."""
+    """A policy as it is; and a learner, a function of the observation or anything `batched`, as a policy."""
+    value = adapt_if_batched(value)
     if not hasattr(value, "act") and not isinstance(value, type):
         if is_learner(value):
             return LearnerPolicy(value, instance, model)

@@ -36,6 +36,10 @@ def check_supported(name: str, lacking: Sequence[str]) -> None:
         raise OutsideModelError(f"{name} does not support {either(lacking)}, and would ignore it")
 
 
+def illegal_action(action: int) -> InputError:
+    return InputError(f"the policy chose {action}, which is not a legal action")
+
+
 def stack(observations: Sequence[Observation]) -> Observation:
     return {name: np.array([observation[name] for observation in observations]) for name in observations[0]}
 
@@ -78,6 +82,7 @@ class Policy(ABC):
     """Sees the instance when it is made and observations as it plays, never the environment's coins.
 
     Set `deterministic` if the action follows from the observation alone, which allows exact evaluation.
+    Set `batched` if `act` takes the stacked observations of many episodes, and returns an array of actions.
 
     Examples:
         >>> from stochmatch_baselines import evaluate

@@ -13,6 +13,7 @@ from stochmatch_env.compilation import file_digest, source_digest
 from stochmatch_env.errors import unknown, wrong_type
 from stochmatch_env.games import as_model, without_cost
 
+from .adapters import adapt_if_batched
 from .bound import Bound, SampleRequest
 from .policy import Policy, check_supported
 
@@ -118,7 +119,7 @@ class PolicySpec(MethodSpec):
             if option == first.name or not (takes_any or option in accepted):
                 raise unknown(f"option of {self.name}", option, (name for name in accepted if name != "model"))
         told = model if self.needs_settings else model.name
-        return factory(instance, **options | ({"model": told} if "model" in accepted else {}))
+        return adapt_if_batched(factory(instance, **options | ({"model": told} if "model" in accepted else {})))
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from stochmatch_env.instances import as_instance
 from stochmatch_env.packing import max_weight_b_matching
 
 from ..graphs.structure import gains, probes_at_once
+from ..methods.adapters import adapt_if_batched
 from ..methods.policy import FixedOrder, OrderPolicy, Policy, as_policy, stop_action
 
 
@@ -48,7 +49,7 @@ def then_greedy(policy: Policy, instance: BaseInstance) -> Policy:
         >>> round(evaluate(path, then_greedy(make_policy("matching", path), path), exact=True).mean, 2)
         1.81
     """
-    policy, tail = as_policy(policy), by_expected_weight(as_instance(instance))
+    policy, tail = as_policy(adapt_if_batched(policy)), by_expected_weight(as_instance(instance))
     return _JoinedOrders(policy, tail) if isinstance(policy, OrderPolicy) else _Handover(policy, tail)
 
 
