@@ -14,7 +14,7 @@ from typing import Annotated, Any
 
 import typer
 
-from .commands import advise, benchmark, bound, convert, evaluate, generate, inspect, policies, train
+from .commands import advise, benchmark, bound, convert, evaluate, generate, inspect, policies, record, train
 from .help import ListingCommand
 from .output.terminal import say
 
@@ -23,7 +23,7 @@ _REPEAT_SECONDS = 0.02
 _OBJECTS_PER_COLLECTION = 100_000  # Importing and compiling make millions, and nearly all of them are kept.
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for module in evaluate, benchmark, bound, advise, train, inspect, generate, convert, policies:
+for module in evaluate, benchmark, bound, advise, train, record, inspect, generate, convert, policies:
     app.command(module.__name__.rpartition(".")[2], cls=ListingCommand)(module.run)
 
 

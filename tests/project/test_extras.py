@@ -9,7 +9,7 @@ from helpers import ENV_IDS
 
 WITHOUT_EXTRAS = """
 import sys
-sys.modules.update(dict.fromkeys(["torch", "stable_baselines3", "sb3_contrib", "matplotlib", "ray"]))
+sys.modules.update(dict.fromkeys(["torch", "stable_baselines3", "sb3_contrib", "matplotlib", "ray", "minari"]))
 from stochmatch_cli import main
 from stochmatch_cli.output import terminal
 terminal.QUIET_SECONDS = 3600
@@ -20,7 +20,12 @@ main()
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("words", "extra"),
-    [("train", "agents"), ("evaluate --ray x:1", "cluster"), ("benchmark --suite kidney-v1 --out t.pdf", "plot")],
+    [
+        ("train", "agents"),
+        ("record --suite kidney-v1 --dataset a-v0", "data"),
+        ("evaluate --ray x:1", "cluster"),
+        ("benchmark --suite kidney-v1 --out t.pdf", "plot"),
+    ],
 )
 def test_a_missing_extra_gives_one_line(tmp_path, words, extra):
     done = subprocess.run(

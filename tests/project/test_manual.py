@@ -54,6 +54,7 @@ def follow(page, cli):
 def test_the_docs_examples_run(page, cli, monkeypatch, clean_tables):
     small = {"width": 4, "depth": 1, "graphs": 1, "steps": 1, "scratch_steps": 1, "validation": 1}
     small |= {"iterations": 1, "confirmation": 1}
+    monkeypatch.setenv("MINARI_DATASETS_PATH", str(Path("datasets").absolute()))
     monkeypatch.setitem(settings.PRESETS, "quick", small)
     assert follow(page, cli) or list(Path().iterdir())
 
@@ -92,7 +93,7 @@ def test_links_lead_somewhere_and_every_flag_and_policy_is_documented(cli):
     manual = "".join(page.read_text() for page in PAGES)
     commands = re.findall(r"^  (\w+)  ", cli("--help").out, re.MULTILINE)
     flags = {flag for command in commands for flag in re.findall(r"--[a-z-]+[a-z]", cli(command, "--help").out)}
-    assert len(commands) == 9
+    assert len(commands) == 10
     assert [flag for flag in flags if flag not in manual] == []
     assert [spec.name for spec in policy_specs() if f"`{spec.name}`" not in manual] == []
 

@@ -8,10 +8,11 @@ from itertools import combinations, product
 
 import numpy as np
 
-from stochmatch_env import BaseInstance, Model, ScreeningPool, TooLargeError
+from stochmatch_env import BaseInstance, Model, Observation, ScreeningPool, TooLargeError
 from stochmatch_env.arrays import Array
-from stochmatch_env.models.screening import solver_for, under
+from stochmatch_env.models.screening import chances_given, solver_for, under
 
+from ...methods.solved import regrets_of
 from .rounds import ScreeningPolicy, worth_testing
 
 _QUICK_STEPS, _MAX_STEPS = 200_000, 20_000_000  # About a second, and a minute or two.
@@ -59,6 +60,13 @@ class Search:
             )
         return self._known[state, rounds]
 
+    def after_starting_with(self, state: State, rounds: int, tests: list[int], room: int) -> float:
+        """The state's value if this round holds these arcs, and `room` more of the best choice."""
+        left = [arc for arc in self.open if not (state[0] | state[1]) >> arc & 1]
+        useful, others = [arc for arc in left if arc in tests], [arc for arc in left if arc not in tests]
+        choices = combinations(others, min(room, len(others)))
+        return max(self._after(state, (*useful, *more), max(rounds - 1, 0)) for more in choices)
+
     def _after(self, state: State, tests: tuple[int, ...], rounds: int) -> float:
         value, chances = 0.0, self.p[list(tests)].tolist()
         for results in product((False, True), repeat=len(tests)):
@@ -87,8 +95,20 @@ class ScreeningOptimal(ScreeningPolicy):
         return self.search.best((0, 0), model.rounds)[0] if is_own else None
 
     def rank(self, p: Array, room: int, rounds: int) -> Array:
+        return np.array(self.search.best(self._results(p), rounds)[1])
+
+    def regrets(self, observation: Observation, margin: float) -> tuple[float, Array]:
+        """As `SolvedPolicy.regrets`."""
+        state = self._results(chances_given(self.pool, observation["revealed"]))
+        rounds, selected = int(observation["rounds_left"][0]), np.flatnonzero(observation["selected"]).tolist()
+        legal = np.flatnonzero(observation["action_mask"][:-1])
+        room = int(observation["round_size"][0]) - len(selected)
+        values = [self.search.after_starting_with(state, rounds, [*selected, arc], room - 1) for arc in legal.tolist()]
+        return regrets_of(observation, legal, [*values, self.search.after_starting_with(state, rounds, selected, 0)])
+
+    def _results(self, p: Array) -> State:
         passed, failed = (sum(1 << arc for arc in self.search.open if p[arc] == result) for result in (1, 0))
-        return np.array(self.search.best((passed, failed), rounds)[1])
+        return passed, failed
 
 
 def optimum(instance: BaseInstance, model: Model) -> float:

@@ -1,0 +1,5 @@
+"""Datasets for offline learning."""
+
+from .recording import record
+
+__all__ = ["record"]

@@ -1,0 +1,84 @@
+"""Playing a policy in an environment, and keeping its episodes."""
+
+from collections.abc import Callable, Iterator
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import gymnasium
+import numpy as np
+
+from stochmatch_env import BaseInstance, Observation, Padding
+from stochmatch_env.errors import check_int, require_extra
+from stochmatch_env.games import observed_padding
+from stochmatch_env.randomness import Purpose, draw_key, stream
+
+from ..catalogue import make_policy
+from ..estimation.statistics import MAX_EPISODES
+from ..evaluation.episodes import legal_action
+from ..methods.policy import Policy, stack
+from .action_values import ActionValues
+
+
+def record(
+    env: gymnasium.Env,
+    policy: str,
+    episodes: int,
+    dataset_id: str,
+    *,
+    seed: int = 0,
+    optimal_values: bool = False,
+    report: Callable[[int, int, str], None] = lambda done, total, running: None,
+) -> Path:
+    """Write a Minari dataset, and return its folder. The policy is made anew for each instance that `env` draws."""
+    require_extra("data", "recording a dataset")
+    from .storage import write_dataset
+
+    count, rng = check_int("episodes", episodes, 1, MAX_EPISODES), stream(seed, Purpose.RECORDING)
+    player = _Player(env, policy, optimal_values, stream(seed, Purpose.RECORDING, 1))
+
+    def played() -> Iterator[dict[str, Any]]:
+        for done in range(count):
+            report(done, count, policy)
+            yield player.episode(draw_key(rng))
+
+    description = f"The policy {policy} in the {player.model.name} model of stochastic matching, with the seed {seed}."
+    return write_dataset(dataset_id, env, played(), algorithm_name=policy, description=description)
+
+
+class _Player:
+    def __init__(self, env: gymnasium.Env, policy: str, optimal_values: bool, rng: np.random.Generator) -> None:
+        self._env, self._name, self._optimal_values, self._rng = env, policy, optimal_values, rng
+        self.model = env.get_wrapper_attr("model")
+        self._prepared = lru_cache(maxsize=1)(self._prepare)
+
+    def _prepare(self, instance: BaseInstance, padding: Padding) -> tuple[Policy, ActionValues | None]:
+        values = ActionValues(instance, self.model, padding) if self._optimal_values else None
+        return make_policy(self._name, instance, model=self.model), values
+
+    def episode(self, seed: int) -> dict[str, Any]:
+        """It has one more observation and info than it has actions."""
+        observation, info = self._env.reset(seed=seed)
+        policy, values = self._prepared(self._env.get_wrapper_attr("instance"), observed_padding(observation))
+        policy.reset(self._rng)
+        observations: list[Observation] = [observation]
+        infos, actions, rewards, over = [info], [], [], False
+        while not over:  # Legal play is never truncated.
+            shown = {name: array.copy() for name, array in observation.items()}  # The policy may write to it.
+            actions.append(legal_action(observation["action_mask"], policy.act(shown)))
+            observation, reward, over, _, info = self._env.step(actions[-1])
+            observations.append(observation)
+            infos.append(info)
+            rewards.append(reward)
+        columns = stack(infos)
+        if values:
+            columns["optimal_values"] = np.array([values.of(each, each is observation) for each in observations])
+        return {
+            "seed": seed,
+            "observations": stack(observations),
+            "actions": np.array(actions),
+            "rewards": np.array(rewards),
+            "terminations": np.arange(len(actions)) == len(actions) - 1,
+            "truncations": np.zeros(len(actions), bool),
+            "infos": columns,
+        }

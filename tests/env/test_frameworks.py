@@ -1,0 +1,106 @@
+"""What Gymnasium's `make_vec`, TorchRL and Minari ask of an environment."""
+
+import copy
+
+import gymnasium
+import minari
+import numpy as np
+import pytest
+from gymnasium.envs.registration import EnvSpec
+from gymnasium.vector import AutoresetMode, SyncVectorEnv
+from gymnasium.wrappers import RecordEpisodeStatistics
+
+from helpers import ALL_ENV_IDS
+from stochmatch_env import InputError, KidneyPool, generate, load, save
+from stochmatch_env.suites import PROTOCOLS
+
+SCREENING = ALL_ENV_IDS["screening"]
+POOL = KidneyPool([(0, 1), (1, 2), (2, 0), (1, 0)])
+pytestmark = pytest.mark.filterwarnings("ignore:.*out of date")
+
+
+@pytest.mark.parametrize("env_id", [*ALL_ENV_IDS.values(), *(f"stochmatch/{name}" for name in PROTOCOLS)])
+def test_make_vec_takes_the_same_options_for_every_id(env_id):
+    envs = gymnasium.make_vec(env_id, 2, autoreset_mode="SameStep", copy=False, max_episode_steps=1)
+    observations, _ = envs.reset(seed=0)
+    assert envs.autoreset_mode == AutoresetMode.SAME_STEP
+    assert not observations["p"].flags.writeable
+    assert envs.step(observations["action_mask"].argmax(1))[4]["_final_obs"].all()
+    assert (
+        type(gymnasium.make_vec(envs.spec)) is type(gymnasium.make_vec(env_id, 2, "vector_entry_point")) is type(envs)
+    )
+
+
+@pytest.mark.parametrize("env_id", [SCREENING, "stochmatch/screening-v1"])
+def test_the_released_screening_ids_still_loop_over_single_environments(env_id):
+    plain = gymnasium.make_vec(env_id, 2)
+    wrapped = gymnasium.make_vec(env_id, 2, wrappers=[RecordEpisodeStatistics])
+    same_step = gymnasium.make_vec(env_id, 2, vector_kwargs={"autoreset_mode": "SameStep"})
+    by_spec = gymnasium.make_vec(RecordEpisodeStatistics(gymnasium.make(env_id)).spec, 2)
+    assert {type(envs) for envs in (plain, wrapped, same_step, by_spec)} == {SyncVectorEnv}
+    assert {type(envs.envs[0]) for envs in (wrapped, by_spec)} == {RecordEpisodeStatistics}
+    assert same_step.autoreset_mode == AutoresetMode.SAME_STEP
+    assert EnvSpec.from_json(copy.deepcopy(gymnasium.spec(env_id)).to_json()).id == env_id
+
+
+@pytest.mark.parametrize("model", ALL_ENV_IDS)
+def test_an_environment_on_a_file_is_made_again_from_json(model, tmp_path):
+    on_pool = model in ("query", "screening")
+    save(POOL if on_pool else generate("market", seed=0), path := tmp_path / "instance.json")
+    options = {"failure_rate": 0.25, "max_cycle": 3} if on_pool else {"patience": 1}
+    spec = gymnasium.make(ALL_ENV_IDS[model], instance=str(path), **options).spec
+    env = gymnasium.make(EnvSpec.from_json(spec.to_json()))
+    envs = gymnasium.make_vec(ALL_ENV_IDS[model], 1, copy=True, instances=[path], **options)
+    env.reset(), envs.reset()
+    assert env.unwrapped.instance == envs.get_attr("instance")[0] == load(path, model=model, **options)
+
+
+def test_a_missing_file_is_named(tmp_path):
+    with pytest.raises(InputError, match=r"absent\.csv"):
+        gymnasium.make("StochMatch-v0", instance=tmp_path / "absent.csv")
+
+
+@pytest.mark.parametrize("make", [gymnasium.make, gymnasium.make_vec])
+@pytest.mark.parametrize(
+    "source",
+    [{}, {"instance": POOL.to_screening(0.5)}, {"instance": POOL}, {"instance": "a.csv"}, {"generator": print}],
+)
+def test_an_unknown_keyword_gives_pythons_usual_error_and_ours(make, source):
+    with pytest.raises(TypeError, match=r"unexpected keyword argument 'rewrad' \(did you mean 'reward'") as caught:
+        make(SCREENING, rewrad="expected", **source)
+    assert isinstance(caught.value, InputError)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("env_id", ALL_ENV_IDS.values())
+def test_torchrl_plays_legal_actions_by_id_and_in_a_batch(env_id):
+    import torch
+    from tensordict.nn import TensorDictModule
+    from torchrl.envs import ActionMask, Compose, DTypeCastTransform, GymEnv, GymWrapper, TransformedEnv
+
+    single = GymEnv(env_id, categorical_action_encoding=True, strict=True)
+    as_booleans = DTypeCastTransform(torch.int8, torch.bool, in_keys=["action_mask"], in_keys_inv=[])
+    rollout = TransformedEnv(single, Compose(as_booleans, ActionMask())).rollout(500)
+    assert rollout["next", "terminated"][-1]
+
+    first_legal = TensorDictModule(lambda mask: mask.argmax(1), in_keys=["action_mask"], out_keys=["action"])
+    for mode in "Disabled", "SameStep":
+        batch = gymnasium.make_vec(env_id, 3, autoreset_mode=mode)
+        env = GymWrapper(batch, categorical_action_encoding=True)
+        rollout = env.rollout(150, first_legal, break_when_any_done=False)
+        assert rollout.shape == (3, 150)
+        assert rollout["next", "terminated"].any(1).all()
+        assert not rollout["next", "truncated"].any()
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:.*is set to None")
+@pytest.mark.parametrize("env_id", ALL_ENV_IDS.values())
+def test_minaris_collector_keeps_infos(env_id, tmp_path, monkeypatch):
+    monkeypatch.setenv("MINARI_DATASETS_PATH", str(tmp_path))
+    env = minari.DataCollector(gymnasium.make(env_id), record_infos=True)
+    masked = env.reset(seed=0)[0]["action_mask"]
+    masked = env.step(masked.argmax())[0]["action_mask"].argmin()
+    env.step(masked)
+    (episode,) = env.create_dataset("mine-v0").iterate_episodes()
+    assert np.array_equal(episode.infos["invalid_action"], [False, False, True])
