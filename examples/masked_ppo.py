@@ -1,18 +1,26 @@
 """Masked PPO in one file, in the manner of CleanRL: plain PyTorch on the batched environment of any model.
 
 One small network scores each edge from its own numbers and those of its vertices, so it runs on graphs of any size.
+Train it, and then score the saved network:
+
+    python examples/masked_ppo.py --env-id stochmatch/commit-tiny-v1 --out runs/ppo.safetensors
+    stochmatch benchmark --suite commit-tiny-v1 --policy examples/masked_ppo.py:Trained:weights=runs/ppo.safetensors
 """
 
 import argparse
+from pathlib import Path
 
 import gymnasium
 import numpy as np
 import torch
+from safetensors.torch import load_file, save_file
 from torch import Tensor, nn
 from torch.distributions import Categorical
 
-parser = argparse.ArgumentParser(description=__doc__)
+parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
 parser.add_argument("--env-id", default="StochMatch-v0")
+parser.add_argument("--out", type=Path, default=Path("runs/ppo.safetensors"), help="where the network is saved")
+parser.add_argument("--reward", choices=["realized", "expected"], default="expected")
 parser.add_argument("--seed", type=int, default=0)
 parser.add_argument("--total-steps", type=int, default=40_000)
 parser.add_argument("--num-envs", type=int, default=128)
@@ -46,25 +54,32 @@ class Agent(nn.Module):
         self.critic = nn.Sequential(nn.Linear(FEATURES, WIDTH), nn.Tanh(), nn.Linear(WIDTH, WIDTH))
         self.value = nn.Sequential(nn.Tanh(), nn.Linear(WIDTH, 1))
 
-    def forward(self, features: Tensor) -> tuple[Categorical, Tensor]:
+    def logits(self, features: Tensor) -> Tensor:
         legal = features[..., 0] > 0
         edge_logits = self.actor(features)[..., 0].masked_fill(~legal, MASKED)
-        logits = torch.cat([edge_logits, self.last_action.expand(len(features), 1)], dim=1)  # It is always legal.
+        return torch.cat([edge_logits, self.last_action.expand(len(features), 1)], dim=1)  # It is always legal.
+
+    def forward(self, features: Tensor) -> tuple[Categorical, Tensor]:
         value = self.value(self.critic(features).mean(1))[:, 0]
-        return Categorical(logits=logits), value
+        return Categorical(logits=self.logits(features)), value
 
 
-def main(args: argparse.Namespace) -> None:
+class Trained:
+    """A saved network as a policy for stochmatch. It plays its likeliest action."""
+
+    batched = deterministic = True
+
+    def __init__(self, weights: str) -> None:
+        self.agent = Agent()
+        self.agent.load_state_dict(load_file(weights))
+
+    @torch.no_grad()
+    def __call__(self, obs: dict[str, np.ndarray]) -> Tensor:
+        return self.agent.logits(features_of(obs)).argmax(1)
+
+
+def train(envs: gymnasium.vector.VectorEnv, args: argparse.Namespace) -> Agent:
     torch.manual_seed(args.seed)
-    # With same-step resets, every step is a real one. `features_of` copies what it needs, so `copy` can be off.
-    envs = gymnasium.make_vec(
-        f"stochmatch_env:{args.env_id}",
-        args.num_envs,
-        autoreset_mode=gymnasium.vector.AutoresetMode.SAME_STEP,
-        reward="expected",
-        strict=True,
-        copy=False,
-    )
     agent = Agent()
     optimizer = torch.optim.Adam(agent.parameters(), lr=args.learning_rate, eps=1e-5)
 
@@ -120,6 +135,22 @@ def main(args: argparse.Namespace) -> None:
                 loss.backward()
                 nn.utils.clip_grad_norm_(agent.parameters(), 0.5)
                 optimizer.step()
+    return agent
+
+
+def main(args: argparse.Namespace) -> None:
+    # With same-step resets, every step is a real one. `features_of` copies what it needs, so `copy` can be off.
+    envs = gymnasium.make_vec(
+        f"stochmatch_env:{args.env_id}",
+        args.num_envs,
+        autoreset_mode=gymnasium.vector.AutoresetMode.SAME_STEP,
+        reward=args.reward,
+        strict=True,
+        copy=False,
+    )
+    args.out.parent.mkdir(parents=True, exist_ok=True)
+    save_file(train(envs, args).state_dict(), args.out)
+    print("saved", args.out)
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ from studies import (
     leaderboard,
     magnolia,
     pictures,
+    rewards,
     screening,
     settings_search,
     shortlist,
@@ -25,6 +26,7 @@ STUDIES = {
     "shortlist": shortlist,
     "training": training,
     "fine-tuning": fine_tuning,
+    "rewards": rewards,
     "screening": screening,
     "pictures": pictures,
 }

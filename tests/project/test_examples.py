@@ -1,5 +1,6 @@
 """Runs the examples, and the script that reproduces the papers."""
 
+import dataclasses
 import os
 import re
 import runpy
@@ -7,10 +8,14 @@ import subprocess
 import sys
 import tomllib
 
+import numpy as np
 import pytest
 
-from helpers import ENV_IDS, ROOT
-from stochmatch_baselines import policy_specs
+from helpers import ENV_IDS, ROOT, part_of
+from stochmatch_baselines import evaluate, policy_specs, run_benchmark
+from stochmatch_env import Yardstick, generate, suite
+
+TRAINED = f"{ROOT}/examples/masked_ppo.py:Trained:weights=runs/ppo.safetensors"
 
 
 def figures(text, label):
@@ -18,13 +23,13 @@ def figures(text, label):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["sb3_masked", "sb3_unmasked", "custom_generator", "torch_loop"])
+@pytest.mark.parametrize("name", ["sb3_masked", "sb3_unmasked", "custom_generator", "torch_loop", "torchrl_ppo"])
 def test_examples_run(name, capsys):
     runpy.run_path(str(ROOT / f"examples/{name}.py"))
     returns = figures(capsys.readouterr().out, "mean return")
     assert returns
     assert min(returns) > 0.5
-    assert name != "torch_loop" or returns[1] > 1.15 * returns[0]
+    assert not name.startswith("torch") or returns[-1] > 1.15 * returns[0]
 
 
 @pytest.mark.slow
@@ -34,13 +39,63 @@ def test_tianshou_learns_without_a_masked_action(capsys):
     assert trained > 1.2 * at_random
 
 
+@pytest.fixture
+def example(capsys, monkeypatch, tmp_path):
+    """Runs one as a script, from an empty folder, and returns what it prints."""
+
+    def run(name, *words):
+        monkeypatch.chdir(tmp_path), monkeypatch.setattr(sys, "argv", [name, *map(str, words)])
+        runpy.run_path(str(ROOT / "examples" / name), run_name="__main__")
+        return capsys.readouterr().out
+
+    return run
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("model", ["commit", "rounds"])
-def test_the_single_file_ppo_learns(model, capsys, monkeypatch):
-    monkeypatch.setattr(sys, "argv", ["masked_ppo.py", "--env-id", ENV_IDS[model]])
-    runpy.run_path(str(ROOT / "examples/masked_ppo.py"), run_name="__main__")
-    returns = figures(capsys.readouterr().out, "mean return")
+def test_the_single_file_ppo_learns(model, example):
+    returns = figures(example("masked_ppo.py", "--env-id", ENV_IDS[model]), "mean return")
     assert returns[-1] > 1.15 * returns[0]
+    trained, chance = (evaluate(generate(seed=0), name, model=model, episodes=200) for name in (TRAINED, "random"))
+    assert trained.mean > 1.15 * chance.mean
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["online-v2", "query-v1", "screening-v2"])
+def test_the_single_file_ppo_saves_a_network_for_the_benchmark_in_every_model(name, example):
+    example("masked_ppo.py", "--env-id", suite(name).env_id, "--num-envs", 4, "--total-steps", 64)
+    board = run_benchmark(part_of(name, 1), [TRAINED], episodes=2)
+    assert not board.errors
+    assert board.shares[TRAINED].mean() > 0.1
+
+
+@pytest.mark.slow
+def test_the_tree_search_avoids_the_trap_that_greedy_falls_into():
+    search, rng = runpy.run_path(str(ROOT / "examples/tree_search.py")), np.random.default_rng(0)
+    path = generate("path")
+    one = dataclasses.replace(
+        suite("commit-tiny-v1"), instances=(path,), yardsticks=(Yardstick("optimum", 1.81, 0.0, True),)
+    )
+    greedy = search["shares"](one, 20, lambda env, observation: search["candidates"](observation)[0])
+    searched = search["shares"](one, 20, lambda env, observation: search["search"](env, observation, 30, rng))
+    assert greedy.item() == pytest.approx(1 / 1.81)
+    assert searched.item() == pytest.approx(1, abs=0.05)
+
+
+@pytest.mark.slow
+def test_the_tree_search_scores_a_suite(example):
+    lines = example("tree_search.py", "--episodes", 1, "--simulations", 1).splitlines()
+    assert lines[1].split()[1:] == lines[2].split()[1:]  # One simulation tries only the greedy action.
+    assert 0.85 < float(lines[1].split()[1]) < 1
+
+
+@pytest.mark.slow
+def test_a_clone_of_the_optimal_policy_beats_greedy(cli, example, monkeypatch, tmp_path):
+    monkeypatch.setenv("MINARI_DATASETS_PATH", str(tmp_path))
+    monkeypatch.setattr("stochmatch_env.suite", lambda name: part_of(name, 4))
+    cli("record", "--suite", "commit-tiny-v1", "--policy", "optimal", "--episodes", 200, "--dataset", "tiny-v0")
+    shares = dict(line.split()[:2] for line in example("cloning.py", "tiny-v0", "--steps", 120).splitlines())
+    assert float(shares["clone"]) > float(shares["greedy-expected"]) + 0.01
 
 
 @pytest.mark.slow
