@@ -36,6 +36,7 @@ nav:
       - evaluating.md
       - benchmark.md
       - training.md
+      - offline.md
       - extending.md
       - upgrading.md
       - CONTRIBUTING.md

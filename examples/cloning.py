@@ -1,7 +1,7 @@
 """Clone a recorded policy with a small graph network, and score the clone on a suite. Record the dataset first:
 
-stochmatch record --suite commit-tiny-v1 --policy optimal --episodes 2000 --dataset mine/tiny-v0
-python examples/cloning.py mine/tiny-v0
+stochmatch record --suite commit-tiny-v1 --policy optimal --episodes 2000 --dataset mine/tiny-v1
+python examples/cloning.py mine/tiny-v1
 """
 
 import argparse

@@ -127,7 +127,7 @@ def test_a_dataset_of_a_file_finds_it_from_another_folder(cli, monkeypatch, data
         ("--suite commit-tiny-v1 --dataset a-v0 --policy gredy", "unknown policy"),
         ("--suite commit-tiny-v1 --dataset a-v0 --reward steady", "unknown reward"),
         ("--suite commit-tiny-v1 --dataset group/a-v0 --policy late.py:act", "not a legal action"),
-        ("--suite commit-large-v1 --dataset a-v0 --optimal-values", "edges"),
+        ("--suite commit-large-v1 --dataset a-v0 --optimal-values", "needs the exact solver, and 3,000 edges"),
         ("absent.csv --dataset a-v0", "absent.csv"),
     ],
 )
@@ -135,6 +135,13 @@ def test_a_refusal_names_its_cause_and_leaves_nothing(cli, write, datasets, word
     write("late.py", "calls = iter(range(99))\ndef act(seen):\n    return 20 if next(calls) < 3 else 77")
     assert cause in cli("record", *words.split(), status=2).err
     assert not list(datasets.glob("*")) + list(datasets.glob(".*"))
+
+
+def test_a_huge_dataset_is_announced(cli, write):
+    write("once.py", "calls = iter([1000, -1])\ndef act(seen):\n    return next(calls)")
+    save(generate(seed=0, vertices=100, edges=1000), "graph.json")
+    words = "record graph.json --policy once.py:act --episodes 1000000 --dataset huge-v0"
+    assert "about 27 GB" in cli(*words.split(), status=2).err
 
 
 def test_a_dataset_is_never_overwritten(cli):

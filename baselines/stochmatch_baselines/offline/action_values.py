@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from stochmatch_env import BaseInstance, InputError, Model, Observation, Padding
+from stochmatch_env import BaseInstance, InputError, Model, Observation, Padding, TooLargeError
 from stochmatch_env.arrays import Array
+from stochmatch_env.errors import option
 from stochmatch_env.games import new_game
 
 from ..catalogue import make_policy
@@ -17,7 +18,11 @@ class ActionValues:
     """The solver gives the values of the useful actions. Any other legal one is played, with each of its outcomes."""
 
     def __init__(self, instance: BaseInstance, model: Model, padding: Padding) -> None:
-        self._optimal: Any = make_policy("optimal", instance, model=model)
+        try:
+            self._optimal: Any = make_policy("optimal", instance, model=model)
+        except TooLargeError:
+            needs = f"{option('optimal_values')} needs the exact solver"
+            raise TooLargeError(f"{needs}, and {instance.num_edges:,} edges are too many for it here") from None
         if not hasattr(self._optimal, "regrets"):
             raise InputError(f"the {model.name} model's solver does not give the values of actions")
         self._game = new_game(instance, model, padding)

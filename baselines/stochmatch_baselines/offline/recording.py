@@ -9,7 +9,7 @@ import gymnasium
 import numpy as np
 
 from stochmatch_env import BaseInstance, Observation, Padding
-from stochmatch_env.errors import check_int, require_extra
+from stochmatch_env.errors import check_int, notify, require_extra
 from stochmatch_env.games import observed_padding
 from stochmatch_env.randomness import Purpose, draw_key, stream
 
@@ -18,6 +18,8 @@ from ..estimation.statistics import MAX_EPISODES
 from ..evaluation.episodes import legal_action
 from ..methods.policy import Policy, stack
 from .action_values import ActionValues
+
+_MOST_GIGABYTES_UNSAID = 2
 
 
 def record(
@@ -40,7 +42,11 @@ def record(
     def played() -> Iterator[dict[str, Any]]:
         for done in range(count):
             report(done, count, policy)
-            yield player.episode(draw_key(rng))
+            episode = player.episode(draw_key(rng))
+            gigabytes = count * sum(array.nbytes for array in episode["observations"].values()) / 1e9
+            if done == 0 and gigabytes > _MOST_GIGABYTES_UNSAID:
+                notify(f"going by its first episode, the dataset will take about {gigabytes:.0f} GB")
+            yield episode
 
     description = f"The policy {policy} in the {player.model.name} model of stochastic matching, with the seed {seed}."
     return write_dataset(dataset_id, env, played(), algorithm_name=policy, description=description)

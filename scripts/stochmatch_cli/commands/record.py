@@ -13,7 +13,7 @@ from ..output.terminal import print_json, progress_bar, say
 def run(
     shared: Shared,
     dataset: Annotated[str, Option(metavar="ID", help="What Minari will call the dataset, such as mine/tiny-v0.")],
-    file: Annotated[Path | None, Argument(metavar="[FILE]", help="Play this instance, in place of a suite.")] = None,
+    file: Annotated[Path | None, Argument(metavar="FILE", help="Play this instance, in place of a suite.")] = None,
     suite: Annotated[
         str | None, Option(metavar="NAME", help="Play fresh instances of the families of this suite: {suites}.")
     ] = None,

@@ -36,8 +36,9 @@ class StochMatchQueryEnv(MatchingEnv):
         rounds: the number of rounds.
         round_size: the most edges in one round; None is unlimited.
         untested: whether the packing may use untested edges; by default only in kidney pools.
-        **options: `instance`, `instances`, or `generator` and its options; `max_vertices` and `max_edges`; `reward`
-            ("realized" or "expected"); `strict`, to raise on a masked action; and `render_mode`.
+        **options: `instance` or `instances`, which may be paths, with the options of `load`; or `generator` and its
+            options; `max_vertices` and `max_edges`; `reward` ("realized" or "expected"); `strict`, to raise on a masked
+            action; and `render_mode`.
 
     Raises:
         InputError: for an unknown option, or an instance that the model cannot play or that does not fit.

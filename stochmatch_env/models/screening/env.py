@@ -38,9 +38,9 @@ class StochMatchScreeningEnv(MatchingEnv):
         round_size: the most tests in one round; None is unlimited.
         late_failure: the chance that any arc fails when the plan is carried out, even if its test passed.
         recourse: "internal" lets the best cycles among a broken cycle's own pairs go ahead. By default, "none".
-        **options: `instance` or `instances`, which may be `KidneyPool`s, with the arguments of their `to_screening`;
-            or `generator` and its options; `max_vertices` and `max_edges`; `reward` ("realized" or "expected");
-            `strict`, to raise on a masked action; and `render_mode`.
+        **options: `instance` or `instances`, which may be `KidneyPool`s, with the arguments of their `to_screening`, or
+            paths, with those of `load`; or `generator` and its options; `max_vertices` and `max_edges`; `reward`
+            ("realized" or "expected"); `strict`, to raise on a masked action; and `render_mode`.
 
     Raises:
         InputError: for an unknown option, or an instance that is no pool or that does not fit.
