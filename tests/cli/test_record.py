@@ -15,6 +15,7 @@ from stochmatch_env.games import Coins
 
 TINY = "record", "--suite", "commit-tiny-v1", "--episodes", 4, "--dataset"
 SMALL = seated(max_vertices=4, max_edges=4)
+TRIANGLE = KidneyPool([(0, 1), (1, 0), (1, 2), (2, 1), (2, 0)], p=[0.6, 0.5, 0.7, 0.4, 0.8])
 CASES = {
     "commit": (seated(max_edges=6), Model()),
     "costly": (SMALL, Model(probe_cost=0.3)),
@@ -23,6 +24,7 @@ CASES = {
     "query": (SMALL.map(lambda graph: graph.replace(capacity=1)), Model("query", 2, 2)),
     "untested": (SMALL.map(lambda graph: graph.replace(capacity=1)), Model("query", 1, 2, untested=True)),
     "screening": (pools(max_arcs=4), Model("screening", 2, 2, late_failure=0.1)),
+    "scarce tests": (st.just(TRIANGLE.to_screening(max_cycle=3)), Model("screening", 1, 2)),
     "no tests": (pools(max_arcs=4), Model("screening", 0)),
 }
 
