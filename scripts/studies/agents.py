@@ -79,12 +79,12 @@ def _unusual() -> Iterator[Case]:
     for name in "rounds", "query":
         yield Case(f"{name}, 10 rounds", Model(name, 10), medium())
         yield Case(f"{name}, 5 edges a round", Model(name, round_size=5), medium())
-    yield Case("query, no budgets, 20 edges a round", Model("query", round_size=20), medium("patient"))
-    yield Case("online, 8 of each type", online, medium("market", rate=8))
-    yield Case("online, 4 of each type and of each item", online, medium("market", rate=4, capacity=4))
-    yield Case("online, 100 steps and 50 items", online, unseen("er", _GRAPHS, buyers=100, items=50))
+    yield Case("query, unlimited patience, 20 edges a round", Model("query", round_size=20), medium("patient"))
+    yield Case("online, 8 buyers of each type", online, medium("market", rate=8))
+    yield Case("online, 4 buyers of each type, stocks of 4", online, medium("market", rate=4, capacity=4))
+    yield Case("online, windows, 100 steps and 50 items", online, unseen("er", _GRAPHS, buyers=100, items=50))
     yield Case(
-        "online, 40 edges, 100 of each type", online, medium("market", vertices=20, edges=40, rate=100, p=(0.005, 0.05))
+        "online, 40 edges, 100 buyers of each type", online, medium("market", vertices=20, edges=40, rate=100, p=(0.005, 0.05))
     )
 
 
