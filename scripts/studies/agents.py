@@ -84,7 +84,9 @@ def _unusual() -> Iterator[Case]:
     yield Case("online, 4 buyers of each type, stocks of 4", online, medium("market", rate=4, capacity=4))
     yield Case("online, windows, 100 steps and 50 items", online, unseen("er", _GRAPHS, buyers=100, items=50))
     yield Case(
-        "online, 40 edges, 100 buyers of each type", online, medium("market", vertices=20, edges=40, rate=100, p=(0.005, 0.05))
+        "online, 40 edges, 100 buyers of each type",
+        online,
+        medium("market", vertices=20, edges=40, rate=100, p=(0.005, 0.05)),
     )
 
 
