@@ -40,7 +40,7 @@ class FirstLegal(Policy):
         *(lambda i, m=model: evaluate(i, "random", model=m) for model in ("commit", "rounds", "online", "query")),
         lambda i: make_policy("greedy", i),
         lambda i: then_greedy(FirstLegal(), i),
-        lambda i: gymnasium.make("StochMatch-v0", instance=i),
+        lambda i: gymnasium.make("StochMatch-v0", generator=lambda rng: i),
         lambda i: train("unused", instances=[i]),
         bound,
         advise,
