@@ -28,19 +28,18 @@ class GraphNetwork(nn.Module):
 
     def forward(self, batch: Observation) -> Tensor:
         """A logit for each action. The last action has 0."""
-        p, w, legal = (
-            torch.as_tensor(array).float() for array in (batch["p"], batch["w"], batch["action_mask"][:, :-1])
-        )
+        p, w = torch.as_tensor(batch["p"]).float(), torch.as_tensor(batch["w"]).float()
+        legal = torch.as_tensor(batch["action_mask"][:, :-1]).float()
         w = w / (p * w * legal).amax(1, keepdim=True).clamp(min=1e-6)
-        ends, patience = torch.as_tensor(batch["edges"]).long().clamp(min=0), torch.as_tensor(batch["patience"])
-        graphs, last_chance = torch.arange(len(ends))[:, None], 1 / patience[..., None].clamp(min=1)
+        ends = torch.as_tensor(batch["edges"]).long().clamp(min=0)
+        owners = ends.flatten(1)[..., None].expand(-1, -1, WIDTH)
+        graphs = torch.arange(len(ends))[:, None]
+        patience = torch.as_tensor(batch["patience"])
+        last_chance = 1 / patience[..., None].clamp(min=1)
         features = torch.stack([p, w, p * w, p * p, w.log1p(), (p * w) ** 2], -1)
         edges = self.embed(features * legal[..., None]).relu()
         for message in self.messages:
-            sent, owners = (
-                (edges * legal[..., None]).repeat_interleave(2, 1),
-                ends.flatten(1)[..., None].expand(-1, -1, WIDTH),
-            )
+            sent = (edges * legal[..., None]).repeat_interleave(2, 1)
             empty = torch.zeros(*patience.shape, WIDTH)
             pooled = [empty.scatter_reduce(1, owners, sent, kind) for kind in ("sum", "amax")]
             vertices = torch.cat([*pooled, last_chance], -1)
@@ -90,10 +89,7 @@ if __name__ == "__main__":
     args = parser.parse_args()
     torch.manual_seed(0)
     clone = Clone(train(*decisions(minari.load_dataset(args.dataset)), args.steps))
+    line = "{policy} {share:.3f} of the yardstick, with a 95% interval of {ci_low:.3f} to {ci_high:.3f}"
     for row in run_benchmark(args.suite, {"clone": clone, "greedy-expected": "greedy-expected"}).rows():
         if row["family"] == "all":
-            print(
-                "{policy} {share:.3f} of the yardstick, with a 95% interval of {ci_low:.3f} to {ci_high:.3f}".format(
-                    **row
-                )
-            )
+            print(line.format(**row))

@@ -22,13 +22,16 @@ class _WatchedOptions(dict[str, Any]):
 
     def pop(self, name: str, *default: Any) -> Any:
         if name == "vectorization_mode" and any(default):  # The caller has chosen.
-            self.spec.vector_entry_point = self.vector_entry_point
+            self._show_batch()
         return super().pop(name, *default)
 
     def update(self, *given: Any, **more: Any) -> None:
         super().update(*given, **more)
         if _BATCH_OPTIONS & self.keys():
-            self.spec.vector_entry_point = self.vector_entry_point
+            self._show_batch()
+
+    def _show_batch(self) -> None:
+        self.spec.vector_entry_point = self.vector_entry_point
 
 
 class _LoopingSpec(EnvSpec):

@@ -101,7 +101,8 @@ class MatchingEnv(OpensOldPickles, SeededEpisodes, gymnasium.Env[Observation, An
         """An environment in the same state, whose hidden outcomes are drawn afresh. Plan on this, never on a copy.
 
         Args:
-            seed: forks of one state with the same seed meet the same outcomes. No seed gives this environment's own.
+            seed: forks of one state with the same seed meet the same outcomes. Whatever the seed, those are
+                independent of this environment's own.
 
         Examples:
             >>> from stochmatch_env import Instance, StochMatchEnv

@@ -21,7 +21,7 @@ from ..randomness import below
 Given: TypeAlias = BaseInstance | KidneyPool | str | os.PathLike[str]
 
 _FILE_OPTIONS = [name for name in inspect.signature(load).parameters if name not in ("path", "model")]
-_POOL_OPTIONS = "failure_rate", "max_cycle", "max_chain", "scores"
+_POOL_OPTIONS = [name for name in inspect.signature(KidneyPool.to_screening).parameters if name != "self"]
 _OBSERVED = {"capacities": {CAPACITY.name}, "windows": set(WINDOWS)}  # The attributes that add to an observation.
 
 

@@ -12,7 +12,7 @@ from gymnasium.vector.utils import batch_space
 
 from ..arrays import BoolArray, FloatArray, Observation
 from ..errors import InputError, check_int
-from ..games import Model, as_model
+from ..games import Model, as_model, settings_of
 from ..pickling import OpensOldPickles
 from . import conventions
 from .batched import BatchedEnv
@@ -153,7 +153,6 @@ def make_vector_env(num_envs: int = 1, *, model: Model | str = "commit", **optio
     if options.get("render_mode") not in _WRAPPED_RENDER_MODES:
         return StochMatchVectorEnv(num_envs, model=model, **options)
     model = as_model(model)
-    settings = {name: getattr(model, name) for name in model.spec.options}
     vector_options = {name: options.pop(name) for name in ("autoreset_mode", "copy") if name in options}
-    make_env = partial(gymnasium.make, model.spec.env_id, **settings | options)
+    make_env = partial(gymnasium.make, model.spec.env_id, **settings_of(model) | options)
     return SyncVectorEnv([make_env] * check_int("num_envs", num_envs, 1), **vector_options)

@@ -3,7 +3,7 @@
 from .chance import Chance, Coins, draw_index, exists
 from .costs import PROBE_COST, free_of_cost, is_worthwhile, probe_cost, without_cost
 from .game import REWARDS, Field, Game, Mark, Padding, Payoff, Snapshot, observed_padding
-from .model import SPECS, Model, ModelSpec, add_spec, as_model, model_spec, models_with, new_game
+from .model import SPECS, Model, ModelSpec, add_spec, as_model, model_spec, models_with, new_game, settings_of
 from .settings import DEFAULT_ROUNDS, Setting, Settings
 from .trace import FLIP, MOVE, PICK, Recorder, Trace, note_flip
 from .view import View
@@ -43,5 +43,6 @@ __all__ = [
     "note_flip",
     "observed_padding",
     "probe_cost",
+    "settings_of",
     "without_cost",
 ]

@@ -222,6 +222,11 @@ def as_model(model: Model | str) -> Model:
     return model if isinstance(model, Model) else Model(model)
 
 
+def settings_of(model: Model) -> dict[str, Any]:
+    """As the options of the model's environment."""
+    return {name: getattr(model, name) for name in model.spec.options}
+
+
 def new_game(instance: BaseInstance, model: Model, padding: Padding | None = None) -> Game:
     model.check(instance)
     return model.spec.game(instance, model, padding)

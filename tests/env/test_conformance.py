@@ -108,10 +108,16 @@ def test_masked_actions_change_nothing_then_truncate(make):
 
 
 @pytest.mark.parametrize(
-    "typo", [{"rewrad": "expected"}, {"reward": "expeted"}, {"generator": "randm"}, {"vertice": 3}]
+    ("typo", "message"),
+    [
+        ({"rewrad": "expected"}, r"unexpected keyword argument 'rewrad' \(did you mean 'reward'"),
+        ({"reward": "expeted"}, r"unknown reward 'expeted' \(did you mean 'expected'"),
+        ({"generator": "randm"}, r"unknown generator 'randm' \(did you mean 'random'"),
+        ({"vertice": 3}, "unexpected keyword argument 'vertice'"),
+    ],
 )
-def test_misspelt_options_are_refused(make, typo):
-    with pytest.raises(InputError, match=r"unknown|unexpected keyword"):
+def test_misspelt_options_are_refused(make, typo, message):
+    with pytest.raises(InputError, match=message):
         make(**typo)
 
 

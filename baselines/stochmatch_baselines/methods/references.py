@@ -64,7 +64,8 @@ class Reference(PolicySpec):
             made, options = self._bound(named, options, 0)(), {}
         else:
             made, options = self._bound(named, options, 1), {}
-            made.deterministic, made.batched = self.is_deterministic(instance), getattr(named, "batched", False)
+            made.deterministic = self.is_deterministic(instance)
+            made.batched = getattr(named, "batched", False)
         if options:
             raise unknown(f"option of {self.name}", next(iter(options)), ())
         return adapt(made, instance, as_model(model))

@@ -19,11 +19,11 @@ class ActionValues:
 
     def __init__(self, instance: BaseInstance, model: Model, padding: Padding) -> None:
         try:
-            self._optimal: Any = make_policy("optimal", instance, model=model)
+            self.optimal: Any = make_policy("optimal", instance, model=model)
         except TooLargeError:
             needs = f"{option('optimal_values')} needs the exact solver"
             raise TooLargeError(f"{needs}, and {instance.num_edges:,} edges are too many for it here") from None
-        if not hasattr(self._optimal, "regrets"):
+        if not hasattr(self.optimal, "regrets"):
             raise InputError(f"the {model.name} model's solver does not give the values of actions")
         self._game = new_game(instance, model, padding)
 
@@ -32,7 +32,7 @@ class ActionValues:
         legal = observation["action_mask"] != 0
         if over:
             return np.where(legal, 0.0, -np.inf)
-        value, regrets = self._optimal.regrets(observation, np.inf)
+        value, regrets = self.optimal.regrets(observation, np.inf)
         values = np.where(legal, value - regrets, -np.inf)
         for action in np.flatnonzero(legal & np.isinf(regrets)).tolist():
             values[action] = self._by_playing(observation, action)
@@ -42,6 +42,6 @@ class ActionValues:
         game, total = self._game, 0.0
         snapshot = observation, np.zeros_like(game.outcome), False, 0
         for probability, payoff in outcomes(partial(replay, game, snapshot, action)):
-            later = 0.0 if game.over else self._optimal.regrets(game.observe(), 0.0)[0]
+            later = 0.0 if game.over else self.optimal.regrets(game.observe(), 0.0)[0]
             total += probability * (payoff.expected + later)
         return total

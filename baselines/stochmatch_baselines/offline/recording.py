@@ -43,13 +43,18 @@ def record(
         for done in range(count):
             report(done, count, policy)
             episode = player.episode(draw_key(rng))
-            gigabytes = count * sum(array.nbytes for array in episode["observations"].values()) / 1e9
-            if done == 0 and gigabytes > _MOST_GIGABYTES_UNSAID:
-                notify(f"going by its first episode, the dataset will take about {gigabytes:.0f} GB")
+            if done == 0:
+                _announce_if_large(episode, count)
             yield episode
 
     description = f"The policy {policy} in the {player.model.name} model of stochastic matching, with the seed {seed}."
     return write_dataset(dataset_id, env, played(), algorithm_name=policy, description=description)
+
+
+def _announce_if_large(first: dict[str, Any], episodes: int) -> None:
+    gigabytes = episodes * sum(array.nbytes for array in first["observations"].values()) / 1e9
+    if gigabytes > _MOST_GIGABYTES_UNSAID:
+        notify(f"going by its first episode, the dataset will take about {gigabytes:.0f} GB")
 
 
 class _Player:
@@ -60,6 +65,8 @@ class _Player:
 
     def _prepare(self, instance: BaseInstance, padding: Padding) -> tuple[Policy, ActionValues | None]:
         values = ActionValues(instance, self.model, padding) if self._optimal_values else None
+        if values and self._name == "optimal":  # One solver serves both.
+            return values.optimal, values
         return make_policy(self._name, instance, model=self.model), values
 
     def episode(self, seed: int) -> dict[str, Any]:

@@ -74,12 +74,12 @@ def _on_file(path: Path, shared: Shared) -> tuple[str, dict[str, Any]]:
     import gymnasium
 
     from stochmatch_env import register_model
+    from stochmatch_env.games import settings_of
 
     model = shared.chosen_model()
     if model.spec.env_id not in gymnasium.registry:  # A plug-in's.
         register_model(model.spec)
-    options = {"instance": path} | shared.given([*INSTANCE_FLAGS, *READING_FLAGS])
-    options |= {name: getattr(model, name) for name in model.spec.options}
+    options = {"instance": path} | shared.given([*INSTANCE_FLAGS, *READING_FLAGS]) | settings_of(model)
     return model.spec.env_id, {
         name: str(value.absolute()) if isinstance(value, Path) else value for name, value in options.items()
     }

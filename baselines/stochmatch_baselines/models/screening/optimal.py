@@ -50,7 +50,7 @@ class Search:
 
     def best(self, state: State, rounds: int) -> tuple[float, tuple[int, ...]]:
         """The state's value, and the arcs to test now."""
-        left = [arc for arc in self.open if not (state[0] | state[1]) >> arc & 1]
+        left = self._untested(state)
         rounds = min(rounds, len(left))
         if (state, rounds) not in self._known:
             choices = combinations(left, min(self.size, len(left))) if rounds else ()
@@ -62,10 +62,14 @@ class Search:
 
     def after_starting_with(self, state: State, rounds: int, tests: list[int], room: int) -> float:
         """The state's value if this round holds these arcs, and `room` more of the best choice."""
-        left = [arc for arc in self.open if not (state[0] | state[1]) >> arc & 1]
-        useful, others = [arc for arc in left if arc in tests], [arc for arc in left if arc not in tests]
+        left = self._untested(state)
+        useful = [arc for arc in left if arc in tests]
+        others = [arc for arc in left if arc not in tests]
         choices = combinations(others, min(room, len(others)))
         return max(self._after(state, (*useful, *more), max(rounds - 1, 0)) for more in choices)
+
+    def _untested(self, state: State) -> list[int]:
+        return [arc for arc in self.open if not (state[0] | state[1]) >> arc & 1]
 
     def _after(self, state: State, tests: tuple[int, ...], rounds: int) -> float:
         value, chances = 0.0, self.p[list(tests)].tolist()

@@ -59,7 +59,7 @@ class Planner(ScreeningPolicy):
         return np.array(chosen)
 
     def _chances_of_tests(self, p: Array, room: int, rounds: int) -> Array:
-        """Zeros in the last round, where they do harm; and with recourse, where they take ten times as long."""
+        """Zeros in the last round, where they gain nothing; and with recourse, where they take ten times as long."""
         if rounds == 1 or self.pool._has_recourse or self.pool.num_edges > MAX_COUNTED_ARCS:
             return np.zeros(len(p))
         self._work += _WORK_OF_COUNTING * plan_work(self.pool)

@@ -31,18 +31,23 @@ class Worth(NamedTuple):
     exchange: Array | None  # The one that uses the arc most often if it passes.
 
 
+class _Solution(NamedTuple):
+    value: float
+    exchanges: Array  # Those that are used,
+    shares: Array  # and how much of each.
+
+
 class _Plans(Protocol):
-    def best(self, p: Array) -> tuple[float, Array, Array]:
-        """The value, the exchanges that are used, and the share of each that is."""
+    def best(self, p: Array) -> _Solution: ...
 
 
 class _Exact:
     def __init__(self, pool: ScreeningPool) -> None:
         self.solver = solver_for(pool)
 
-    def best(self, p: Array) -> tuple[float, Array, Array]:
+    def best(self, p: Array) -> _Solution:
         plan = self.solver.plan(p)
-        return plan.value, plan.exchanges, np.ones(len(plan.exchanges))
+        return _Solution(plan.value, plan.exchanges, np.ones(len(plan.exchanges)))
 
 
 class _Relaxed:
@@ -61,12 +66,12 @@ class _Relaxed:
             self.values / self.scale, membership(members_of(pool, self.columns), pool.num_vertices)
         )
 
-    def best(self, p: Array) -> tuple[float, Array, Array]:
+    def best(self, p: Array) -> _Solution:
         stale = np.flatnonzero(np.append(p != self.p, False)[self.arcs].any(1))
         self.p, self.values[stale] = p.copy(), values_of(self.pool, self.columns[stale], p)
         self.program.set_gains(self.values[stale] / self.scale, stale)
         x = self.program.solve(quickly=True)[0] if len(self.columns) else self.values
-        return float(self.values @ x), self.columns[x > _USED], x[x > _USED]
+        return _Solution(float(self.values @ x), self.columns[x > _USED], x[x > _USED])
 
 
 def gains_of_tests(pool: ScreeningPool, tests: list[int], rng: np.random.Generator) -> list[Worth]:
@@ -81,15 +86,16 @@ def gains_of_tests(pool: ScreeningPool, tests: list[int], rng: np.random.Generat
         p, before = pool.p.copy(), at_start
         for position, arc in enumerate(tests):
             chance, p[arc] = p[arc], 0
-            failed = plans.best(p) if _holders(pool, before[1], arc).any() else before  # An unused arc is not missed.
+            is_missed = _holders(pool, before.exchanges, arc).any()
+            failed = plans.best(p) if is_missed else before
             p[arc] = 1
-            passed = _, exchanges, shares = plans.best(p)
-            gains[sample, position] = max(
-                chance * passed[0] + (1 - chance) * failed[0] - before[0], 0
-            )  # But for rounding.
+            passed = plans.best(p)
+            gain = chance * passed.value + (1 - chance) * failed.value - before.value
+            gains[sample, position] = max(gain, 0)  # Only rounding makes it negative.
             p[arc], before = row[arc], passed if row[arc] else failed
-            holds = _holders(pool, exchanges, arc)
-            uses[position].update(dict(zip(map(tuple, exchanges[holds].tolist()), weight * shares[holds], strict=True)))
+            holds = _holders(pool, passed.exchanges, arc)
+            for exchange, share in zip(passed.exchanges[holds].tolist(), passed.shares[holds], strict=True):
+                uses[position][tuple(exchange)] += weight * share
     is_sampled = 2 ** len(tests) > most
     return [
         Worth(
