@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from helpers import ENV_IDS
+from stochmatch_agents.runtime.models import adapter_for
 from stochmatch_agents.runtime.models.idle_partners import where_partners_are_idle
 from stochmatch_agents.runtime.models.optimistic_tests import OptimisticTests, where_it_beats_the_network
 from stochmatch_agents.runtime.models.priced_matching import priced_matching
@@ -40,6 +41,13 @@ def test_with_workers_to_spare_each_job_calls_one_of_its_likeliest():
 def test_no_worker_is_spare_where_a_job_may_go_unfilled(options):
     market = generate("staffing", seed=0, **{"workers": 150, "jobs": 20, "edges": 600} | options)
     assert not where_partners_are_idle(market)
+
+
+@pytest.mark.parametrize(("jobs", "edges", "is_solved"), [(1, 150, True), (20, 1200, False)])
+def test_the_rule_for_spare_workers_is_left_out_where_all_is_solved(jobs, edges, is_solved):
+    market = generate("staffing", seed=0, workers=150, jobs=jobs, edges=edges)
+    (rule,) = where_partners_are_idle(market)
+    assert (rule in adapter_for("commit").shortcuts(market, Model())) != is_solved
 
 
 def test_with_workers_to_spare_the_agent_wastes_no_paid_probe():

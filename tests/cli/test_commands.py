@@ -147,6 +147,7 @@ def test_help_and_the_environment_import_nothing_heavy():
     for code, absent in (
         ("import stochmatch_cli", "numpy"),
         ("import stochmatch_env, stochmatch_baselines as b; b.policy_specs()", "torch matplotlib ray"),
+        ("from stochmatch_baselines import ExactSolver", "stochmatch_baselines.models.commit.exact.search"),
     ):
         loaded = subprocess.run(
             [sys.executable, "-c", f"{code}; import sys; print(*sys.modules)"],

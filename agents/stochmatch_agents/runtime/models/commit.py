@@ -79,14 +79,19 @@ def _best_list(instance: BaseInstance, centre: int, edges: Array) -> Array | Non
 def _shortcuts(instance: BaseInstance, model: Model) -> list[Shortcut]:
     if instance.num_edges > _MAX_SPLIT_EDGES:
         return []
+    parts = components(instance.edges, np.flatnonzero(gains(instance)))
     orders, small = [], []
-    for edges in components(instance.edges, np.flatnonzero(gains(instance))):
+    for edges in parts:
         if (order := _best_order(instance, edges)) is not None:
             orders.append(order)
         elif len(edges) <= _MAX_SOLVED_EDGES:
             small.append(edges)
     shortcuts: list[Shortcut] = [_InOrder(np.concatenate(orders))] if orders else []
-    shortcuts += [_Solved(instance, small)] if small else []
+    solved = _Solved(instance, small)
+    if small:
+        shortcuts.append(solved)
+    if len(orders) + len(solved.parts) == len(parts):
+        return shortcuts
     return shortcuts + where_partners_are_idle(instance)
 
 

@@ -17,7 +17,6 @@ from ....graphs.structure import components, relabel
 from ....methods.policy import capacity_left, check_supported
 from ....search.memo import ENTRY, MAX_LOAD, rehash
 from . import states
-from .search import WORK, regrets
 
 MAX_STATES = 25_000_000  # At most 1 GB of table.
 _FIRST_TABLE, _LARGE_TABLE = 2**13, 2**23  # Entries. A large table grows in smaller steps.
@@ -73,6 +72,8 @@ class ExactSolver(OpensOldPickles):
     """
 
     def __init__(self, instance: BaseInstance, *, max_states: int = MAX_STATES) -> None:
+        from .search import WORK  # Importing it compiles the search, which most programs never need.
+
         check_supported(
             "the exact solver", [name for name in as_graph(instance).vertex_attributes if name != CAPACITY.name]
         )
@@ -181,6 +182,8 @@ class ExactSolver(OpensOldPickles):
             piece.grow()
 
     def _search(self, piece: _Piece, state: tuple[int, int], margin: float, loss: Array) -> float:
+        from .search import regrets
+
         work = self._work[0]
         search = partial(regrets, piece.graph, work, piece.table, *state, margin / piece.scale, loss)
         if len(piece.table) <= _QUICK_TABLE:
