@@ -1,17 +1,20 @@
 """Makes the pickles in `stored/` that show what an earlier release did, and plays them on.
 
-Run `python -c "import released; released.record(PATH)"` in this folder, with that release installed.
+Run `python -c "import released; released.record(N)"` in this folder, with the Nth release installed.
 """
 
+import io
 import lzma
 import pickle
 import zlib
 from functools import partial
 from itertools import product
+from pathlib import Path
 
 import gymnasium
 import numpy as np
 
+import stochmatch_agents
 import stochmatch_baselines as baselines
 import stochmatch_env
 from stochmatch_agents import StochMatchVecEnv
@@ -26,6 +29,12 @@ IDS = {
 }
 SIZE = {"vertices": 5, "edges": 5}
 MARKET = generate("market", seed=0, **SIZE)  # Every model but screening plays it.
+RULES = {
+    "commit": {"capacity": (1, 2), "probe_cost": 0.05, **SIZE},
+    "rounds": {"capacity": (1, 2), "probe_cost": 0.05, **SIZE},
+    "online": {"generator": "er", "buyers": 4, "items": 3, "capacity": 2},
+    "screening": {"late_failure": 0.1, "recourse": "internal"},
+}
 
 
 def draw(model, rng):
@@ -42,6 +51,8 @@ def sources(model):
     yield "function", {"generator": partial(draw, model)}
     if model != "screening":
         yield "generator", SIZE
+    if model in RULES:
+        yield "rules", RULES[model] | ({"instances": instances} if model == "screening" else {})
 
 
 def makers(model, options):
@@ -50,8 +61,7 @@ def makers(model, options):
     yield "wrapped", lambda: RLlibMaskWrapper(gymnasium.make(env_id, max_episode_steps=4, **options))
     if gymnasium.spec(env_id).vector_entry_point is None:
         yield "sync", lambda: gymnasium.vector.SyncVectorEnv([partial(gymnasium.make, env_id, **options)] * 2)
-        return
-    yield "batch", lambda: gymnasium.make_vec(env_id, 3, **options)
+    yield "batch", lambda: gymnasium.make_vec(env_id, 3, autoreset_mode="NextStep", **options)
     yield "same-step", lambda: gymnasium.make_vec(env_id, 3, autoreset_mode="SameStep", **options)
     yield "sb3", lambda: StochMatchVecEnv(3, **options, **({} if model == "commit" else {"model": model}))
 
@@ -94,7 +104,7 @@ def resume(env, moment):
 
 
 def environments():
-    for model in (model for model in IDS if IDS[model] in gymnasium.registry):
+    for model in IDS:
         for (source, options), moment in product(sources(model), ("new", "under-way", "given-generator")):
             if moment != "under-way" and source != "list":  # Before a reset, an environment only holds its source.
                 continue
@@ -141,12 +151,35 @@ def other_objects():
     yield "advice", baselines.advise(MARKET), read_advice
 
 
-def record(path):
+class Noting(pickle.Unpickler):
+    def __init__(self, content, paths):
+        super().__init__(io.BytesIO(content))
+        self.paths = paths
+
+    def find_class(self, module, name):
+        if module.startswith("stochmatch_"):
+            self.paths.add(f"{module}:{name}")
+        return super().find_class(module, name)
+
+
+def class_paths(pickles):
+    """Of the public classes, and of whatever these pickles name."""
+    packages = stochmatch_env, baselines, stochmatch_agents
+    public = [getattr(package, name) for package in packages for name in package.__all__]
+    paths = set()
+    for content in *pickles, pickle.dumps([each for each in public if isinstance(each, type)]):
+        Noting(content, paths).load()
+    return sorted(paths)
+
+
+def record(release):
     """For each object its pickle, a function that uses it, and what that returned."""
     samples = {}
     for name, thing, use in (*environments(), *other_objects()):
         content = pickle.dumps(thing)
         samples[name] = content, use, use(thing)
-    with lzma.open(path, "wb") as file:
+    with lzma.open(f"stored/release-{release}.xz", "wb") as file:
         pickle.dump(samples, file)
+    paths = class_paths(content for content, _, _ in samples.values())
+    Path(f"stored/classes-{release}.txt").write_text("\n".join(paths) + "\n")
     print(f"{len(samples)} samples of {stochmatch_env.__file__}")
