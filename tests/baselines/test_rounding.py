@@ -9,7 +9,7 @@ from stochmatch_baselines import evaluate, make_policy
 from stochmatch_baselines.models.commit.bounds.lp import bipartite_program
 from stochmatch_baselines.orderings import guarantees
 from stochmatch_baselines.orderings.rounded_order import RoundedOrder
-from stochmatch_baselines.orderings.rounding import clock
+from stochmatch_baselines.orderings.rounding import clock, sort_by_clock
 from stochmatch_env import generate
 
 KEYS = np.random.default_rng(0).integers(2**63, size=30_000)
@@ -43,6 +43,13 @@ def test_a_random_bipartition_halves_every_marginal():
 def test_clocks_have_the_papers_distribution(p):
     draws = [clock(float(p), quantile) for quantile in np.random.default_rng(0).random(5000)]
     assert kstest(draws, lambda y: -np.expm1(-p * y) / p if p else y).pvalue > 0.001
+
+
+@pytest.mark.parametrize("count", [0, 1, 2, 8, 9, 200])
+def test_few_and_many_clocks_are_sorted_as_numpy_sorts_them(count):
+    times, order = np.random.default_rng(count).exponential(size=count).round(1), np.full(count, -1, np.int32)
+    sort_by_clock(times, np.arange(count), np.empty(count + 1, np.int64), np.empty(count), order)
+    assert order.tolist() == np.argsort(times, kind="stable").tolist()
 
 
 def test_orders_follow_the_clocks():

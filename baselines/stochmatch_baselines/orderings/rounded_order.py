@@ -57,10 +57,11 @@ def _draw(
         for e in range(len(x)):
             chosen[count] = e
             count += rounded[e] > 0.5
+        is_timed = len(rates) > 0 and count > 1
         for j in range(count):
-            if len(rates):
+            if is_timed:
                 times[j] = clock(rates[chosen[j]], uniform(clock_key, chosen[j]))
             rows[i, j] = chosen[j] = support[chosen[j]]
-        if len(rates):
+        if is_timed:
             sort_by_clock(times[:count], chosen, buckets, sorted_times, rows[i])
     return rows

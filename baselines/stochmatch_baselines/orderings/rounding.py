@@ -5,11 +5,12 @@ import math
 import numpy as np
 
 from stochmatch_env.arrays import Array
-from stochmatch_env.compilation import jit, jit_leaf
+from stochmatch_env.compilation import jit, jit_inner, jit_leaf
 from stochmatch_env.randomness import uniform
 
 _INTEGRAL = 1e-9
 _OFF_PATH = 2**32 - 1
+_SHORT_SORT = 8
 
 
 @jit
@@ -25,7 +26,23 @@ def clock(p: float, quantile: float) -> float:
 
 @jit_leaf
 def sort_by_clock(times: Array, items: Array, buckets: Array, sorted_times: Array, out: Array) -> None:
-    """Write the items to `out` by rising time. Clocks spread evenly enough for a bucket sort."""
+    """Write the items to `out` by rising time. An insertion sort does it, after a bucket sort if they are many."""
+    count = len(times)
+    if count > _SHORT_SORT:
+        _put_in_buckets(times, items, buckets, sorted_times, out)
+    else:
+        for j in range(count):
+            sorted_times[j], out[j] = times[j], items[j]
+    for j in range(1, count):
+        while j > 0 and sorted_times[j - 1] > sorted_times[j]:
+            sorted_times[j - 1], sorted_times[j] = sorted_times[j], sorted_times[j - 1]
+            out[j - 1], out[j] = out[j], out[j - 1]
+            j -= 1
+
+
+@jit_inner
+def _put_in_buckets(times: Array, items: Array, buckets: Array, sorted_times: Array, out: Array) -> None:
+    """Clocks spread evenly enough for this to leave them nearly sorted."""
     count = len(times)
     for bucket in range(count + 1):
         buckets[bucket] = 0
@@ -37,11 +54,6 @@ def sort_by_clock(times: Array, items: Array, buckets: Array, sorted_times: Arra
         own = np.uint64(count * times[j] / (1 + times[j]))
         sorted_times[buckets[own]], out[buckets[own]] = times[j], items[j]
         buckets[own] += 1
-    for j in range(1, count):
-        while j > 0 and sorted_times[j - 1] > sorted_times[j]:
-            sorted_times[j - 1], sorted_times[j] = sorted_times[j], sorted_times[j - 1]
-            out[j - 1], out[j] = out[j], out[j - 1]
-            j -= 1
 
 
 @jit_leaf

@@ -194,7 +194,7 @@ class OnlineBatch(Batch):
     def load(self, i: int, instance: BaseInstance) -> None:
         super().load(i, instance)
         if self._sources[i] is not instance:
-            self._load_arrivals(i, market_of(instance), instance)
+            self._load_arrivals(i, _shared_market(instance), instance)
             self._state.windows.vertex_count[i] = instance.num_vertices * has_windows(instance.vertex_attributes)
 
     def draw(self, episodes: Array, generator: Any, keys: Array) -> bool:
@@ -233,6 +233,12 @@ class OnlineBatch(Batch):
             put_padded(self.state["last_step"][i], arrivals.last, 0)
             put_padded(self._state.windows.chances[i], arrivals.chances, 0)
         self._state.horizon[i], self._sources[i] = arrivals.horizon, source
+
+
+@lru_cache(maxsize=1)
+def _shared_market(instance: BaseInstance) -> Market:
+    """Cached, since a batch often holds one instance in every place."""
+    return market_of(instance)
 
 
 @lru_cache(maxsize=1)

@@ -9,7 +9,7 @@ from stochmatch_env.arrays import Array
 from stochmatch_env.errors import notify
 from stochmatch_env.models.online import market_of
 
-from ...methods.policy import Policy, first_legal
+from ...methods.policy import Policy, first_legal, stop_action
 
 
 class FirstArrivals(Policy):
@@ -34,7 +34,7 @@ class FirstArrivals(Policy):
     def act(self, observation: Observation) -> int:
         if observation["arrivals_left"][0] != self._arrival:
             self._arrival, buyer = observation["arrivals_left"][0], int(observation["buyer"].argmax())
-            copy = int(self.rng.integers(max(self.copies[buyer], 1)))
+            copy = int(self.rng.integers(self.copies[buyer])) if self.copies[buyer] > 1 else 0
             self._offers = self._offers[:0] if (buyer, copy) in self._served else self.offers(buyer, copy)
             self._served.add((buyer, copy))
-        return first_legal(observation, self._offers)
+        return first_legal(observation, self._offers) if len(self._offers) else stop_action(observation)
