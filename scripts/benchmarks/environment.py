@@ -85,7 +85,7 @@ def measure() -> Rows:
 
 def models() -> Rows:
     yield "Model", "`make_vec`", "`SyncVectorEnv`", "Ratio"
-    for spec in (each for each in SPECS.values() if each.vector_env):
+    for spec in (each for each in SPECS.values() if each.vector_env and not each.from_pool):
         rates = []
         for mode, steps in ("vector_entry_point", 600), ("sync", 100):
             envs = gymnasium.make_vec(spec.env_id, ENVS, mode, vertices=VERTICES, edges=EDGES)
