@@ -69,6 +69,8 @@ def capacity_left(observation: Observation) -> Array:
 
 def first_legal(observation: Observation, edges: Array) -> int:
     """The first of these edges that the mask allows, else the last action."""
+    if len(edges) == 0:  # Common online, and quicker than the array work below.
+        return stop_action(observation)
     legal = observation["action_mask"][edges]
     return int(edges[legal.argmax()]) if legal.any() else stop_action(observation)
 

@@ -9,7 +9,7 @@ from stochmatch_env.arrays import Array
 from stochmatch_env.errors import notify
 from stochmatch_env.models.online import market_of
 
-from ...methods.policy import Policy, first_legal, stop_action
+from ...methods.policy import Policy, first_legal
 
 
 class FirstArrivals(Policy):
@@ -37,4 +37,4 @@ class FirstArrivals(Policy):
             copy = int(self.rng.integers(self.copies[buyer])) if self.copies[buyer] > 1 else 0
             self._offers = self._offers[:0] if (buyer, copy) in self._served else self.offers(buyer, copy)
             self._served.add((buyer, copy))
-        return first_legal(observation, self._offers) if len(self._offers) else stop_action(observation)
+        return first_legal(observation, self._offers)
