@@ -38,6 +38,7 @@ nav:
       - training.md
       - offline.md
       - extending.md
+      - CHANGELOG.md
       - upgrading.md
       - CONTRIBUTING.md
   - Reference:

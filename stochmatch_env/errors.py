@@ -73,12 +73,12 @@ class MissingExtraError(StochMatchError, ImportError):
 
 
 class Notice(UserWarning):
-    """The warning that something was ignored or assumed, and that the work goes on.
+    """The warning that says what was ignored or how something was read. What is in doubt is refused instead.
 
     Examples:
         >>> import warnings
         >>> with warnings.catch_warnings():
-        ...     warnings.simplefilter("error", Notice)  # Refuse rather than assume.
+        ...     warnings.simplefilter("error", Notice)  # Stop at anything that is ignored.
     """
 
 

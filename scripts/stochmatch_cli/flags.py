@@ -27,7 +27,18 @@ INSTANCE_FLAGS = (
     "priority_by_cpra",
 )
 MODEL_FLAGS = "rounds", "round_size", "untested", "probe_cost", "late_failure", "recourse"
-READING_FLAGS = "vertices", "encoding", "as_", "columns", "probability", "skip_loops", "skip_incomplete", "out_of"
+READING_FLAGS = (
+    "vertices",
+    "encoding",
+    "as_",
+    "columns",
+    "probability",
+    "skip_loops",
+    "skip_incomplete",
+    "out_of",
+    "matrix",
+    "sheet",
+)
 
 Files = Annotated[list[Path], Argument(metavar="FILE", help="In any of these formats: {formats}.")]
 Seed = Annotated[int, Option(help="Random seed.", min=0)]
@@ -174,9 +185,14 @@ class Shared:
             metavar="ROLES",
             help="Which column is which: by heading, as in u=Guest,v=Host,p=Odds, or by position, as in u,v,_,p. u "
             "and v are an edge's ends, p is its chance, failure is 1 - p, w is its weight, and _ skips a "
-            "column.",
+            "column. By heading, it also names a vertex table's columns, as in id=Code,capacity=Places, and a "
+            "history's outcome.",
         ),
     ] = None
+    matrix: Annotated[
+        bool, Option("--matrix", help="The table has a row for each first end, and a column for each second.")
+    ] = False
+    sheet: Annotated[str | None, Option(metavar="NAME", help="The workbook's sheet to read.")] = None
     probability: Annotated[float | None, Option(help="The chance of every edge, for a file that gives none.")] = None
     skip_loops: Annotated[bool, Option("--skip-loops", help="Drop each edge from a vertex to itself.")] = False
     skip_incomplete: Annotated[
@@ -238,6 +254,12 @@ class Shared:
         is_pool = expects_pool(self.chosen_model(), self.failure_rate, self.failure_by_cpra)
         allows_gaps = self.failure_by_cpra is not None
         return read_file(path, ReadOptions(**self.given(READING_FLAGS), expects_pool=is_pool, allows_gaps=allows_gaps))
+
+    def outcome_heading(self) -> dict[str, str]:
+        """What --columns says of a history alone."""
+        from stochmatch_env.files import ReadOptions
+
+        return dict(ReadOptions(columns=self.columns).names_for(["outcome"]))
 
     def generator_options(self, settings: list[str] | None) -> dict[str, Any]:
         """`--set` options, with those of the flags above that were given."""

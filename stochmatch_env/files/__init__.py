@@ -3,7 +3,7 @@
 from .atomic import check_writable, write_atomically
 from .building.options import ReadOptions, expects_pool
 from .building.vertex_table import vertex_table_beside
-from .call_lists import call_list_text
+from .call_lists import call_list_text, is_unfilled_list
 from .decoding.document import Document
 from .decoding.json_tree import JsonTree
 from .formats.catalogue import FORMATS, format_names
@@ -14,11 +14,13 @@ from .preparation import prepare
 from .saving import table_text
 from .sides import EVERY_VERTEX, Sides, two_sides
 from .summary import summarize
-from .tables.ids import on_side, plain_spelling, spellings
+from .tables.columns import Columns
+from .tables.ids import nearest, on_side, plain_spelling, spellings, unknown_id
 
 __all__ = [
     "EVERY_VERTEX",
     "FORMATS",
+    "Columns",
     "Document",
     "Entry",
     "History",
@@ -31,6 +33,8 @@ __all__ = [
     "check_writable",
     "expects_pool",
     "format_names",
+    "is_unfilled_list",
+    "nearest",
     "on_side",
     "plain_spelling",
     "prepare",
@@ -42,6 +46,7 @@ __all__ = [
     "table_text",
     "to_json",
     "two_sides",
+    "unknown_id",
     "vertex_table_beside",
     "write_atomically",
 ]

@@ -3,19 +3,21 @@
 It starts with the history so far, in that table's own columns. The only rows with an empty outcome are the new ones.
 """
 
+import csv
+import io
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from ..escaping import from_cell
-from ..instances.headings import role_of
-from .histories import NOT_MADE, ParsedHistory, side_words
+from .histories import NOT_MADE, ParsedHistory
 from .saving import table_text
 from .sides import Sides
-from .tables.ids import on_side, plain_spelling
+from .tables.ids import on_side, plain_spelling, side_words
 from .tables.layout import SPACE
 
 _NAMING = "u", "v", "which donor"  # The roles that say which probe a row is.
+_AFTER_THE_ENDS = "p,w,outcome", "p,outcome", "which donor,p,outcome"
 _NEGATIVE = re.compile(r"-\d[\d.,]*")
 
 
@@ -38,7 +40,7 @@ def call_list_text(
     if the probe is listed again, and is otherwise marked as not made.
     """
     headings, columns, delimiter = _layout(history, roles, sides)
-    has_its_side = map(str.__eq__, side_words(headings[columns[end]] for end in "uv"), sides.words)
+    has_its_side = map(str.__eq__, side_words([headings[columns[end]] for end in "uv"]), sides.words)
     prefixes = {
         end: on_side(word, "")
         for end, word, kept in zip("uv", sides.words, has_its_side, strict=True)
@@ -75,10 +77,21 @@ def call_list_text(
 def _layout(history: ParsedHistory, roles: Sequence[str], sides: Sides) -> tuple[list[str], dict[str, int], str]:
     """The headings, the column of each role, and the delimiter."""
     if (table := history.table) is None:
-        ends = sides.headings if tuple(map(role_of, sides.headings)) == ("u", "v") else ("u", "v")
+        are_distinct = len({heading.lower() for heading in (*sides.headings, *roles[2:], "outcome")}) > len(roles)
+        ends = sides.headings if are_distinct else ("u", "v")
         return [*ends, *roles[2:], "outcome"], {role: i for i, role in enumerate([*roles, "outcome"])}, ","
     headings = list(map(from_cell, table.headings))
     if "which donor" in roles and "which donor" not in table.columns:
         headings.append("which donor")
     columns = {role: headings.index(role) for role in roles if role in headings} | table.columns
     return headings, columns, "," if table.delimiter == SPACE else table.delimiter
+
+
+def is_unfilled_list(content: bytes) -> bool:
+    """Whether a file is a first list as `call_list_text` wrote it, so that nothing is lost by writing it again."""
+    try:
+        headings, *rows = csv.reader(io.StringIO(content.decode("utf-8-sig")))
+    except (ValueError, csv.Error):
+        return False
+    is_unfilled = all(len(row) == len(headings) and not row[-1] for row in rows)
+    return ",".join(headings[2:]) in _AFTER_THE_ENDS and is_unfilled

@@ -7,23 +7,32 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ..errors import InputError, wrong_type
-from ..instances.headings import read_heading
 from .decoding.document import Document
-from .tables.ids import USUAL_SIDES
+from .tables.columns import OUTCOME, Columns, Names, among, parse_columns
+from .tables.ids import USUAL_SIDES, side_words
+from .tables.layout import by_headings
+from .tables.sheets import only_sheet
 from .tables.table import Table
 
 History = str | os.PathLike[str] | Iterable[tuple[Any, ...]]
-_PLAIN_WORDS = {
-    True: "success succeeded matched match pass passed compatible accepted",
-    False: "failure failed fail incompatible declined",
-}
-# A laboratory would write these the other way round, since it records whether there was a reaction.
-_CODES = {True: "1 1.0 true yes y exists present", False: "0 0.0 false no n absent"}
-_CODED = {word: outcome for outcome, words in _CODES.items() for word in words.split()}
-_OUTCOMES = {word: outcome for outcome, words in _PLAIN_WORDS.items() for word in words.split()} | _CODED
 NOT_MADE = "not made"  # Means the same as an empty outcome, in a row that is not on the present list.
-_LABORATORY_WORDS = "positive", "negative", "pos", "neg", "+", "-"
+_ROLES = "u", "v", OUTCOME
+
+
+def _words(passed: str, failed: str) -> dict[str, bool | None]:
+    return {**dict.fromkeys(passed.split(), True), **dict.fromkeys(failed.split(), False)}
+
+
+_PLAIN_WORDS = _words(
+    "success succeeded matched match pass passed compatible accepted",
+    "failure failed fail incompatible declined rejected",
+) | dict.fromkeys(("", NOT_MADE, "untested"))
+# A laboratory records whether there was a reaction, so its 1 is a failure. Anyone else's is a success.
+_CODES = _words("1 1.0 true yes y exists present", "0 0.0 false no n absent")
+_LABORATORY_WORDS = _words("negative neg", "positive pos")
 
 
 class Entry(NamedTuple):
@@ -52,59 +61,72 @@ class ParsedHistory:
         counts = Counter(entry.success for entry in self.entries)
         return f"{counts[True]:,} passed, {counts[False]:,} failed, {counts[None]:,} untested"
 
-    def mention_laboratory_coding(self) -> None:
-        """For a kidney pool's history."""
-        coded = next((entry for entry in self.entries if entry.word.lower() in _CODED), None)
-        if coded and self.table:
-            self.table.document.mention(
-                f"the outcome {coded.word!r} is read as {'passed' if coded.success else 'failed'}. A laboratory's 1 or "
-                "yes means a positive crossmatch, which is a failure: to be safe, write passed or failed"
-            )
 
+def read_history(
+    history: History,
+    encoding: str | None = None,
+    columns: Columns | None = None,
+    *,
+    of_pool: bool = False,
+    of_arcs: bool = False,
+) -> ParsedHistory:
+    """A table's rows, or (u, v, success) triples. An outcome may be empty. Those `of_arcs` add a donor fourth.
 
-def read_history(history: History, encoding: str | None, *, of_arcs: bool = False) -> ParsedHistory:
-    """A table's rows, or (u, v, success) triples. An outcome may be empty. Those `of_arcs` add a donor fourth."""
+    A table may have the headings that `columns` names, or the usual ones.
+    """
     if isinstance(history, ParsedHistory):
         return history
     if isinstance(history, str | os.PathLike):
-        optional = ["which donor"] if of_arcs else []
-        table = Table.by_headings(Document(history, encoding), ("u", "v", "outcome"), optional)
-        return ParsedHistory(list(_table_entries(table)), table)
+        names = [(role, name) for role, name in parse_columns(columns).by_name if role in _ROLES]
+        table = _table(Document(history, encoding), names, ["which donor"] if of_arcs else [])
+        return ParsedHistory(list(_table_entries(table, of_pool)), table)
     if not isinstance(history, Iterable):
         raise wrong_type("the history", history, "a path or (u, v, success) triples")
-    return ParsedHistory([_given_entry(number, given, of_arcs) for number, given in enumerate(history, 1)])
+    return ParsedHistory([_given_entry(number, given, of_pool, of_arcs) for number, given in enumerate(history, 1)])
 
 
-def side_words(headings: Iterable[str]) -> tuple[str, ...]:
-    """What the columns of the two ends call their sides."""
-    return tuple(read_heading(heading).end or usual for heading, usual in zip(headings, USUAL_SIDES, strict=True))
+def _table(document: Document, names: Names, optional: list[str]) -> Table:
+    def has_header(sheet: Document) -> bool:
+        return by_headings(sheet, _ROLES, (), names) is not None
+
+    document = only_sheet(document, has_header, "the outcomes", "put them all in one")
+    table = Table.with_header(document, _ROLES, optional, names)
+    table.assign(among(names, table.headings))
+    table.find(*_ROLES, *optional)
+    return table
 
 
-def _table_entries(table: Table) -> Iterator[Entry]:
+def _table_entries(table: Table, of_pool: bool) -> Iterator[Entry]:
     """Any other column is the user's own."""
-    sides = side_words(map(table.heading, "uv"))
+    sides = side_words([table.heading("u"), table.heading("v")])
     for line, cells in table.whole_rows():
         table.check_cells(line)
-        row = table.pick(cells, ("u", "v", "outcome", "which donor"))
-        yield _entry(row, sides, f"line {line}", partial(table.document.error, line))._replace(cells=cells)
+        u, v, word, donor = table.pick(cells, (*_ROLES, "which donor"))
+        error = partial(table.document.error, line)
+        yield Entry(u, v, _outcome(word, of_pool, error), word, donor, sides, f"line {line}", error, cells)
 
 
-def _given_entry(number: int, given: Any, of_arcs: bool) -> Entry:
+def _given_entry(number: int, given: Any, of_pool: bool, of_arcs: bool) -> Entry:
     error = partial(_entry_error, number)
     if not isinstance(given, Iterable) or len(fields := list(given)) not in (3, 3 + of_arcs):
         raise error("expected u, v and the outcome")
-    row = ["" if field is None else str(field) for field in (*fields, "")]
-    return _entry(row[:4], USUAL_SIDES, f"entry {number}", error)
+    u, v, word, donor = ["" if field is None else str(field) for field in (*fields, "")][:4]
+    success = bool(fields[2]) if isinstance(fields[2], bool | np.bool_) else _outcome(word, of_pool, error)
+    return Entry(u, v, success, word, donor, USUAL_SIDES, f"entry {number}", error)
 
 
 def _entry_error(number: int, cause: str) -> InputError:
     return InputError(f"history entry {number}: {cause}")
 
 
-def _entry(row: list[str], sides: tuple[str, ...], place: str, error: Callable[[str], InputError]) -> Entry:
-    u, v, word, donor = row
-    if word and word.lower() not in (*_OUTCOMES, NOT_MADE):
-        hint = "; a positive crossmatch is a failure" if word.lower() in _LABORATORY_WORDS else ""
-        allowed = "success or failure (or accepted or declined), or empty if untested"
-        raise error(f"the outcome must be {allowed}, not {word!r}{hint}")
-    return Entry(u, v, _OUTCOMES.get(word.lower()), word, donor, sides, place, error)
+def _outcome(word: str, of_pool: bool, error: Callable[[str], InputError]) -> bool | None:
+    outcomes = _PLAIN_WORDS | (_LABORATORY_WORDS if of_pool else _CODES)
+    if word.lower() in outcomes:
+        return outcomes[word.lower()]
+    if of_pool and word.lower() in _CODES:
+        cause = f"{word!r} may say whether the crossmatch passed, or whether it was positive, which is a failure"
+        raise error(f"{cause}: write passed or failed, or negative or positive")
+    allowed = (
+        "passed or failed (or negative or positive)" if of_pool else "success or failure (or accepted or declined)"
+    )
+    raise error(f"the outcome must be {allowed}, or empty if untested, not {word!r}")

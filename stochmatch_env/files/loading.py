@@ -74,6 +74,8 @@ def load(
     other_failure: float | None = None,
     dropout: float | None = None,
     priority_by_cpra: Bands | None = None,
+    matrix: bool = False,
+    sheet: str | None = None,
     model: Model | str = "commit",
 ) -> AnyInstance:
     """Read an instance from any supported file. Whatever is ignored is mentioned in a `Notice`.
@@ -95,6 +97,7 @@ def load(
             default the headings decide, or else it is a graph.
         columns: a table's roles by position, such as "u,v,_,p": `u`, `v`, `p`, `failure`, `w`, or `_` to skip. Or
             by heading, key or attribute, such as "u=Guest,p=Odds" or {"p": "Odds"}; the headings then give the rest.
+            By heading it also names a vertex table's roles, such as "id=Code,capacity=Places".
         probability: p for every edge or arc of a file that gives none.
         skip_loops: drop self-loops instead of refusing them.
         skip_incomplete: drop rows with an empty or NA cell in a column that is read, instead of refusing them.
@@ -104,6 +107,8 @@ def load(
         other_failure: the rate of failures from other causes, which is added to those.
         dropout: in the screening model, the chance that any pair or altruist leaves after the plan is fixed.
         priority_by_cpra: in the screening model, bands of priorities for `KidneyPool.with_programme`.
+        matrix: whether the table has a row for each first end and a column for each second.
+        sheet: the name of the workbook's sheet to read.
         model: what it is loaded for. That matters only for the screening model, which plays a pool's arcs.
 
     Returns:
@@ -122,7 +127,7 @@ def load(
     """
     is_pool = expects_pool(model, failure_rate, failure_by_cpra)
     reading = ReadOptions(vertices, encoding, as_, columns, probability, skip_loops, is_pool, skip_incomplete, out_of)
-    reading = replace(reading, allows_gaps=failure_by_cpra is not None)
+    reading = replace(reading, allows_gaps=failure_by_cpra is not None, matrix=matrix, sheet=sheet)
     caps: dict[str, Any] = {"patience": patience, "max_cycle": max_cycle, "max_chain": max_chain, "scores": scores}
     rates: dict[str, Any] = {
         "failure_rate": failure_rate,
@@ -154,6 +159,8 @@ def load_pool(
     skip_incomplete: bool = False,
     out_of: float | None = None,
     roster: bool = False,
+    matrix: bool = False,
+    sheet: str | None = None,
 ) -> KidneyPool:
     """Read a kidney pool as a directed graph.
 
@@ -167,6 +174,8 @@ def load_pool(
         skip_incomplete: as for `load`.
         out_of: as for `load`.
         roster: whether the table lists people, whose blood groups give the arcs.
+        matrix: as for `load`.
+        sheet: as for `load`.
 
     Returns:
         The pool, with its arcs, altruists and scores.
@@ -182,7 +191,7 @@ def load_pool(
     """
     kind = ROSTER if roster else POOL
     reading = ReadOptions(vertices, encoding, kind, columns, probability, skip_loops, False, skip_incomplete, out_of)
-    item = read_file(path, reading).item
+    item = read_file(path, replace(reading, matrix=matrix, sheet=sheet)).item
     if not isinstance(item, KidneyPool):
         raise InputError(f"{path}: this is not a kidney pool")
     return item

@@ -48,8 +48,8 @@ def prepare(
         _mention_pool_options(item, failure_rate, max_chain, scores)
         return instance
     if (failure_rate, max_cycle, max_chain, scores, failure_by_cpra, other_failure) != (None, 2, 0, False, None, None):
-        unused = "the failure rate, scores, and cycle and chain limits do not apply"
-        notify(f"{item.name} is not a kidney pool, so {unused}; a table of arcs needs {option('as_', 'pool')}")
+        cause = "failure rates, scores, and limits on cycles and chains are for a kidney pool, and this is none"
+        raise InputError(f"{cause}: leave them out, or for a table of arcs give {option('as_', 'pool')}")
     return _with_limits(item, sides, patience, capacity)
 
 

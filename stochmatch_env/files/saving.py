@@ -56,7 +56,8 @@ def _graph_tables(instance: Instance, delimiter: str) -> tuple[str, str]:
 
 def _pool_tables(pool: KidneyPool, delimiter: str) -> tuple[str, str]:
     ends, scores, p = every_arc(pool)
-    optional = {"p": p, "which donor": None if pool.donors is None else np.array(pool.donors, object)}
+    labels = {"which donor": pool.donors, "untyped": pool.untyped}
+    optional = {"p": p} | {heading: np.array(texts, object) for heading, texts in labels.items() if texts}
     values = {"score": scores} | {heading: column for heading, column in optional.items() if column is not None}
     arcs = ((pool.ids[u], pool.ids[v], *own) for (u, v), *own in rows_of(ends, *values.values()))
     people = list(native.people_of(pool))

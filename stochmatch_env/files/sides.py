@@ -21,6 +21,11 @@ class Sides(NamedTuple):
     headings: tuple[str, str] = ("u", "v")
     are_prefixed: bool = False  # Whether each id begins with its side's word, because the two sides share some ids.
 
+    @property
+    def are_headed(self) -> bool:
+        """Whether the file has words of its own for the two ends."""
+        return self.headings != ("u", "v")
+
 
 def two_sides(instance: BaseInstance) -> tuple[BoolArray, BoolArray] | None:
     """The vertices that are a first end, and those that are a second; None if one is both."""

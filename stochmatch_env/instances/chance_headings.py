@@ -33,7 +33,7 @@ _REMARK = re.compile(rf"\b(?:(?:not|non) {_TREATED}|(?:{_TREATED}|allowing|accou
 class ChanceHeading(NamedTuple):
     role: str | None  # "p" or "failure". None for one such as "success/failure", which does not say.
     unread: str
-    is_unclear: bool  # Whether the role depends on words that stand among unknown ones.
+    is_unclear: bool  # Whether the role may depend on unknown words, or on those that stand among them.
 
 
 def _kinds(compact: str) -> list[str]:
@@ -56,7 +56,7 @@ def read_chance(outside: str, clauses: list[str], percent: bool) -> ChanceHeadin
     if not certain:
         return None
     names_event = bool(_EVENTS & {*certain})
-    doubtful, unread = list[str](), list[str]()
+    doubtful, unread, has_unknown_words = list[str](), list[str](), False
     for clause in clauses:
         for phrase, word in _PHRASES.items():
             clause = clause.replace(phrase, word)
@@ -68,8 +68,10 @@ def read_chance(outside: str, clauses: list[str], percent: bool) -> ChanceHeadin
         if names_event and not _EVENTS & {*kinds}:  # The clause only explains, as in "Failure (1 - p)".
             kinds = [kind for kind in kinds if kind != "not"]
         (doubtful if unknown else certain).extend(kinds)
+        has_unknown_words |= not all(map(str.isdecimal, unknown))
         unread += unknown + clause[cut:].split()
     if percent:
         certain.append("share")
     role = _role(certain + doubtful)
-    return ChanceHeading(role, " ".join(unread), {role, _role(certain)} == {"p", "failure"})
+    may_name_event = has_unknown_words and not _EVENTS & {*certain}  # As in "Probability (churn)".
+    return ChanceHeading(role, " ".join(unread), may_name_event or {role, _role(certain)} == {"p", "failure"})

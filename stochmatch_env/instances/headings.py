@@ -24,20 +24,22 @@ _NAMES = {
     "role": "role",
     "side": "side",
     "which donor": "whichdonor",
-    "cpra": "cpra pra vpra",
+    "untyped": "untyped",
+    "cpra": "cpra pra vpra crf",
     "blood type": "bloodtype bloodgroup abo " + _blood_of("recipient", "patient", "candidate"),
     "donor blood type": _blood_of("donor"),
     "altruist": "altruist altruistic isaltruist ndd isndd",
     "outcome": "outcome result success exists matched",
 }
 ROLES = {name: role for role, names in _NAMES.items() for name in names.split()}
-_RARER_NAMES = {"pairid": "id"}
+_RARER_NAMES = {"pairid": "id"} | dict.fromkeys(("decision", "response", "accepted", "crossmatch"), "outcome")
 _OF_VERTICES: dict[str, str] = {}  # Roles whose names, in a table of edges, mean the chance of failure.
+_DECLARED: set[str] = set()  # The roles of `add_role`, which are numbers that a vertex carries.
 _GIVES_WAY = {"failure": "p", "score": "w"}
 
 POOL_ENDS = {"u": ("donor",), "v": ("recipient", "patient")}
 MARKET_ENDS = {
-    "u": ("worker", "user", "buyer", "customer", "applicant", "student", "driver"),
+    "u": ("worker", "user", "buyer", "customer", "applicant", "candidate", "student", "driver"),
     "v": ("task", "job", "item", "product", "seller", "position", "school", "rider"),
 }
 _PLAIN_ENDS = {"u": ("source", "from", "tail", "left"), "v": ("target", "to", "head", "right")}
@@ -54,13 +56,17 @@ class Heading(NamedTuple):
     role: str | None
     end: str = ""  # Of u or v, the word that names it.
     percent: bool = False
-    unread: str = ""  # Words in brackets that may change its meaning.
+    unread: str = ""  # Words in brackets that are not known.
     standard: bool = False  # Whether it is among the `_NAMES`, which win over the rest.
     is_unclear: bool = False  # Whether it could be a chance of success or one of failure.
 
 
-class UnclearChanceError(ValueError):
-    """A heading could be that of a chance of success or of failure."""
+class UnclearHeadingError(ValueError):
+    """The headings leave some roles in doubt, which naming their columns would settle."""
+
+    def __init__(self, cause: str, *roles: str) -> None:
+        super().__init__(cause)
+        self.roles = roles
 
 
 def _compact(text: str) -> str:
@@ -68,7 +74,7 @@ def _compact(text: str) -> str:
 
 
 def _outside_brackets(heading: str) -> str:
-    return _compact(_BRACKETS.sub("", heading[:_LONGEST].lower()))
+    return _compact(_BRACKETS.sub("", heading.lower()))
 
 
 def _clauses_in_brackets(text: str) -> list[str]:
@@ -80,7 +86,9 @@ def _clauses_in_brackets(text: str) -> list[str]:
 @lru_cache(maxsize=1024)
 def read_heading(heading: str) -> Heading:
     """What a column holds, whatever its case, spacing or punctuation."""
-    text = re.sub(r"\b1\s*[-−–]\s*(?=[a-z])", "oneminus ", heading[:_LONGEST].lower())
+    if len(heading) > _LONGEST:
+        return Heading(None)
+    text = re.sub(r"\b1\s*[-−–]\s*(?=[a-z])", "oneminus ", heading.lower())
     outside, clauses = _outside_brackets(text), _clauses_in_brackets(text)
     role, percent = ROLES.get(outside), bool(re.search("%|percent|pct", text))
     if role not in ("u", "v") and (end := _END.fullmatch(_compact(text))):
@@ -93,8 +101,8 @@ def read_heading(heading: str) -> Heading:
     if role is None and end:
         return Heading(_ENDS[end[1]], end[1], False, unread)
     if role is None:
-        return Heading(_RARER_NAMES.get(outside), unread=unread)
-    return Heading(role, end[1] if end else "", percent and role == "cpra", unread, True)
+        return Heading(_RARER_NAMES.get(outside), "", percent, unread)
+    return Heading(role, end[1] if end else "", percent, unread, True)
 
 
 def add_role(role: str, headings: Iterable[str]) -> None:
@@ -105,6 +113,7 @@ def add_role(role: str, headings: Iterable[str]) -> None:
             raise InputError(f"the heading {name!r} already means {taken}, so it cannot stand for a new {role}")
     for name in names:
         (_OF_VERTICES if role_of(name) else ROLES)[name] = role
+    _DECLARED.add(role)
     read_heading.cache_clear()
 
 
@@ -114,7 +123,7 @@ def role_of(heading: str) -> str | None:
 
 def ends_named(text: str) -> list[str]:
     """The role, u or v, of each word of a text that names an end."""
-    words = (word.removesuffix("s") for word in re.findall(r"[^\W\d_]+", text[:_LONGEST].lower()))
+    words = (word.removesuffix("s") for word in re.findall(r"[^\W\d_]+", text.lower()))
     return [_ENDS[word] for word in words if word in _ENDS]
 
 
@@ -137,31 +146,71 @@ def choose(
 
     A chance of failure is looked for only without one of success, and a score only without a weight.
     """
-    chosen = dict(known or {})
+    chosen, roles = dict(known or {}), list(roles)
+    if {"u", "v"} <= {*roles} - chosen.keys():
+        chosen |= _choose_ends(headings, chosen, what)
     for role in roles:
         if role in chosen or _GIVES_WAY.get(role) in chosen or (role == "p" and "failure" in chosen):
             continue
-        matches = [i for i in candidates(headings, role) if i not in chosen.values()]
-        exact = [i for i in matches if headings[i].lower() == role]
-        best = exact or [i for i in matches if read_heading(headings[i]).standard] or matches
+        best = _free_candidates(headings, role, chosen)
+        if role not in ("u", "v"):
+            best = [i for i in best if read_heading(headings[i]).standard] or best
         if len(best) > 1:
-            raise ValueError(
-                f"the {what} {' and '.join(repr(headings[i]) for i in best)} could each be {role}: keep one"
-            )
-        if best and read_heading(headings[best[0]]).is_unclear:
-            cause = f"{headings[best[0]]!r} could be the chance of success or of failure"
-            raise UnclearChanceError(f"{cause}: rename it p or failure")
+            raise UnclearHeadingError(f"the {what} {_listed(headings, best)} could each be {role}: keep one", role)
         if best:
+            _check_understood(headings[best[0]], role)
             chosen[role] = best[0]
     return chosen
 
 
-def doubts(headings: Iterable[str]) -> list[str]:
-    """A remark on each of these headings that was read without some of its words."""
+def _listed(headings: Sequence[str], positions: Iterable[int]) -> str:
+    return " and ".join(repr(headings[i]) for i in positions)
+
+
+def _free_candidates(headings: Sequence[str], role: str, chosen: Mapping[str, int]) -> list[int]:
+    """A heading that is the role's very name has no rivals."""
+    matches = [i for i in candidates(headings, role) if i not in chosen.values()]
+    return [i for i in matches if headings[i].lower() == role] or matches
+
+
+def family_of(heading: str) -> str:
+    """Whether an end's heading is a word of "pools", of "markets", or of "graphs" at large."""
+    end = read_heading(heading).end
+    for family, words in ("pools", POOL_ENDS), ("markets", MARKET_ENDS):
+        if end in (*words["u"], *words["v"]):
+            return family
+    return "graphs"
+
+
+def _choose_ends(headings: Sequence[str], chosen: Mapping[str, int], what: str) -> dict[str, int]:
+    """Among rivals, the two that go together. So "source" is no end beside "candidate" and "job"."""
+    firsts, seconds = (_free_candidates(headings, end, chosen) for end in "uv")
+    pairs = [(u, v) for u in firsts for v in seconds]
+    if len(pairs) <= 1:
+        return {}
+    pairs = [(u, v) for u, v in pairs if family_of(headings[u]) == family_of(headings[v])]
+    if len(pairs) != 1:
+        rivals = _listed(headings, sorted(firsts + seconds))
+        raise UnclearHeadingError(f"the {what} {rivals} could each be an end: keep two", "u", "v")
+    return dict(zip("uv", pairs[0], strict=True))
+
+
+def _check_understood(heading: str, role: str) -> None:
+    """Unknown words may reverse a chance, or give a limit another unit, as in "Capacity (hours)"."""
+    read = read_heading(heading)
+    if role in ("p", "failure") and read.is_unclear:
+        cause = f"{heading!r} could be the chance of success or of failure"
+        raise UnclearHeadingError(f"{cause}: rename it p or failure", "p", "failure")
+    if role in _DECLARED and read.unread and role_of(read.unread) != role and not read.percent:
+        raise UnclearHeadingError(f"{read.unread!r} may make {heading!r} something else than {role}: rename it", role)
+
+
+def remarks_on(headings: Iterable[str]) -> list[str]:
+    """For each of these headings with words in brackets that cannot change its role, what it is read as."""
     read = {heading: read_heading(heading) for heading in headings}
-    meanings = {"p": "the chance of success", "failure": "the chance of failure"}
+    meanings = {"p": "the chance of success", "failure": "the chance of failure", "w": "the weight"}
     return [
-        f"{heading!r} is read as {meanings.get(each.role or '', each.role)}, without understanding {each.unread!r}"
+        f"{heading!r} is read as {meanings.get(each.role or '', each.role)}"
         for heading, each in read.items()
         if each.unread
     ]

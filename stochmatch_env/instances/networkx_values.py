@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Any
 
-from ..errors import ItemError, notify
+from ..errors import InputError, ItemError, notify
 from . import checks
 from .base import MAX_WEIGHT
-from .headings import choose, doubts, read_heading, role_of
-from .numerals import read_number, success_from
+from .headings import choose, read_heading, remarks_on, role_of
+from .numerals import fractions_refusal, look_like_fractions, read_number, success_from
 from .vertex_attributes import OF_POOLS, OPTIONAL, PATIENCE, RATE, declaration
 
 Attributes = Mapping[Any, Any]
@@ -45,12 +45,15 @@ def values_by_role(items: Sequence[Attributes], defaults: Attributes, kind: str)
     def chosen(names: Names) -> dict[str, str]:
         usable = [name for name in _readable(names) if name not in ignored]
         by_role = {role: usable[position] for role, position in choose(usable, roles_of(kind), "attributes").items()}
-        for remark in doubts(by_role.values()):
+        for remark in remarks_on(by_role.values()):
             notify(remark)
         return by_role
 
+    chances: list[Any] = []
+
     def values_of(attributes: Attributes) -> dict[str, Any]:
         values = {role: _value(role, name, attributes) for role, name in chosen(tuple(attributes)).items()}
+        chances.append(values.get("p", values.get("failure")))
         if "failure" in values:
             values["p"] = success_from(values.pop("failure"))
         return values
@@ -62,6 +65,8 @@ def values_by_role(items: Sequence[Attributes], defaults: Attributes, kind: str)
             found.append(usual | values_of(attributes))
     except ValueError as error:
         raise ItemError(kind, len(found), str(error)) from None
+    if look_like_fractions(chances):
+        raise InputError(fractions_refusal("the chances"))
     return found
 
 

@@ -13,6 +13,10 @@ _PLAIN = re.compile(r"[-+]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]{1,4})?")
 _EITHER_WAY = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")  # 1,234 or 1.234
 _SPACING = "'’ \u00a0\u202f\u2009"  # noqa: RUF001
 _MISSING = frozenset(("", "-", "–", "?", "na", "n/a", "#n/a", "<na>", "nan", "null", "none"))
+_ONE_PERCENT = 0.01
+_CURRENCY = r"(?P<sign>[A-Z]{0,3}[$£¥€₩₪₫₱₴₹₺₽฿]|USD|EUR|GBP|CHF|CAD|AUD|JPY|kr\.?|zł)"
+_AFTER_A_SIGN = re.compile(rf"(?P<minus>[-−]?){_CURRENCY}\s*(?P<number>[^%]+)")
+_BEFORE_A_SIGN = re.compile(rf"(?P<minus>)(?P<number>[^%]*[0-9])\s*{_CURRENCY}")
 _GROUPED = {
     mark: re.compile(rf"[-+]?[1-9][0-9]{{0,2}}([{other}{_SPACING}][0-9]{{3}})+([{mark}][0-9]*)?")
     for mark, other in (".,", ",.")
@@ -21,6 +25,26 @@ _GROUPED = {
 
 class Percentage(float):
     """A number that was written in percent, and has been divided by 100. No other scale may be applied to it."""
+
+
+class ByHeading(Percentage):
+    """A number without a sign of its own, under a heading that says percent."""
+
+
+def look_like_fractions(values: Iterable[object]) -> bool:
+    """Whether a heading says percent, though none of the numbers below it is above 1."""
+    return 0 < max((value for value in values if isinstance(value, ByHeading)), default=0) <= _ONE_PERCENT
+
+
+def fractions_refusal(what: str) -> str:
+    return f"{what} should be in percent, but none is above 1: multiply them by 100, or give each its own % sign"
+
+
+def split_currency(text: str) -> tuple[str, str]:
+    """An amount's currency sign, or "" if it has none; and its number."""
+    if found := _AFTER_A_SIGN.fullmatch(text) or _BEFORE_A_SIGN.fullmatch(text):
+        return found["sign"], found["minus"] + found["number"]
+    return "", text
 
 
 def is_missing(text: str) -> bool:
@@ -57,7 +81,9 @@ def parse_number(text: str, mark: str | None, percent: bool = False) -> float:
     for candidate in (",", ".") if mark == "," else (".", ","):
         plain = re.sub(rf"[^-+0-9{candidate}]", "", digits) if _GROUPED[candidate].fullmatch(digits) else digits
         if _PLAIN.fullmatch(plain := plain.replace(candidate, ".")):
-            return Percentage(Decimal(plain).scaleb(-2)) if percent or text.endswith("%") else float(plain)
+            if text.endswith("%"):
+                return Percentage(Decimal(plain).scaleb(-2))
+            return ByHeading(Decimal(plain).scaleb(-2)) if percent else float(plain)
     raise ValueError(f"must be a number, not {text!r}")
 
 
@@ -68,7 +94,7 @@ def read_number(name: str, value: Any) -> float:
     if isinstance(value, bool) or not isinstance(value, str | Real) or (type(value) is int and abs(value) > 1e300):
         raise ValueError(f"must be a number, not {reprlib.repr(value)}")
     if not isinstance(value, str):
-        return Percentage(float(value) / 100) if is_chance and heading.percent else float(value)
+        return ByHeading(float(value) / 100) if is_chance and heading.percent else float(value)
     mark = "." if "," not in value else "," if is_chance else None
     return parse_number(value.strip(), mark, is_chance and heading.percent)
 

@@ -38,6 +38,8 @@ class KidneyPool(OpensOldPickles, Immutable):
         cpra: each recipient's calculated panel-reactive antibody, from 0 to 1, or None.
         blood_types: each recipient's, or None.
         donor_blood_types: those of each vertex's donors, such as "O" or "A/B", or None.
+        untyped: for each arc, the HLA loci at which its recipient has unacceptable antigens and its donor is not
+            typed, such as "C DQ", or None. Plans mark these arcs.
         **attributes: `dropout`, `priority`, or another `VertexAttribute` of a registered model. Each is for every
             vertex, or one for all.
 
@@ -62,6 +64,7 @@ class KidneyPool(OpensOldPickles, Immutable):
     blood_types: tuple[str, ...] | None = None
     donor_blood_types: tuple[str, ...] | None = None
     donors: tuple[str, ...] | None = None  # Of `arcs`, and then of the other donors' arcs.
+    untyped: tuple[str, ...] | None = None  # In the same order.
     _other_arcs: IndexArray | None = None
     _other_scores: FloatArray | None = None
     _other_p: FloatArray | None = None
@@ -80,6 +83,7 @@ class KidneyPool(OpensOldPickles, Immutable):
         cpra: Sequence[float | None] | FloatArray | None = None,
         blood_types: Sequence[str | None] | None = None,
         donor_blood_types: Sequence[str | None] | None = None,
+        untyped: Sequence[str | None] | None = None,
         **attributes: Any,
     ) -> None:
         pairs = checks.index_rows(arcs, 2)
@@ -109,11 +113,13 @@ class KidneyPool(OpensOldPickles, Immutable):
             scores=frozen(scores[best], float),
             p=None if p is None else frozen(p[best], float),
         )
+        order, loci = [*best.tolist(), *rest.tolist()], people.checked_labels("untyped", untyped, len(pairs))
         optional: dict[str, Any] = {
             "cpra": people.checked_cpra(cpra, len(ids)),
             "blood_types": people.checked_labels("blood_types", blood_types, len(ids)),
             "donor_blood_types": people.checked_labels("donor_blood_types", donor_blood_types, len(ids)),
-            "donors": givers and tuple(givers[arc] for arc in (*best.tolist(), *rest.tolist())),
+            "donors": givers and tuple(givers[arc] for arc in order),
+            "untyped": loci and tuple(loci[arc] for arc in order),
         }
         if len(rest):
             optional["_other_arcs"], optional["_other_scores"] = (

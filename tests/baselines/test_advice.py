@@ -38,15 +38,20 @@ def test_exact_advice_on_the_path():
     [
         ("a,b,no\na,b,yes", "probed before"),
         ("a,b,1\nb,c,1", "'b' is already matched"),
-        ("a,b,0\nb,c,0", "cannot fail"),
         ("a,b,0\na,d,1", "no edge"),
-        ("a,b,0\nC,d,1", "unknown vertex 'C': did you mean 'c'"),
+        ("a,b,0\nC,d,1", "unknown id 'C': did you mean 'c'"),
         ("a,b,0\nc,d,maybe", "outcome"),
     ],
 )
 def test_impossible_histories_are_refused_with_their_line(write, rows, cause):
     with pytest.raises(InputError, match=f"line 3: .*{cause}"):
         advise(PATH, write("h.csv", f"u,v,outcome\n{rows}\n"))
+
+
+@pytest.mark.parametrize("model", ["commit", "rounds", "query"])
+def test_what_happened_outranks_a_chance_of_0_or_1(model):
+    graph = Instance([(0, 1), (2, 3)], [0, 1], [5, 7])
+    assert advise(graph, [(0, 1, True), (2, 3, False)], model=model).expected_final == 5
 
 
 def test_patience_runs_out():

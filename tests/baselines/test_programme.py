@@ -221,15 +221,13 @@ def test_priorities_count_as_points_beside_the_transplants():
     assert (advice.plan[0].vertices, advice.plan_value, advice.expected_transplants) == (["1", "2"], 1.0, 0.5)
 
 
-def test_results_for_pairs_who_have_left_are_passed_over_but_a_slip_is_not():
-    pool = KidneyPool([(0, 1), (1, 0)], vertices=["Ann", "Bo"], p=0.5).to_screening()
-    model, gone = Model("screening", 0), ("Cy", "Ann", False)
-    with pytest.warns(match="1 of the history's rows .* 'Cy'"):
-        assert advise(pool, [("Ann", "Bo", True), gone], model=model).plan_value == 1
-    assert advise(pool, [gone], model=model, withdrawn=["Cy"]).plan_value == 0.5
-    for history in [gone], [("Ann", "Bo", True), ("bo", "Ann", True)]:
-        with pytest.raises(InputError, match="no arc from"):
-            advise(pool, history, model=model)
+def test_results_for_an_unknown_pair_are_refused_unless_she_is_withdrawn():
+    pool = KidneyPool([(0, 1), (1, 0)], vertices=["Ann", "Bo"], p=[0, 0.5]).to_screening()
+    model, history = Model("screening", 0), [("Ann", "Bo", True), ("Anne", "Bo", False)]
+    with pytest.raises(InputError, match="entry 2: unknown id 'Anne': did you mean 'Ann'"):
+        advise(pool, history, model=model)
+    with pytest.warns(match="1 of the history's rows"):
+        assert advise(pool, history, model=model, withdrawn=["Anne"]).plan_value == 1
 
 
 def test_the_environment_takes_the_rules_and_shows_the_dropouts():

@@ -235,7 +235,10 @@ def test_a_passed_test_is_no_swap_and_a_withdrawn_pair_is_in_nothing():
     advice = advise_crossmatches(pool, [("a", "b", True)], rounds=0)
     assert (advice.plan[0].vertices, advice.plan[0].chances, advice.expected_final) == (["a", "b"], [1, 0.9], 1.8)
     advice = advise_crossmatches(pool, [("a", "b", True)], round_size=3, withdrawn=["a"])
-    assert ([(test.u, test.v) for test in advice.tests], advice.plan[0].vertices) == ([("b", "c")], ["b", "c"])
+    assert ([(test.u, test.v) for test in advice.tests], advice.plan[0].vertices) == (
+        [("b", "c"), ("c", "b")],
+        ["b", "c"],
+    )
     gift = KidneyPool([(0, 1)], altruists=[0]).to_screening(0.5, max_chain=1)
     assert [len(advise_crossmatches(gift, rounds=0, withdrawn=ids).plan) for ids in ([], ["0"], ["1"])] == [1, 0, 0]
     for options, cause in ({"withdrawn": ["z"]}, "no such pair"), ({"round_size": None}, "--round-size"):
@@ -255,7 +258,7 @@ def test_two_rounds_through_the_list_of_tests_with_another_donor_after_a_failure
         write(name, "\n".join(map(",".join, rows)))
         return rows[-1][2]
 
-    assert "=a (donor Ann) → b (donor Cy) ⇒ =a" in cli(*flags, "--rounds", 2, "--out", "1.csv").out
+    assert "=a (donor Ann) → b (donor Cy) → =a" in cli(*flags, "--rounds", 2, "--out", "1.csv").out
     assert cli(*flags, "--history", "1.csv", "--json").rows[0]["results"] == []
     assert fill("1.csv", "failure") == "Ann"
     assert "exists" in cli(*flags, "--out", "1.csv", status=2).err

@@ -131,23 +131,66 @@ def test_the_next_list_keeps_the_historys_columns_separator_and_notes(cli, write
         ("1,1,declined\n1,2,declined\n1,9,declined", "'worker 1' has no patience left, out of 2"),
         ("1,1,declined\n1,2,declined\n1,9,accepted", "'worker 1' has no patience left, out of 2"),
         ("1,9,accepted\n1,1,declined\n1,2,declined", "'worker 1' is already matched"),
-        ("1,1,declined\n2,1,\n01,2,declined", "unknown vertex '01'"),
-        ("1,1,declined\n2,1,\n3.,2,declined", "unknown vertex '3.': did you mean 'worker 3'?"),
+        ("1,1,declined\n2,1,\n01,2,declined", "unknown id 'worker 01': did you mean 'worker 1'?"),
+        ("1,1,declined\n2,1,\n3.,2,declined", "unknown id 'worker 3.': did you mean 'worker 3'?"),
     ],
 )
 def test_a_history_that_breaks_a_limit_is_refused_with_its_line(cli, write, rows, cause):
     write("h.csv", f"Worker,Job,outcome\n{rows}\n")
-    assert f"line 4: {cause}" in cli(*DESK, "--history", "h.csv", status=2).err
+    assert f"line 4: {cause}" in cli(*DESK, "--history", "h.csv", *["--withdraw", 9] * ("9" in rows), status=2).err
 
 
-def test_someone_who_has_left_still_holds_the_seat_that_she_took(cli, write):
+def test_someone_who_has_left_still_holds_the_seat_that_she_took(cli, write, tmp_path):
     write("h.csv", "Worker,Job,outcome\n9,1,accepted\n2,1,accepted\n")
-    done = cli(*DESK, "--history", "h.csv", "--withdraw", "worker 1", "--json")
-    assert "taken to have left: '9' (line 2)" in done.err
+    assert "line 2: unknown id 'worker 9'" in cli(*DESK, "--history", "h.csv", status=2).err
+    left = "--withdraw", "worker 1", "--withdraw", "worker 2", "--withdraw", 9
+    done = cli(*DESK, "--history", "h.csv", *left, "--report", "r.html", "--json")
+    assert done.rows[0]["to_cover"] == [["9", "job 1"], ["worker 2", "job 1"]]
+    for text in done.err, (tmp_path / "r.html").read_text():
+        assert "job 1 needs cover, since worker 2 had accepted" in text
     assert {(call["u"], call["v"]) for call in done.rows[0]["probes"]} == {("worker 3", "job 2"), ("worker 4", "job 2")}
     assert "did you mean 'worker 1' or 'job 1'?" in cli(*DESK, "--withdraw", 1, status=2).err
-    write("h.csv", "Worker,Job,outcome\nAnn,paint,accepted\n")
-    assert "nobody in this history" in cli(*DESK, "--history", "h.csv", status=2).err
+
+
+@pytest.mark.parametrize(("row", "meant"), [("Ann Lee,Tues ICU", "Tue ICU"), ("Lee Ann,Tue ICU", "Ann Lee")])
+def test_a_misspelt_id_is_refused_with_the_nearest(cli, write, row, meant):
+    write("a.csv", "Worker,Job,p\nAnn Lee,Tue ICU,0.5\nBo Kim,Wed ED,0.5\n")
+    write("h.csv", f"Worker,Job,outcome\n{row},accepted\n")
+    assert f"did you mean '{meant}'?" in cli("advise", "a.csv", "--history", "h.csv", status=2).err
+
+
+def test_ones_own_headings_serve_in_the_list_and_the_history(cli, write, tmp_path):
+    write("a.csv", "Tutor,Course,Odds\n1,1,0.5\n2,1,0.7\n")
+    flags = "advise", "a.csv", "--model", "rounds", "--rounds", 1, "--as", "two-sided", "--json"
+    flags += "--columns", "u=Tutor,v=Course,p=Odds,outcome=Reply"
+    cli(*flags, "--out", "1.csv")
+    assert rows_of(tmp_path / "1.csv") == [["Tutor", "Course", "p", "w", "outcome"], ["2", "1", "0.7", "1", ""]]
+    for history in "Course,Tutor,Reply\n1,2,no\n", "u,v,outcome\n2,1,no\n":
+        (advice,) = cli(*flags, "--history", write("h.csv", history)).rows
+        assert [call["u"] for call in advice["probes"]] == ["left 1"]
+
+
+@pytest.mark.parametrize("last", ["accepted", "accepted,", ",call back"])
+def test_a_long_list_with_anything_filled_in_is_kept(cli, write, last):
+    unfilled = "Worker,Job,p,w,outcome\r\n" + "worker,job,0.5,1,\r\n" * 5000
+    path = write("1.csv", content := f"{unfilled}Ann,bar,0.5,1,{last}\r\n".encode())
+    assert "exists" in cli(*DESK, "--rounds", 1, "--out", "1.csv", status=2).err
+    assert path.read_bytes() == content
+    write("1.csv", unfilled)
+    cli(*DESK, "--rounds", 1, "--no-estimate", "--out", "1.csv")
+    assert len(rows_of(path)) == 5
+
+
+def test_text_after_many_blank_lines_is_kept(cli, write):
+    write("notes.csv", "\n" * 50_000 + "mine")
+    assert "exists" in cli("generate", "--out", "notes.csv", status=2).err
+
+
+@pytest.mark.parametrize("workers", [2, 4])
+def test_the_workers_limits_are_no_seats(cli, write, tmp_path, workers):
+    write("a.csv", "Worker,Job,p\n" + "".join(f"w{u},j{v},0.5\n" for u in range(workers) for v in range(3)))
+    cli("advise", "a.csv", "--model", "rounds", "--rounds", 1, "--capacity", "worker=2", "--report", "r.html")
+    assert "So far 0 of 3 seats are filled." in (tmp_path / "r.html").read_text()
 
 
 def test_the_page_gives_the_list_the_seats_and_the_risks(cli, write, tmp_path):
@@ -177,3 +220,18 @@ def test_a_kidney_plan_is_written_as_a_table_and_a_page(cli, tmp_path):
     page = (tmp_path / "plan.html").read_text()
     assert "&lt;b&gt;" in page
     assert "<span><b>" not in page
+    plan = tmp_path / "plan.csv"
+    plan.write_text(plan.read_text("utf-8-sig").replace("untested", "failed"))
+    assert "exists" in cli("advise", "pool.csv", *flags, "--plan-out", "plan.csv", status=2).err
+
+
+def test_a_sure_arc_is_untested_until_it_has_passed_and_is_listed_for_its_test(cli, write, tmp_path):
+    write("pool.csv", "donor,recipient,p\na,b,1\nb,a,1\nc,d,0.5\nd,c,1\n")
+    write("h.csv", "donor,recipient,outcome\na,b,negative\n")
+    flags = "advise", "pool.csv", "--model", "screening", "--rounds", 1, "--history", "h.csv"
+    assert "a ⇒ b → a" in cli(*flags, "--round-size", 1, "--plan-out", "plan.csv", "--report", "r.html").out
+    assert [row[6] for row in rows_of(tmp_path / "plan.csv")[1:]] == ["passed", "untested", "untested", "untested"]
+    assert (tmp_path / "r.html").read_text().count('class="arrow passed"') == 1
+    for size, listed in (1, ["c"]), (9, ["b", "c", "d"]):
+        (advice,) = cli(*flags, "--round-size", size, "--json").rows
+        assert (sorted(test["u"] for test in advice["tests"]), advice["expected_final"]) == (listed, 3)

@@ -43,8 +43,8 @@ def read_item(path):
         "Pool, March\n\n" + CSV + ",,,\n\n",
         "sep=;\n" + CSV.replace(",", " ; "),
         CSV.replace("0.9", "90 %").replace("Bo,1,", "Bo,100%,"),
-        CSV + "007,Zoë,0.9,1.5\n",
-        'Note,WEIGHT,Probability (%),From,To\n"two\nlines",1.5,90,Zoë,007\n,1200,100,007,Bo',
+        CSV + "Zoë,007,0.9,1.5\n",
+        'Note,WEIGHT,Probability (%),Source,Target\n"two\nlines",1.5,90,Zoë,007\n,1200,100,007,Bo',
     ],
 )
 def test_ordinary_tables_read_like_clean_ones(write, content):
@@ -108,11 +108,10 @@ def test_wrong_files_give_file_line_and_cause(write, name, content, line, cause)
     [
         ("a.csv", "u,v,p,wieght\na,b,1,2\n", "wieght"),
         ("a.csv", CSV.encode("cp1252"), "Windows-1252"),
-        ("a.csv", CSV + "bo,Cy,1,1", "only in case"),
         ("a.json", JSON.replace('"w"', '"colour"'), "colour"),
         ("a.input", INPUT.replace("-1 -1 -1", "0 0.5\n1 0.5"), "line 5"),
     ],
-    ids=range(5),
+    ids=range(4),
 )
 def test_what_is_ignored_is_mentioned(write, name, content, mention):
     with pytest.warns(Notice, match=mention):

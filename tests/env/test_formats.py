@@ -99,13 +99,14 @@ def test_directed_graphs_are_pools_when_asked(tmp_path, writer):
     assert load(tmp_path / "a", failure_rate=0.5).p.tolist() == [0.25]
 
 
-def test_a_directed_file_has_a_note_and_its_nodes_may_be_altruists(tmp_path):
-    graph = networkx.DiGraph([("n", "a", {"p": 0.5})])
+def test_a_directed_file_is_refused_until_its_kind_is_given_and_its_nodes_may_be_altruists(tmp_path):
+    graph = networkx.DiGraph([("n", "a", {"p": 0.5}), ("a", "b", {"p": 0.5})])
     graph.nodes["n"]["altruist"] = True
     networkx.write_graphml(graph, tmp_path / "a")
-    with pytest.warns(Notice, match="--as pool"):
-        assert load(tmp_path / "a").num_edges == 1
-    assert load_pool(tmp_path / "a").altruist.tolist() == [True, False]
+    with pytest.raises(InputError, match=r"--as pool.*--as graph"):
+        load(tmp_path / "a")
+    assert load(tmp_path / "a", as_="graph").num_edges == 2
+    assert load_pool(tmp_path / "a").altruist.tolist() == [True, False, False]
 
 
 def test_an_undirected_edge_of_a_pool_is_an_arc_each_way(write):

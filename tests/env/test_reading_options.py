@@ -75,7 +75,7 @@ def test_incomplete_rows_are_refused_or_skipped(write, content):
 
 
 def test_an_id_spelt_na_is_missing_only_when_skipping(write):
-    path = write("a.csv", "donor,recipient,which donor\na,b,\nNA,b,\n")
+    path = write("a.csv", "donor,recipient,which donor\na,b,\nb,a,\nNA,b,\n")
     assert load_pool(path).ids == ("a", "b", "NA")
     assert load_pool(path, skip_incomplete=True).ids == ("a", "b")
 
@@ -162,15 +162,15 @@ def pool_with_cpra(write, cells):
     return load_pool(write("a.csv", "donor,recipient\na,b\nb,c\n"))
 
 
-@pytest.mark.parametrize("cells", [("30", "0.5", "90"), ("30%", "0.5", "90")])
-def test_a_cpra_above_1_makes_percentages_with_a_note(write, cells):
+def test_cpras_mostly_above_1_are_percentages(write):
     with pytest.warns(Notice, match=r"percentages, so 0\.5 is 0\.5%"):
-        assert pool_with_cpra(write, cells).cpra.tolist() == [0.3, 0.005, 0.9]
+        assert pool_with_cpra(write, ("30", "0.5", "90")).cpra.tolist() == [0.3, 0.005, 0.9]
 
 
-def test_one_cpra_above_1_among_fractions_is_refused(write):
+@pytest.mark.parametrize("first", ["0.9", "30%"])
+def test_one_cpra_above_1_among_fractions_is_refused(write, first):
     with pytest.raises(InputError, match=r"vertices\.csv, line 4: the cPRA 1\.85"):
-        pool_with_cpra(write, ("0.9", "0.95", "1.85"))
+        pool_with_cpra(write, (first, "0.95", "1.85"))
 
 
 @pytest.mark.parametrize("cell", ["999", "-1", "150%", "pending"])
@@ -181,7 +181,7 @@ def test_an_impossible_cpra_is_unknown_and_leaves_the_others_alone(write, cell):
 
 
 @pytest.mark.parametrize("schema", [2, 3])
-@pytest.mark.parametrize("percentages", [(1, 0.5), (85, 0.5)])
+@pytest.mark.parametrize("percentages", [(2, 0.5), (85, 0.5)])
 def test_keps_later_schemas_give_cpra_in_percent(write, schema, percentages):
     recipients = [{"id": name, "cPRA": value} for name, value in zip("ab", percentages, strict=True)]
     path = write("a.json", json.dumps({"schema": schema, "donors": [], "recipients": recipients}))

@@ -4,7 +4,7 @@ import itertools
 
 import pytest
 
-from stochmatch_env import InputError, Notice, load, load_pool, save
+from stochmatch_env import InputError, load, load_pool, save
 
 pytestmark = pytest.mark.filterwarnings("ignore::stochmatch_env.Notice")
 HEADER = "Pair,Donor blood group,Recipient blood group,cPRA"
@@ -50,16 +50,21 @@ def test_altruists_several_donors_and_attributes(table):
     assert set(load(path, as_="roster", model="screening", failure_rate=0.25).p.tolist()) == {0.75}
 
 
-def test_antigens_that_clash_leave_the_arc_out(table):
-    path = table(
-        f"{HEADER},Donor HLA-A,Donor HLA-B,Unacceptable antigens",
-        "K1,O,O,0,A1 A2,B8,B44",
-        'K2,O,O,0,A3,B44,"A2, DR4"',
-        "K3,O,O,0,A*02:01,B7,none",
-    )
-    with pytest.warns(Notice, match="left out 2 arcs.*as written"):
-        pool = load_pool(path, roster=True)
-    assert arcs_of(pool) == {("K1", "K3"), ("K3", "K1"), ("K2", "K3"), ("K3", "K2")}
+@pytest.mark.parametrize(
+    ("written", "group"),
+    [
+        ("A1", "A"),
+        ("a2+", "A"),
+        ("A2B", "AB"),
+        ("A1B neg", "AB"),
+        ("O RhD positive", "O"),
+        ("B Rh(D) neg", "B"),
+        ("0+ve", "O"),
+    ],
+)
+def test_subtypes_and_rh_factors_do_not_change_a_blood_group(table, written, group):
+    pool = load_pool(table(HEADER.replace("cPRA", "cRF"), f"K1,{written},{written},15%"), roster=True)
+    assert (pool.donor_blood_types, pool.blood_types, pool.cpra.tolist()) == ((group,), (group,), [0.15])
 
 
 @pytest.mark.parametrize(
@@ -67,7 +72,7 @@ def test_antigens_that_clash_leave_the_arc_out(table):
     [
         (HEADER, "K1,A,B,10%"),
         ("donor,recipient,donor blood type,recipient blood type", "D1,R1,A,B", "D2,R2,B,A", "D3,,O,"),
-        ("Pair,Patient,Donor,%Pra", "1,O,A,0.05", "2,A,B,0.9", "3,AB,O,0.45"),
+        ("Pair,Patient,Donor,%Pra", "1,O,A,5", "2,A,B,90", "3,AB,O,45"),
     ],
 )
 @pytest.mark.parametrize("options", [{}, {"as_": "pool"}, {"failure_rate": 0.3}, {"probability": 0.5}])

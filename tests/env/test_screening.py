@@ -251,12 +251,6 @@ def test_cpra_in_a_vertex_table_may_be_a_fraction_or_a_percentage(write, cells):
         load(path, failure_by_cpra="default")
 
 
-def test_fractions_under_a_percent_sign_have_a_note(write):
-    write("a.vertices.csv", "id,%PRA\na,0.3\nb,0.9\n")
-    with pytest.warns(Notice, match="no cPRA is above 1%"):
-        load_pool(write("a.csv", "from,to\na,b\n"))
-
-
 def test_preflib_and_keps_first_schema_keep_cpra_and_blood_types(write):
     write("a.dat", "Pair,Patient,Donor,Wife-P?,%Pra,Out-Deg,Altruist\n1,A,B,0,0.05,1,0\n2,O,AB,0,0.9,1,1\n")
     pool = load_pool(write("a.wmd", "2,1\n1,Pair 1\n2,Pair 2\n1,0,1\n"))
@@ -273,7 +267,7 @@ def test_preflib_and_keps_first_schema_keep_cpra_and_blood_types(write):
     "rows",
     [
         "donor,recipient,which donor,outcome\na,b,Ann,failure\nb,a,,success\na,b,Bo,\n",
-        "Patient;Donor;Result\nb;Ann;0\na;Cy;passed\na;b;1\n",
+        "Patient;Donor;Result\nb;Ann;positive\na;Cy;passed\na;b;NEG\n",
     ],
 )
 def test_a_history_names_a_donor_by_her_pair_or_her_own_id(write, rows):
@@ -284,12 +278,13 @@ def test_a_history_names_a_donor_by_her_pair_or_her_own_id(write, rows):
 @pytest.mark.parametrize(
     ("rows", "cause"),
     [
-        ("a,z,1", "line 2: unknown recipient 'z'"),
-        ("b,a,1\nn,b,1", "line 3: the pool has no arc from 'n' to 'b'"),
+        ("a,z,pass", "line 2: unknown id 'z'"),
+        ("b,a,pass\nn,b,pass", "line 3: the pool has no arc from 'n' to 'b'"),
         ("a,n,", "line 2: .*only one the other way"),
-        ("b,a,1\nn,a,1\nCy,a,0", "line 4: .*conflicts with that of line 2"),
-        ("a,b,1", "line 2: .*'Bo' or 'Ann' in a column 'which donor'"),
-        ("b,a,positive", "line 2: .*a positive crossmatch is a failure"),
+        ("b,a,pass\nn,a,pass\nCy,a,fail", "line 4: .*conflicts with that of line 2"),
+        ("a,b,pass", "line 2: .*'Bo' or 'Ann' in a column 'which donor'"),
+        ("b,a,+", "line 2: the outcome must be passed or failed"),
+        (",a,pass", "line 2: the pool has no arc"),
     ],
 )
 def test_a_wrong_history_is_refused_with_its_line(write, rows, cause):

@@ -120,8 +120,6 @@ SUCCESSES += "|Probability of success (1-p)|p (1 - risk)|p (no dropout)"
     [
         *((name, 0.75) for name in FAILURES.split("|")),
         *((name, 0.25) for name in SUCCESSES.split("|")),
-        ("Failure (%)", 0.9975),
-        ("Probability (percent)", 0.0025),
     ],
 )
 def test_headings_say_whether_a_chance_is_of_failure(write, heading, p):
@@ -145,11 +143,13 @@ def test_headings_say_whether_a_chance_is_of_failure(write, heading, p):
     ],
 )
 def test_a_remark_in_brackets_does_not_reverse_a_chance(write, heading, p):
-    with pytest.warns(Notice, match="without understanding"):
+    with pytest.warns(Notice, match="is read as the chance of"):
         assert load(write("a.csv", f"u,v,{heading}\na,b,0.25\n")).p.tolist() == [p]
 
 
-@pytest.mark.parametrize("heading", ["Probability (no answer)", "p (dropout model)", "Chance (not yet checked)"])
+@pytest.mark.parametrize(
+    "heading", ["Probability (no answer)", "p (dropout model)", "Chance (not yet checked)", "Probability (churn)"]
+)
 def test_a_chance_that_could_be_either_is_refused_until_it_is_named(write, heading):
     path = write("a.csv", f"u,v,{heading}\na,b,0.25\n")
     with pytest.raises(InputError, match=r"success or of failure.*--columns p=NAME"):
@@ -208,7 +208,7 @@ def test_cells_that_a_stray_comma_pushed_along_are_refused(write, content):
     ("content", "flags", "sentence"),
     [
         ("To,From,Value,p\na,b,2,1\n", [], "The ends are 'From' and 'To'. The weights are from 'Value'."),
-        ("Patient,Donor,p\na,b,1\n", [], "Each arc runs from 'Donor' to 'Patient'."),
+        ("Patient,Donor,p\na,b,1\nb,a,1\n", [], "Each arc runs from 'Donor' to 'Patient'."),
         ("a,b,5\n", ["--columns", "v,u,p", "--out-of", 10], "column 3, out of 10. The ends are column 2 and column 1."),
         (",a,b\na,0,0.5\nb,0,0\n", ["--as", "pool"], "from a row's donor to a column's recipient."),
         ("Patient,a,b\na,0,0.5\nb,0,0\n", ["--as", "pool"], "from a column's donor to a row's recipient."),
@@ -257,31 +257,19 @@ def test_the_first_row_is_data_unless_plainly_a_header(write, content, columns, 
 @pytest.mark.parametrize(
     ("content", "options", "note"),
     [
-        ("from,to,p\na,b,1\n", {}, "--as pool"),
-        ("tail,head,p\na,b,1\n", {}, "--as pool"),
-        ("u,v,p\na,b,1\nb,a,1\nb,c,1\n", {}, "--as pool"),
-        ("left,right,p\n" + TRIANGLE, {}, "--as two-sided"),
-        ("user,target,p\n" + TRIANGLE, {}, "--as two-sided"),
-        ("u,v,Probability (failure; 2024)\na,b,1\n", {}, "chance of failure, without understanding '2024'"),
-        ("guest,partner,position,from,p\na,b,1,York,1\n", {}, "'from' and 'position' are read as the two ends"),
-        ("worker,task,from,to,p\na,b,York,Hull,1\n", {}, "'from' and 'to' are read as the two ends"),
-        ("donor,recipient,p,score\na,b,1,3\nb,a,1,0\n", {}, "1 arcs have a score of 0, the first on line 3"),
-        ("% asym unweighted\n1 2\n", {"columns": "u,v", "probability": 1}, "--as pool"),
+        ("u,v,Probability (failure; 2024)\na,b,1\n", {}, "is read as the chance of failure"),
         (",a,b\na,0,0.5\nb,0,0\n", {"as_": "pool"}, "rows are read as donors"),
         ("u,v,p\na,b,1,,sum,1\n", {}, "right of the table, the first on line 2"),
-        ("u,v,p,Weight (lost)\na,b,1,1\n", {}, "'lost'"),
+        ("u,v,p,Value (GBP)\na,b,1,1\n", {}, "is read as the weight"),
         ("u,v,p,score\na,b,1,5\n", {}, "ignored the columns: 'score'"),
         ("u,v,p\na,b,1\n# a,c,1\n", {}, "comments out, the first on line 3"),
-        ("u,v,p\na,b,1\n#a,c,1\n", {}, "space after the #"),
-        (",a,b\na,0,1\nb,1,0\nTotal,1,1\n", {"as_": "pool", "probability": 1}, "no column, such as 'Total'"),
+        (",a,b\na,0,1\nb,1,0\nn,1,1\n", {"as_": "pool", "probability": 1}, "no column, such as 'n'"),
         ("u,v,p\n1,2.0,1\n2,3,1\n", {}, "'2.0' and '2'"),
-        ("donor,recipient,p\nD1,R2,1\nD2,R1,1\n", {}, "by their pair"),
         ("donor,recipient,p\n" + ARCS, {"failure_rate": 0.3}, r"failure_rate \(--failure-rate\) overrides"),
         ("donor,recipient,p\n" + ARCS, {"max_chain": 2}, r"max_chain \(--max-chain\) has no effect"),
         ("donor,recipient,p\n" + ARCS, {"scores": True}, r"scores \(--scores\) has no effect"),
-        ("donor,recipient,p,score\na,b,1,2\n", {}, r"give scores \(--scores\)"),
+        ("donor,recipient,p,score\na,b,1,2\nb,a,1,2\n", {}, r"give scores \(--scores\)"),
         ("donor,recipient,p\na,b,1\n", {"as_": "graph"}, r"as_='graph' \(--as graph\) overrides"),
-        ("u,v,p\na,b,1\n", {"failure_rate": 0.3}, "do not apply.*--as pool"),
         ("u,v,p\na,b,1\n", {"probability": 0.3}, r"probability \(--probability\) has no effect"),
         ("u,v,p\na,b,1\n", {"skip_loops": True}, r"skip_loops \(--skip-loops\) has no effect"),
         ("u,v,p\na,b,1\na,a,1\n", {"skip_loops": True}, "1 self-loops, the first on line 3"),
@@ -290,7 +278,7 @@ def test_the_first_row_is_data_unless_plainly_a_header(write, content, columns, 
         ("\ufeffu,v,p\na,b,1\n", {"encoding": "cp1251"}, r"encoding \(--encoding\) has no effect"),
     ],
 )
-def test_whatever_may_be_meant_otherwise_has_a_note(write, content, options, note):
+def test_a_note_says_what_was_done(write, content, options, note):
     with pytest.warns(Notice, match=note):
         load(write("a.csv", content), **options)
 
@@ -301,6 +289,7 @@ def test_whatever_may_be_meant_otherwise_has_a_note(write, content, options, not
         ("source,target,p\na,b,1\nb,c,1\n", {}),
         ("from,to,p\na,b,1\n", {"as_": "graph"}),
         ("left,right,p\na,b,1\n", {}),
+        ("from,to,p\na,x,1\nb,x,1\n", {}),
         ("donor,recipient,p\n" + ARCS, {}),
         ("worker,task,p,score\n1,1,1,2\n", {}),
     ],
@@ -329,9 +318,9 @@ def test_notes_on_altruists_and_patience(write, tmp_path):
         ("a.csv", "u,v,p\n" + ARCS, {}, "line 3: .*--as pool"),
         ("a.csv", "u,v,p\n1,1,1\n", {}, "line 2: .*--skip-loops.*--as two-sided"),
         ("a.csv", "u,v,w\na,b,1\n", {}, "--columns.*--probability.*--failure-rate"),
-        ("a.csv", "donor,patient\na,b\n", {}, "--failure-rate"),
+        ("a.csv", "donor,patient\na,b\nb,a\n", {}, "--failure-rate"),
         ("a.csv", ARCS, {}, "--columns"),
-        ("a.csv", ",a,b\na,0,1\nb,1,0\n", {}, "matrix, give as_='pool'"),
+        ("a.csv", ",a,b\na,0,1\nb,1,0\n", {}, "--matrix.*--as pool"),
         ("a.csv", "1,2,1\n2,1,1\n2,3,1\n", {"as_": "pool"}, "--columns"),
         ("a.csv", TRIANGLE, {"as_": "two-sided"}, "--columns"),
         ("a.csv", "user1,7,0.5\nuser2,8,0.5\n", {"as_": "two-sided"}, "--columns"),

@@ -144,3 +144,36 @@ MIXED = [["u", "v", "p", "w"], ["a", "b", "0,5", "0,5"], ["a", "c", "0,5", 1.234
 def test_a_true_number_keeps_its_value_beside_text_with_decimal_commas(tmp_path, name, content, options):
     (tmp_path / name).write_bytes(content)
     assert load(tmp_path / name, **options).w.tolist() == [0.5, 1.234, 2345]
+
+
+STRICT = (
+    (b"http://schemas.openxmlformats.org/spreadsheetml/2006/main", b"http://purl.oclc.org/ooxml/spreadsheetml/main"),
+    (
+        b"http://schemas.openxmlformats.org/officeDocument/2006/relationships",
+        b"http://purl.oclc.org/ooxml/officeDocument/relationships",
+    ),
+)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        STRICT,
+        [(b'<family val="2"/>', b'<family val="34"/>')],
+        [(b"<fill><patternFill/></fill>", b"<fill/>")],
+        [(b'<color theme="1"/>', b'<color rgb="red"/>')],
+        [(b"<sheetView ", b'<sheetView showZeroes="1" ')],
+        [(b"<workbookView ", b'<workbookView WindowWidth="9" ')],
+        [(b"<pageMargins ", b'<pageMargins gutter="1" ')],
+    ],
+    ids=range(7),
+)
+def test_another_dialect_or_a_quirk_of_style_changes_nothing(write, changes):
+    book = workbook({"Edges": [["u", "v", "p (%)"], [(7, "000"), "b", (0.5, "0.0%")]]})
+    instance = load(write("a.xlsx", edited(book, *changes)))
+    assert (instance.ids, instance.p.tolist()) == (("007", "b"), [0.5])
+
+
+def test_a_carriage_return_in_a_cell_makes_no_other_vertex(write):
+    rows = [*EDGES, ["a_x000D_\n", "d", 1]]
+    assert load(write("a.xlsx", workbook({"Edges": rows}))).ids == ("a", "b", "c", "d")

@@ -16,7 +16,7 @@ from helpers import ROOT
 from stochmatch_agents.training import settings
 from stochmatch_baselines import policy_specs
 
-PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 TUTORIAL = ROOT / "docs/tutorial.md"

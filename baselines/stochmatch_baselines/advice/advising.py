@@ -5,7 +5,7 @@ from typing import Any, Literal, TypeAlias, cast, overload
 
 from stochmatch_env import BaseInstance, Model, ScreeningPool
 from stochmatch_env.errors import notify, option
-from stochmatch_env.files import History, ParsedHistory, read_history
+from stochmatch_env.files import Columns, History, ParsedHistory, read_history
 from stochmatch_env.games import as_model
 
 from ..catalogue import find_advice
@@ -15,9 +15,12 @@ from .probes import DEFAULT_TOP, Advice
 Report: TypeAlias = Callable[[int, int, str], None]
 
 
-def history_of(instance: BaseInstance, history: History, encoding: str | None) -> ParsedHistory:
-    """A row about a pool's single arc may also name its donor."""
-    return read_history(history, encoding, of_arcs=isinstance(instance, ScreeningPool))
+def history_of(
+    instance: BaseInstance, history: History, encoding: str | None, columns: Columns | None = None
+) -> ParsedHistory:
+    """A pool has a laboratory's words for outcomes, and a row about its single arc may also name its donor."""
+    of_arcs = isinstance(instance, ScreeningPool)
+    return read_history(history, encoding, columns, of_pool=instance.kidney, of_arcs=of_arcs)
 
 
 @overload
@@ -41,6 +44,7 @@ def advise(
     episodes: int | None = None,
     seed: int = 0,
     encoding: str | None = None,
+    columns: Columns | None = None,
     report: Report = lambda done, total, running: None,
     **options: Any,
 ) -> Advice | ScreeningAdvice:
@@ -57,16 +61,18 @@ def advise(
         episodes: for the expected value, if it is sampled; by default enough for ±0.2%, within a few seconds.
         seed: for those episodes.
         encoding: of the table, if it is not Unicode or Windows-1252.
+        columns: the table's own headings, as for `load`, such as "u=Nurse,v=Shift,outcome=Reply".
         report: called with the numbers of finished and of all steps, and what is running.
         **options: `policy`, the name of the one to follow; `withdrawn`, the ids of those who have left; `buyer` and
             `step`, who has come in the online model, counted from 1; `estimate=False` for the list alone; `seats=True`
-            for a forecast of the seats filled; and `on_list`, which is called with the advice before any estimate.
+            for a forecast of the seats filled, or "u" or "v" to say which end has them; and `on_list`, which is called
+            with the advice before any estimate.
 
     Returns:
         The probes, the expected final value, a bound on what remains, and the certificate.
 
     Raises:
-        InputError: if the history breaks the rules, with its line.
+        InputError: if the history breaks the rules or has an unknown id, with its line.
         OutsideModelError: if the model gives no advice.
 
     Examples:
@@ -81,7 +87,7 @@ def advise(
         notify(f"{option('top')} has no effect in the {model.name} model")
     common = {"top": top, "episodes": episodes, "seed": seed, "report": report}
     wanted = {name: value for name, value in common.items() if name in spec.options}
-    return spec.give(instance, model, history_of(instance, history, encoding), wanted | options)
+    return spec.give(instance, model, history_of(instance, history, encoding, columns), wanted | options)
 
 
 def advise_crossmatches(

@@ -10,14 +10,16 @@ import numpy as np
 from stochmatch_env import InputError, Model, ScreeningPool
 from stochmatch_env.arrays import Array
 from stochmatch_env.errors import check_int, option, wrong_type
-from stochmatch_env.files import History
+from stochmatch_env.files import History, read_history
 from stochmatch_env.games import Coins, new_game
 from stochmatch_env.models.screening import (
     Arcs,
     SearchLimits,
+    arcs_left,
+    by_arc,
     chances_given,
     final_plan_limits,
-    read_history_of,
+    read_results,
     solver_for,
     transplant_chances,
     under,
@@ -128,10 +130,9 @@ def next_crossmatches(
         raise InputError(f"the time limit must be a number of seconds, not {time_limit!r}")
     if isinstance(withdrawn, str) or not isinstance(withdrawn, Iterable):
         raise wrong_type("withdrawn", withdrawn, "a list of ids")
-    withdrawn = list(map(str, withdrawn))
-    revealed, gone = read_history_of(pool, history, withdrawn)
-    withdrawn = [name for name in withdrawn if name not in gone]
-    now = under(pool._with(p=chances_given(pool, revealed) * _remaining(pool, withdrawn)), model)
+    withdrawn, record = list(map(str, withdrawn)), read_history(history, of_pool=True, of_arcs=True)
+    revealed = read_results(pool, record, withdrawn)
+    now = under(pool._with(p=chances_given(pool, revealed) * arcs_left(pool, withdrawn, record)), model)
     report(0, 3, "the plan")
     plan = solver_for(now).plan(now.p, SearchLimits(seconds=float(time_limit)))
     report(1, 3, policy)
@@ -142,10 +143,14 @@ def next_crossmatches(
         return Crossmatch(u, v, float(pool.p[arc]), pool.donors[arc], passed)
 
     results = [crossmatch(arc, bool(revealed[arc] > 0)) for arc in np.flatnonzero(revealed).tolist()]
-    exchanges = describe_plan(now, plan.exchanges, now.p)
+    exchanges = describe_plan(now, plan.exchanges, now.p, revealed)
     worths, listed = gains_of_tests(now, tests, stream(seed, Purpose.EVALUATION, 1)) if tests else [], []
-    for arc, (gain, half_width, exchange) in zip(tests, worths, strict=True):
-        purpose = None if exchange is None else describe_each(now, exchange[None], now.p)[0]
+    useful = [*plan.exchanges, *(exchange for *_, exchange in worths if exchange is not None)]
+    room = (model.round_size or 0) - len(tests) if rounds else 0
+    rows = [(arc, *worth) for arc, worth in zip(tests, worths, strict=True)]
+    rows += [(arc, 0.0, 0.0, exchange) for arc, exchange in _sure_but_untested(now, useful, revealed).items()][:room]
+    for arc, gain, half_width, exchange in rows:
+        purpose = None if exchange is None else describe_each(now, exchange[None], now.p, revealed)[0]
         listed.append(replace(crossmatch(arc), gain=gain, gain_half_width=half_width, exchange=purpose))
     transplants = float(transplant_chances(now, plan.exchanges, now.p).sum())
     advice = ScreeningAdvice(policy, listed, results, exchanges, plan.value, plan.bound, np.nan, np.nan, 0, transplants)
@@ -163,17 +168,18 @@ def next_crossmatches(
     return replace(advice, expected_final=expected[0], half_width=expected[1], rounds_counted=expected[2])
 
 
-def _remaining(pool: ScreeningPool, withdrawn: Iterable[str]) -> Array:
-    """Which arcs are left. An id is a vertex's if it can be, and else a single donor's."""
-    left = np.ones(pool.num_edges, bool)
-    for name in withdrawn:
-        if name in pool.ids:
-            left &= (pool.edges != pool.ids.index(name)).all(1)
-        elif name and name in pool.donors:
-            left &= np.array(pool.donors) != name
-        else:
-            raise InputError(f"{name!r} cannot be withdrawn: the pool has no such pair or donor")
-    return left
+def _sure_but_untested(pool: ScreeningPool, exchanges: list[Array], revealed: Array) -> dict[int, Array]:
+    """These exchanges' untested arcs with p = 1, each with its exchange.
+
+    A policy expects to learn nothing from them, but a transplant needs its crossmatch all the same.
+    """
+    found: dict[int, Array] = {}
+    for exchange in exchanges:
+        arcs, chances, _ = by_arc(pool, exchange[None], pool.p)
+        for arc in arcs[(arcs >= 0) & (chances > 0)].tolist():
+            if pool.p[arc] == 1 and not revealed[arc]:
+                found.setdefault(arc, exchange)
+    return found
 
 
 def _first_round(pool: ScreeningPool, name: str, model: Model, seed: int) -> list[int]:

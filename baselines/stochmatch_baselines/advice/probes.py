@@ -1,6 +1,6 @@
 """The best next probes for someone running a real process."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -65,8 +65,11 @@ class Advice:
         remaining_bound: no policy earns more than this from here on, on average.
         certificate: how much any policy could add to `method`, as a share of what is still to be earned.
         plan: in the query model, the best matching on what is known now.
-        seats: with `seats=True`, the forecast for all jobs together. The jobs are the side with the capacities.
+        seats: with `seats=True`, the forecast for all jobs together. The jobs are the edges' second ends, or the
+            first if those are fewer and have greater capacities.
         seats_by_job: the same for each, with the most at risk first.
+        to_cover: for each match of which one end is withdrawn, that end's id and the other's. The other's seat still
+            counts as filled.
 
     Examples:
         >>> from stochmatch_baselines import advise
@@ -86,6 +89,7 @@ class Advice:
     plan: list[Probe] = field(default_factory=list)
     seats: SeatForecast | None = None
     seats_by_job: list[SeatForecast] = field(default_factory=list)
+    to_cover: Sequence[tuple[str, str]] = ()
 
     def __setstate__(self, state: dict[str, object]) -> None:
         vars(self).update({"plan": [], "seats_by_job": []} | state)  # Earlier releases had neither.
@@ -102,13 +106,15 @@ def next_probes(
     buyer: str | None = None,
     step: int | None = None,
     estimate: bool = True,
-    seats: bool = False,
+    seats: bool | str = False,
     episodes: int | None = None,
     seed: int = 0,
     on_list: Callable[[Advice], object] = lambda advice: None,
     report: Callable[[int, int, str], None],
 ) -> Advice:
     """The advice of every model that plays a graph's edges. `advise` describes the options."""
+    if seats not in (False, True, "u", "v"):
+        raise InputError(f"seats must be True, False, 'u' or 'v', not {seats!r}")
     situation = _situation(instance, model, history, withdrawn, buyer, step, seed)
     lists_alternatives = isinstance(situation, CommitSituation)
     if check_int("top", top, 1) != DEFAULT_TOP and not lists_alternatives:
@@ -119,6 +125,7 @@ def next_probes(
     edges = situation.next_edges(player)[: top if lists_alternatives else None]
     method, probes, plan = "exact" if name == "optimal" else name, _probes(situation, edges), situation.plan()
     advice = Advice(method, probes, situation.earned, np.nan, np.nan, np.nan, plan=_probes(situation, plan))
+    advice = replace(advice, to_cover=tuple(situation.tally.to_cover))
     on_list(advice)
     if not estimate:
         return advice
@@ -139,7 +146,7 @@ def next_probes(
         )
     if seats and situation.has_seats:
         count = episodes or int(np.clip(score.episodes or np.inf, *_SEAT_EPISODES))
-        total, by_job = forecast_seats(situation, player, count)
+        total, by_job = forecast_seats(situation, player, count, seats)
         advice = replace(advice, seats=total, seats_by_job=by_job)
     return advice
 
@@ -157,7 +164,7 @@ def _situation(
         cause = "a history names two ends, so advice is for graphs"
         raise InputError(f"{cause}: for a kidney pool's longer cycles and chains, give {option('model', 'screening')}")
     kind = _SITUATIONS[model.name]
-    tally = Tally(instance, read_history(history, None), kind.rules, withdrawn)
+    tally = Tally(instance, read_history(history, of_pool=instance.kidney), kind.rules, withdrawn)
     if kind is OnlineSituation:
         return OnlineSituation(tally, model, seed, buyer, step)
     if buyer is not None or step is not None:

@@ -41,21 +41,30 @@ class SeatForecast:
     half_width: float
 
 
-def _jobs(instance: Instance) -> BoolArray:
-    """The items; else the side with the greatest capacity, or the second; else every vertex."""
+def _jobs(instance: Instance, end: bool | str) -> BoolArray:
+    """The items; else the side at this end of the edges; else, if there are no sides, every vertex.
+
+    Where the end is not given, it is the second, unless the first ends are fewer and have the greater capacities.
+    """
     if instance.rates is not None:
         return np.isnan(instance.rates)
     if (sides := two_sides(instance)) is None:
         return np.ones(instance.num_vertices, bool)
-    side = max(reversed(sides), key=lambda side: instance.capacity[side].max(initial=0))
-    return side | ((instance.degree == 0) & (instance.capacity > 1))  # A job that nobody can take is at risk too.
+    first, second = sides
+    has_more_seats = instance.capacity[first].max(initial=0) > instance.capacity[second].max(initial=0)
+    is_first = end == "u" or (end != "v" and has_more_seats and first.sum() < second.sum())
+    jobs, workers = sides if is_first else sides[::-1]
+    # A job that nobody can take is at risk too. It has no edge to show its side, but a capacity that no worker has.
+    return jobs | ((instance.degree == 0) & (instance.capacity > instance.capacity[workers].max(initial=1)))
 
 
-def forecast_seats(situation: Situation, policy: Policy, episodes: int) -> tuple[SeatForecast, list[SeatForecast]]:
+def forecast_seats(
+    situation: Situation, policy: Policy, episodes: int, end: bool | str
+) -> tuple[SeatForecast, list[SeatForecast]]:
     """All jobs together; and each one, from the most seats expected to stay empty to the fewest."""
     tally, rest = situation.tally, situation.rest
     instance, blocks = tally.instance, list[Array]()
-    jobs = np.flatnonzero(_jobs(instance) & ~tally.withdrawn)
+    jobs = np.flatnonzero(_jobs(instance, end) & ~tally.withdrawn)
 
     def count(trace: Trace) -> None:
         kind, coin, outcome = trace.events.T

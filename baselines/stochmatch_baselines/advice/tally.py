@@ -1,7 +1,5 @@
 """What a history says of a graph's edges and vertices, checked against a model's rules."""
 
-import re
-import unicodedata
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -9,15 +7,12 @@ import numpy as np
 
 from stochmatch_env import InputError, Instance
 from stochmatch_env.errors import notify, option, wrong_type
-from stochmatch_env.files import Entry, ParsedHistory, on_side, plain_spelling, spellings
-
-from ..formatting import listed
+from stochmatch_env.files import Entry, ParsedHistory, nearest, on_side, plain_spelling, spellings, unknown_id
 
 WHOLE_SWAPS = (
     "in this model a history's row is a whole swap, and a success means that both of its arcs work; "
     f"for the results of single crossmatches, give {option('model', 'screening')}"
 )
-_MOST_NAMED = 5
 
 
 class HistoryRules(NamedTuple):
@@ -27,7 +22,7 @@ class HistoryRules(NamedTuple):
 
 
 class Tally:
-    """Someone who is in the history but not in the market has left. Their probes still count for the other end.
+    """Someone who is in the history but not in the market must be withdrawn. Her probes still count for the other end.
 
     Attributes:
         outcome: of each edge's latest probe: 1 success, -1 failure, 0 none.
@@ -36,6 +31,7 @@ class Tally:
         probes: the number that were made.
         weight: of the successes, as far as their edges are in the market.
         withdrawn: whether each vertex is.
+        to_cover: for each match of which one end is withdrawn, that end's id and the other's.
     """
 
     def __init__(
@@ -45,61 +41,67 @@ class Tally:
         self.outcome = np.zeros(instance.num_edges, np.int8)
         self.successes, self.failures = np.zeros((2, instance.num_vertices), np.int64)
         self.probes, self.weight = 0, 0.0
-        self._missing: dict[str, Entry] = {}  # With the first row that names each.
+        self.to_cover: list[tuple[str, str]] = []
         self._edge_of = (
             {frozenset(ends): e for e, ends in enumerate(instance.edges.tolist())} if history.entries else {}
         )
-        self._alike = {_loosely(name): name for name in instance.ids}
         self._unpriced = 0
-        if instance.kidney:
-            history.mention_laboratory_coding()
-        knows_anyone = [self._add(entry) for entry in history]
-        if history.entries and not any(knows_anyone):
-            name, entry = next(iter(self._missing.items()))
-            raise entry.error(f"unknown vertex {name!r}: nobody in this history is in the market")
-        self._mention_missing()
-        if instance.kidney and self.probes:
-            notify(WHOLE_SWAPS)
-        self.withdrawn = np.isin(np.arange(instance.num_vertices), self._withdrawn(withdrawn))
+        if isinstance(withdrawn, str) or not isinstance(withdrawn, Iterable):
+            raise wrong_type("withdrawn", withdrawn, "a list of ids")
+        names = list(map(str, withdrawn))
+        self.withdrawn = np.isin(np.arange(instance.num_vertices), [self._index.get(name, -1) for name in names])
+        self._absent = dict.fromkeys((name for name in names if name not in self._index), False)  # Whether in a row.
+        for entry in history:
+            self._add(entry)
+        self._check_withdrawn()
+        if self._unpriced:
+            notify(f"{self._unpriced:,} matches are no longer in the market, so what is earned leaves out their value")
 
-    def _add(self, entry: Entry) -> bool:
-        """Say whether either end is in the market."""
-        found = [self._find(entry, side, name) for side, name in zip(entry.sides, (entry.u, entry.v), strict=True)]
+    def _add(self, entry: Entry) -> None:
+        names = entry.u, entry.v
+        found = [self._find(entry, side, name) for side, name in zip(entry.sides, names, strict=True)]
         ends = [v for v in found if v is not None]
         edge = self._edge_of.get(frozenset(ends))
         if len(ends) == 2 and edge is None:
             raise self._error(entry, f"there is no edge between {entry.u!r} and {entry.v!r}")
-        if entry.success is not None:
-            causes = [self._edge_fault(edge, entry.success), *(self._vertex_fault(v, entry.success) for v in ends)]
-            if cause := next(filter(None, causes), None):
-                raise self._error(entry, cause)
-            (self.successes if entry.success else self.failures)[ends] += 1
-            self.probes += 1
-            self._unpriced += entry.success and edge is None
-            if edge is not None:
-                self.outcome[edge] = 1 if entry.success else -1
-                self.weight += float(self.instance.w[edge]) if entry.success else 0.0
-        return bool(ends)
+        if entry.success is None:
+            return
+        if cause := self._fault(entry, edge, ends):
+            raise self._error(entry, cause)
+        (self.successes if entry.success else self.failures)[ends] += 1
+        self.probes += 1
+        self._unpriced += entry.success and edge is None
+        if edge is not None:
+            self.outcome[edge] = 1 if entry.success else -1
+            self.weight += float(self.instance.w[edge]) if entry.success else 0.0
+        stay = [v for v in ends if not self.withdrawn[v]]
+        if entry.success and len(stay) == 1 and not (self._rules.are_tests or self._rules.of_arrivals):
+            leaver = 1 - found.index(stay[0])
+            gone = found[leaver]
+            self.to_cover.append(
+                (names[leaver] if gone is None else self.instance.ids[gone], self.instance.ids[stay[0]])
+            )
 
     def _error(self, entry: Entry, cause: str) -> InputError:
         return entry.error(f"{cause}; {WHOLE_SWAPS}" if self.instance.kidney else cause)
 
     def _find(self, entry: Entry, side: str, name: str) -> int | None:
-        """None for someone who has left. What looks like a slip in spelling is refused instead."""
+        """None for someone who is withdrawn, and whom the market lacks."""
         if not name:
             raise entry.error("an end of the probe is empty")
         plain, prefix = plain_spelling(name), on_side(side, "")
-        for guess in name, plain, prefix + name, prefix + plain, name.removeprefix(prefix):
+        guesses = name, plain, prefix + name, prefix + plain, name.removeprefix(prefix)
+        for guess in guesses:
             if guess in self._index:
                 return self._index[guess]
-        if name not in self._missing:
-            meant = self._alike.get(_loosely(name)) or self._alike.get(_loosely(prefix + name))
-            if not any(each.startswith(prefix) for each in self.instance.ids):  # The heading did not give its side.
-                meant = meant or next(iter(self._on_either_side(name)), None)
-            if meant:
-                raise entry.error(f"unknown vertex {name!r}: did you mean {meant!r}?")
-            self._missing[name] = entry
-        return None
+        for guess in guesses:
+            if guess in self._absent:
+                self._absent[guess] = True
+                return None
+        has_prefix = any(each.startswith(prefix) for each in self.instance.ids)
+        on_a_side = [] if has_prefix else self._on_either_side(name)  # The heading did not give its side.
+        meant = on_a_side[0] if on_a_side else nearest(prefix * has_prefix + name, self.instance.ids)
+        raise entry.error(unknown_id(prefix * has_prefix + name, meant))
 
     def _on_either_side(self, name: str) -> list[str]:
         """The ids that are this one after a side's word."""
@@ -107,13 +109,13 @@ class Tally:
             each for each in self.instance.ids if each.partition(" ")[2] == name and each.partition(" ")[0].islower()
         ]
 
-    def _edge_fault(self, edge: int | None, success: bool) -> str | None:
-        if edge is None:
-            return None
-        if self.outcome[edge] and not self._rules.of_arrivals:
+    def _fault(self, entry: Entry, edge: int | None, ends: list[int]) -> str | None:
+        """Why this probe cannot have been made. What happened outranks a chance of 0 or 1."""
+        if self.instance.kidney and entry.success and entry.sides[0] == "donor":
+            return "a row from a donor to a recipient is one crossmatch: head the columns u and v if it is not"
+        if edge is not None and self.outcome[edge] and not self._rules.of_arrivals:
             return "this edge was probed before"
-        p = self.instance.p[edge]
-        return f"an edge with p = {p:g} cannot {'succeed' if success else 'fail'}" if p == (not success) else None
+        return next(filter(None, (self._vertex_fault(v, bool(entry.success)) for v in ends)), None)
 
     def _vertex_fault(self, v: int, success: bool) -> str | None:
         """Why this vertex cannot have had one more probe."""
@@ -136,31 +138,9 @@ class Tally:
             return no_seat
         return no_patience if patience_left <= 0 and not (was_before and patience) else None
 
-    def _mention_missing(self) -> None:
-        if self._missing:
-            names = [f"{name!r} ({entry.place})" for name, entry in self._missing.items()]
-            names[_MOST_NAMED:] = [f"{len(names) - _MOST_NAMED} more"] if len(names) > _MOST_NAMED else []
-            value = ", but the value of their matches is not known" if self._unpriced else ""
-            notify(
-                f"in the history but not in the market, and so taken to have left: {listed(names)}. "
-                f"Their probes still count for the others{value}"
-            )
-
-    def _withdrawn(self, names: Iterable[str]) -> list[int]:
-        if isinstance(names, str) or not isinstance(names, Iterable):
-            raise wrong_type("withdrawn", names, "a list of ids")
-        found = []
-        for name in map(str, names):
-            if name in self._index:
-                found.append(self._index[name])
-            elif name not in self._missing:
-                meant = self._on_either_side(name) or [*filter(None, [self._alike.get(_loosely(name))])]
+    def _check_withdrawn(self) -> None:
+        for name, is_in_history in self._absent.items():
+            if not is_in_history:
+                meant = self._on_either_side(name) or [*filter(None, [nearest(name, self.instance.ids)])]
                 hint = f"; did you mean {' or '.join(map(repr, meant))}?" if meant else ""
                 raise InputError(f"{name!r} cannot be withdrawn: the market has no such vertex{hint}")
-        return found
-
-
-def _loosely(name: str) -> str:
-    """Without what a spreadsheet or a typist may change: case, accents, punctuation and leading zeros."""
-    words = re.findall(r"[^\W_]+", unicodedata.normalize("NFKD", name).casefold())
-    return "".join(word.lstrip("0") for word in words) or name

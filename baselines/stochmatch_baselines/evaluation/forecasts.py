@@ -48,6 +48,6 @@ def forecast_transplants(pool: ScreeningPool, name: str, model: Model, episodes:
         of_arcs = transplant_chances(ruled, game.plan, game.planned_on)
         chances[episode], values[episode] = np.bincount(pool.edges[:, 1], of_arcs, pool.num_vertices), of_arcs @ pool.w
         tests += game.probes
-        plans += [describe_plan(ruled, game.plan, game.planned_on)] if episode == 0 else []
+        plans += [describe_plan(ruled, game.plan, game.planned_on, game.revealed)] if episode == 0 else []
     longest, heaviest = max(pool.max_cycle, pool.max_chain), float(pool.w.max(initial=0))
     return TransplantForecast(tests / episodes, chances, plans[0], longest, values, heaviest)

@@ -29,7 +29,10 @@ def run(
         Path | None, Option(help="Screening: write the plan as a .csv file, with one transplant a row.")
     ] = None,
     report: Annotated[Path | None, Option(help="Write the list and the outlook as one .html page.")] = None,
-    withdraw: Annotated[list[str] | None, Option(metavar="ID", help="Someone who has left. Repeatable.")] = None,
+    withdraw: Annotated[
+        list[str] | None,
+        Option(metavar="ID", help="Someone who has left, even if the file no longer has her. Repeatable."),
+    ] = None,
     policy: Annotated[
         str | None, Option(help="The policy that chooses the probes.  [default: the best that is quick]")
     ] = None,
@@ -78,12 +81,13 @@ def run(
             check_destination(path, kind, [pool, history, shared.vertices])
     loaded = shared.read(pool)
     instance = shared.prepare(pool, loaded)
-    outcomes = history_of(instance, history or (), shared.encoding)
+    own_headings = dict(zip("uv", loaded.sides.headings, strict=True)) | shared.outcome_heading()
+    outcomes = history_of(instance, history or (), shared.encoding, own_headings)
     if history is not None:
         say(f"read {history}: {outcomes.counts()}")
 
     output = AdviceOutput(instance, loaded.sides, outcomes, shared, out, plan_out)
-    offered = {"on_list": output.show_list, "seats": report is not None}
+    offered = {"on_list": output.show_list, "seats": report is not None and ("v" if loaded.sides.are_headed else True)}
     options |= {name: value for name, value in offered.items() if name in accepted} | ({"top": top} if top else {})
     with progress_bar("advising") as update:
         advice = advise(instance, outcomes, model=model, episodes=episodes, seed=seed, report=update, **options)

@@ -12,7 +12,7 @@ _LABELS = {"arcs": "arcs among pairs", "two_cycles": "swaps", "three_cycles": "c
 def run(shared: Shared, files: Files) -> None:
     """Say how each file is read, and count what it holds.
 
-    Run it first on a file of your own, and check its last line against what you meant.
+    Its last line says which columns are the ends, the chances and the weights.
     """
     shared.chosen_model()
     rows = [_describe(path, shared) for path in files]

@@ -43,6 +43,8 @@ class AdviceOutput:
             else:
                 probes.print_probes(self.instance, self.shared.chosen_model(), self._ends, advice)
             sys.stdout.flush()
+        for sentence in probes.cover_sentences(advice) if isinstance(advice, Advice) else ():
+            say(sentence)
         if self.out is not None:
             write_atomically(self.out, self._call_list(advice))
             say(f"wrote {self.out}: fill in its outcomes with success or failure, and give it as --history")
@@ -70,7 +72,8 @@ class AdviceOutput:
         donor = HISTORY_COLUMNS[2]
         tests = [{"u": test.u, "v": test.v, donor: test.donor, "p": test.p} for test in advice.tests]
         roles = ["u", "v", *([donor] if any(test.donor for test in advice.tests) else []), "p"]
-        return call_list_text(self.history, tests, roles, Sides(headings=HISTORY_COLUMNS[:2]))  # type: ignore[arg-type]
+        headings = self.sides.headings if self.sides.are_headed else HISTORY_COLUMNS[:2]
+        return call_list_text(self.history, tests, roles, Sides(headings=headings))  # type: ignore[arg-type]
 
     def _page(self, advice: Advice | ScreeningAdvice) -> str:
         from .desk import crossmatches_page, probes_page

@@ -1,8 +1,10 @@
 """Advice in the screening model, in words and cells."""
 
+import csv
+import io
 import math
 
-from stochmatch_baselines import Crossmatch, PlannedExchange, ScreeningAdvice
+from stochmatch_baselines import Crossmatch, PlannedExchange, PlannedTransplant, ScreeningAdvice
 from stochmatch_baselines.formatting import Table, margin, number
 from stochmatch_env import BaseInstance
 from stochmatch_env.escaping import printable
@@ -15,6 +17,9 @@ CAUTION = "This is a research tool, and not for clinical decisions."
 TRANSPLANTS, POINTS = "transplants", "points of score"
 GAIN_MEANING = "The gain is what a test is expected to add to the plan, after the tests above it."
 _PROVEN_GAP = 1e-5
+_PLAN_HEADINGS = "exchange", "kind", "role", *HISTORY_COLUMNS[:3], "crossmatch", "p", "worth", "chance", "expected"
+_RULED_OUT = "ruled out"
+_ARROWS = {"passed": "⇒", "untested": "→", _RULED_OUT: "↛"}
 
 
 def tests_table(tests: list[Crossmatch]) -> Table:
@@ -42,27 +47,54 @@ def counts_points(pool: BaseInstance) -> bool:
 
 def plan_text(plan: list[PlannedExchange]) -> str:
     """As CSV, with one transplant a row."""
-    headings = "exchange", "kind", "role", *HISTORY_COLUMNS[:3], "crossmatch", "p", "worth", "chance", "expected"
+    has_untyped = any(each.untyped for exchange in plan for each in exchange.transplants)
     rows = []
     for position, exchange in enumerate(plan, 1):
         for each in exchange.transplants:
             place = position, exchange.kind, "fallback" if each.is_fallback else "planned"
             figures = (round(figure, 6) for figure in (each.p, each.worth, each.chance, each.worth * each.chance))
-            rows.append((*place, each.u, each.v, each.donor, "passed" if each.p == 1 else "untested", *figures))
-    return table_text(headings, rows)
+            rows.append([*place, each.u, each.v, each.donor, state_of(each), *figures, *[each.untyped] * has_untyped])
+    return table_text([*_PLAN_HEADINGS, *["untyped"] * has_untyped], rows)
+
+
+def is_plan_text(text: str) -> bool:
+    """Whether `plan_text` could have written it, so that nobody has added a result or a column."""
+    try:
+        headings, *rows = csv.reader(io.StringIO(text))
+    except (ValueError, csv.Error):
+        return False
+    state = _PLAN_HEADINGS.index("crossmatch")
+    is_ours = tuple(headings) in (_PLAN_HEADINGS, (*_PLAN_HEADINGS, "untyped"))
+    return is_ours and all(len(row) == len(headings) and row[state] in ("passed", "untested") for row in rows)
+
+
+def state_of(transplant: PlannedTransplant) -> str:
+    return "passed" if transplant.passed else "untested"
+
+
+def planned_states(exchange: PlannedExchange) -> list[str]:
+    """For each arc of its route: "passed", "untested", or "ruled out" if it has failed or had no chance."""
+    planned = {each.u: state_of(each) for each in exchange.transplants if not each.is_fallback}
+    return [planned.get(giver, _RULED_OUT) for giver in exchange.vertices[: len(exchange.chances)]]
+
+
+def untyped_sentences(plan: list[PlannedExchange]) -> list[str]:
+    return [
+        f"{_giver(each.u, each.donor)} → {each.v}: the donor is untyped at {each.untyped}, where the recipient has "
+        "unacceptable antigens."
+        for exchange in plan
+        for each in exchange.transplants
+        if each.untyped
+    ]
 
 
 def fallbacks_of(exchange: PlannedExchange) -> str:
     arcs = (each for each in exchange.transplants if each.is_fallback)
-    return ", ".join(f"{_giver(each.u, each.donor)} {_arrow(each.p)} {each.v}" for each in arcs)
+    return ", ".join(f"{_giver(each.u, each.donor)} {_ARROWS[state_of(each)]} {each.v}" for each in arcs)
 
 
 def _giver(pair: str, donor: str) -> str:
     return pair if donor in ("", pair) else f"{pair} (donor {donor})"
-
-
-def _arrow(chance: float) -> str:
-    return {1.0: "⇒", 0.0: "↛"}.get(chance, "→")
 
 
 def stops_of(exchange: PlannedExchange) -> list[str]:
@@ -74,8 +106,8 @@ def route(exchange: PlannedExchange) -> str:
     """An arrow is double once its arc has passed."""
     stops = stops_of(exchange)
     words = []
-    for giver, donor, chance in zip(stops, exchange.donors, exchange.chances, strict=False):
-        words += [_giver(giver, donor), _arrow(chance)]
+    for giver, donor, state in zip(stops, exchange.donors, planned_states(exchange), strict=False):
+        words += [_giver(giver, donor), _ARROWS[state]]
     return " ".join([*words, stops[-1]])
 
 
@@ -86,9 +118,9 @@ def print_tests(name: str, advice: ScreeningAdvice, unit: str) -> None:
         print_table(headings, rows, title=title, text_columns=len(headings) - 2, footer=[GAIN_MEANING])
     if advice.plan:
         headings, rows = _plan_table(advice.plan)
-        failed = ", ↛ has failed" if any(0 in exchange.chances for exchange in advice.plan) else ""
+        failed = ", ↛ is ruled out" if any(0 in exchange.chances for exchange in advice.plan) else ""
         title = f"{name}: the best plan on what is known now (⇒ has passed, → is untested{failed})"
-        print_table(headings, rows, title=title, text_columns=len(headings) - 1)
+        print_table(headings, rows, title=title, text_columns=len(headings) - 1, footer=untyped_sentences(advice.plan))
     print(printable(plan_sentence(advice, unit)))
 
 

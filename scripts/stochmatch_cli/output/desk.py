@@ -27,7 +27,10 @@ def probes_page(name: str, model: Model, ends: tuple[str, str], advice: Advice, 
         figures["seats filled in the end"] = _expected(seats)
         lead.append(f"So far {seats.filled:,} of {seats.capacity:,} seats are filled.")
         lead.append(f"If you follow the advice to the end, you can expect {_expected(seats)}.")
+    lead += probes.cover_sentences(advice)
     terms = "A probe is one call, offer or test. A figure with ± is an estimate, with its 95% margin of error."
+    if seats and ends != ("u", "v"):
+        terms += f" Seats are the capacities under {ends[1]}."
     parts = [tiles(figures), paragraph(terms, "aside"), *_at_risk(advice.seats_by_job)]
     if advice.probes:
         parts += [f"<h2>{title.capitalize()}</h2>", paragraph(instruction)]

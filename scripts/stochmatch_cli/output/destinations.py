@@ -1,42 +1,52 @@
 """Where a command may write: it replaces only files of the kind that it writes."""
 
-import os
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from stochmatch_env import InputError
-from stochmatch_env.files import check_writable, vertex_table_beside
+from stochmatch_env.files import check_writable, is_unfilled_list, vertex_table_beside
 
-_OPENING_BYTES = 20_000
+_MARK_BYTES = 20_000
 
 
 class Output(NamedTuple):
     name: str
     suffixes: tuple[str, ...]
-    mark: bytes  # A pattern that the opening of such a file holds.
+    is_ours: Callable[[bytes], object]  # Of a file's whole content.
 
 
-RESULTS = Output("stochmatch results", (".csv", ".json"), rb"stochmatch-results/\d")
-REPORT = Output("a stochmatch report", (".html", ".htm"), rb"stochmatch-report/\d")
+def _marked(mark: bytes) -> Callable[[bytes], object]:
+    """Our mark stands near a file's start, or near a PDF's end. One that stands elsewhere is only quoted."""
+    return lambda content: re.search(
+        mark, content[-_MARK_BYTES:] if content.startswith(b"%PDF") else content[:_MARK_BYTES]
+    )
+
+
+def _is_unedited_plan(content: bytes) -> bool:
+    from .crossmatches import is_plan_text
+
+    return is_plan_text(content.decode("utf-8-sig", errors="replace"))
+
+
+RESULTS = Output("stochmatch results", (".csv", ".json"), _marked(rb"stochmatch-results/\d"))
+REPORT = Output("a stochmatch report", (".html", ".htm"), _marked(rb"stochmatch-report/\d"))
 LEADERBOARD = Output(
-    "a benchmark's results", (".md", ".tex", ".csv", ".json", ".pdf", ".html", ".htm"), rb"stochmatch-benchmark/\d"
+    "a benchmark's results",
+    (".md", ".tex", ".csv", ".json", ".pdf", ".html", ".htm"),
+    _marked(rb"stochmatch-benchmark/\d"),
 )
-CALLS = Output(
-    "a list of probes without outcomes",
-    (".csv",),
-    rb"\A(\xef\xbb\xbf)?[^,\n]+,[^,\n]+,(which donor,)?p,(w,)?outcome\r?\n([^\n]*,\r?\n)*\Z",
-)
-PLAN = Output(
-    "a plan of transplants", (".csv",), rb"\A(\xef\xbb\xbf)?exchange,kind,role,donor,recipient,[^\n]*expected\r?\n"
-)
+CALLS = Output("a list of probes without outcomes", (".csv",), is_unfilled_list)
+PLAN = Output("an unedited plan of transplants", (".csv",), _is_unedited_plan)
 INSTANCE = Output(
     "an instance as stochmatch writes them",
     (".json", ".csv", ".tsv"),
-    rb'"stochmatch/\d|\A(\xef\xbb\xbf)?(u\Wv\Wp\Ww|id\Wpatience\Wrate(\W(capacity|first_step|last_step))*'
-    rb"|donor\Wrecipient\Wscore(\Wp)?(\Wwhich donor)?"
-    rb"|id\Wrole(\W(cpra|(donor_)?blood_type|dropout|priority))*)\r?\n",
+    _marked(
+        rb'"stochmatch/\d|\A(\xef\xbb\xbf)?(u\Wv\Wp\Ww|id\Wpatience\Wrate(\W(capacity|first_step|last_step))*'
+        rb"|donor\Wrecipient\Wscore(\Wp)?(\Wwhich donor)?(\Wuntyped)?"
+        rb"|id\Wrole(\W(cpra|(donor_)?blood_type|dropout|priority))*)\r?\n"
+    ),
 )
 
 
@@ -50,14 +60,10 @@ def check_destination(path: Path, output: Output, inputs: Sequence[Path | None] 
     if any(source and source.exists() and path.samefile(source) for source in inputs):
         raise InputError(f"{path}: this is also an input: choose another name")
     try:
-        with open(path, "rb") as file:
-            opening = file.read(_OPENING_BYTES)
-            if opening.startswith(b"%PDF"):  # It says at its end what made it.
-                file.seek(-len(opening), os.SEEK_END)
-                opening = file.read()
+        content = path.read_bytes()
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
-    if opening.strip() and not re.search(output.mark, opening):
+    if content.strip() and not output.is_ours(content):
         raise InputError(f"{path}: this file exists and does not hold {output.name}: delete it, or choose another name")
 
 

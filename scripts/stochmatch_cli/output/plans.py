@@ -10,7 +10,7 @@ from stochmatch_env.arrays import Array
 from stochmatch_env.drawing import Diagram, graph_svg, loops
 from stochmatch_env.escaping import as_markup
 
-from .crossmatches import stops_of
+from .crossmatches import planned_states, state_of, stops_of
 from .pages import paragraph
 
 _MAX_DRAWN_EXCHANGES, _MAX_PICTURED_EXCHANGES = 150, 9
@@ -32,8 +32,12 @@ def plan_drawing(plan: list[PlannedExchange]) -> str:
 def _exchange_row(exchange: PlannedExchange) -> str:
     first, *later = stops_of(exchange)
     parts = [f"<b>{exchange.kind}, {exchange.value:.2f}</b><span>{as_markup(first)}</span>"]
-    for stop, donor, chance in zip(later, exchange.donors, exchange.chances, strict=True):
-        kind, label = ("arrow passed", "passed") if chance == 1 else ("arrow", f"{chance:.0%}" if chance else "failed")
+    arcs = zip(later, exchange.donors, exchange.chances, planned_states(exchange), strict=True)
+    for stop, donor, chance, state in arcs:
+        kind, label = (
+            "arrow passed" if state == "passed" else "arrow",
+            f"{chance:.0%}" if state == "untested" else state,
+        )
         title = f' title="donor {as_markup(donor)}"' if donor else ""
         parts.append(f'<span class="{kind}"{title}>{label}</span><span>{as_markup(stop)}</span>')
     return f'<p class="exchange">{"".join(parts)}</p>'
@@ -58,7 +62,9 @@ def plan_details(plan: list[PlannedExchange]) -> list[str]:
 
 
 def _state(transplant: PlannedTransplant) -> str:
-    return ("passed" if transplant.p == 1 else "untested") + (", a fallback" if transplant.is_fallback else "")
+    fallback = ", a fallback" if transplant.is_fallback else ""
+    untyped = f", donor untyped at {transplant.untyped}" if transplant.untyped else ""
+    return state_of(transplant) + fallback + untyped
 
 
 def plan_picture(plan: list[PlannedExchange]) -> list[str]:

@@ -67,3 +67,11 @@ def value_sentences(advice: Advice) -> list[str]:
     expected = f"Expected final value: {plus_minus(advice.expected_final, advice.half_width)}."
     lines = [f"{earned} {expected} Upper bound on what remains: {plus_minus(advice.remaining_bound, 0)}."]
     return [*lines, str(advice.certificate)] if advice.certificate else lines
+
+
+def cover_sentences(advice: Advice) -> list[str]:
+    return [
+        f"{other} needs cover, since {leaver} had accepted and is withdrawn. That seat counts as filled until you "
+        "change the outcome to declined."
+        for leaver, other in advice.to_cover
+    ]

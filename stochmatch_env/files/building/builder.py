@@ -10,6 +10,7 @@ import numpy as np
 from ...arrays import Array
 from ...errors import InputError, ItemError, option
 from ...instances.graph import Instance
+from ...instances.numerals import fractions_refusal, look_like_fractions
 from ...instances.pool import KidneyPool, with_gaps
 from ...instances.sets import AnyInstance, SetInstance
 from ...instances.vertex_attributes import as_arguments
@@ -20,7 +21,8 @@ from .scales import CpraColumn, chances_of_success
 
 _INVISIBLE = re.compile("[\u00ad\u200b\u2060\ufeff]")
 _AS_POOL = f"if each is an arc from a donor's pair to a recipient's, give {option('as_', 'pool')}"
-_AS_TWO_SIDED = f"if its two ends are separate sets of ids, give {option('as_', 'two-sided')}"
+AS_TWO_SIDED = f"if its two ends are separate sets of ids, give {option('as_', 'two-sided')}"
+AS_GRAPH = f"if it is an undirected graph over one set of ids, give {option('as_', 'graph')}"
 
 
 class InstanceBuilder:
@@ -37,6 +39,7 @@ class InstanceBuilder:
         self.cpra = CpraColumn()
         self.blood: dict[str, dict[int, str]] = {"blood_types": {}, "donor_blood_types": {}}  # By vertex.
         self.donors: list[str] = []
+        self.untyped: list[str] = []
         self.members: list[list[int]] = []
         self.p: list[Any] = []
         self.w: list[float] = []
@@ -49,7 +52,7 @@ class InstanceBuilder:
         self.chances_advice = self.repeats_advice = ""  # For a file without chances, and a pool with conflicting arcs.
         self.may_be_pool = self.may_be_two_sided = False  # Whether --as could read this graph so.
         self.is_directed = False  # Whether a graph's file says or suggests so.
-        self._spellings, self._caseless, self._case_mentioned = dict[str, str](), dict[str, str](), False
+        self._spellings = dict[tuple[int, str], str]()  # The first id with each look, on each side.
         self._places: dict[str, list[Any]] = {"vertex": [], "edge": []}
         self._loops: list[Any] = []
         self._incomplete: list[Any] = []
@@ -72,16 +75,26 @@ class InstanceBuilder:
         self.index[name] = len(self.index)
         self._places["vertex"].append(place)
 
-    def add_edge(self, place: Any, names: list[str], p: float | None, w: float, donor: str = "") -> None:
-        for name in names:
+    def add_undeclared(self, place: Any, name: str, end: int) -> None:
+        """A vertex that only an edge's `end` names. A slip in its spelling would make two vertices of one."""
+        visible = name if name.isascii() else _INVISIBLE.sub("", unicodedata.normalize("NFC", name))
+        look = end if self.kind == TWO_SIDED else 0, " ".join(visible.casefold().split())
+        if (twin := self._spellings.setdefault(look, name)) != name:
+            advice = "spell them the same, or if they are two vertices, list both in a vertex table"
+            raise self.error(place, f"{name!a} and {twin!a} look alike but differ: {advice}")
+        self.add_vertex(place, name)
+
+    def add_edge(
+        self, place: Any, names: list[str], p: float | None, w: float, donor: str = "", untyped: str = ""
+    ) -> None:
+        for end, name in enumerate(names):
             if name not in self.index:
                 if self.closed:
                     raise self.error(place, f"unknown vertex {name!r}")
-                self._check_spelling(place, name)
-                self.add_vertex(place, name)
+                self.add_undeclared(place, name, end)
         if self.kind != SETS and names[0] == names[1]:
             if not self.reading.skip_loops:
-                sides = f"; or {_AS_TWO_SIDED}" if self.may_be_two_sided else ""
+                sides = f"; or {AS_TWO_SIDED}" if self.may_be_two_sided else ""
                 raise self.error(place, f"self-loop at {names[0]!r}: drop these with {option('skip_loops')}{sides}")
             self._loops.append(place)
             return
@@ -89,6 +102,7 @@ class InstanceBuilder:
         self.p.append(p)
         self.w.append(w)
         self.donors.append(donor)
+        self.untyped.append(untyped)
         self._places["edge"].append(place)
 
     def take_chances(self, role: str, source: str) -> None:
@@ -107,9 +121,9 @@ class InstanceBuilder:
             raise self.error(place, f"{cause}: fill it in, or leave out such rows with {option('skip_incomplete')}")
         self._incomplete.append(place)
 
-    def describe(self, name: str, cpra: Any = None, in_percent: bool = False, **blood: str | None) -> None:
-        """Keep what is known of a pool's vertex: its cPRA as written, `blood_types` and `donor_blood_types`."""
-        self.cpra.add(self.index[name], cpra, in_percent)
+    def describe(self, name: str, cpra: Any = None, heading: str = "", **blood: str | None) -> None:
+        """Keep what is known of a pool's vertex: its cPRA and that one's heading, and the two kinds of `blood`."""
+        self.cpra.add(self.index[name], cpra, heading)
         for field, value in blood.items():
             if value:
                 self.blood[field][self.index[name]] = value
@@ -126,18 +140,20 @@ class InstanceBuilder:
         p = [p[e] for e in kept.tolist()] if isinstance(p, list) else p
         if self.kind == POOL:
             roles = {"altruists": self.roles["altruist"], "unpaired": self.roles["unpaired"]}
-            donors = [self.donors[e] for e in kept.tolist()]
-            arguments = {"scores": w, "donors": donors, **roles, **self._people(), **common}
+            donors, untyped = ([labels[e] for e in kept.tolist()] for labels in (self.donors, self.untyped))
+            arguments = {"scores": w, "donors": donors, "untyped": untyped, **roles, **self._people(), **common}
             has_gaps = isinstance(p, list) and None in p
-            pool = self._build(with_gaps if has_gaps else KidneyPool, pairs[kept], p=p, **arguments)
-            self._mention_unscored(w)
-            return pool
+            return self._build(with_gaps if has_gaps else KidneyPool, pairs[kept], p=p, **arguments)
         graph = self._build(Instance, pairs[kept], p, w, kidney=self.kidney, **common)
         if self.may_be_pool and self.reading.as_ is None and self._looks_directed(pairs):
-            self.document.mention(f"the edges look directed, but their directions are ignored: {_AS_POOL}")
+            sides = f"; {AS_TWO_SIDED}" if self.may_be_two_sided else ""
+            raise self.document.error(None, f"the edges look directed: {_AS_POOL}{sides}; {AS_GRAPH}")
         return graph
 
     def _vertex_arguments(self) -> dict[str, Any]:
+        for name, known in self.attributes.items():
+            if look_like_fractions(known.values()):
+                raise self.vertex_document.error(None, fractions_refusal(f"the values of {name}"))
         vertices = range(len(self.index))
         return as_arguments({name: [known.get(v) for v in vertices] for name, known in self.attributes.items()})
 
@@ -157,12 +173,6 @@ class InstanceBuilder:
     def allows_gaps(self) -> bool:
         return self.kind == POOL and self.reading.allows_gaps and not self.reading.skip_incomplete
 
-    def _mention_unscored(self, scores: list[float]) -> None:
-        if count := scores.count(0):
-            first = self._where(self._places["edge"][scores.index(0)])
-            cause = f"{count} arcs have a score of 0, the first {first}, and are read as possible transplants"
-            self.document.mention(f"{cause}: if 0 means that there is no arc, delete them")
-
     def _scale_chances(self) -> None:
         out_of = self.reading.out_of
         if self.chance_role:
@@ -175,16 +185,6 @@ class InstanceBuilder:
 
     def _where(self, place: Any) -> str:
         return "in the file" if (line := self.locate(place)) is None else f"on line {line}"
-
-    def _check_spelling(self, place: Any, name: str) -> None:
-        """Without a list of vertices, a slip would silently make two of one."""
-        visible = name if name.isascii() else _INVISIBLE.sub("", unicodedata.normalize("NFC", name))
-        visible = " ".join(visible.split())
-        if (twin := self._spellings.setdefault(visible, name)) != name:
-            raise self.error(place, f"{name!a} and {twin!a} look alike but differ: spell them the same")
-        if (twin := self._caseless.setdefault(visible.casefold(), name)) != name and not self._case_mentioned:
-            self._case_mentioned = True
-            self.document.mention(f"ids that differ only in case are different vertices, such as {twin!r} and {name!r}")
 
     def _mention_flags(self) -> None:
         if self._loops:
@@ -238,7 +238,12 @@ class InstanceBuilder:
         return pairs @ [len(self.index), 1]
 
     def _looks_directed(self, pairs: Array) -> bool:
-        """An undirected graph lists every edge one way, or every edge both ways."""
+        """An undirected graph lists every edge one way, or every edge both ways.
+
+        Directions say nothing where every edge runs from one set of vertices to another.
+        """
+        if not np.isin(pairs[:, 0], pairs[:, 1]).any():
+            return False
         has_reverse = np.isin(self._codes(pairs[:, ::-1]), self._codes(pairs))
         return self.is_directed or bool(has_reverse.any() and not has_reverse.all())
 
@@ -256,7 +261,7 @@ class InstanceBuilder:
                 cause = f"{u!r} to {v!r} is already {self._where(places[earlier])} with other values"
                 if pairs[later, 0] != pairs[earlier, 0]:
                     cause += (f": {_AS_POOL}" if self.may_be_pool else "") + (
-                        f"; {_AS_TWO_SIDED}" if self.may_be_two_sided else ""
+                        f"; {AS_TWO_SIDED}" if self.may_be_two_sided else ""
                     )
                 elif self.repeats_advice:
                     cause += f": {self.repeats_advice}"

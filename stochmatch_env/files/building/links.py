@@ -1,10 +1,12 @@
 """Rows that each link two ids, as a graph, a two-sided market or a kidney pool."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from ...errors import option
-from ..tables.ids import USUAL_SIDES, mention_possible_comments, on_side, respell
+from ..decoding.document import Document
+from ..tables.ids import USUAL_SIDES, doubtful_id, nearest, on_side, respell
+from ..tables.totals import says_total
 from .builder import InstanceBuilder
 from .content import Content
 from .options import GRAPH, POOL, TWO_SIDED
@@ -18,6 +20,7 @@ class Link(NamedTuple):
     p: float | None
     w: float
     donor: str = ""
+    untyped: str = ""
 
 
 class Ends(NamedTuple):
@@ -39,9 +42,12 @@ def kind_of(content: Content, stated: str | None, has_chances: bool) -> str:
 def add_links(content: Content, builder: InstanceBuilder, links: Sequence[Link], listed: Ends | None = None) -> None:
     """Fill the builder, with the vertex table if there is one. A matrix has `listed` ids, with or without links."""
     document, table = builder.document, find_vertex_table(content)
-    vertices = read_vertices(table, builder.kind) if table else []
+    vertices = read_vertices(content, table, builder.kind, builder.end_headings) if table else []
     ends = listed or Ends(dict.fromkeys(link.u for link in links), dict.fromkeys(link.v for link in links))
-    mention_possible_comments(document, set(ends.first), set(ends.second))
+    if doubt := doubtful_id(set(ends.first), set(ends.second), {vertex.name for vertex in vertices}):
+        line = next((link.line for link in links if doubt[0] in (link.u, link.v)), None)
+        raise document.error(line, f"{doubt[1]}, or list it in a vertex table")
+    vertices = _without_totals(table or document, vertices, ends)
     meant = respell(document, [*ends.first, *ends.second], (vertex.name for vertex in vertices))
     first, second = ({name: meant.get(name, name) for name in side} for side in ends)
     shared = {*first.values()} & {*second.values()}
@@ -61,27 +67,53 @@ def add_links(content: Content, builder: InstanceBuilder, links: Sequence[Link],
     # A pool's table may list its altruists alone.
     builder.closed = table is not None and (builder.kind != POOL or bool(builder.roles["pair"]))
     if listed and not builder.closed:
-        for name in dict.fromkeys([*first.values(), *second.values()]):
-            if name not in builder.index:
-                builder.add_vertex(None, name)
-    for line, u, v, p, w, donor in links:
-        builder.add_edge(line, [first[u], second[v]], p, w, donor)
+        for end, names in enumerate((first, second)):
+            _add_undeclared(builder, names.values(), end)
+    for line, u, v, p, w, donor, untyped in links:
+        builder.add_edge(line, [first[u], second[v]], p, w, donor, untyped)
 
     linked = {*first.values(), *second.values()}
-    if alone := [vertex.name for vertex in vertices if vertex.name not in linked]:
-        document.mention(f"{len(alone)} of the vertex table's rows have no edge, the last being {alone[-1]!r}")
-    if builder.kind == POOL and links and not shared and not builder.roles["altruist"]:
-        document.mention(
-            "no id both gives and receives, so there are no swaps: name donors and recipients by their pair"
-        )
+    alone = [vertex for vertex in vertices if vertex.name not in linked]
+    if builder.kind == POOL and not builder.closed:
+        _check_undeclared_pairs(builder, alone, {*first.values()}, {*second.values()})
+    if alone:
+        document.mention(f"{len(alone)} of the vertex table's rows have no edge, the last being {alone[-1].name!r}")
+
+
+def _without_totals(table: Document, vertices: list[Vertex], ends: Ends) -> list[Vertex]:
+    """A last row with a label such as "Total", and without an edge, is no vertex."""
+    name = vertices[-1].name if vertices else ""
+    if not says_total(name) or name in ends.first or name in ends.second:
+        return vertices
+    table.mention(f"skipped the totals on line {vertices[-1].line}")
+    return vertices[:-1]
+
+
+def _check_undeclared_pairs(builder: InstanceBuilder, alone: list[Vertex], givers: set[str], takers: set[str]) -> None:
+    """Without a list of the pairs, a misspelt altruist or a donor's own id would pass for a pair."""
+    ids = list(builder.index)
+    altruists = {ids[v] for v in builder.roles["altruist"]}
+    if alone and (strangers := givers - takers - altruists):
+        meant = nearest(alone[0].name, strangers) or min(strangers)
+        cause = f"{alone[0].name!r} has no arc, while {meant!r} only gives"
+        advice = "spell them the same, or if they are two people, list the pairs here too"
+        raise builder.vertex_document.error(alone[0].line, f"{cause}: {advice}")
+    if givers - altruists and not givers & takers:
+        advice = "name donors and recipients by their pair, and list any altruists in a vertex table"
+        raise builder.document.error(None, f"no id both gives and receives, so there can be no cycle: {advice}")
+
+
+def _add_undeclared(builder: InstanceBuilder, names: Iterable[str], end: int) -> None:
+    for name in names:
+        if name not in builder.index:
+            builder.add_undeclared(None, name, end)
 
 
 def _add_unlisted_side(builder: InstanceBuilder, first: list[str], second: list[str]) -> None:
     """A vertex table may describe one side of a market alone. The other side then has the defaults."""
     for listed, unlisted in (first, second), (second, first):
         if builder.index.keys() & listed and not builder.index.keys() & unlisted and not {*listed} & {*unlisted}:
-            for name in dict.fromkeys(unlisted):
-                builder.add_vertex(None, name)
+            _add_undeclared(builder, unlisted, int(unlisted is second))
 
 
 def _sided_name(builder: InstanceBuilder, vertex: Vertex, ids: tuple[set[str], set[str]]) -> str:

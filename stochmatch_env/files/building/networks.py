@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 from ...errors import option
-from ...instances.headings import read_heading, role_of
+from ...instances.headings import role_of
 from ...instances.numerals import is_missing, read_number
 from ..decoding.document import Document
 from ..decoding.xml_tree import Element
@@ -39,7 +39,7 @@ class Declared:
 
     def __init__(self, content: Content) -> None:
         self.document, self.names, self.defaults = content.document, dict[str | None, str](), dict[str, str]()
-        self._named = [name for _, name in content.reading.names]
+        self._named = [name for _, name in (*content.reading.names, *content.reading.vertex_names)]
 
     def add(self, key: str, name: str, declaration: Element) -> None:
         self.names[key] = name
@@ -85,12 +85,12 @@ def builder_of(
     reading, is_directed = content.reading, any(edge.directed for edge in edges)
     if reading.roles or {"u", "v"} & dict(reading.names).keys():
         content.document.mention(f"{option('columns')} has no effect here, except to name an attribute, as in p=NAME")
-    named = [(role, name) for role, name in reading.names if role not in ("u", "v")]
+    named = [(role, name) for role, name in content.edge_names(_names(edges)) if role not in ("u", "v")]
     has_chances = bool({"p", "failure"} & {*map(role_of, _names(edges)), *dict(named)})
     is_pool = reading.as_ == POOL or (is_directed and not has_chances and reading.expects_pool)
     builder = InstanceBuilder(content, POOL if is_pool and reading.as_ != GRAPH else GRAPH, locate)
     builder.is_directed = builder.may_be_pool = is_directed
-    _add_nodes(builder, nodes)
+    _add_nodes(builder, nodes, content.vertex_names(_names(nodes)))
     builder.closed = True
     _add_edges(builder, edges, named)
     return builder
@@ -133,8 +133,9 @@ def _node_roles(kind: str) -> list[str]:
     return [*names, *_POOL_NODE_ROLES] if kind == POOL else names
 
 
-def _add_nodes(builder: InstanceBuilder, nodes: Sequence[Node]) -> None:
-    chosen, attributes = _attributes(builder, nodes, "node", _node_roles(builder.kind)), attributes_of(builder.kind)
+def _add_nodes(builder: InstanceBuilder, nodes: Sequence[Node], named: Names) -> None:
+    chosen = _attributes(builder, nodes, "node", _node_roles(builder.kind), named)
+    attributes = attributes_of(builder.kind)
     for node in nodes:
         words = {role: str(node.attributes.get(name)).strip().lower() for role, name in chosen.items()}
         given = {role: word for role, word in words.items() if not is_missing(word)}
@@ -149,7 +150,7 @@ def _add_nodes(builder: InstanceBuilder, nodes: Sequence[Node]) -> None:
             raise builder.error(node.place, str(error)) from None
         builder.add_vertex(node.place, node.name, values, role)
         if "cpra" in given:
-            builder.describe(node.name, node.attributes[chosen["cpra"]], read_heading(chosen["cpra"]).percent)
+            builder.describe(node.name, node.attributes[chosen["cpra"]], chosen["cpra"])
 
 
 def _complete(builder: InstanceBuilder, edges: Sequence[Edge], names: Sequence[str]) -> list[Edge]:

@@ -2,13 +2,14 @@
 
 import math
 import os
+from collections.abc import Collection
 from dataclasses import dataclass
 from numbers import Real
 
-from ...errors import InputError, check_fraction, check_path, option, unknown
+from ...errors import InputError, check_fraction, check_path, option, unknown, wrong_type
 from ...games import Model, as_model
 from ...instances.vertex_attributes import OF_POOLS, OPTIONAL, PATIENCE, RATE, VertexAttribute
-from ..tables.columns import Columns, Names, parse_columns
+from ..tables.columns import EDGE_ROLES, SKIP, Columns, Names, parse_columns, vertex_roles
 
 FilePath = str | os.PathLike[str]
 GRAPH, TWO_SIDED, POOL, ROSTER = KINDS = "graph", "two-sided", "pool", "roster"
@@ -35,6 +36,8 @@ class ReadOptions:
     skip_incomplete: bool = False
     out_of: float | None = None
     allows_gaps: bool = False  # Whether some of a pool's arcs may lack p, since failure rates by cPRA will follow.
+    matrix: bool = False
+    sheet: str | None = None
 
     def __post_init__(self) -> None:
         if self.vertices is not None:
@@ -45,6 +48,11 @@ class ReadOptions:
             check_fraction("the probability", self.probability)
         if self.out_of is not None and not _is_scale(self.out_of):
             raise InputError(f"{option('out_of')} must be a number of at least 1, such as 100, not {self.out_of!r}")
+        if not isinstance(self.sheet, str | None):
+            raise wrong_type("sheet", self.sheet, "a sheet's name")
+        if self.matrix and (self.roles or any(role != SKIP for role, _ in self.names)):
+            advice = f"{option('columns')} can only skip some of them, as in {option('columns', '_=NAME')}"
+            raise InputError(f"with {option('matrix')} the columns are vertices, so {advice}")
         parse_columns(self.columns)
 
     @property
@@ -54,8 +62,15 @@ class ReadOptions:
 
     @property
     def names(self) -> Names:
-        """`columns`, if it goes by heading."""
-        return parse_columns(self.columns).by_name
+        """Of `columns` by heading, those for the edges and those to skip."""
+        return self.names_for([*EDGE_ROLES, SKIP])
+
+    @property
+    def vertex_names(self) -> Names:
+        return self.names_for(vertex_roles())
+
+    def names_for(self, roles: Collection[str]) -> Names:
+        return [(role, name) for role, name in parse_columns(self.columns).by_name if role in roles]
 
 
 def _is_scale(value: object) -> bool:

@@ -3,8 +3,17 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from ...errors import ItemError, option
-from ...instances.numerals import Percentage, is_missing, read_number, success_from
+from ...errors import InputError, ItemError, option
+from ...instances.headings import read_heading
+from ...instances.numerals import (
+    ByHeading,
+    Percentage,
+    fractions_refusal,
+    is_missing,
+    look_like_fractions,
+    read_number,
+    success_from,
+)
 
 _PERCENT = 100
 _USUAL_SCALES = 10, 100, 1000
@@ -13,12 +22,18 @@ Mention = Callable[[str], None]
 
 def chances_of_success(written: Sequence[float], role: str, out_of: float | None, mention: Mention) -> list[float]:
     """`role` says whether they are written as "p" or as "failure"."""
-    if out_of not in (None, 1) and 0 < max(written, default=0) <= 1 and Percentage not in map(type, written):
+    if out_of is None and look_like_fractions(written):
+        advice = f"give {option('out_of', 1)} if they are fractions, or {option('out_of', _PERCENT)} if not"
+        raise InputError(f"the heading of the chances says percent, but none is above 1: {advice}")
+    if out_of == 1:
+        written = [round(_PERCENT * value, 15) if isinstance(value, ByHeading) else value for value in written]
+    has_percentages = any(isinstance(value, Percentage) for value in written)
+    if out_of not in (None, 1) and 0 < max(written, default=0) <= 1 and not has_percentages:
         mention(f"no chance is above 1, yet {option('out_of')} divides each by {out_of:g}")
     chances = []
     for edge, value in enumerate(written):
         is_percentage = isinstance(value, Percentage)
-        if is_percentage and out_of not in (None, _PERCENT):
+        if is_percentage and out_of not in (None, 1, _PERCENT):
             raise ItemError("edge", edge, f"the chance is in percent, which contradicts {option('out_of', out_of)}")
         chance = value if is_percentage or out_of is None else value / out_of
         if chance < 0 or chance > 1:
@@ -51,12 +66,15 @@ class CpraColumn:
 
     def __init__(self) -> None:
         self._values, self._unreadable = dict[int, float](), list[Any]()
+        self._has_heading = False
 
-    def add(self, vertex: int, value: Any, in_percent: bool = False) -> None:
+    def add(self, vertex: int, value: Any, heading: str = "") -> None:
+        """Without a `heading`, the value is from a format that holds fractions."""
         if value is None or is_missing(str(value).strip()):
             return
+        self._has_heading |= bool(heading)
         try:
-            number = read_number("cPRA (%)" if in_percent else "cPRA", value)
+            number = read_number("cPRA (%)" if read_heading(heading).percent else "cPRA", value)
         except ValueError:
             self._unreadable.append(value)
             return
@@ -70,15 +88,19 @@ class CpraColumn:
         values = dict(self._values)
         bare = {v: value for v, value in values.items() if not isinstance(value, Percentage)}
         above, below = [v for v in bare if bare[v] > 1], [v for v in bare if 0 < bare[v] < 1]
-        if len(below) > len(above) > 0:
-            cause = f"the cPRA {bare[above[0]]:g} is above 1, though most look like fractions"
+        if look_like_fractions(values.values()):
+            raise ItemError("vertex", max(values, key=values.__getitem__), fractions_refusal("the cPRAs"))
+        if len(below) >= len(above) > 0:
+            cause = f"the cPRA {bare[above[0]]:g} is above 1, though as many look like fractions"
             raise ItemError("vertex", above[0], f"{cause}: correct it, or write every cPRA with a % sign")
         if above:
             values |= {v: value / _PERCENT for v, value in bare.items()}
             example = f", so {bare[below[0]]:g} is {bare[below[0]]:g}%" if below else ""
             mention(f"some cPRAs are above 1, and all are read as percentages{example}")
-        elif not bare and 0 < max(values.values(), default=0) <= 1 / _PERCENT:
-            mention("the file gives cPRA in percent, but no cPRA is above 1%: if these are fractions, multiply by 100")
+        elif self._has_heading and (greatest := max(bare.values(), default=0)):
+            mention(
+                f"no cPRA is above 1, and all are read as fractions, so {greatest:g} is {_PERCENT * greatest:g} percent"
+            )
         if self._unreadable:
             count, first = len(self._unreadable), self._unreadable[0]
             mention(f"{count} cPRAs are no number from 0 to 100% and count as unknown, the first being {first!r}")

@@ -4,16 +4,18 @@ import math
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ...instances.headings import read_heading
+from ...errors import option
 from ...instances.numerals import decimal_mark
 from ...instances.vertex_attributes import VertexAttribute
 from ..decoding.document import Document
-from ..tables.layout import by_headings
+from ..tables.columns import Names, among
+from ..tables.layout import by_headings, by_names, count_named, is_table
+from ..tables.sheets import only_sheet
 from ..tables.table import Table
 from .content import Content
 from .options import POOL, TWO_SIDED, attributes_of
 
-SHEET_NAMES = "vertices", "nodes", "pairs"
+_SHEET_NAMES = "vertices", "nodes", "pairs"
 _UNLIMITED_WORDS = "inf", "infinity", "unlimited", "none", "null", "∞"
 _ROLE_WORDS = {
     "pair": ("", "pair", "paired", "0", "no", "false", "n"),
@@ -41,20 +43,30 @@ def find_vertex_table(content: Content) -> Document | None:
     """The one that was given, else a sheet of the workbook, else a file beside this one."""
     document, given = content.document, content.reading.vertices
     if given is not None:
-        found = Document(given, document.encoding)
-        return _vertex_sheet(found) or found
-    if len(document.sheets) > 1 and (sheet := _vertex_sheet(document)):
-        hidden = "hidden " if document.sheets[sheet.sheet].is_hidden else ""
-        document.mention(f"reading vertices from the {hidden}sheet {sheet.sheet!r}")
-        return sheet
+        return _table_of(Document(given, document.encoding))
+    if names := [name for name in vertex_sheets(document) if name != document.sheet]:
+        if len(names) > 1:
+            raise document.error(
+                None, f"the sheets {names[0]!r} and {names[1]!r} could each hold the vertices: rename one"
+            )
+        hidden = "hidden " if document.sheets[names[0]].is_hidden else ""
+        document.mention(f"reading vertices from the {hidden}sheet {names[0]!r}")
+        return document.at_sheet(names[0])
     if path := document.beside(f".vertices{document.plain_path.suffix}"):
         document.mention(f"reading vertices from {path.name}")
-        return Document(path, document.encoding)
+        return _table_of(Document(path, document.encoding))
     return None
 
 
-def _vertex_sheet(document: Document) -> Document | None:
-    return next((document.at_sheet(name) for name in document.sheets if name.strip().lower() in SHEET_NAMES), None)
+def vertex_sheets(document: Document) -> list[str]:
+    return [name for name in document.sheets if name.strip().lower() in _SHEET_NAMES]
+
+
+def _table_of(document: Document) -> Document:
+    """Of a workbook of its own, the sheet with a vertex table's name, or else its only table."""
+    named = vertex_sheets(document)
+    others = document.sheets.keys() - named if named else ()
+    return only_sheet(document, is_table, "the vertices", "keep one, or call it Vertices", others)
 
 
 def role_named(word: str) -> str:
@@ -69,25 +81,32 @@ def _is_default(attribute: VertexAttribute, cell: str) -> bool:
     return not cell or (attribute.default == math.inf and cell.lower() in _UNLIMITED_WORDS)
 
 
-def _id_role(document: Document, kind: str) -> str:
+def _id_role(document: Document, kind: str, names: Names, ends: Names) -> str:
     """In a table of one side, the ids may have that side's heading, such as "job"."""
-    if kind == POOL or by_headings(document, ("id",), ()) or by_headings(document, ("u", "v"), ()):
+    if kind == POOL or by_headings(document, ("id",), (), names) or by_headings(document, ("u", "v"), (), ends):
         return "id"
-    return next((end for end in "uv" if by_headings(document, (end,), ())), "id")
+    own = [end for end, heading in ends if (row := by_names(document, [heading])) and count_named(row, [heading])]
+    return next(iter(own or [end for end in "uv" if by_headings(document, (end,), ())]), "id")
 
 
-def read_vertices(document: Document, kind: str) -> list[Vertex]:
-    attributes = attributes_of(kind)
+def read_vertices(content: Content, document: Document, kind: str, end_headings: tuple[str, str]) -> list[Vertex]:
+    attributes, ends = attributes_of(kind), list(zip("uv", end_headings, strict=True))
     names = [attribute.name for attribute in attributes]
-    id_role = _id_role(document, kind)
-    table = Table.by_headings(document, (id_role,), (*names, *_OTHER_COLUMNS.get(kind, ())))
+    roles = *names, *_OTHER_COLUMNS.get(kind, ())
+    if stray := [role for role, _ in content.reading.vertex_names if role not in ("id", *roles)]:
+        raise document.error(None, f"{option('columns')} names {stray[0]}, which these vertices cannot have")
+    id_role = _id_role(document, kind, content.reading.vertex_names, ends)
+    own_heading = [(end, heading) for end, heading in ends if end == id_role]
+    table = Table.with_header(document, (id_role,), roles[:2], [*content.reading.vertex_names, *own_heading])
+    table.assign([*among(own_heading, table.headings), *content.vertex_names(table.headings)])
+    table.find(id_role, *roles)
     table.columns["id"] = table.columns.pop(id_role)
     own_side = "" if id_role == "id" else id_role
     table.mention_unused()
     described_by = "id", "role" if "role" in table.columns else "altruist", "side", *_FACTS
     rows = list(table.rows(*described_by, *names))
     mark = decimal_mark((cell for _, cells in rows for cell in cells[len(described_by) :]), (), table.usual_mark)
-    in_percent = "cpra" in table.columns and read_heading(table.heading("cpra")).percent
+    heading = table.heading("cpra") if "cpra" in table.columns else ""
     vertices = []
     for line, (name, word, side, cpra, blood, donor_blood, *cells) in rows:
         values: dict[str, float | None] = {
@@ -99,6 +118,6 @@ def read_vertices(document: Document, kind: str) -> list[Vertex]:
             role = role_named(word)
         except ValueError as error:
             raise document.error(line, str(error)) from None
-        facts = {"cpra": cpra, "in_percent": in_percent, "blood_types": blood, "donor_blood_types": donor_blood}
+        facts = {"cpra": cpra, "heading": heading, "blood_types": blood, "donor_blood_types": donor_blood}
         vertices.append(Vertex(line, table.name(line, "id", name), values, role, side.lower() or own_side, facts))
     return vertices

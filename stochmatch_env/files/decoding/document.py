@@ -99,7 +99,7 @@ class Document:
     def error(self, line: int | None, cause: str, kind: type[InputError] = InputError) -> InputError:
         if len(cause) > _MAX_CAUSE:
             cause = f"{cause[: _MAX_CAUSE // 2]} ... {cause[-_MAX_CAUSE // 2 :]}"
-        sheet = f", sheet {self.sheet!r}" if self.sheet and len(self.sheets) > 1 else ""
+        sheet = f", sheet {self.sheet!r}" if line is not None and len(self.sheets) > 1 else ""
         return kind(f"{self.path}{sheet}{'' if line is None else f', line {line}'}: {cause}")
 
     def mention(self, remark: str) -> None:
@@ -143,10 +143,7 @@ class Document:
             text = data.decode("cp1252")
         except UnicodeDecodeError:
             raise self.error(line, f"the text is neither UTF-8 nor Windows-1252: set {option('encoding')}") from None
-        self.mention(
-            f"line {line} is not UTF-8, so the file was read as Windows-1252; "
-            f"set {option('encoding')} if ids look wrong"
-        )
+        self.mention(f"line {line} is not UTF-8, so the file is read as Windows-1252, the default {option('encoding')}")
         return text
 
 

@@ -14,12 +14,14 @@ from typing import Any, NamedTuple
 
 from ...errors import InputError
 from ...instances.numerals import reads_either_way
+from .plain_workbook import plain_workbook
 from .sheet_xml import Markup, Merged, read_markup
 from .unpacking import check_bytes
 
 ZIP_MARK, OLD_WORKBOOK_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _MAX_ROWS = 1 << 20  # The format's own limit.
 _AWAITS_CALCULATION = re.compile(rb'fullCalcOnLoad="(1|true)"')
+_CARRIAGE_RETURN = re.compile("_x000D_", re.IGNORECASE)  # As a workbook spells it.
 _UNSAVED_TEXT = "(formula)"
 _UNSAVED = "holds a formula without a saved value: open the workbook in a spreadsheet, and save it"
 # A number format is made of quoted text, brackets, escaped characters, padding and single characters.
@@ -47,13 +49,14 @@ def sheets_of(data: bytes) -> dict[str, Sheet]:
     if data.startswith(OLD_WORKBOOK_MARK):
         raise InputError("this is an old or encrypted workbook: save it as .xlsx or CSV")
     try:
-        members = zipfile.ZipFile(io.BytesIO(data)).infolist()
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        members = archive.infolist()
         check_bytes(sum(member.file_size for member in members), " once unpacked")
         if not any(member.filename.startswith("xl/") for member in members):
             raise InputError("this archive is no .xlsx workbook: unpack it, or save it as .xlsx or CSV")
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # Of styles and extensions, which do not matter here.
-            sheets = _read_sheets(data)
+            sheets = _read_sheets(plain_workbook(archive))
     except (InputError, MemoryError):
         raise
     except Exception as error:  # openpyxl lets through whatever its parsers raise.
@@ -68,10 +71,10 @@ def cell_name(line: int, column: int) -> str:
     return f"{get_column_letter(column + 1)}{line}"
 
 
-def _read_sheets(data: bytes) -> dict[str, Sheet]:
+def _read_sheets(file: io.BytesIO) -> dict[str, Sheet]:
     from openpyxl.reader.excel import ExcelReader
 
-    reader = ExcelReader(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
+    reader = ExcelReader(file, read_only=True, data_only=True, keep_links=False)
     reader.read()
     parts = {sheet.name: relation.target for sheet, relation in reader.parser.find_sheets()}
     awaits_calculation = bool(_AWAITS_CALCULATION.search(reader.archive.read(reader.parser.workbook_part_name)))
@@ -142,7 +145,7 @@ def _shown(cell: Any) -> str:
     if isinstance(value, datetime.date):
         return value.isoformat().removesuffix("T00:00:00")
     if type(value) not in (int, float):
-        return " ".join(str(value).splitlines())
+        return " ".join(_CARRIAGE_RETURN.sub("\r", str(value)).splitlines())
     if (exponent := _percent_exponent(cell.number_format)) is not None:
         return f"{Decimal(repr(value)).scaleb(exponent):f}%"
     if value == int(value) and abs(value) < 2**53:

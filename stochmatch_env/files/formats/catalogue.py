@@ -8,6 +8,7 @@ from ..building.builder import InstanceBuilder
 from ..building.content import Content
 from ..building.options import ROSTER
 from ..decoding.foreign import YAML_REFUSAL, YAML_SUFFIXES, looks_like_yaml
+from ..tables.columns import EDGE_ROLES
 from ..tables.layout import NoHeaderError, by_headings, has_header_of_edges
 from . import (
     arc_lists,
@@ -174,9 +175,13 @@ def format_names() -> str:
 
 def read_content(content: Content) -> tuple[Format, InstanceBuilder]:
     """The content decides the format. The name decides only where that fails, as in a damaged file."""
+    format, builder = _read_roster(content) if content.reading.as_ == ROSTER else _read_by_format(content)
+    content.check_names_found()
+    return format, builder
+
+
+def _read_by_format(content: Content) -> tuple[Format, InstanceBuilder]:
     document = content.document
-    if content.reading.as_ == ROSTER:
-        return _read_roster(content)
     format = next((each for each in FORMATS if each.recognises(content)), None)
     if document.suffix in _COMPANIONS and (document.suffix == ".ndds" or format is None):
         main = _COMPANIONS[document.suffix]
@@ -191,8 +196,11 @@ def read_content(content: Content) -> tuple[Format, InstanceBuilder]:
     if not format.is_tabular:
         if content.reading.vertices is not None:
             raise document.error(None, f"a vertex table goes only with a table, and this is {format.name}")
-        if content.reading.columns is not None and not format.has_attributes:
+        if (content.reading.roles or content.reading.names) and not format.has_attributes:
             document.mention(f"{option('columns')} has no effect on {format.name}")
+    for name in "matrix", "sheet":
+        if format is not TABLE and getattr(content.reading, name):
+            document.mention(f"{option(name)} has no effect on {format.name}")
     try:
         return format, format.read(content)
     except NoHeaderError:
@@ -204,9 +212,13 @@ def read_content(content: Content) -> tuple[Format, InstanceBuilder]:
 
 
 def _read_roster(content: Content) -> tuple[Format, InstanceBuilder]:
-    for name in "vertices", "columns":
-        if getattr(content.reading, name) is not None:
-            raise content.document.error(None, f"a roster goes by its own headings, and takes no {option(name)}")
+    reading = content.reading
+    for name in "vertices", "matrix":
+        if getattr(reading, name):
+            raise content.document.error(None, f"a roster lists its own people, and takes no {option(name)}")
+    if reading.roles or reading.names_for(EDGE_ROLES):
+        example = option("columns", "id=NAME,cpra=NAME")
+        raise content.document.error(None, f"a roster has no columns of edges: name a vertex's, as in {example}")
     return _ROSTER, _ROSTER.read(content)
 
 
@@ -216,7 +228,7 @@ def _by_name(content: Content) -> Format:
     if document.suffix in YAML_SUFFIXES:
         raise document.error(None, YAML_REFUSAL)
     named = [each for each in FORMATS if document.suffix in each.suffixes and document.suffix not in _SHARED_SUFFIXES]
-    is_table = not named or content.reading.columns or by_headings(document, ("u", "v"), ())
+    is_table = not named or content.reading.columns or content.reading.matrix or by_headings(document, ("u", "v"), ())
     return TABLE if is_table else named[0]
 
 

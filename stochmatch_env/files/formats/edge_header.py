@@ -1,14 +1,18 @@
 """Finds the sheet, the header and the columns of a table of edges."""
 
 from ...errors import option
+from ...instances.headings import family_of, role_of
 from ..building.content import Content
-from ..building.options import ReadOptions
-from ..building.vertex_table import SHEET_NAMES
+from ..building.options import GRAPH, TWO_SIDED, ReadOptions
+from ..building.vertex_table import vertex_sheets
 from ..decoding.document import Document
-from ..tables.layout import Layout, by_headings, by_names, count_named
+from ..tables.layout import Layout, by_headings, by_names, count_named, is_table
+from ..tables.sheets import CHOOSE_SHEET, named_sheet, only_sheet
 from ..tables.table import Table
 
 BY_NAME = option("columns", "u=NAME,v=NAME")
+_CHANCES = "p", "failure"
+_VALUES = *_CHANCES, "w"
 
 
 def find_header(document: Document, reading: ReadOptions) -> Layout | None:
@@ -17,34 +21,53 @@ def find_header(document: Document, reading: ReadOptions) -> Layout | None:
     named = by_names(document, names) if names else None
     if named and count_named(named, names):
         return named
-    return by_headings(document, ("u", "v"), ("p", "failure")) or named
+    return by_headings(document, ("u", "v"), _CHANCES) or _header_of_values(document, reading) or named
+
+
+def _header_of_values(document: Document, reading: ReadOptions) -> Layout | None:
+    """A header such as Nurse, Shift, Chance: beside its values it has just two columns, which must be the ends."""
+    if reading.as_ not in (GRAPH, TWO_SIDED):  # In a pool, it would matter which is which.
+        return None
+    rows = filter(None, (by_headings(document, (role,), ()) for role in _VALUES))
+    return next((row for row in rows if len(_may_be_ends(row.cells)) == 2), None)
+
+
+def _may_be_ends(headings: list[str]) -> list[int]:
+    return [i for i, heading in enumerate(headings) if heading and role_of(heading) in (None, "id", "u", "v")]
 
 
 def with_roles(content: Content, table: Table) -> Table:
     """Those that --columns names, and then those that the headings say."""
-    table.assign(content.reading.names)
-    table.find("u", "v", "p", "failure", "w")
-    if not {"u", "v"} <= table.columns.keys():
+    table.assign(content.edge_names(table.headings))
+    are_named = bool({"u", "v"} & table.columns.keys())
+    table.find("u", "v", *_VALUES)
+    missing = [end for end in "uv" if end not in table.columns]
+    free = [i for i in _may_be_ends(table.headings) if i not in table.columns.values()]
+    has_values = bool(table.columns.keys() & _VALUES)
+    if len(missing) == len(free) and has_values and content.reading.as_ in (GRAPH, TWO_SIDED):
+        table.columns |= dict(zip(missing, free, strict=True))
+    elif missing:
         among = ", ".join(map(repr, filter(None, table.headings)))
-        raise table.document.error(table.line, f"name the two ends with {BY_NAME}, among {among}")
+        advice = f"name the two ends with {BY_NAME}, among {among}; or for a matrix, give {option('matrix')}"
+        raise table.document.error(table.line, advice)
+    elif free and not are_named and family_of(table.heading("u")) != family_of(table.heading("v")):
+        cause = f"{table.label('u')} and {table.label('v')} do not go together, so other columns may be the ends"
+        raise table.document.error(table.line, f"{cause}: name them with {BY_NAME}")
     return table
 
 
 def edge_sheet(document: Document, reading: ReadOptions) -> Document:
-    """Of a workbook's visible sheets, the first with a header of edges, or else the first that is no vertex table."""
-    others = [name for name in document.sheets if name.strip().lower() not in SHEET_NAMES]
-    if not others:
-        return document
-    visible = [name for name in others if not document.sheets[name].is_hidden]
-    sheets, names = [document.at_sheet(name) for name in visible or others], [name for _, name in reading.names]
+    """The sheet of --sheet, or else the only one that looks most like a table of edges."""
+    if reading.sheet is not None:
+        return named_sheet(document, reading.sheet)
+    names = [name for _, name in reading.names]
 
-    def fit(sheet: Document) -> tuple[int, bool]:
+    def fit(sheet: Document) -> int:
         named = by_names(sheet, names) if names else None
-        return count_named(named, names) if named else 0, by_headings(sheet, ("u", "v"), ()) is not None
+        header = None if reading.matrix else find_header(sheet, reading)
+        has_ends = header is not None and (not names or {"u", "v"} <= {*map(role_of, header.cells)})
+        has_chances = header is not None and any(role_of(cell) in _CHANCES for cell in header.cells)
+        signs = [is_table(sheet), has_ends, has_ends and has_chances]
+        return sum(signs) + len(signs) * (count_named(named, names) if named else 0)
 
-    chosen = max(sheets, key=fit)
-    if not visible:
-        document.mention(f"reading edges from the hidden sheet {chosen.sheet!r}")
-    document.ignore("the sheets", {sheet.sheet for sheet in sheets} - {chosen.sheet})
-    document.ignore("the hidden sheets", {*others} - {sheet.sheet for sheet in sheets})
-    return chosen
+    return only_sheet(document, fit, "the edges", CHOOSE_SHEET, vertex_sheets(document))

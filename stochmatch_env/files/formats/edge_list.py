@@ -5,42 +5,57 @@ import re
 from ...errors import option
 from ...instances.headings import MARKET_ENDS, POOL_ENDS, read_heading, role_of
 from ...instances.numerals import decimal_mark, is_missing
-from ..building.builder import InstanceBuilder
+from ..building.builder import AS_GRAPH, AS_TWO_SIDED, InstanceBuilder
 from ..building.content import Content
 from ..building.links import Link, add_links, kind_of
 from ..building.options import GRAPH, POOL, TWO_SIDED
-from ..decoding.document import Document
-from ..tables.ids import plain_spelling
+from ..building.vertex_table import vertex_sheets
+from ..tables.ids import plain_spelling, side_words
 from ..tables.layout import NoHeaderError
+from ..tables.sheets import other_sheets_advice
 from ..tables.table import Table, no_header
 from . import matrix, roster
 from .edge_header import BY_NAME, edge_sheet, find_header, with_roles
 
 _DIRECTED_ENDS = ("from", "to"), ("tail", "head")
 _KONECT = re.compile(r"% *(bip|asym|sym)\b")  # KONECT's first line: two-sided, directed or undirected.
-_SAME_IDS = "the same ids above its columns and beside its rows"
-_MATRIX_ADVICE = {
-    None: f"for a matrix, give {option('as_', 'pool')} (with {_SAME_IDS}) or {option('as_', 'two-sided')}",
-    TWO_SIDED: "a matrix needs an id of its own above each column and beside each row",
-}
+_SAYS_IF_POSSIBLE = re.compile(
+    r"(is ?)?(in|un)?(compatib|availab|eligib|feasib|possib)(le|ility)\??|allowed|crossmatch"
+)
+_WHICH_OF_TWO = re.compile(r"[\W_]*[012]$|[\W_]+[abij]$")
+_OWN_POOL_HEADINGS = "donor", "recipient", "score"
 _LEAST_GROUPED = 1000  # In a smaller number, a comma or a point is surely a decimal mark.
 Row = tuple[int, list[str]]
 
 
 def read(content: Content) -> InstanceBuilder:
-    reading = content.reading
-    content.document = document = edge_sheet(content.document, reading)
-    if reading.columns is None:
-        roster.refuse_roster(document)
+    content.document = document = edge_sheet(content.document, content.reading)
+    builder = _read_sheet(content)
+    others = document.sheets.keys() - {document.sheet, *vertex_sheets(document)}
+    if others and not builder.members and content.reading.sheet is None:
+        raise document.error(1, f"there are no edges here{other_sheets_advice(document)}")
+    return builder
+
+
+def _read_sheet(content: Content) -> InstanceBuilder:
+    document, reading = content.document, content.reading
+    if reading.matrix:
+        if builder := matrix.read(content):
+            return builder
+        raise document.error(1, "a matrix needs an id of its own above each column and beside each row")
     if reading.roles:
         return read_table(content, Table.by_position(document, reading.roles))
+    if not reading.names_for(("u", "v")):
+        roster.refuse_roster(document)
     if layout := find_header(document, reading):
         return read_table(content, with_roles(content, Table(document, layout, {})))
     if reading.as_ is not None and (builder := matrix.read(content)):
         return builder
     advice = f"name the columns in order, such as {option('columns', 'u,v,p')}, or by their headings, as in {BY_NAME}"
-    for_matrix = _MATRIX_ADVICE.get(reading.as_, f"a matrix needs {_SAME_IDS}")
-    raise document.error(1, f"{no_header(('u', 'v'))}: {advice}; {for_matrix}", NoHeaderError)
+    kinds = "" if reading.as_ else f", with {option('as_', 'two-sided')} or {option('as_', 'pool')}"
+    for_matrix = f"for a matrix, give {option('matrix')}{kinds}"
+    cause = f"{no_header(('u', 'v'))}: {advice}; {for_matrix}{other_sheets_advice(document)}"
+    raise document.error(1, cause, NoHeaderError)
 
 
 def _stated_kind(ends: tuple[str, ...]) -> str | None:
@@ -60,26 +75,28 @@ def read_table(content: Content, table: Table) -> InstanceBuilder:
     names_pool = ends[0] in POOL_ENDS["u"] or ends[1] in POOL_ENDS["v"]
     names_market = ends[0] in MARKET_ENDS["u"] or ends[1] in MARKET_ENDS["v"]
     builder.is_directed = ends in _DIRECTED_ENDS or names_pool or konect == "asym"
-    if all(ends) and ends[0] != ends[1]:
-        builder.sides = ends[0], ends[1]
+    builder.sides = side_words([table.heading("u"), table.heading("v")])
     builder.end_headings = table.heading("u") or "u", table.heading("v") or "v"
     if not reading.roles and builder.kind != GRAPH:  # In a graph a score could as well be a probability.
         table.find("score")
     if not reading.roles and builder.kind == POOL:
-        table.find("which donor")
+        table.find("which donor", "untyped")
         builder.repeats_advice = "if they are of different donors, name each in a column 'which donor'"
     weight = "w" if "w" in table.columns else "score"
     _describe_columns(table, builder, chance, weight)
     table.mention_unused()
-    is_odd_pair = (names_pool or names_market) and not _stated_kind(ends)
-    if not reading.roles and not {"u", "v"} & dict(reading.names).keys():
-        _mention_other_ends(table, is_odd_pair)
+    if not reading.roles:
+        _check_unread_conditions(table)
     links = _links(table, builder, chance, weight)
     add_links(content, builder, links)
     if not links and builder.vertex_document is builder.document:
-        raise table.document.error(table.line, "there are no edges below the header")
-    if builder.kind == GRAPH and (names_market or ends == ("left", "right")) and reading.as_ is None:
-        _mention_merged_sides(table.document, links)
+        raise table.document.error(
+            table.line, f"there are no edges below the header{other_sheets_advice(table.document)}"
+        )
+    if builder.kind == GRAPH and reading.as_ is None:
+        _check_one_set_of_ids(table, links, names_market or ends == ("left", "right"))
+    if builder.kind == POOL and not chance and not _are_scores_certain(table, builder):
+        _check_no_zero_scores(table, links, weight)
     return builder
 
 
@@ -95,11 +112,14 @@ def _describe_columns(table: Table, builder: InstanceBuilder, chance: str, weigh
         builder.take_weights(table.label(weight))
 
 
-def _mention_other_ends(table: Table, is_odd_pair: bool) -> None:
-    """Headings such as "from" and "position" may be about something else than the ends."""
-    if any(is_odd_pair or role_of(heading) in ("u", "v") for heading in table.unused):
-        cause = f"{table.label('u')} and {table.label('v')} are read as the two ends"
-        table.document.mention(f"{cause}: to choose other columns, give {BY_NAME}")
+def _check_unread_conditions(table: Table) -> None:
+    """Every row is an edge, so a column such as "Compatible" must not tell some rows from others."""
+    for heading in sorted(table.unused):
+        if _SAYS_IF_POSSIBLE.fullmatch(heading.lower()):
+            column = table.headings.index(heading)
+            if len({"".join(cells[column : column + 1]).strip().lower() for _, cells in table.whole_rows()}) > 1:
+                advice = f"delete those rows, or skip the column with {option('columns', f'_={heading}')}"
+                raise table.document.error(table.line, f"{heading!r} may say that some rows are no edges: {advice}")
 
 
 def _complete_rows(table: Table, builder: InstanceBuilder, chance: str, weight: str) -> list[Row]:
@@ -107,7 +127,7 @@ def _complete_rows(table: Table, builder: InstanceBuilder, chance: str, weight: 
     roles = "u", "v", chance, weight
     read = [(i, role) for i, role in enumerate(roles) if role in table.columns]
     skips, complete, gaps = builder.reading.skip_incomplete, list[Row](), list[tuple[int, str]]()
-    for line, cells in table.unchecked_rows(*roles, "which donor"):
+    for line, cells in table.unchecked_rows(*roles, "which donor", "untyped"):
         missing = [
             (role, cells[i])
             for i, role in read
@@ -140,14 +160,15 @@ def _complete_rows(table: Table, builder: InstanceBuilder, chance: str, weight: 
 
 def _links(table: Table, builder: InstanceBuilder, chance: str, weight: str) -> list[Link]:
     rows = _complete_rows(table, builder, chance, weight)
-    chances, weights = ([cells[i] for _, cells in rows] for i in (2, 3))
+    chances = [cells[2] for _, cells in rows]
+    weights = table.without_currency([(line, cells[3]) for line, cells in rows])
     has_thousands = (builder.reading.out_of or 1) >= _LEAST_GROUPED
     if has_thousands:
         mark = decimal_mark(weights + chances, (), table.usual_mark)
     else:
         mark = decimal_mark(weights, chances, table.usual_mark)
     links: list[Link] = []
-    for line, (u, v, likelihood, worth, donor) in rows:
+    for (line, (u, v, likelihood, _, *labels)), worth in zip(rows, weights, strict=True):
         own_mark = "," if "," in likelihood else "."
         p = (
             table.number(line, chance, likelihood, mark if has_thousands else own_mark)
@@ -155,11 +176,31 @@ def _links(table: Table, builder: InstanceBuilder, chance: str, weight: str) -> 
             else None
         )
         w = table.number(line, weight, worth, mark) if weight in table.columns else 1.0
-        links.append(Link(line, u, v, p, w, donor))
+        links.append(Link(line, u, v, p, w, *labels))
     return links
 
 
-def _mention_merged_sides(document: Document, links: list[Link]) -> None:
-    if shared := {plain_spelling(link.u) for link in links} & {plain_spelling(link.v) for link in links}:
-        cause = f"{min(shared)!r} is in both columns, and is read as one vertex"
-        document.mention(f"{cause}: if they are separate sets of ids, give {option('as_', 'two-sided')}")
+def _check_one_set_of_ids(table: Table, links: list[Link], names_sides: bool) -> None:
+    """Under Nurse and Shift, a 1 in each column is likely to be two vertices. Under person1 and person2 it is not."""
+    headings = [table.heading(end) for end in "uv"]
+    stems = {_WHICH_OF_TWO.sub("", heading.lower()) for heading in headings}
+    are_two_things = len(stems) == 2 and not all(role_of(heading) in ("u", "v") for heading in headings)
+    if not (names_sides or are_two_things):
+        return
+    shared = {plain_spelling(link.u) for link in links} & {plain_spelling(link.v) for link in links}
+    if doubtful := [name for name in shared if names_sides or name.isdecimal()]:
+        raise table.document.error(None, f"{min(doubtful)!r} is in both columns: {AS_TWO_SIDED}; {AS_GRAPH}")
+
+
+def _are_scores_certain(table: Table, builder: InstanceBuilder) -> bool:
+    """Whether --columns names them, or the pool is laid out as `save` writes it."""
+    is_named = "w" in builder.reading.roles or "w" in dict(builder.reading.names)
+    return is_named or (builder.closed and tuple(table.headings[:3]) == _OWN_POOL_HEADINGS)
+
+
+def _check_no_zero_scores(table: Table, links: list[Link], weight: str) -> None:
+    """Some tables list every donor with every recipient, and mean no arc by a score of 0."""
+    if unscored := next((link for link in links if link.w == 0), None):
+        naming = option("columns", f"w={table.heading(weight)}")
+        advice = f"delete such rows if there is none, or give {naming} if they are possible transplants"
+        raise table.document.error(unscored.line, f"a score of 0 may mean that there is no arc: {advice}")

@@ -56,7 +56,7 @@ def read_json(content: Content) -> InstanceBuilder:
         recipients.append((place, _own_id(tree, recipient, place)))
         facts[recipients[-1][1]] = {
             "cpra": next((recipient[key] for key in _CPRA_KEYS if recipient.get(key) not in (None, "")), None),
-            "in_percent": schema >= 2,  # The first schema has fractions.
+            "heading": "cPRA (%)" if schema >= 2 else "",  # The first schema has fractions.
             "blood_types": _blood_type(recipient),
         }
     _add_recipients(builder, donors, recipients if "recipients" in root else None)

@@ -1,112 +1,95 @@
-"""Tables with a row for each first end and a column for each second. An entry of 0, or an empty one, is no edge."""
+"""Tables with a row for each first end and a column for each second. An entry is a number or a mark."""
 
-import re
 from collections.abc import Sequence
 
-from ...instances.headings import ends_named, role_of
+from ...errors import option
+from ...instances.headings import role_of
 from ...instances.numerals import decimal_mark, parse_number
 from ..building.builder import InstanceBuilder
 from ..building.content import Content
 from ..building.links import Ends, Link, add_links
-from ..building.options import POOL, TWO_SIDED
+from ..building.options import POOL, TWO_SIDED, attributes_of
 from ..building.scales import out_of_advice
-from ..tables.ids import plain_spelling
-from ..tables.layout import wide_rows
-from ..tables.table import Table
+from ..tables.columns import positions_of
+from ..tables.grid import MARKS, NO_EDGE, Grid, end_of_rows, find_grid, is_slashed, rough_value
 
 Entry = tuple[int | None, str, str, float]  # Its line, row, column and value.
-_NOTHING = "0", "", "-", "–"
-_OWN_PAIR = "x", "na", "n/a", "nan"  # What people put on the diagonal.
 _SIDES = "row", "column"
-_OF_ROWS, _OF_COLUMNS = re.compile(r"\brows?\b|[↓⇓]"), re.compile(r"\bcol(umn)?s?\b|[→⇒]")
 
 
 def read(content: Content) -> InstanceBuilder | None:
-    """None if the table is no matrix."""
-    document, kind = content.document, content.reading.as_ or ""
-    opening = [row for row in wide_rows(document, 2) if any(row.cells[1:])]
-    if not opening:
+    """None if the table is no matrix; or, without --matrix, if it could be anything else."""
+    document, reading = content.document, content.reading
+    kind = reading.as_ or (POOL if reading.expects_pool else TWO_SIDED)
+    grid = find_grid(document, has_two_sides=kind == TWO_SIDED, has_arcs=kind == POOL, is_asked_for=reading.matrix)
+    if grid is None:
         return None
-    layout = opening[0]._replace(has_header=False)
-    width = max(i for i, cell in enumerate(layout.cells) if cell) + 1
-    if len(opening) > 1 and len(opening[1].cells) == len(layout.cells) + 1 and not document.sheets:
+    skipped = [i for _, name in content.edge_names(grid.columns) for i in positions_of(name, grid.columns)]
+    grid = grid.without_columns(skipped)
+    if not grid.columns:
         return None
-    table = Table(document, layout, {str(column): column for column in range(width)})
-    rows = list(table.unchecked_rows(*table.columns))
-    labelled = _split_labels(rows, kind)
-    if labelled is None:
+    grid = grid.without_totals()
+    if not (reading.matrix or _is_unmistakable(grid)):
         return None
-    columns, body = labelled
-    for names in columns, [name for _, name, _ in body]:
-        if not all(names) or len(set(names)) < len(names):
-            return None
-    corner = layout.cells[0] if len(columns) < width else None
-    for line, _ in rows[corner is not None :]:
-        table.check_cells(line)
-    if cause := document.fault(layout.line, range(1, width)):
-        raise document.error(layout.line, cause)
-    mark = decimal_mark((cell for *_, cells in body for cell in cells), (), "." if layout.delimiter == "," else None)
-    entries: list[Entry] = []
-    for line, name, cells in body:
-        for column, cell in zip(columns, cells, strict=True):
-            try:
-                is_blank = cell in _NOTHING or (column == name and kind != TWO_SIDED and cell.lower() in _OWN_PAIR)
-                if not is_blank and (value := parse_number(cell, document.mark_of(cell, mark))):
-                    entries.append((line, name, column, value))
-            except ValueError as error:
-                raise document.error(line, f"the matrix's entry for {column!r} {error}") from None
-    if kind != TWO_SIDED and (extra := {name for _, name, _ in body} - {*columns}):
+    _check_labels(content, grid, kind)
+    entries, names = _entries(grid), [row.name for row in grid.rows]
+    if kind != TWO_SIDED and (extra := {*names} - {*grid.columns}):
         document.mention(f"{len(extra)} of the matrix's rows have no column, such as {min(extra)!r}")
-    listed = Ends(dict.fromkeys(name for _, name, _ in body), dict.fromkeys(columns))
-    row_end = _end_of_rows(corner or "")
+    row_end = end_of_rows(grid.corner or "")
     if kind == POOL and row_end is None:
-        other_way = "transpose it" if corner is None else "write Recipient \\ Donor in its corner"
-        document.mention(f"the matrix's rows are read as donors, and its columns as recipients: if not, {other_way}")
+        document.mention("the matrix's rows are read as donors, and its columns as recipients")
+    listed = Ends(dict.fromkeys(names), dict.fromkeys(grid.columns))
     return builder_of(content, kind, entries, listed, transposed=kind == POOL and row_end == "v")
 
 
-def _end_of_rows(corner: str) -> str | None:
-    """Whether a corner says that the rows are u or v. It names them first, unless its words or arrows say otherwise."""
-    ends = list(dict.fromkeys(ends_named(corner)))
-    rows, columns = _OF_ROWS.search(corner.lower()), _OF_COLUMNS.search(corner.lower())
-    if not ends:
-        return None
-    names_columns_first = bool(columns) and len(ends) == 1  # A lone arrow between two names starts at the rows.
-    if rows and columns:
-        names_columns_first = columns.start() < rows.start()
-    return {"u": "v", "v": "u"}[ends[0]] if names_columns_first else ends[0]
-
-
-def _split_labels(
-    rows: list[tuple[int, list[str]]], kind: str
-) -> tuple[list[str], list[tuple[int, str, list[str]]]] | None:
-    """The columns' ids; and each row's line, id and entries. Unlabelled rows and columns are numbered from 1."""
-    (_, top), *rest = rows
-    corner, *columns = top
-    labels = {plain_spelling(cells[0]) for _, cells in rest}
-    if kind == TWO_SIDED:  # A row of a list without a header would end in a number.
-        is_heading = role_of(corner) is not None or {*ends_named(corner)} == {"u", "v"}
-        has_labels = not corner or is_heading or not any(map(_is_number, top))
-    else:  # An altruist is among the donors alone.
-        above = {*map(plain_spelling, columns)}
-        is_covered = labels >= above or (kind == POOL and _end_of_rows(corner) == "v" and above >= labels)
-        has_labels = is_covered and (not corner or not _is_number(corner))
-    if has_labels and rest:
-        return columns, [(line, cells[0], cells[1:]) for line, cells in rest]
-    if kind != TWO_SIDED and len(rest) == len(top) and not any(map(_is_number, top)):
-        return top, [(line, name, cells) for name, (line, cells) in zip(top, rest, strict=True)]
-    is_bare = len(rows) == len(top) and all(_is_number(cell) for _, cells in rows for cell in cells)
-    if is_bare and all(cells[i] in ("0.0", "0,0", *_NOTHING) for i, (_, cells) in enumerate(rows)):
-        names = [str(number) for number in range(1, len(top) + 1)]
-        return names, [(line, name, cells) for name, (line, cells) in zip(names, rows, strict=True)]
-    return None
-
-
-def _is_number(cell: str) -> bool:
-    try:
-        return cell in _NOTHING or parse_number(cell, ".") is not None
-    except ValueError:
+def _is_unmistakable(grid: Grid) -> bool:
+    """A list has a heading in its corner, and ids in its second column. It may also have a heading that we know."""
+    if any(map(role_of, {*grid.columns} - {row.name for row in grid.rows})):
         return False
+    if grid.corner is not None and (not grid.corner or is_slashed(grid.corner)):
+        return True
+    values = map(rough_value, {cell for row in grid.rows for cell in row.cells})
+    return len(grid.columns) > 1 and all(value is not None and 0 <= value <= 1 for value in values)
+
+
+def _check_labels(content: Content, grid: Grid, kind: str) -> None:
+    document, names = content.document, {row.name for row in grid.rows}
+    if content.reading.as_ is None and kind == TWO_SIDED and (shared := names & {*grid.columns}):
+        kinds = f"{option('as_', 'two-sided')} if not, {option('as_', 'pool')} for arcs, or {option('as_', 'graph')}"
+        raise document.error(None, f"the row and the column {min(shared)!r} may or may not be one vertex: give {kinds}")
+    attributes = [attribute.name for attribute in attributes_of(kind)]
+    for column in grid.columns:
+        if role_of(column) in attributes and len(column) > 1 and column not in names:
+            advice = f"skip it with {option('columns', f'_={column}')}, and give its values in a vertex table"
+            raise document.error(grid.table.line, f"the column {column!r} is no vertex: {advice}")
+
+
+def _entries(grid: Grid) -> list[Entry]:
+    table, document = grid.table, grid.table.document
+    labels = table.layout.cells if grid.corner is not None else [*grid.columns]
+    read = [0, *(i for i, label in enumerate(labels) if label in grid.columns or grid.corner is None)]
+    for line, columns in (table.line, read[1:]), *((row.line, read) for row in grid.rows):
+        if cause := document.fault(line, columns):
+            raise document.error(line, cause)
+    cells = [
+        (row.line, row.name, column, cell)
+        for row in grid.rows
+        for column, cell in zip(grid.columns, row.cells, strict=True)
+        if cell.lower() not in NO_EDGE
+    ]
+    numbers = table.without_currency([(line, cell) for line, *_, cell in cells])
+    mark = decimal_mark(numbers, (), "." if table.delimiter == "," else None)
+    has_marks, entries = any(number.lower() in MARKS for number in numbers), list[Entry]()
+    for (line, name, column, _), number in zip(cells, numbers, strict=True):
+        try:
+            value = 1.0 if number.lower() in MARKS else parse_number(number, document.mark_of(number, mark))
+        except ValueError as error:
+            raise document.error(line, f"the matrix's entry for {column!r} {error}") from None
+        if has_marks and value not in (0, 1):
+            cause = f"the entry for {column!r} is a number, but others are marks such as x"
+            raise document.error(line, f"{cause}: write a number for each")
+        entries += [(line, name, column, value)] if value else []
+    return entries
 
 
 def meaning_of(content: Content, values: Sequence[float]) -> str | None:
@@ -130,9 +113,8 @@ def builder_of(
     builder, values = InstanceBuilder(content, kind), [value for *_, value in entries]
     builder.sides = _SIDES
     if meaning is None and (meaning := meaning_of(content, values)):
-        advice = out_of_advice(values) if meaning == "w" and content.reading.probability is None else ""
         read_as = "weights" if meaning == "w" else "chances of success"
-        content.document.mention(f"the matrix's entries are read as {read_as}{advice}")
+        content.document.mention(f"the matrix's entries are read as {read_as}")
     if kind == POOL:
         donors, recipients = _SIDES[::-1] if transposed else _SIDES
         builder.details.append(f"Each arc runs from a {donors}'s donor to a {recipients}'s recipient.")
@@ -140,6 +122,7 @@ def builder_of(
         builder.take_chances(meaning, "the matrix's entries")
     elif meaning == "w":
         builder.take_weights("the matrix's entries")
+        builder.chances_advice = out_of_advice(values).removeprefix(": ")
     links: list[Link] = []
     for line, row, column, value in entries:
         u, v = (column, row) if transposed else (row, column)

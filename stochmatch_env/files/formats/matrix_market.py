@@ -66,10 +66,15 @@ def read(content: Content) -> InstanceBuilder:
     builder = matrix.builder_of(content, kind, entries, listed, meaning, transposed=roles[:1] == ["v"])
     builder.may_be_pool = builder.may_be_two_sided = builder.may_be_pool and not is_symmetric
     if builder.may_be_two_sided and content.reading.as_ is None:
-        document.mention(
-            f"row 1 and column 1 are read as one vertex: if they are separate, give {option('as_', 'two-sided')}"
-        )
+        _check_symmetric(document, entries)
     return builder
+
+
+def _check_symmetric(document: Document, entries: list[matrix.Entry]) -> None:
+    """A square matrix is surely a graph's only if it mirrors itself."""
+    if {(u, v, value) for _, u, v, value in entries} != {(v, u, value) for _, u, v, value in entries}:
+        kinds = f"{option('as_', 'two-sided')} if not, {option('as_', 'pool')} for arcs, or {option('as_', 'graph')}"
+        raise document.error(None, f"row 1 and column 1 may or may not be one vertex: give {kinds}")
 
 
 def _parse(content: Content) -> tuple[tuple[int, int], bool, list[matrix.Entry]]:

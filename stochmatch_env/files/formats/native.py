@@ -24,8 +24,13 @@ FORMAT_WITH_ATTRIBUTES = "stochmatch/2"  # So that a release that would ignore a
 SHAPES = {"edges": GRAPH, "sets": SETS, "arcs": POOL}
 _BLOOD_KEYS = {"blood_type": "blood_types", "donor_blood_type": "donor_blood_types"}
 _PERSON_KEYS = {"cpra": "cpra"} | _BLOOD_KEYS
-_DESCRIPTIVE = {"donor", *_PERSON_KEYS}  # Few uses need these, so one that is misspelt or unreadable is only mentioned.
-_ITEM_FIELDS = {"edges": {"u", "v", "p", "w"}, "sets": {"members", "p", "w"}, "arcs": {"u", "v", "p", "score", "donor"}}
+_ARC_LABELS = "donor", "untyped"
+_DESCRIPTIVE = {*_ARC_LABELS, *_PERSON_KEYS}  # Few uses need these, so one that is unreadable is only mentioned.
+_ITEM_FIELDS = {
+    "edges": {"u", "v", "p", "w"},
+    "sets": {"members", "p", "w"},
+    "arcs": {"u", "v", "p", "score", *_ARC_LABELS},
+}
 
 
 def read(content: Content) -> InstanceBuilder:
@@ -79,7 +84,7 @@ def read(content: Content) -> InstanceBuilder:
         )
         if shape == "arcs":
             blood = {field: label(vertex, key) for key, field in _BLOOD_KEYS.items()}
-            builder.describe(name, vertex.get("cpra"), False, **blood)
+            builder.describe(name, vertex.get("cpra"), **blood)
     builder.closed = "vertices" in root
     for place, item in tree.objects(tree.get(root, (), shape, "a list"), (shape,)):
         check_fields(item, place, _ITEM_FIELDS[shape])
@@ -90,7 +95,7 @@ def read(content: Content) -> InstanceBuilder:
             names = [str(tree.get(item, place, "u", "an id")), str(tree.get(item, place, "v", "an id"))]
         p = tree.get(item, place, "p", "a number", None)
         w = tree.get(item, place, "score" if shape == "arcs" else "w", "a number", 1.0)
-        builder.add_edge(place, names, p, w, label(item, "donor") if shape == "arcs" else "")
+        builder.add_edge(place, names, p, w, *(label(item, key) for key in _ARC_LABELS if shape == "arcs"))
     tree.document.ignore("the fields", ignored)
     builder.kidney = shape == "edges" and tree.get(root, (), "kidney", "true or false", False)
     return builder
@@ -143,4 +148,5 @@ def _arcs(pool: KidneyPool) -> Iterator[dict[str, Any]]:
     arcs, scores, p = every_arc(pool)
     for arc, ((u, v), score) in enumerate(rows_of(arcs, scores)):
         fields = {"u": pool.ids[u], "v": pool.ids[v], "score": score} | ({} if p is None else {"p": p[arc]})
-        yield fields | ({"donor": pool.donors[arc]} if pool.donors and pool.donors[arc] else {})
+        labels = zip(_ARC_LABELS, (pool.donors, pool.untyped), strict=True)
+        yield fields | {key: values[arc] for key, values in labels if values and values[arc]}

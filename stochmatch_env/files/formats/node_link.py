@@ -25,7 +25,7 @@ def read(content: Content) -> InstanceBuilder:
     are_numbers = all(type(link[end]) is int and 0 <= link[end] < len(names) for _, link in links for end in _ENDS)
     if are_numbers and (key != "id" or not {name for pair in ends for name in pair} <= set(names)):
         if key == "id":
-            tree.document.mention("the links' ends are not all ids, so they are read as positions among the nodes")
+            _check_positions(tree, {name for pair in ends for name in pair}, set(names))
         ends = [[names[link[end]] for end in _ENDS] for _, link in links]
     directed = tree.get(root, (), "directed", "true or false", False)
     found_nodes = [
@@ -38,6 +38,13 @@ def read(content: Content) -> InstanceBuilder:
     builder = networks.builder_of(content, found_nodes, edges, tree.line)
     builder.kidney = isinstance(root.get("graph"), dict) and root["graph"].get("kidney") is True
     return builder
+
+
+def _check_positions(tree: JsonTree, ends: set[str], ids: set[str]) -> None:
+    if ends & ids:
+        cause = f"the end {min(ends & ids)} is a node's id, but the end {min(ends - ids)} can only be a position"
+        raise tree.document.error(None, f"{cause}: write every link's ends as ids")
+    tree.document.mention("none of the links' ends is an id, so they are read as positions among the nodes")
 
 
 def _text(tree: JsonTree, item: dict[str, Any], place: Place, key: str) -> str:

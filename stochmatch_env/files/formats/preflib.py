@@ -84,7 +84,8 @@ def _read_dat(document: Document, vertices: int) -> dict[int, tuple[bool, str, s
     """By vertex: whether it is an altruist, its cPRA, and the blood types of its patient and of its donor."""
     if (path := document.beside(".dat")) is None or path == document.path:
         return {}
-    table, facts = Table.by_headings(Document(path, document.encoding), ("id", "altruist")), {}
+    table, facts = Table.with_header(Document(path, document.encoding), ("id", "altruist"), (), ()), {}
+    table.find("id", "altruist")
     for role in "cpra", "v", "u":
         with suppress(InputError):  # Where two columns could have it, both are mentioned as unused.
             table.find(role)

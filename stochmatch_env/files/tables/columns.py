@@ -5,12 +5,14 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from ...errors import InputError, option, unknown, wrong_type
-from ...instances.headings import UnclearChanceError, choose, doubts, role_of
+from ...instances.headings import UnclearHeadingError, choose, remarks_on, role_of
+from ...instances.vertex_attributes import OPTIONAL, PATIENCE, RATE
 
 Columns = str | Sequence[str] | Mapping[str, str]
 Names = Sequence[tuple[str, str]]  # Roles, each with a heading.
 SKIP = "_"
-_ROLES = "u", "v", "p", "failure", "w", SKIP
+EDGE_ROLES = "u", "v", "p", "failure", "w"
+OUTCOME = "outcome"
 _SAME_MEANING = {"score": "w"}
 _BEFORE_A_ROLE = re.compile(r",(?=\s*\w+\s*=)")  # A heading may have commas of its own.
 
@@ -20,6 +22,10 @@ class ColumnRoles(NamedTuple):
 
     by_position: list[str]
     by_name: Names
+
+
+def vertex_roles() -> list[str]:
+    return ["id", "side", "role", "altruist", "cpra", PATIENCE.name, RATE.name, *OPTIONAL]
 
 
 def parse_columns(columns: Columns | None) -> ColumnRoles:
@@ -40,7 +46,7 @@ def parse_columns(columns: Columns | None) -> ColumnRoles:
         raise InputError(
             f"{option('columns')} takes roles in order, such as u,v,p, or each with a heading, such as u=NAME,p=NAME"
         )
-    _check_roles(roles)
+    _check_roles(roles, [*EDGE_ROLES, SKIP, *([*vertex_roles(), OUTCOME] if is_by_name else [])])
     if is_by_name:
         return ColumnRoles([], list(zip(roles, names, strict=True)))
     if not {"u", "v"} <= {*roles}:
@@ -48,10 +54,10 @@ def parse_columns(columns: Columns | None) -> ColumnRoles:
     return ColumnRoles(roles, [])
 
 
-def _check_roles(roles: list[str]) -> None:
+def _check_roles(roles: list[str], known: list[str]) -> None:
     for role in roles:
-        if role not in _ROLES:
-            raise unknown(f"role in {option('columns')}", role, _ROLES)
+        if role not in known:
+            raise unknown(f"role in {option('columns')}", role, known)
         if role != SKIP and roles.count(role) > 1:
             raise InputError(f"{option('columns')} names {role} twice")
     if {"p", "failure"} <= {*roles}:
@@ -66,6 +72,11 @@ def positions_of(name: str, headings: Sequence[str]) -> list[int]:
 
     exact = [i for i, heading in enumerate(headings) if heading == name]
     return exact or [i for i, heading in enumerate(headings) if heading and plain(heading) == plain(name)]
+
+
+def among(names: Names, headings: Sequence[str]) -> Names:
+    """Those that are among these headings."""
+    return [(role, name) for role, name in names if positions_of(name, headings)]
 
 
 def contradictions(headings: Mapping[str, str]) -> list[str]:
@@ -106,10 +117,15 @@ def find_roles(
     """The `known` positions, and those of the other roles that a heading has. Raises ValueError with the cause."""
     try:
         chosen = choose(headings, roles, f"{what}s", known)
-    except UnclearChanceError as error:
-        raise ValueError(
-            f"{error}, or say which with {option('columns', 'p=NAME')} or {option('columns', 'failure=NAME')}"
-        ) from None
-    for remark in doubts(headings[i] for role, i in chosen.items() if role not in known):
+    except UnclearHeadingError as error:
+        raise ValueError(f"{error}{_naming_advice(error.roles)}") from None
+    for remark in remarks_on(headings[i] for role, i in chosen.items() if role not in known):
         mention(remark)
     return chosen
+
+
+def _naming_advice(roles: tuple[str, ...]) -> str:
+    if not {*roles} <= {*EDGE_ROLES, *vertex_roles(), OUTCOME}:
+        return ""
+    flags = ["u=NAME,v=NAME"] if roles == ("u", "v") else [f"{role}=NAME" for role in roles]
+    return f", or say which with {' or '.join(option('columns', flag) for flag in flags)}"

@@ -1,12 +1,17 @@
 """From the ids in a table's cells to the names of vertices."""
 
+import difflib
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 
 from ...escaping import escape_controls
+from ...instances.headings import read_heading
 from ..decoding.document import Document
+from .totals import says_total
 
 USUAL_SIDES = "left", "right"
+_LEAST_LIKENESS = 0.3
 _WHOLE_WITH_DECIMALS = re.compile(r"(-?(?:0|[1-9][0-9]*))[.,]0+")
 
 
@@ -30,11 +35,20 @@ def respell(document: Document, used: Iterable[str], declared: Iterable[str] = (
     return changes
 
 
-def mention_possible_comments(document: Document, first: set[str], second: set[str]) -> None:
-    """`#a` is an id, but may have been meant as a row of `a` that is commented out."""
-    marked = sorted(name for name in first - second if name.startswith("#"))
-    if doubtful := next((name for name in marked if name[1:] in first or name[1:] in second), None):
-        document.mention(f"{doubtful!r} is read as an id: to comment out its row, put a space after the #")
+def doubtful_id(first: set[str], second: set[str], declared: set[str]) -> tuple[str, str] | None:
+    """An id that may be no vertex, with the reason. One that a vertex table declares is certain."""
+    for name in sorted((first | second) - declared):
+        if name.startswith("#") and name not in second and (name[1:] in first or name[1:] in second):
+            return name, f"{name!r} may be an id, or a row that is commented out: put a space after the #"
+        if says_total(name):
+            return name, f"{name!r} may be an id, or the label of totals: delete the totals"
+    return None
+
+
+def side_words(headings: Sequence[str]) -> tuple[str, str]:
+    """What the columns of the two ends call their sides."""
+    first, second = (read_heading(heading).end for heading in headings)
+    return (first, second) if first and second and first != second else USUAL_SIDES
 
 
 def on_side(side: str, name: str) -> str:
@@ -46,3 +60,22 @@ def spellings(ids: Sequence[str]) -> dict[str, int]:
     """Each vertex by its id, and by what that id may become in a table."""
     others = {spell(name): v for v, name in enumerate(ids) for spell in (plain_spelling, escape_controls)}
     return others | {name: v for v, name in enumerate(ids)}
+
+
+def nearest(name: str, ids: Iterable[str]) -> str | None:
+    """The id that a slip most likely stands for, if any is near."""
+    by_spelling = {_loosely(each): each for each in ids}
+    close = difflib.get_close_matches(_loosely(name), by_spelling, n=1, cutoff=_LEAST_LIKENESS)
+    return by_spelling[close[0]] if close else None
+
+
+def unknown_id(name: str, meant: str | None) -> str:
+    """Why a history cannot name someone whom the instance lacks."""
+    slip = f"did you mean {meant!r}? If" if meant else "correct it, or if"
+    return f"unknown id {name!r}: {slip} {name!r} has left, say so with --withdraw (in Python, withdrawn)"
+
+
+def _loosely(name: str) -> str:
+    """Without what a spreadsheet or a typist may change: case, accents, punctuation and leading zeros."""
+    words = re.findall(r"[^\W_]+", unicodedata.normalize("NFKD", name).casefold())
+    return "".join(word.lstrip("0") for word in words) or name

@@ -11,7 +11,7 @@ from ...errors import InputError, option
 from ...instances.headings import candidates, read_heading, role_of
 from ...instances.numerals import is_missing
 from ..decoding.document import Document
-from .columns import positions_of
+from .columns import Names, among, positions_of
 
 SPACE = " "
 _DELIMITERS = ",;\t|"
@@ -56,11 +56,20 @@ def _delimiters(document: Document, usual: str) -> str:
     return "," if document.sheets else usual
 
 
-def by_headings(document: Document, required: Sequence[str], telling: Sequence[str]) -> Layout | None:
-    """The first row that has the required roles, and one of the `telling` ones if any row has."""
+def by_headings(
+    document: Document, required: Sequence[str], telling: Sequence[str], names: Names = ()
+) -> Layout | None:
+    """The first row that has the required roles, and one of the `telling` ones if any row has.
+
+    A heading has a role by its own meaning, or by the `names`.
+    """
+
+    def has(row: Layout, role: str) -> bool:
+        return bool(candidates(row.cells, role)) or role in dict(among(names, row.cells))
+
     for delimiters in _DELIMITERS, SPACE:
         rows = [row for each in _delimiters(document, delimiters) for row in _opening_rows(document, each, True)]
-        headers = [row for row in rows if all(candidates(row.cells, role) for role in required)]
+        headers = [row for row in rows if all(has(row, role) for role in required)]
         if delimiters == SPACE:  # Else any sentence with "from" and "to" would do.
             headers = [row for row in headers if _is_as_wide_as_the_next(document, row)]
         if headers:
@@ -105,6 +114,11 @@ def wide_rows(document: Document, width: int) -> list[Layout]:
         for delimiter in _delimiters(document, _RAREST_IN_CELLS_FIRST)
     )
     return max(candidates, key=len)
+
+
+def is_table(document: Document) -> bool:
+    """Whether some row has two cells, as no sheet of plain notes has."""
+    return any(sum(map(bool, row.cells)) > 1 for row in wide_rows(document, 2))
 
 
 def by_position(document: Document, roles: Sequence[str]) -> Layout:

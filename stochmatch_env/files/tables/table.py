@@ -8,10 +8,11 @@ from collections.abc import Iterator, Sequence
 from ...errors import option
 from ...escaping import from_cell
 from ...instances.headings import read_heading
-from ...instances.numerals import parse_number
+from ...instances.numerals import parse_number, split_currency
 from ..decoding.document import Document
 from .columns import SKIP, Names, assign_names, contradictions, find_roles
 from .layout import SPACE, Layout, by_headings, by_position, opening_lines, split_rows
+from .totals import may_be_total
 
 COMMENT = re.compile(r"#(\s|#|$)")
 _ID_ROLES = "u", "v", "id"
@@ -34,14 +35,13 @@ class Table:
             document.mention(f"ignored the text above the {first} on line {self.line}")
 
     @classmethod
-    def by_headings(cls, document: Document, required: Sequence[str], optional: Sequence[str] = ()) -> "Table":
-        """Finds the delimiter and the header row by looking for the required roles."""
-        layout = by_headings(document, required, optional[:2])
+    def with_header(cls, document: Document, required: Sequence[str], telling: Sequence[str], names: Names) -> "Table":
+        """Finds the delimiter and the header row by looking for the required roles. No column has its role yet."""
+        layout = by_headings(document, required, telling, names)
         if layout is None:
-            raise document.error(1, no_header(required))
-        table = cls(document, layout, {})
-        table.find(*required, *optional)
-        return table
+            example = option("columns", f"{required[-1]}=NAME")
+            raise document.error(1, f"{no_header(required)}: if yours are called otherwise, name them, as in {example}")
+        return cls(document, layout, {})
 
     @classmethod
     def by_position(cls, document: Document, roles: Sequence[str]) -> "Table":
@@ -56,9 +56,11 @@ class Table:
     def assign(self, names: Names) -> None:
         """Give these roles to these headings. A heading that is to be skipped is forgotten."""
         try:
-            self.headings, self.columns = assign_names(self.headings, names)
+            self.headings, named = assign_names(self.headings, names)
         except ValueError as error:
             raise self.document.error(self.line, str(error)) from None
+        kept = {role: i for role, i in self.columns.items() if self.headings[i] and i not in named.values()}
+        self.columns = kept | named
         self._mention_contradictions()
 
     def find(self, *roles: str) -> None:
@@ -98,6 +100,17 @@ class Table:
         except ValueError as error:
             raise self.document.error(line, f"{role} {error}") from None
 
+    def without_currency(self, amounts: Sequence[tuple[int, str]]) -> list[str]:
+        """The numbers of these cells, each of which comes with its line. Amounts in two currencies are refused."""
+        numbers, first_sign = [], ""
+        for line, text in amounts:
+            sign, number = split_currency(text)
+            first_sign = first_sign or sign
+            if sign not in ("", first_sign):
+                raise self.document.error(line, f"{text!r} follows amounts in {first_sign}: give all in one currency")
+            numbers.append(number)
+        return numbers
+
     def name(self, line: int, role: str, text: str) -> str:
         if not text:
             raise self.document.error(line, f"{role} is empty")
@@ -130,7 +143,7 @@ class Table:
         reader, needed = split_rows(stream, self.delimiter), max(self.columns.values()) + 1
         width = max(needed, *(i + 1 for i, cell in enumerate(self.layout.cells) if cell))
         gap = next((i for i in range(needed, width) if not self.layout.cells[i]), width)  # The table ends there.
-        line, commented, beside = skipped + 1, [], []
+        line, commented, beside, totals = skipped + 1, [], [], []
         try:
             for cells in reader:
                 start, line = line, skipped + reader.line_num + 1
@@ -147,12 +160,20 @@ class Table:
                 if "".join(cells[width:]).strip():
                     self._check_surplus(start, cells, width)
                     beside.append(start)
+                if "" in cells and self._is_totals(cells):
+                    totals.append(start)
+                    continue
                 if len(cells) < needed and not self.document.sheets:
                     raise self.document.error(start, f"the row is truncated: it has {len(cells)} of {width} cells")
                 yield start, cells + [""] * (needed - len(cells))
         except csv.Error as error:
             raise self.document.error(line, f"the row cannot be read: {error}") from None
-        self._mention_irregular(commented, beside)
+        self._mention_irregular(commented, beside, totals)
+
+    def _is_totals(self, cells: list[str]) -> bool:
+        """Whether a row has a label such as "Total" for one end, and nothing for the other."""
+        ends = [cells[i].strip() for end in "uv" if (i := self.columns.get(end, len(cells))) < len(cells)]
+        return len(ends) == 2 and ends.count("") == 1 and may_be_total("".join(ends))
 
     def _check_surplus(self, line: int, cells: list[str], width: int) -> None:
         """Cells past the last heading are notes beside the table, unless a stray delimiter may have pushed them there.
@@ -169,12 +190,14 @@ class Table:
             first = "header" if self.layout.has_header else "first row"
             raise self.document.error(line, f"the row has more cells than the {first}'s {width}{advice}")
 
-    def _mention_irregular(self, commented: list[int], beside: list[int]) -> None:
+    def _mention_irregular(self, commented: list[int], beside: list[int], totals: list[int]) -> None:
         mention, sheet = self.document.mention, self.document.current_sheet
         if commented:
             mention(f"skipped {len(commented)} rows that # comments out, the first on line {commented[0]}")
         if beside:
             mention(f"ignored the cells to the right of the table, the first on line {beside[0]}")
+        if totals:
+            mention(f"skipped the totals on line {totals[0]}" + (" and below" if len(totals) > 1 else ""))
         if sheet and sheet.filled & {*self.columns.values()}:
             mention("a merged cell is read as the value of each of its rows")
 

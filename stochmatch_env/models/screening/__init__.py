@@ -6,7 +6,7 @@ from ...instances.vertex_attributes import DROPOUT, PRIORITY
 from .cycle_list import listed_cycles
 from .exchanges import are_chains, by_arc, chances_given, in_best_order, members_of, transplant_chances, values_of
 from .game import ScreeningGame, view
-from .history import HISTORY_COLUMNS, read_history_of, read_results
+from .history import HISTORY_COLUMNS, arcs_left, read_results
 from .plans import Plan, PlanSolver, SearchLimits, solver_for
 from .pricing import Arcs, price
 from .programme import LATE_FAILURE, RECOURSE, RULES, survival_of, under
@@ -27,6 +27,7 @@ __all__ = [
     "PlanSolver",
     "Relaxation",
     "SearchLimits",
+    "arcs_left",
     "are_chains",
     "by_arc",
     "chances_given",
@@ -39,7 +40,6 @@ __all__ = [
     "members_of",
     "new_among",
     "price",
-    "read_history_of",
     "read_results",
     "solver_for",
     "survival_of",

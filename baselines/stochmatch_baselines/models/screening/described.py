@@ -19,6 +19,8 @@ class PlannedTransplant:
         worth: what it earns if it takes place.
         chance: that it takes place.
         is_fallback: whether it is outside the planned cycle, and serves as recourse.
+        passed: whether its crossmatch has been made, and has passed.
+        untyped: the HLA loci at which the recipient has unacceptable antigens and the donor is not typed, or "".
 
     Examples:
         >>> PlannedTransplant("P1", "P2", "", 1.0, 1.0, 0.5, False).chance
@@ -32,6 +34,8 @@ class PlannedTransplant:
     worth: float
     chance: float
     is_fallback: bool
+    passed: bool = False
+    untyped: str = ""
 
 
 @dataclass(frozen=True)
@@ -62,11 +66,11 @@ class PlannedExchange:
         vars(self).update({"transplants": []} | state)  # Earlier releases had none.
 
 
-def describe_plan(pool: ScreeningPool, exchanges: Array, p: Array) -> list[PlannedExchange]:
-    return sorted(describe_each(pool, exchanges, p), key=lambda exchange: -exchange.value)
+def describe_plan(pool: ScreeningPool, exchanges: Array, p: Array, revealed: Array) -> list[PlannedExchange]:
+    return sorted(describe_each(pool, exchanges, p, revealed), key=lambda exchange: -exchange.value)
 
 
-def describe_each(pool: ScreeningPool, exchanges: Array, p: Array) -> list[PlannedExchange]:
+def describe_each(pool: ScreeningPool, exchanges: Array, p: Array, revealed: Array) -> list[PlannedExchange]:
     exchanges, described = in_best_order(pool, exchanges, p), []
     members, is_chain, values = members_of(pool, exchanges), are_chains(pool, exchanges), values_of(pool, exchanges, p)
     usable, used, _ = by_arc(pool, exchanges, p)
@@ -77,7 +81,8 @@ def describe_each(pool: ScreeningPool, exchanges: Array, p: Array) -> list[Plann
         transplants = []
         for arc in listed:
             (u, v), numbers = pool.edge_ids(arc), (float(p[arc]), float(pool.w[arc]), chances[arc])
-            transplants.append(PlannedTransplant(u, v, pool.donors[arc], *numbers, arc not in arcs))
+            known = bool(revealed[arc] > 0), pool.untyped[arc] if pool.untyped else ""
+            transplants.append(PlannedTransplant(u, v, pool.donors[arc], *numbers, arc not in arcs, *known))
         kind, donors = "chain" if is_chain[row] else "cycle", [pool.donors[arc] for arc in arcs]
         described.append(PlannedExchange(kind, ids, float(values[row]), donors, p[arcs].tolist(), transplants))
     return described
