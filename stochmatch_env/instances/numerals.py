@@ -42,6 +42,8 @@ def fractions_refusal(what: str) -> str:
 
 def split_currency(text: str) -> tuple[str, str]:
     """An amount's currency sign, or "" if it has none; and its number."""
+    if not text.strip("0123456789."):  # Most cells need no more than this.
+        return "", text
     if found := _AFTER_A_SIGN.fullmatch(text) or _BEFORE_A_SIGN.fullmatch(text):
         return found["sign"], found["minus"] + found["number"]
     return "", text

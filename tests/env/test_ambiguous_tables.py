@@ -47,7 +47,12 @@ def test_a_flag_settles_the_doubt(write, content, options, advice, settled, edge
 
 @pytest.mark.parametrize(
     ("rows", "ids"),
-    [("Ann,b,1\nann,c,1", "Ann ann b c"), ("a,b,1\n#a,c,1", "a #a b c"), ("a,b,1\nTotal,c,1", "Total a b c")],
+    [
+        ("Ann,b,1\nann,c,1", "Ann ann b c"),
+        ("Mon,b,1\nMon.,c,1", "Mon Mon. b c"),
+        ("a,b,1\n#a,c,1", "a #a b c"),
+        ("a,b,1\nTotal,c,1", "Total a b c"),
+    ],
 )
 def test_a_doubtful_id_needs_a_vertex_table(write, rows, ids):
     path = write("a.csv", f"u,v,p\n{rows}\n")

@@ -98,7 +98,7 @@ def test_any_cell_is_read_or_refused_and_clashes_with_itself(pieces):
 @pytest.mark.parametrize(
     ("headings", "first", "second"),
     [
-        ("Donor HLA-A,Donor HLA-DR,Unacceptable antigens", '"2,11",4,', "3,1,DR4"),
+        ("Donor HLA-A,Donor HLA-DR,Unacceptable antigens", '"2,11",4.0,', "3,1,DR4"),
         ("donor A1,donor A2,DonorDRB1_1,Unacceptable A,UA DR", "01:01,02:01,04,,", "3,,1,2,4"),
         ("Donor's tissue type,DSA,Recipient HLA", "A2 DR4,,A1", "A3,A2,A3"),
         ("HLA (donor),Antigens to avoid", "A2,nil", "A3,A2"),

@@ -77,8 +77,8 @@ class InstanceBuilder:
 
     def add_undeclared(self, place: Any, name: str, end: int) -> None:
         """A vertex that only an edge's `end` names. A slip in its spelling would make two vertices of one."""
-        visible = name if name.isascii() else _INVISIBLE.sub("", unicodedata.normalize("NFC", name))
-        look = end if self.kind == TWO_SIDED else 0, " ".join(visible.casefold().split())
+        visible = name if name.isascii() else _INVISIBLE.sub("", unicodedata.normalize("NFKC", name))
+        look = end if self.kind == TWO_SIDED else 0, " ".join(visible.casefold().split()).removesuffix(".")
         if (twin := self._spellings.setdefault(look, name)) != name:
             advice = "spell them the same, or if they are two vertices, list both in a vertex table"
             raise self.error(place, f"{name!a} and {twin!a} look alike but differ: {advice}")

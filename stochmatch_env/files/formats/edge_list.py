@@ -23,6 +23,7 @@ _SAYS_IF_POSSIBLE = re.compile(
     r"(is ?)?(in|un)?(compatib|availab|eligib|feasib|possib)(le|ility)\??|allowed|crossmatch"
 )
 _WHICH_OF_TWO = re.compile(r"[\W_]*[012]$|[\W_]+[abij]$")
+_ARC_LABELS = "which donor", "untyped"
 _OWN_POOL_HEADINGS = "donor", "recipient", "score"
 _LEAST_GROUPED = 1000  # In a smaller number, a comma or a point is surely a decimal mark.
 Row = tuple[int, list[str]]
@@ -80,7 +81,7 @@ def read_table(content: Content, table: Table) -> InstanceBuilder:
     if not reading.roles and builder.kind != GRAPH:  # In a graph a score could as well be a probability.
         table.find("score")
     if not reading.roles and builder.kind == POOL:
-        table.find("which donor", "untyped")
+        table.find(*_ARC_LABELS)
         builder.repeats_advice = "if they are of different donors, name each in a column 'which donor'"
     weight = "w" if "w" in table.columns else "score"
     _describe_columns(table, builder, chance, weight)
@@ -127,7 +128,7 @@ def _complete_rows(table: Table, builder: InstanceBuilder, chance: str, weight: 
     roles = "u", "v", chance, weight
     read = [(i, role) for i, role in enumerate(roles) if role in table.columns]
     skips, complete, gaps = builder.reading.skip_incomplete, list[Row](), list[tuple[int, str]]()
-    for line, cells in table.unchecked_rows(*roles, "which donor", "untyped"):
+    for line, cells in table.unchecked_rows(*roles, *(_ARC_LABELS if builder.kind == POOL else ())):
         missing = [
             (role, cells[i])
             for i, role in read

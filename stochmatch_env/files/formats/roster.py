@@ -133,7 +133,7 @@ def _add_arcs(builder: InstanceBuilder, donors: list[_Row], recipients: list[_Ro
         builder.details.append(f"Unacceptable antigens rule out {left_out:,} of those.")
     if marked := sum(map(bool, builder.untyped)):
         builder.document.mention(
-            f"in {marked:,} of the arcs the donor is not typed at a locus that the recipient lists. A plan marks them"
+            f"in {marked:,} of the arcs the donor is not typed at a locus that the recipient lists"
         )
 
 

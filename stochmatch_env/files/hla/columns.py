@@ -5,6 +5,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from ...errors import InputError, option
+from ..tables.ids import plain_spelling
 from ..tables.table import Table
 from .crossmatch import Typing
 from .notation import LOCI, read_antigens
@@ -71,7 +72,7 @@ class AntigenColumns:
         typing = Typing()
         for position, locus in columns:
             try:
-                antigens, loci = read_antigens(cells[position], locus)
+                antigens, loci = read_antigens(plain_spelling(cells[position].strip()), locus)
             except ValueError as error:
                 raise self._table.document.error(line, f"under {self._table.headings[position]!r}, {error}") from None
             typing = Typing(typing.antigens | antigens, typing.loci | loci)
