@@ -54,6 +54,19 @@ def test_what_happened_outranks_a_chance_of_0_or_1(model):
     assert advise(graph, [(0, 1, True), (2, 3, False)], model=model).expected_final == 5
 
 
+def test_without_headings_the_jobs_are_the_second_ends_unless_the_first_are_few_and_large():
+    edges = [(u, v) for u in range(4) for v in (4, 5, 6)]
+    for pairs, capacity, seats in (edges, [2] * 4 + [1] * 3, 3), (np.fliplr(edges), [1] * 4 + [2] * 3, 6):
+        market = Instance(pairs, 0.5, capacity=capacity)
+        assert advise(market, policy="greedy", seats=True, episodes=2).seats.capacity == seats
+
+
+@pytest.mark.parametrize(("model", "to_cover"), [("commit", [("a", "b")]), ("query", [])])
+def test_only_a_match_leaves_a_seat_to_cover(model, to_cover):
+    advice = advise(PATH, [("a", "b", True), ("c", "d", False)], model=model, withdrawn=["a", "d"], estimate=False)
+    assert list(advice.to_cover) == to_cover
+
+
 def test_patience_runs_out():
     with pytest.raises(InputError, match="entry 2: 'b' has no patience"):
         advise(PATH.replace(patience=1), [("a", "b", False), ("b", "c", True)])

@@ -33,6 +33,8 @@ def edges_of(instance):
         ("donor,recipient,score\na,b,0\nb,a,2\n", {"probability": 1}, "w=score", {"columns": "w=score"}, "a-b"),
         ("Nurse,Shift,Chance\n1,10,0.5\n", {}, "--columns", TWO_SIDED, "1-10"),
         ("n,tutor,fee\n1,11,40\n2,12,55\n", MARKS, "--columns.*--matrix", {"columns": "u=n,v=tutor"}, "1-11 2-12"),
+        (",n,tutor,k,Chance\n0,1,7,1,1\n", TWO_SIDED, "--columns.*--matrix", {"columns": "u=n,v=tutor"}, "1-7"),
+        ("Nurse,Ward\nIda,1\nBo,1\n", MARKS, "--columns.*--matrix", {"columns": "u=Nurse,v=Ward"}, "Ida-1 Bo-1"),
         ("Name,Mon,Tue\nIda,2,0\n", MARKS, "--columns.*--matrix", {"matrix": True}, "Ida-Mon"),
         ("Name,Mon,Seats\nIda,1,1\n", MARKS | {"matrix": True}, "_=Seats", {"columns": "_=Seats"}, "Ida-Mon"),
         (",a,b\na,0,1\n", {"matrix": True, "probability": 1}, "--as two-sided", TWO_SIDED, "row a-column b"),
@@ -147,6 +149,8 @@ def test_columns_names_a_vertex_tables_roles(write):
         assert load(edges, vertices=seats, columns=named + columns + ",_=patience").capacity.tolist() == [3, 1]
     with pytest.raises(InputError, match=r"'Plces' .did you mean 'Places'"):
         load(edges, vertices=seats, columns=named + ",id=Code,capacity=Plces,_=patience")
+    with pytest.raises(InputError, match="is for a vertex table"):
+        load(edges, columns=named + ",capacity=p")
     with pytest.raises(InputError, match="unknown column"):
         load(edges, columns=named + ",capacity=Places")
     with pytest.raises(InputError, match=r"'hours' may make .*--columns capacity=NAME"):

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from stochmatch_env import InputError, load_pool, save
+from stochmatch_env import InputError, KidneyPool, load_pool, save
 from stochmatch_env.files.hla.crossmatch import Typing, clashes
 from stochmatch_env.files.hla.notation import read_antigens
 
@@ -168,3 +168,18 @@ def test_siblings_never_clash_but_each_clashes_with_its_broad_antigen():
     ):
         assert all(clash(broad, split) and clash(split, broad) for split in splits.split())
         assert not any(clash(*pair) for pair in itertools.permutations(splits.split(), 2))
+
+
+def test_a_donor_typed_at_dr_is_typed_at_dr51_to_dr53_too(write):
+    roster = f"{HEADER},{BOTH}\nK1,O,O,A1 DR1,DR52\nK2,O,O,A1,DR52\n"
+    assert load_pool(write("a.csv", roster), roster=True).untyped == ("", "DRB3")
+
+
+def test_without_any_list_the_cpra_still_counts(write):
+    roster = f"{HEADER},cPRA,{BOTH}\nK1,O,O,80%,A1,\nK2,O,O,80%,A2,\n"
+    assert load_pool(write("a.csv", roster), roster=True).p.tolist() == [0.2, 0.2]
+
+
+def test_a_mark_stays_with_its_donor():
+    pool = KidneyPool([(0, 1), (0, 1)], p=[0.1, 0.9], donors=["Ann", "Bo"], untyped=["DQ", None]).to_screening()
+    assert dict(zip(pool.donors, pool.untyped, strict=True)) == {"Ann": "DQ", "Bo": ""}
