@@ -40,6 +40,7 @@ def call_list_text(
     if the probe is listed again, and is otherwise marked as not made.
     """
     headings, columns, delimiter = _layout(history, roles, sides)
+    headings += [""] * (max((len(entry.cells) for entry in history), default=0) - len(headings))  # Above remarks.
     has_its_side = map(str.__eq__, side_words([headings[columns[end]] for end in "uv"]), sides.words)
     prefixes = {
         end: on_side(word, "")

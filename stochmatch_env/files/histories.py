@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..errors import InputError, wrong_type
+from ..errors import InputError, option, wrong_type
 from .decoding.document import Document
 from .tables.columns import OUTCOME, Columns, Names, among, parse_columns
 from .tables.ids import USUAL_SIDES, side_words
@@ -93,7 +93,21 @@ def _table(document: Document, names: Names, optional: list[str]) -> Table:
     table = Table.with_header(document, _ROLES, optional, names)
     table.assign(among(names, table.headings))
     table.find(*_ROLES, *optional)
+    if OUTCOME not in dict(among(names, table.headings)):
+        _check_no_stray_outcomes(table)
     return table
+
+
+def _check_no_stray_outcomes(table: Table) -> None:
+    """An answer that was written in another column would leave its probe to be made again."""
+    for line, cells in table.whole_rows():
+        if table.pick(cells, [OUTCOME]) == [""]:
+            others = (cell.strip() for i, cell in enumerate(cells) if i not in table.columns.values())
+            if word := next((cell for cell in others if _PLAIN_WORDS.get(cell.lower()) is not None), None):
+                advice = f"move it there, or say which column counts with {option('columns', 'outcome=NAME')}"
+                raise table.document.error(
+                    line, f"{table.label(OUTCOME)} is empty, but {word!r} is beside it: {advice}"
+                )
 
 
 def _table_entries(table: Table, of_pool: bool) -> Iterator[Entry]:

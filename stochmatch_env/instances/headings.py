@@ -24,6 +24,7 @@ _NAMES = {
     "role": "role",
     "side": "side",
     "which donor": "whichdonor",
+    "which recipient": "whichrecipient",
     "untyped": "untyped",
     "cpra": "cpra pra vpra crf",
     "blood type": "bloodtype bloodgroup abo " + _blood_of("recipient", "patient", "candidate"),

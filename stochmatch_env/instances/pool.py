@@ -40,6 +40,7 @@ class KidneyPool(OpensOldPickles, Immutable):
         donor_blood_types: those of each vertex's donors, such as "O" or "A/B", or None.
         untyped: for each arc, the HLA loci at which its recipient has unacceptable antigens and its donor is not
             typed, such as "C DQ", or None. Plans mark these arcs.
+        recipients: for each vertex, its recipient's own id, or None. A history may name her by it.
         **attributes: `dropout`, `priority`, or another `VertexAttribute` of a registered model. Each is for every
             vertex, or one for all.
 
@@ -63,6 +64,7 @@ class KidneyPool(OpensOldPickles, Immutable):
     cpra: FloatArray | None = None
     blood_types: tuple[str, ...] | None = None
     donor_blood_types: tuple[str, ...] | None = None
+    recipients: tuple[str, ...] | None = None
     donors: tuple[str, ...] | None = None  # Of `arcs`, and then of the other donors' arcs.
     untyped: tuple[str, ...] | None = None  # In the same order.
     _other_arcs: IndexArray | None = None
@@ -84,6 +86,7 @@ class KidneyPool(OpensOldPickles, Immutable):
         blood_types: Sequence[str | None] | None = None,
         donor_blood_types: Sequence[str | None] | None = None,
         untyped: Sequence[str | None] | None = None,
+        recipients: Sequence[str | None] | None = None,
         **attributes: Any,
     ) -> None:
         pairs = checks.index_rows(arcs, 2)
@@ -118,6 +121,7 @@ class KidneyPool(OpensOldPickles, Immutable):
             "cpra": people.checked_cpra(cpra, len(ids)),
             "blood_types": people.checked_labels("blood_types", blood_types, len(ids)),
             "donor_blood_types": people.checked_labels("donor_blood_types", donor_blood_types, len(ids)),
+            "recipients": people.checked_labels("recipients", recipients, len(ids)),
             "donors": givers and tuple(givers[arc] for arc in order),
             "untyped": loci and tuple(loci[arc] for arc in order),
         }

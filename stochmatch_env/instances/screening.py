@@ -26,6 +26,7 @@ class ScreeningPool(BaseInstance):
         donors: for each arc the donor's own id, or "" if that is not known.
         cpra: for each recipient, from 0 to 1, or NaN if that is not known.
         untyped: as in `KidneyPool`, or None if no arc has such a locus.
+        recipients: as in `KidneyPool`, or None if none has an id of her own.
 
     Examples:
         >>> from stochmatch_env import KidneyPool
@@ -39,6 +40,7 @@ class ScreeningPool(BaseInstance):
     donors: tuple[str, ...]
     cpra: FloatArray
     untyped: tuple[str, ...] | None = None
+    recipients: tuple[str, ...] | None = None
     _late_failure, _has_recourse = 0.0, False  # Plans are made for a copy that has the model's.
 
     def __init__(self, pool: Any, arcs: Array, p: Array, w: Array, max_cycle: int, max_chain: int) -> None:
@@ -57,8 +59,8 @@ class ScreeningPool(BaseInstance):
             donors=pool.donors or ("",) * len(arcs),
             cpra=frozen(np.full(len(pool.ids), np.nan), float) if pool.cpra is None else pool.cpra,
         )
-        if pool.untyped is not None:
-            self._set(untyped=pool.untyped)
+        labels = {"untyped": pool.untyped, "recipients": pool.recipients}
+        self._set(**{field: values for field, values in labels.items() if values is not None})
         self._set_vertex_attributes(pool.vertex_attributes | {PRIORITY.name: PRIORITY.default})
 
     def _diagram(self) -> Diagram:

@@ -235,3 +235,24 @@ def test_a_sure_arc_is_untested_until_it_has_passed_and_is_listed_for_its_test(c
     for size, listed in (1, ["c"]), (9, ["b", "c", "d"]):
         (advice,) = cli(*flags, "--round-size", size, "--json").rows
         assert (sorted(test["u"] for test in advice["tests"]), advice["expected_final"]) == (listed, 3)
+
+
+def test_a_matrix_takes_names_for_its_sides(cli, write, tmp_path):
+    write("a.csv", "Nurse,Mon,Tue\nAnn,0.5,0.25\n"), write("h.csv", "Nurse,Shift,outcome\nAnn,Mon,declined\n")
+    flags = "--matrix", "--columns", "u=Nurse,v=Shift", "--patience", "Nurse=2", "--no-estimate"
+    cli("advise", "a.csv", *flags, "--history", "h.csv", "--out", "2.csv")
+    assert rows_of(tmp_path / "2.csv")[-1] == ["Ann", "Tue", ""]
+
+
+def test_a_remark_beside_the_history_survives_the_next_list(cli, write, tmp_path):
+    write("h.xlsx", workbook("Worker,Job,outcome\n1,1,declined,needs a taxi\n"))
+    cli(*DESK, "--rounds", 1, "--no-estimate", "--history", "h.xlsx", "--out", "2.csv")
+    assert rows_of(tmp_path / "2.csv")[1][-1] == "needs a taxi"
+    assert "1 failed" in cli(*DESK, "--rounds", 1, "--no-estimate", "--history", "2.csv").err
+
+
+def test_an_answer_in_another_column_is_not_taken_for_no_call(cli, write):
+    write("h.csv", "Worker,Job,outcome,Reply\n1,1,,accepted\n")
+    flags = *DESK, "--rounds", 1, "--no-estimate", "--history", "h.csv"
+    assert "line 2: 'outcome' is empty, but 'accepted' is beside it" in cli(*flags, status=2).err
+    assert "1 passed" in cli(*flags, "--columns", "outcome=Reply").err

@@ -35,6 +35,15 @@ def edges_of(instance):
         ("n,tutor,fee\n1,11,40\n2,12,55\n", MARKS, "--columns.*--matrix", {"columns": "u=n,v=tutor"}, "1-11 2-12"),
         (",n,tutor,k,Chance\n0,1,7,1,1\n", TWO_SIDED, "--columns.*--matrix", {"columns": "u=n,v=tutor"}, "1-7"),
         ("Nurse,Ward\nIda,1\nBo,1\n", MARKS, "--columns.*--matrix", {"columns": "u=Nurse,v=Ward"}, "Ida-1 Bo-1"),
+        ("u,v,p,Seats\na,b,1,2\n", {}, "vertex table.*_=Seats", {"columns": "_=Seats"}, "a-b"),
+        (
+            ",Mon,Tue\nIda,x,\nNeeded,1,1\n",
+            MARKS,
+            "line 3.*_=Needed",
+            {"columns": "_=Needed", "matrix": True},
+            "Ida-Mon",
+        ),
+        ("Nurse,FTE,Mon\nIda,0.8,0.5\n", TWO_SIDED, "_=FTE", {"columns": "_=FTE", "matrix": True}, "Ida-Mon"),
         ("Name,Mon,Tue\nIda,2,0\n", MARKS, "--columns.*--matrix", {"matrix": True}, "Ida-Mon"),
         ("Name,Mon,Seats\nIda,1,1\n", MARKS | {"matrix": True}, "_=Seats", {"columns": "_=Seats"}, "Ida-Mon"),
         (",a,b\na,0,1\n", {"matrix": True, "probability": 1}, "--as two-sided", TWO_SIDED, "row a-column b"),
@@ -148,7 +157,7 @@ def test_columns_names_a_vertex_tables_roles(write):
         seats = write("v.csv", f"{table},patience\nmaths,3,x\n")
         assert load(edges, vertices=seats, columns=named + columns + ",_=patience").capacity.tolist() == [3, 1]
     with pytest.raises(InputError, match=r"'Plces' .did you mean 'Places'"):
-        load(edges, vertices=seats, columns=named + ",id=Code,capacity=Plces,_=patience")
+        load(edges, vertices=seats, columns=named + ",id=Code,capacity=Plces,patience=Places,_=patience")
     with pytest.raises(InputError, match="is for a vertex table"):
         load(edges, columns=named + ",capacity=p")
     with pytest.raises(InputError, match="unknown column"):
@@ -189,3 +198,12 @@ def test_ends_that_are_partly_ids_and_partly_positions_are_refused(write):
     graph = {"nodes": [{"id": 1}, {"id": 2}], "links": [{"source": 0, "target": 1, "p": 1}]}
     with pytest.raises(InputError, match="write every link's ends as ids"):
         load(write("a.json", json.dumps(graph)))
+
+
+def test_seats_are_never_left_unread(write):
+    edges, seats = write("a.csv", "worker,job,p\nIda,Mon,1\n"), write("v.csv", "Job,Nurses needed\nMon,2\n")
+    with pytest.raises(InputError, match="--columns capacity=Nurses needed"):
+        load(edges, vertices=seats)
+    assert load(edges, vertices=seats, columns="capacity=Nurses needed").capacity.tolist() == [2, 1]
+    with pytest.raises(InputError, match="call that sheet Vertices"):
+        load(write("a.xlsx", workbook({"Offers": LIST, "Jobs": [["id", "Seats"], ["b", 2]]})))

@@ -1,12 +1,14 @@
 """A roster's virtual crossmatch. The expected relations are those of the WHO's tables."""
 
 import csv
+import datetime
 import itertools
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from samples import workbook
 from stochmatch_env import InputError, KidneyPool, load_pool, save
 from stochmatch_env.files.hla.crossmatch import Typing, clashes
 from stochmatch_env.files.hla.notation import read_antigens
@@ -101,6 +103,10 @@ def test_any_cell_is_read_or_refused_and_clashes_with_itself(pieces):
         ("Donor HLA-A,Donor HLA-DR,Unacceptable antigens", '"2,11",4.0,', "3,1,DR4"),
         ("donor A1,donor A2,DonorDRB1_1,Unacceptable A,UA DR", "01:01,02:01,04,,", "3,,1,2,4"),
         ("Donor's tissue type,DSA,Recipient HLA", "A2 DR4,,A1", "A3,A2,A3"),
+        ("Donor HLA-A,,Donor HLA-B,,Unacceptable antigens", "2,24,7,44,", "1,3,8,35,A24"),
+        ("Donor HLA-A,Unnamed: 4,Unacceptable antigens", "2,24,", "1,3,A24"),
+        ("Donor HLA,Unacceptable antigens,,", "A2,,,", "A1,A11,A3,A2"),
+        ("Donor HLA-B,Unacceptable B", "51,", "7,w4"),
         ("HLA (donor),Antigens to avoid", "A2,nil", "A3,A2"),
     ],
 )
@@ -183,3 +189,22 @@ def test_without_any_list_the_cpra_still_counts(write):
 def test_a_mark_stays_with_its_donor():
     pool = KidneyPool([(0, 1), (0, 1)], p=[0.1, 0.9], donors=["Ann", "Bo"], untyped=["DQ", None]).to_screening()
     assert dict(zip(pool.donors, pool.untyped, strict=True)) == {"Ann": "DQ", "Bo": ""}
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "cause"),
+    [
+        ("Historic", "A2 (MFI 3000)", "'Historic' seems to hold antigens"),
+        ("Donor DR51", "Y", "under 'Donor DR51', 'y' is no antigen"),
+        ("Notes,", "none,A2", "column 7 seems to hold antigens"),
+    ],
+)
+def test_antigens_in_other_places_are_refused(write, heading, cell, cause):
+    with pytest.raises(InputError, match=cause):
+        load_pool(write("a.csv", f"{HEADER},{BOTH},{heading}\nK1,O,O,A1,A3,{cell}\n"), roster=True)
+
+
+def test_an_allele_that_a_spreadsheet_took_for_a_duration(write):
+    typed = datetime.timedelta(hours=24, minutes=2), "[h]:mm:ss"
+    rows = [[*HEADER.split(","), "donor A", "unacceptable A"], ["K1", "O", "O", typed], ["K2", "O", "O", 1, "24:02"]]
+    assert load_pool(write("a.xlsx", workbook({"Pool": rows})), roster=True).arcs.tolist() == [[1, 0]]

@@ -5,6 +5,8 @@ import itertools
 import pytest
 
 from stochmatch_env import InputError, load, load_pool, save
+from stochmatch_env.files import read_history
+from stochmatch_env.models.screening import arcs_left, read_results
 
 pytestmark = pytest.mark.filterwarnings("ignore::stochmatch_env.Notice")
 HEADER = "Pair,Donor blood group,Recipient blood group,cPRA"
@@ -125,3 +127,24 @@ def test_dropouts_and_priorities_survive_our_formats(table, name):
 def test_a_graphs_priority_column_is_ignored_as_before(table):
     table("id,priority", "a,high", "b,3", name="pool.vertices.csv")
     assert load(table("u,v,p", "a,b,0.5")).vertex_attributes == {}
+
+
+PEOPLE = "Pair,Donor,Recipient,Donor ABO,Recipient ABO", "K1,D1,R1,A,B", "K2,D2,R2,B,A"
+
+
+@pytest.mark.parametrize("name", ["out.json", "out.csv"])
+def test_a_recipient_is_known_by_her_own_id_too(table, name):
+    save(load_pool(table(*PEOPLE), roster=True), path := table(name=name))
+    pool = load(path, model="screening", failure_rate=0.5)
+    history = table("Donor,Recipient,Crossmatch", "D1,R2,positive", name="h.csv")
+    assert read_results(pool, history).tolist() == [-1, 0]
+    assert not arcs_left(pool, ["R2"], read_history(())).any()
+    with pytest.raises(InputError, match="the recipient 'K1' has the id of another pair"):
+        load_pool(table(*PEOPLE, "K3,D3,K1,O,O"), roster=True)
+
+
+def test_a_status_that_differs_between_people_is_not_ignored(table):
+    path = table(f"{HEADER},Status", "K1,A,B,0,Active", "K2,B,A,0,Transplanted")
+    with pytest.raises(InputError, match="'Status' may say that some people are not in the pool"):
+        load_pool(path, roster=True)
+    assert len(load_pool(path, roster=True, columns="_=Status").arcs) == 2

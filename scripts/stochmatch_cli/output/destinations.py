@@ -45,7 +45,7 @@ INSTANCE = Output(
     _marked(
         rb'"stochmatch/\d|\A(\xef\xbb\xbf)?(u\Wv\Wp\Ww|id\Wpatience\Wrate(\W(capacity|first_step|last_step))*'
         rb"|donor\Wrecipient\Wscore(\Wp)?(\Wwhich donor)?(\Wuntyped)?"
-        rb"|id\Wrole(\W(cpra|(donor_)?blood_type|dropout|priority))*)\r?\n"
+        rb"|id\Wrole(\W(cpra|(donor_)?blood_type|which_recipient|dropout|priority))*)\r?\n"
     ),
 )
 

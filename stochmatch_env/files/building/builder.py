@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections import defaultdict
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -37,7 +38,7 @@ class InstanceBuilder:
         self.attributes: dict[str, dict[int, float]] = {}  # By name, and then by vertex.
         self.roles: dict[str, list[int]] = {"pair": [], "altruist": [], "unpaired": []}
         self.cpra = CpraColumn()
-        self.blood: dict[str, dict[int, str]] = {"blood_types": {}, "donor_blood_types": {}}  # By vertex.
+        self.labels: dict[str, dict[int, str]] = defaultdict(dict)  # By their field of `KidneyPool`, and by vertex.
         self.donors: list[str] = []
         self.untyped: list[str] = []
         self.members: list[list[int]] = []
@@ -84,13 +85,19 @@ class InstanceBuilder:
             raise self.error(place, f"{name!a} and {twin!a} look alike but differ: {advice}")
         self.add_vertex(place, name)
 
+    def _unlisted(self, name: str) -> str:
+        if self.vertex_document is self.document:
+            return f"unknown vertex {name!r}"
+        table = self.vertex_document.sheet or self.vertex_document.path.name
+        return f"unknown vertex {name!r}: correct it, or add a row for it to the vertex table {table!r}"
+
     def add_edge(
         self, place: Any, names: list[str], p: float | None, w: float, donor: str = "", untyped: str = ""
     ) -> None:
         for end, name in enumerate(names):
             if name not in self.index:
                 if self.closed:
-                    raise self.error(place, f"unknown vertex {name!r}")
+                    raise self.error(place, self._unlisted(name))
                 self.add_undeclared(place, name, end)
         if self.kind != SETS and names[0] == names[1]:
             if not self.reading.skip_loops:
@@ -121,12 +128,12 @@ class InstanceBuilder:
             raise self.error(place, f"{cause}: fill it in, or leave out such rows with {option('skip_incomplete')}")
         self._incomplete.append(place)
 
-    def describe(self, name: str, cpra: Any = None, heading: str = "", **blood: str | None) -> None:
-        """Keep what is known of a pool's vertex: its cPRA and that one's heading, and the two kinds of `blood`."""
+    def describe(self, name: str, cpra: Any = None, heading: str = "", **labels: str | None) -> None:
+        """Keep what is known of a pool's vertex: its cPRA and that one's heading, and labels such as `blood_types`."""
         self.cpra.add(self.index[name], cpra, heading)
-        for field, value in blood.items():
+        for field, value in labels.items():
             if value:
-                self.blood[field][self.index[name]] = value
+                self.labels[field][self.index[name]] = value
 
     def finish(self) -> AnyInstance | KidneyPool:
         self._mention_flags()
@@ -159,7 +166,7 @@ class InstanceBuilder:
 
     def _people(self) -> dict[str, Any]:
         count = len(self.index)
-        lists = {field: [known.get(v) for v in range(count)] for field, known in self.blood.items() if known}
+        lists = {field: [known.get(v) for v in range(count)] for field, known in self.labels.items() if known}
         return lists | {"cpra": self._build(self.cpra.fractions, count, self.vertex_document.mention)}
 
     def known_cpra(self) -> list[float | None]:

@@ -50,8 +50,8 @@ class ReadOptions:
             raise InputError(f"{option('out_of')} must be a number of at least 1, such as 100, not {self.out_of!r}")
         if not isinstance(self.sheet, str | None):
             raise wrong_type("sheet", self.sheet, "a sheet's name")
-        if self.matrix and (self.roles or any(role != SKIP for role, _ in self.names)):
-            advice = f"{option('columns')} can only skip some of them, as in {option('columns', '_=NAME')}"
+        if self.matrix and (self.roles or self.names_for(("p", "failure", "w"))):
+            advice = f"{option('columns')} can only name the two sides and skip labels, as in u=NAME,v=NAME,_=NAME"
             raise InputError(f"with {option('matrix')} the columns are vertices, so {advice}")
         parse_columns(self.columns)
 

@@ -5,11 +5,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...errors import option
+from ...instances.headings import role_of
 from ...instances.numerals import decimal_mark
-from ...instances.vertex_attributes import VertexAttribute
+from ...instances.vertex_attributes import CAPACITY, PATIENCE, VertexAttribute
 from ..decoding.document import Document
 from ..tables.columns import Names, among
-from ..tables.layout import by_headings, by_names, count_named, is_table
+from ..tables.layout import by_headings, by_names, count_named, is_table, wide_rows
 from ..tables.sheets import only_sheet
 from ..tables.table import Table
 from .content import Content
@@ -22,7 +23,7 @@ _ROLE_WORDS = {
     "altruist": ("altruist", "altruistic", "ndd", "non-directed", "nondirected", "1", "yes", "true", "y"),
     "unpaired": ("unpaired",),
 }
-_FACTS = "cpra", "blood type", "donor blood type"
+_FACTS = "cpra", "blood type", "donor blood type", "which recipient"
 _OTHER_COLUMNS = {POOL: ("role", "altruist", *_FACTS), TWO_SIDED: ("side",)}
 
 
@@ -55,7 +56,17 @@ def find_vertex_table(content: Content) -> Document | None:
     if path := document.beside(f".vertices{document.plain_path.suffix}"):
         document.mention(f"reading vertices from {path.name}")
         return _table_of(Document(path, document.encoding))
+    for name, sheet in document.sheets.items():
+        rows = [] if name == document.sheet or sheet.is_hidden else wide_rows(document.at_sheet(name), 2)
+        if limit := next((cell for row in rows for cell in row.cells if names_a_limit(cell)), None):
+            cause = f"the sheet {name!r} has the heading {limit!r}"
+            raise document.error(None, f"{cause}: call that sheet Vertices to have it read, or else hide it")
     return None
+
+
+def names_a_limit(heading: str) -> bool:
+    """Whether it names a capacity or a patience, which no result can do without. A lone letter may mean anything."""
+    return role_of(heading) in (CAPACITY.name, PATIENCE.name) and len(heading) > 1
 
 
 def vertex_sheets(document: Document) -> list[str]:
@@ -89,6 +100,17 @@ def _id_role(document: Document, kind: str, names: Names, ends: Names) -> str:
     return next(iter(own or [end for end in "uv" if by_headings(document, (end,), ())]), "id")
 
 
+def _check_something_is_read(table: Table) -> None:
+    """A table of ids and counts was given for those counts."""
+    if table.columns.keys() - {"id", "side"} or not table.unused:
+        return
+    for heading, cells in zip(table.headings, table.by_column(), strict=False):
+        if heading in table.unused and "".join(cells).isdecimal():
+            naming, skipping = (option("columns", f"{role}={heading}") for role in (CAPACITY.name, "_"))
+            cause = f"only the ids would be read: say what {heading!r} is, as in {naming}, or skip it with {skipping}"
+            raise table.document.error(table.line, cause)
+
+
 def read_vertices(content: Content, document: Document, kind: str, end_headings: tuple[str, str]) -> list[Vertex]:
     attributes, ends = attributes_of(kind), list(zip("uv", end_headings, strict=True))
     names = [attribute.name for attribute in attributes]
@@ -102,13 +124,14 @@ def read_vertices(content: Content, document: Document, kind: str, end_headings:
     table.find(id_role, *roles)
     table.columns["id"] = table.columns.pop(id_role)
     own_side = "" if id_role == "id" else id_role
+    _check_something_is_read(table)
     table.mention_unused()
     described_by = "id", "role" if "role" in table.columns else "altruist", "side", *_FACTS
     rows = list(table.rows(*described_by, *names))
     mark = decimal_mark((cell for _, cells in rows for cell in cells[len(described_by) :]), (), table.usual_mark)
     heading = table.heading("cpra") if "cpra" in table.columns else ""
     vertices = []
-    for line, (name, word, side, cpra, blood, donor_blood, *cells) in rows:
+    for line, (name, word, side, cpra, blood, donor_blood, recipient, *cells) in rows:
         values: dict[str, float | None] = {
             attribute.name: table.number(line, attribute.name, cell, mark)
             for attribute, cell in zip(attributes, cells, strict=True)
@@ -119,5 +142,6 @@ def read_vertices(content: Content, document: Document, kind: str, end_headings:
         except ValueError as error:
             raise document.error(line, str(error)) from None
         facts = {"cpra": cpra, "heading": heading, "blood_types": blood, "donor_blood_types": donor_blood}
+        facts["recipients"] = recipient
         vertices.append(Vertex(line, table.name(line, "id", name), values, role, side.lower() or own_side, facts))
     return vertices

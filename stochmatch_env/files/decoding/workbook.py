@@ -144,6 +144,9 @@ def _shown(cell: Any) -> str:
         return ""
     if isinstance(value, datetime.date):
         return value.isoformat().removesuffix("T00:00:00")
+    if isinstance(value, datetime.timedelta):  # What a spreadsheet makes of 24:02.
+        minutes, seconds = divmod(round(value.total_seconds()), 60)
+        return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
     if type(value) not in (int, float):
         return " ".join(_CARRIAGE_RETURN.sub("\r", str(value)).splitlines())
     if (exponent := _percent_exponent(cell.number_format)) is not None:

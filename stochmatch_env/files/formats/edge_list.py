@@ -9,7 +9,7 @@ from ..building.builder import AS_GRAPH, AS_TWO_SIDED, InstanceBuilder
 from ..building.content import Content
 from ..building.links import Link, add_links, kind_of
 from ..building.options import GRAPH, POOL, TWO_SIDED
-from ..building.vertex_table import vertex_sheets
+from ..building.vertex_table import names_a_limit, vertex_sheets
 from ..tables.ids import plain_spelling, side_words
 from ..tables.layout import NoHeaderError
 from ..tables.sheets import other_sheets_advice
@@ -87,7 +87,7 @@ def read_table(content: Content, table: Table) -> InstanceBuilder:
     _describe_columns(table, builder, chance, weight)
     table.mention_unused()
     if not reading.roles:
-        _check_unread_conditions(table)
+        _check_unread(table)
     links = _links(table, builder, chance, weight)
     add_links(content, builder, links)
     if not links and builder.vertex_document is builder.document:
@@ -113,14 +113,11 @@ def _describe_columns(table: Table, builder: InstanceBuilder, chance: str, weigh
         builder.take_weights(table.label(weight))
 
 
-def _check_unread_conditions(table: Table) -> None:
-    """Every row is an edge, so a column such as "Compatible" must not tell some rows from others."""
-    for heading in sorted(table.unused):
-        if _SAYS_IF_POSSIBLE.fullmatch(heading.lower()):
-            column = table.headings.index(heading)
-            if len({"".join(cells[column : column + 1]).strip().lower() for _, cells in table.whole_rows()}) > 1:
-                advice = f"delete those rows, or skip the column with {option('columns', f'_={heading}')}"
-                raise table.document.error(table.line, f"{heading!r} may say that some rows are no edges: {advice}")
+def _check_unread(table: Table) -> None:
+    table.refuse_conditions(_SAYS_IF_POSSIBLE, "some rows are no edges")
+    if limit := next(filter(names_a_limit, sorted(table.unused)), None):
+        advice = f"give its values in a vertex table, and skip it here with {option('columns', f'_={limit}')}"
+        raise table.document.error(table.line, f"{limit!r} belongs to a vertex, and not to an edge: {advice}")
 
 
 def _complete_rows(table: Table, builder: InstanceBuilder, chance: str, weight: str) -> list[Row]:

@@ -1,5 +1,6 @@
 """Tables with a row for each first end and a column for each second. An entry is a number or a mark."""
 
+import re
 from collections.abc import Sequence
 
 from ...errors import option
@@ -8,13 +9,17 @@ from ...instances.numerals import decimal_mark, parse_number
 from ..building.builder import InstanceBuilder
 from ..building.content import Content
 from ..building.links import Ends, Link, add_links
-from ..building.options import POOL, TWO_SIDED, attributes_of
+from ..building.options import POOL, TWO_SIDED
 from ..building.scales import out_of_advice
-from ..tables.columns import positions_of
+from ..building.vertex_table import names_a_limit
+from ..tables.columns import SKIP, positions_of
 from ..tables.grid import MARKS, NO_EDGE, Grid, end_of_rows, find_grid, is_slashed, rough_value
 
 Entry = tuple[int | None, str, str, float]  # Its line, row, column and value.
 _SIDES = "row", "column"
+_ABOUT_VERTICES = re.compile(
+    r"(.* )?(needed|required)|demand|limit|maximum( .*)?|max\.? (shifts|hours|jobs)|fte|hours", re.IGNORECASE
+)
 
 
 def read(content: Content) -> InstanceBuilder | None:
@@ -24,9 +29,10 @@ def read(content: Content) -> InstanceBuilder | None:
     grid = find_grid(document, has_two_sides=kind == TWO_SIDED, has_arcs=kind == POOL, is_asked_for=reading.matrix)
     if grid is None:
         return None
-    skipped = [i for _, name in content.edge_names(grid.columns) for i in positions_of(name, grid.columns)]
-    grid = grid.without_columns(skipped)
-    if not grid.columns:
+    labels = [*grid.columns, *(row.name for row in grid.rows)]
+    skips = [name for role, name in content.edge_names(labels) if role == SKIP]
+    grid = grid.without({labels[i] for name in skips for i in positions_of(name, labels)})
+    if not (grid.columns and grid.rows):
         return None
     grid = grid.without_totals()
     if not (reading.matrix or _is_unmistakable(grid)):
@@ -57,11 +63,12 @@ def _check_labels(content: Content, grid: Grid, kind: str) -> None:
     if content.reading.as_ is None and kind == TWO_SIDED and (shared := names & {*grid.columns}):
         kinds = f"{option('as_', 'two-sided')} if not, {option('as_', 'pool')} for arcs, or {option('as_', 'graph')}"
         raise document.error(None, f"the row and the column {min(shared)!r} may or may not be one vertex: give {kinds}")
-    attributes = [attribute.name for attribute in attributes_of(kind)]
-    for column in grid.columns:
-        if role_of(column) in attributes and len(column) > 1 and column not in names:
-            advice = f"skip it with {option('columns', f'_={column}')}, and give its values in a vertex table"
-            raise document.error(grid.table.line, f"the column {column!r} is no vertex: {advice}")
+    lines = dict.fromkeys(grid.columns, grid.table.line) | {row.name: row.line for row in grid.rows}
+    for label, line in lines.items():
+        if names_a_limit(label) or _ABOUT_VERTICES.fullmatch(label):
+            skipping = f"{option('matrix')} and {option('columns', f'_={label}')}"
+            advice = f"skip it with {skipping}, and give any limits in a vertex table; or rename it if it is one"
+            raise document.error(line, f"{label!r} seems to be no vertex: {advice}")
 
 
 def _entries(grid: Grid) -> list[Entry]:
@@ -111,7 +118,8 @@ def builder_of(
 ) -> InstanceBuilder:
     """If it is `transposed`, each edge runs from a column to a row."""
     builder, values = InstanceBuilder(content, kind), [value for *_, value in entries]
-    builder.sides = _SIDES
+    builder.sides, named = _SIDES, dict(content.reading.names)
+    builder.end_headings = named.get("u", "u"), named.get("v", "v")
     if meaning is None and (meaning := meaning_of(content, values)):
         read_as = "weights" if meaning == "w" else "chances of success"
         content.document.mention(f"the matrix's entries are read as {read_as}")

@@ -22,8 +22,8 @@ from ..decoding.json_tree import Place
 FORMAT = "stochmatch/1"
 FORMAT_WITH_ATTRIBUTES = "stochmatch/2"  # So that a release that would ignore a `VertexAttribute` refuses the file.
 SHAPES = {"edges": GRAPH, "sets": SETS, "arcs": POOL}
-_BLOOD_KEYS = {"blood_type": "blood_types", "donor_blood_type": "donor_blood_types"}
-_PERSON_KEYS = {"cpra": "cpra"} | _BLOOD_KEYS
+_LABEL_KEYS = {"blood_type": "blood_types", "donor_blood_type": "donor_blood_types", "which_recipient": "recipients"}
+_PERSON_KEYS = {"cpra": "cpra"} | _LABEL_KEYS
 _ARC_LABELS = "donor", "untyped"
 _DESCRIPTIVE = {*_ARC_LABELS, *_PERSON_KEYS}  # Few uses need these, so one that is unreadable is only mentioned.
 _ITEM_FIELDS = {
@@ -83,8 +83,8 @@ def read(content: Content) -> InstanceBuilder:
             place, name, {key: tree.get(vertex, place, key, "a number", None) for key in attributes}, role
         )
         if shape == "arcs":
-            blood = {field: label(vertex, key) for key, field in _BLOOD_KEYS.items()}
-            builder.describe(name, vertex.get("cpra"), **blood)
+            labels = {field: label(vertex, key) for key, field in _LABEL_KEYS.items()}
+            builder.describe(name, vertex.get("cpra"), **labels)
     builder.closed = "vertices" in root
     for place, item in tree.objects(tree.get(root, (), shape, "a list"), (shape,)):
         check_fields(item, place, _ITEM_FIELDS[shape])

@@ -24,6 +24,7 @@ from ..tables.table import Table
 MAX_PAIRINGS = 4_000_000  # Donors × recipients.
 _GIVES, _RECEIVES = "donor blood type", "blood type"
 _ANTIGENS = {"O": 0, "0": 0, "A": 1, "B": 2, "AB": 3}  # As bits. A recipient must have all of her donor's.
+_SAYS_IF_THERE = re.compile(r"(\w+ )?status|(is ?)?(active|available|eligible|withdrawn|suspended|transplanted)\??")
 _GROUP = re.compile(
     r"(?P<group>A[12]?B?|[BO0])[\s,]*(?:RH\w*?\s*)?(?:\(?D\)?\s*)?\(?(?:[-+−](?:VE)?|POS\w*|NEG\w*)?\)?"
 )
@@ -34,6 +35,7 @@ class _Row(NamedTuple):
     vertex: str
     role: str
     donor: str
+    patient: str  # The recipient's own id, if that is not the vertex's.
     gives: str  # This and the next are blood groups.
     receives: str
     antigens: Typing
@@ -42,7 +44,7 @@ class _Row(NamedTuple):
 
     @property
     def recipient(self) -> tuple[object, ...]:
-        return self.role, self.receives, self.unacceptable, self.facts
+        return self.role, self.patient, self.receives, self.unacceptable, self.facts
 
 
 def _group(cell: str) -> str | None:
@@ -103,6 +105,7 @@ def read(content: Content) -> InstanceBuilder:
     table.assign(content.vertex_names(table.headings))
     table.find("id", "which donor", "role", "altruist", "cpra", *attributes)
     rows, builder = _rows(table, attributes), InstanceBuilder(content, POOL)
+    table.refuse_conditions(_SAYS_IF_THERE, "some people are not in the pool")
     table.mention_unused()
     if not rows:
         raise document.error(table.line, "there is nobody below the header")
@@ -159,7 +162,8 @@ def _rows(table: Table, attributes: list[str]) -> list[_Row]:
         if not gives and (not receives or typing.loci or not is_missing(donor)):
             raise table.document.error(line, "the donor's blood group is missing")
         name = pair or (recipient if receives else donor) or f"line {line}"
-        rows.append(_Row(line, name, role, donor, gives, receives, typing, unacceptable, tuple(facts)))
+        patient = recipient if receives and recipient != name else ""
+        rows.append(_Row(line, name, role, donor, patient, gives, receives, typing, unacceptable, tuple(facts)))
     return rows
 
 
@@ -176,7 +180,8 @@ def _add_vertices(table: Table, builder: InstanceBuilder, rows: list[_Row], attr
     for row in rows:
         own = by_vertex.setdefault(row.vertex, [])
         if own and row.recipient != own[0].recipient:
-            raise table.document.error(row.line, f"{row.vertex!r} is already on line {own[0].line} with other values")
+            cause = f"{row.vertex!r} is already on line {own[0].line} with other values"
+            raise table.document.error(row.line, f"{cause}: repeat its recipient's cells in each of its rows")
         if own and (not row.donor or row.donor in (each.donor for each in own)):
             cause = f"{row.vertex!r} is already on line {own[0].line}"
             raise table.document.error(row.line, f"{cause}: if these are several donors, name each in a column 'donor'")
@@ -184,11 +189,16 @@ def _add_vertices(table: Table, builder: InstanceBuilder, rows: list[_Row], attr
     mark = decimal_mark((cell for row in rows for cell in row.facts[1:]), (), table.usual_mark)
     heading = table.heading("cpra") if "cpra" in table.columns else ""
     for name, own in by_vertex.items():
-        line, _, role, _, _, receives, _, _, (cpra, *cells) = own[0]
+        line, role, patient, receives = own[0].line, own[0].role, own[0].patient, own[0].receives
+        cpra, *cells = own[0].facts
+        if patient in by_vertex:
+            advice = f"rename one, or skip the column with {option('columns', '_=' + table.heading('v'))}"
+            raise table.document.error(line, f"the recipient {patient!r} has the id of another pair: {advice}")
         values = {key: table.number(line, key, cell, mark) for key, cell in zip(attributes, cells, strict=True) if cell}
         builder.add_vertex(line, name, values, role)
         groups = "/".join(row.gives for row in own)
         builder.describe(name, cpra if receives else None, heading, blood_types=receives, donor_blood_types=groups)
+        builder.describe(name, recipients=patient)
     return [own[0] for own in by_vertex.values()]
 
 

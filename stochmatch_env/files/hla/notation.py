@@ -69,8 +69,9 @@ def _with_bracket(named: list[Antigen], inside: str) -> list[Antigen]:
 
 def _read_word(word: str, column: str | None, previous: Antigen | None, is_alternative: bool) -> list[Antigen]:
     """Each antigen that one word may mean."""
-    name = None if _GENE.fullmatch(word) else _NAME.fullmatch(word)
-    if name is None:
+    if _GENE.fullmatch(word):
+        raise ValueError(f"{word!r} is a gene: name its allele, or its antigen, such as DR52 for DRB3")
+    if (name := _NAME.fullmatch(f"B{word}" if word in ("W4", "W6") and column == "B" else word)) is None:
         raise ValueError(f"{word.lower()!r} is no antigen: {_EXAMPLE}")
     locus = _locus_of(name["locus"], column, previous, is_alternative)
     if locus is None:

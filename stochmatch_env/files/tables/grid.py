@@ -33,9 +33,10 @@ class Grid(NamedTuple):
     columns: list[str]
     rows: list[Row]
 
-    def without_columns(self, positions: Collection[int]) -> "Grid":
-        kept = [i for i in range(len(self.columns)) if i not in positions]
-        rows = [row._replace(cells=[row.cells[i] for i in kept]) for row in self.rows]
+    def without(self, labels: Collection[str]) -> "Grid":
+        """Without the rows and the columns that have these labels."""
+        kept = [i for i, label in enumerate(self.columns) if label not in labels]
+        rows = [row._replace(cells=[row.cells[i] for i in kept]) for row in self.rows if row.name not in labels]
         return self._replace(columns=[self.columns[i] for i in kept], rows=rows)
 
     def without_totals(self) -> "Grid":
@@ -44,7 +45,7 @@ class Grid(NamedTuple):
             grid = self._replace(rows=others)
         right = Row(self.table.line, self.columns[-1], [row.cells[-1] for row in grid.rows])
         if len(self.columns) > 1 and self._are_totals(right, [row.cells[:-1] for row in grid.rows]):
-            grid = grid.without_columns([len(self.columns) - 1])
+            grid = grid.without([right.name])
         return grid
 
     def _are_totals(self, last: Row, summed: list[list[str]]) -> bool:

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator, Sequence
+from itertools import zip_longest
 
 from ...errors import option
 from ...escaping import from_cell
@@ -131,6 +132,20 @@ class Table:
         for line, cells in self.whole_rows():
             yield line, self.pick(cells, roles)
 
+    def by_column(self) -> list[tuple[str, ...]]:
+        """Each column's trimmed cells, even to the right of the headings. This look ahead mentions nothing."""
+        quiet = Table(self.document.silenced(), self.layout, self.columns)
+        rows = ([cell.strip() for cell in cells] for _, cells in quiet.whole_rows())
+        return [column[1:] for column in zip_longest(self.layout.cells, *rows, fillvalue="")]
+
+    def refuse_conditions(self, headings: re.Pattern[str], doubt: str) -> None:
+        """Every row counts, so an unread column such as "Compatible" must not tell some rows from others."""
+        for heading in sorted(self.unused):
+            cells = self.by_column()[self.headings.index(heading)] if headings.fullmatch(heading.lower()) else ()
+            if len({cell.lower() for cell in cells}) > 1:
+                advice = f"delete those rows, or skip the column with {option('columns', f'_={heading}')}"
+                raise self.document.error(self.line, f"{heading!r} may say that {doubt}: {advice}")
+
     def pick(self, cells: list[str], roles: Sequence[str]) -> list[str]:
         columns = self.columns
         return [from_cell(cells[columns[role]].strip()) if role in columns else "" for role in roles]
@@ -186,7 +201,7 @@ class Table:
         is_split = self.delimiter == "," and any(cells[i].isdigit() and cells[i + 1][:1].isdigit() for i in numbers)
         signs = [is_set_apart, is_padded, not is_split]
         if not self.document.sheets and sum(signs) < 2:
-            advice = "; quote decimal commas" if self.delimiter == "," else ""
+            advice = "; quote any cell that holds a comma, such as a decimal one" if self.delimiter == "," else ""
             first = "header" if self.layout.has_header else "first row"
             raise self.document.error(line, f"the row has more cells than the {first}'s {width}{advice}")
 

@@ -20,6 +20,7 @@ class _Arcs:
 
     def __init__(self, pool: ScreeningPool) -> None:
         self.pool, self.index, self.into = pool, spellings(pool.ids), defaultdict[int, list[int]](list)
+        self.index = {name: v for v, name in enumerate(pool.recipients or ()) if name} | self.index
         for arc, v in enumerate(pool.edges[:, 1].tolist()):
             self.into[v].append(arc)
         self.pairs_of = defaultdict[str, set[int]](set)  # By a donor's own id.
@@ -81,7 +82,7 @@ def read_results(pool: ScreeningPool, history: History, withdrawn: Collection[st
     for entry in record:
         if absent := [name for name in (entry.u, entry.v, entry.donor) if name and not arcs.knows(name)]:
             if not {*absent} & {*withdrawn} and not (absent == [entry.donor] and {entry.u, entry.v} & {*withdrawn}):
-                raise entry.error(unknown_id(absent[0], nearest(absent[0], filter(None, {*pool.ids, *pool.donors}))))
+                raise entry.error(unknown_id(absent[0], nearest(absent[0], filter(None, {*arcs.index, *pool.donors}))))
             passed_over += 1
             continue
         try:
