@@ -17,14 +17,20 @@ import typer
 from .commands import advise, benchmark, bound, convert, evaluate, generate, inspect, policies, record, train
 from .help import ListingCommand
 from .output.terminal import say
+from .repeats import RefusesRepeats
 
 _INTERRUPTED = 130
 _REPEAT_SECONDS = 0.02
 _OBJECTS_PER_COLLECTION = 100_000  # Importing and compiling make millions, and nearly all of them are kept.
 
+
+class _Command(RefusesRepeats, ListingCommand):
+    pass
+
+
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for module in evaluate, benchmark, bound, advise, train, record, inspect, generate, convert, policies:
-    app.command(module.__name__.rpartition(".")[2], cls=ListingCommand)(module.run)
+    app.command(module.__name__.rpartition(".")[2], cls=_Command)(module.run)
 
 
 def _show_version(wanted: bool) -> None:

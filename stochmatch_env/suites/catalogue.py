@@ -98,7 +98,8 @@ class Suite(Sequence[BaseInstance]):
         parts: list[Any] = [model.name, model.rounds, model.round_size, model.untested, self.episodes, self.exact]
         parts += model.own
         for instance, family, yardstick in zip(self.instances, self.families, self.yardsticks, strict=True):
-            parts += [instance.fingerprint, family, *yardstick]
+            kind, value, half_width, _ = yardstick  # No score depends on whether it is called proven.
+            parts += [instance.fingerprint, family, kind, value, half_width, half_width == 0]
         return hashlib.sha256(ascii(parts).encode()).hexdigest()
 
 

@@ -32,7 +32,7 @@ class Yardstick(NamedTuple):
         kind: "optimum", or the kind of bound.
         value: the bound, or the mean of its samples.
         half_width: of that mean's 95% interval.
-        proven: false if it is sampled.
+        proven: whether it is certain that no policy's mean exceeds it. If not, it is an estimate of such a value.
 
     Examples:
         >>> from stochmatch_env import suite

@@ -1,10 +1,14 @@
 """Choosing among the network, a rule and the baselines by a few simulated episodes."""
 
+import itertools
+
+import numpy as np
 import pytest
 
 from helpers import ROOT
 from stochmatch_agents.runtime import pilot
 from stochmatch_agents.runtime.models.adapter import AsShortcut
+from stochmatch_agents.training.validation import Gain
 from stochmatch_baselines import evaluate, make_policy, paired_difference
 from stochmatch_baselines.estimation.statistics import coin_keys
 from stochmatch_env import Model, generate
@@ -78,3 +82,11 @@ def test_the_query_agent_gives_way_to_a_baseline_that_beats_its_network(generato
     instance = generate(generator, seed=0, **options)
     assert lead(instance, model, "agent:solve=false", rival) < -0.01
     assert lead(instance, model, "agent", rival) > -0.001
+
+
+def test_a_lead_of_mere_rounding_is_no_lead(monkeypatch):
+    instance, sums = generate(seed=0), itertools.cycle([0.3, 0.1 + 0.2])
+    agents = [playing("greedy", instance, Model()) for _ in range(2)]
+    monkeypatch.setattr(pilot.ReturnEstimator, "returns", lambda _, played: np.full(len(played.totals), next(sums)))
+    assert pilot.best_in_pilot(agents, instance, Model()) is agents[0]
+    assert not Gain(0.1 + 0.2 - 0.3, 0.0).is_proven

@@ -5,8 +5,19 @@ import pytest
 from scipy import stats
 
 from helpers import assert_mean
-from stochmatch_baselines import Bound, BoundSpec, Certificate, Score, bound, evaluate, make_policy, register_method
+from stochmatch_baselines import (
+    Bound,
+    BoundSpec,
+    Certificate,
+    Experiment,
+    Score,
+    bound,
+    evaluate,
+    make_policy,
+    register_method,
+)
 from stochmatch_baselines.estimation.statistics import estimate
+from stochmatch_baselines.evaluation import by_score
 from stochmatch_baselines.evaluation.certificate import certify
 from stochmatch_env import StochMatchError, generate
 
@@ -93,3 +104,19 @@ def test_a_proven_bound_below_an_exact_score_is_an_error(cli, clean_tables):
     assert "one is wrong" in done.err
     assert "Proven bounds: lp" in done.out
     assert "wrong" not in done.out
+
+
+@pytest.mark.parametrize("name", ["optimal", "optimal:max_states=100000"])
+def test_no_noise_in_its_score_leaves_room_above_the_optimal_policy(cli, name):
+    shown = cli("evaluate", "--policy", "greedy", "--policy", name, "--episodes", 8, "--reward", "realized").out
+    assert f"No policy earns more than {name}." in shown
+    assert by_score({"lucky": sampled(3, 0.5), name: sampled(2, 0.5)}) == [name, "lucky"]
+
+
+def test_a_users_function_cannot_pass_for_the_optimal_policy():
+    def optimal(observation):
+        return observation["action_mask"].argmax()
+
+    experiment = Experiment(policies=[optimal], bounds=["optimum"], episodes=8)
+    experiment.add(generate(seed=0))
+    assert experiment.run()[0].certificate().headroom > 0

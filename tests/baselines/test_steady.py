@@ -241,3 +241,14 @@ def test_a_policy_without_noise_is_given_none():
 def test_a_control_variate_keeps_its_mean_where_hubs_are_only_partly_looked_at():
     star = generate("star", leaves=700).replace(patience=None)
     assert_mean(evaluate(star, "greedy", episodes=2000).returns, 1 - (1 - 1 / 700) ** 700)
+
+
+@pytest.mark.filterwarnings("ignore::stochmatch_env.Notice")
+@pytest.mark.parametrize("p", [1e-6, 0.001, 0.03])
+@pytest.mark.parametrize("episodes", [8, 100])
+def test_episodes_that_differ_only_by_rounding_fit_no_coefficients(p, episodes):
+    graph = GRAPH.replace(p=p)
+    policy = make_policy("greedy-expected", graph)
+    truth = evaluate(graph, policy, exact=True).mean
+    found = [evaluate(graph, policy, episodes=episodes, seed=seed) for seed in range(20)]
+    assert all(abs(score.mean - truth) <= min(score.half_width, 0.05 * truth) for score in found)

@@ -170,3 +170,40 @@ def test_the_luckiest_run_of_a_method_neither_leads_nor_is_the_finding(cli, shor
     assert f"mine earns {rows['mine']['share']:.0%}&nbsp;±" in page
     assert "ahead of" not in page
     assert "come last: optimal, greedy." in page
+
+
+@pytest.mark.slow
+def test_several_suites_give_one_table_with_the_shares_that_each_gives_alone(cli, short, tmp_path):
+    both = *TINY, "--suite", "rounds-v1", "--episodes", 2, "--policy", "random", "--policy", "round-greedy"
+    endings = "md", "tex", "html", "pdf", "json"
+    shown = cli(*both, "--versus", "round-greedy", *(f"--out=t.{ending}" for ending in endings)).out
+    alone = [
+        overall(cli("benchmark", "--suite", name, "--episodes", 2, "--policy", "random", "--json").rows)["random"]
+        for name in ("commit-tiny-v1", "rounds-v1")
+    ]
+    assert re.search(r"policy +commit-tiny-v1 +rounds-v1\n", shown)
+    assert re.search(r"random +{:.3f}±\S+ +{:.3f}±".format(*(row["share"] for row in alone)), shown)
+    assert re.search(r"`round-greedy` \|  \| 0\.9", (tmp_path / "t.md").read_text())
+    assert all("rounds-v1" in (tmp_path / f"t.{ending}").read_text() for ending in ("tex", "html"))
+    rows = json.loads((tmp_path / "t.json").read_text())["results"]
+    assert {(row["suite"], row["versus"]) for row in rows} == {
+        ("commit-tiny-v1", "random"),
+        ("rounds-v1", "round-greedy"),
+    }
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("--policy lp-order", "none of the policies plays rounds-v1"),
+        ("--policy random --policy priced", "priced plays none of the suites"),
+        ("--policy random --versus greedy", "unknown policy to compare with"),
+    ],
+)
+def test_among_several_suites_nothing_that_was_asked_for_is_dropped(cli, short, words, cause):
+    assert cause in cli(*TINY, "--suite", "rounds-v1", *words.split(), status=2).err
+
+
+@pytest.mark.parametrize("words", ["record --suite a --suite=b", "advise a.csv --history b.csv --history c.csv"])
+def test_a_second_name_or_file_is_refused_where_it_would_be_dropped(cli, words):
+    assert "would drop the others" in cli(*words.split(), status=2).err

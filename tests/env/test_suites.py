@@ -51,7 +51,7 @@ def test_a_suite_has_distinct_instances_of_each_family_that_fit_its_training_dis
     assert len(set(played)) == len(played)
     assert played[-2:] == played.instances[-2:]
     assert all(size <= room for size, room in zip(Padding.of(*played), padding, strict=True))
-    assert all(each.value > 0 and each.proven == (each.half_width == 0) for each in played.yardsticks)
+    assert all(each.value > 0 and each.proven <= (each.half_width == 0) for each in played.yardsticks)
 
 
 @pytest.mark.filterwarnings("ignore:.*is out of date")
@@ -77,6 +77,14 @@ def test_yardsticks_are_what_the_solver_and_the_bounds_give_today():
         played = suite(name)
         for instance, yardstick in zip(played[::9], played.yardsticks[::9], strict=True):
             assert 0.6 < yardstick.value / bound(instance, "lp", model=played.model).value <= 1 + 1e-6
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["query-v1", "rounds-v1", "kidney-v1"])
+def test_a_yardstick_is_called_proven_only_if_it_reaches_a_proven_bound(name):
+    played = suite(name)
+    instance, yardstick = next(each for each in zip(played, played.yardsticks, strict=True) if each[1].kind == "best")
+    assert yardstick.proven == (yardstick.value > 0.999 * bound(instance, "best", model=played.model).value)
 
 
 def test_the_families_are_as_the_manual_says():

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from stochmatch_baselines.estimation import ROUNDING
 from stochmatch_baselines.evaluation import ReturnEstimator, simulate
 from stochmatch_env import BaseInstance, Model
 from stochmatch_env.arrays import Array
@@ -35,8 +36,9 @@ def best_in_pilot(agents: Sequence[Agent], instance: BaseInstance, model: Model)
         leads = {agent: np.append(lead, returns(agent, keys) - earned) for agent, lead in leads.items()}
         margins = {agent: standard_errors * lead.std(ddof=1) / np.sqrt(len(lead)) for agent, lead in leads.items()}
         best = max(leads, key=lambda agent: leads[agent].mean() - margins[agent])
-        if leads[best].mean() > margins[best]:
+        noise = ROUNDING * np.abs(earned).max()  # Equal ways of playing may add up their rewards in another order.
+        if leads[best].mean() > margins[best] + noise:
             return best
-        if not (leads := {agent: lead for agent, lead in leads.items() if lead.mean() + margins[agent] > 0}):
+        if not (leads := {agent: lead for agent, lead in leads.items() if lead.mean() + margins[agent] > noise}):
             break
     return default

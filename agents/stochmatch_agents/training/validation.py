@@ -8,6 +8,7 @@ import numpy as np
 from scipy import stats
 
 from stochmatch_baselines import bound
+from stochmatch_baselines.estimation import ROUNDING
 from stochmatch_baselines.evaluation import model_control_variates, simulate
 from stochmatch_baselines.methods import ControlVariate
 from stochmatch_env import BaseInstance, Model
@@ -75,7 +76,7 @@ class Gain(NamedTuple):
 
     @property
     def is_proven(self) -> bool:
-        return self.mean > self.half_width
+        return self.mean > self.half_width + ROUNDING
 
 
 def paired_gain(new: Scorer, old: Scorer, groups: Sequence[Curriculum], decisions: int, seed: int) -> Gain:

@@ -11,6 +11,7 @@ import stochmatch_env
 from stochmatch_env import InputError, Suite, Yardstick
 from stochmatch_env.errors import check_int, unknown, wrong_type
 
+from ..catalogue import resolve
 from ..estimation.statistics import MAX_EPISODES
 from ..evaluation.cells import Cell, Outcome
 from ..evaluation.certificate import refuted
@@ -19,6 +20,7 @@ from ..evaluation.named_policies import NamedPolicy, named_policies
 from ..evaluation.scores import Score
 from ..evaluation.sweep import sweep
 from ..methods.bound import Bound
+from ..methods.policy import OutsideModelError, check_supported
 from .leaderboard import Leaderboard
 
 
@@ -84,6 +86,18 @@ def default_policies(suite: Suite) -> list[str]:
     """Those that `evaluate` would play on every instance."""
     first, *others = (DefaultMethods(instance, suite.model).policies(exact=False) for instance in suite)
     return [name for name in first if all(name in other for other in others)]
+
+
+def cause_against(policies: Sequence[str], suite: Suite) -> str | None:
+    """Why one of these is no policy for the suite's model, or for the rules that its instances use; else None."""
+    try:
+        for name in policies:
+            spec = resolve(name, suite.model.name)[0]
+            for instance in suite:
+                check_supported(name, spec.unsupported(instance, suite.model))
+    except OutsideModelError as error:
+        return str(error)
+    return None
 
 
 def _methods(policies: Any, suite: Suite) -> dict[str, list[NamedPolicy]]:

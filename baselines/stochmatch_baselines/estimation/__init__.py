@@ -1,5 +1,5 @@
 """Estimating a mean from samples: intervals, rare events and control variates."""
 
-from .statistics import coin_keys
+from .statistics import ROUNDING, coin_keys
 
-__all__ = ["coin_keys"]
+__all__ = ["ROUNDING", "coin_keys"]

@@ -7,6 +7,8 @@ import numpy as np
 from stochmatch_env.arrays import Array
 from stochmatch_env.games import Trace
 
+from .statistics import varies
+
 _FOLDS = 8
 _PRIOR_SPREAD = 0.3  # How far a coefficient is expected to lie from its prior.
 
@@ -35,10 +37,13 @@ def apply_control_variates(values: Array, controls: Array, prior: Array) -> Arra
     rest = values - controls @ prior
     fold, result = np.arange(len(values)) % _FOLDS, rest.copy()
     for own in (fold == number for number in range(min(_FOLDS, len(values)))):
-        x, y = controls[~own], rest[~own]
-        if np.ptp(values[~own]) == 0 < np.ptp(y):  # There is no noise to remove, and the prior would add some.
+        x, y, plain = controls[~own], rest[~own], values[~own]
+        size = max(np.abs(plain).max(), np.abs(y).max())
+        if not varies(y, size):  # The prior leaves only rounding, and a fit to that could give any coefficients.
+            continue
+        if not varies(plain, size):  # There is no noise to remove, and the prior would add some.
             result[own] = values[own]
-        elif len(y) > controls.shape[1] + 1 and y.std() > 0:
+        elif len(y) > controls.shape[1] + 1:
             x, y = (x - x.mean(0)) / y.std(), (y - y.mean()) / y.std()
             penalty = np.eye(len(prior)) / _PRIOR_SPREAD**2
             result[own] -= controls[own] @ np.linalg.lstsq(x.T @ x + penalty, x.T @ y)[0]

@@ -12,6 +12,7 @@ from stochmatch_env.randomness import Purpose, draw_keys, stream
 MAX_EPISODES = 100_000_000
 TAIL = 0.025  # On each side of a 95% interval.
 MISSABLE = 3.0  # An event that a sample expects this often is absent from one sample in twenty.
+ROUNDING = 1e-9  # Figures that differ by less than this share of their size are equal.
 
 
 class Estimate(NamedTuple):
@@ -43,6 +44,11 @@ def quantile(samples: float, tail: float = TAIL) -> float:
     from scipy.special import stdtrit
 
     return float(stdtrit(samples - 1, 1 - tail))
+
+
+def varies(samples: Array, size: float) -> bool:
+    """Whether the samples differ by more than the rounding of the numbers, of about this size, that they come from."""
+    return bool(np.ptp(samples) > ROUNDING * size)
 
 
 def estimate(samples: Array) -> Estimate:

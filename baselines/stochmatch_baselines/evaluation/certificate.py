@@ -5,7 +5,7 @@ of error is therefore shared out (Bonferroni): half among the sampled policies, 
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from stochmatch_env import StochMatchError
@@ -15,6 +15,7 @@ from ..methods.bound import Bound
 from .scores import Score
 
 ERROR = 0.05
+OPTIMAL = "optimal"
 _ROUNDING = 1e-9
 _SOLVER_TOLERANCE = 1e-5  # Integer programs stop within a tenth of this share of their optimum.
 
@@ -27,7 +28,7 @@ class Certificate:
         policy: the one that is certified best.
         bound: the kind of bound that shows it.
         headroom: as a share of the policy's mean.
-        confidence: 0.95, or 1 if both figures are exact or proven.
+        confidence: 0.95, or 1 if both figures are exact or proven, or if the policy is `optimal`.
 
     Examples:
         >>> print(Certificate("agent", "hindsight", 0.0132, 0.95))
@@ -75,13 +76,21 @@ def refuted(scores: Mapping[str, Score], bounds: Mapping[str, Bound]) -> dict[st
     }
 
 
+def optimal_among(names: Iterable[str]) -> str | None:
+    """The first of these policies that is the exact solver's, whatever its options. No other can have that name."""
+    return next((name for name in names if name.partition(":")[0] == OPTIMAL), None)
+
+
 def certify(scores: Mapping[str, Score], bounds: Mapping[str, Bound]) -> Certificate | None:
     """None if there is no policy or no bound, or if no policy surely earns anything.
 
+    The exact solver's policy needs no bound, and the noise in its score does not matter.
     A sampled interval that lies wholly on the wrong side of another figure has failed, and certifies nothing.
     """
     if messages := refuted(scores, bounds):
         raise StochMatchError("; ".join(messages.values()))
+    if optimal := optimal_among(scores):
+        return Certificate(optimal, "optimum", 0.0, 1.0)
     sampled = sum(score.episodes > 0 for score in scores.values()), sum(not bound.proven for bound in bounds.values())
     for_policy, for_bound = (ERROR / max(sum(map(bool, sampled)) * count, 1) for count in sampled)
     low = {name: s.mean - _margin(s.stderr, s.half_width, s.episodes, for_policy) for name, s in scores.items()}
@@ -92,8 +101,7 @@ def certify(scores: Mapping[str, Score], bounds: Mapping[str, Bound]) -> Certifi
     high = {kind: value for kind, value in high.items() if not exceeds(top, value)}
     if not high:
         return None
-    kind = min(high, key=high.__getitem__)
-    policy = "optimal" if low.get("optimal", -1) >= top * (1 - _ROUNDING) else max(low, key=low.__getitem__)
+    kind, policy = min(high, key=high.__getitem__), max(low, key=low.__getitem__)
     if top <= 0 < high[kind]:
         return None
     headroom = high[kind] / top - 1 if top > 0 else 0.0

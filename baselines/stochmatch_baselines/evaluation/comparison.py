@@ -8,7 +8,7 @@ from stochmatch_env import BaseInstance, Instance, Model, ScreeningPool
 
 from ..formatting import Table, notebook_html
 from ..methods.bound import Bound
-from .certificate import Certificate, certify
+from .certificate import Certificate, certify, optimal_among
 from .score_table import by_score, conclusions, score_table, title_of
 from .scores import Score, paired_difference
 
@@ -55,7 +55,7 @@ class Comparison:
     @property
     def leader(self) -> str:
         """The policy that the others are compared with: the optimal one, else the highest mean."""
-        return "optimal" if "optimal" in self.scores else max(self.scores, key=lambda name: self.scores[name].mean)
+        return optimal_among(self.scores) or max(self.scores, key=lambda name: self.scores[name].mean)
 
     @property
     def label(self) -> str:

@@ -7,7 +7,7 @@ from stochmatch_env import BaseInstance, Model, ScreeningPool
 
 from ..formatting import Table, duration, margin, number, setting, with_margin
 from ..methods.bound import Bound
-from .certificate import Certificate
+from .certificate import Certificate, optimal_among
 from .scores import Score
 
 _TIE_DIGITS = 9
@@ -20,8 +20,9 @@ def title_of(instance: BaseInstance, model: Model, scores: Mapping[str, Score]) 
 
 
 def by_score(scores: Mapping[str, Score]) -> list[str]:
-    """The policies, best first. `optimal` heads any that it ties with."""
-    return sorted(scores, key=lambda name: (-float(f"{scores[name].mean:.{_TIE_DIGITS}g}"), name != "optimal"))
+    """The policies, best first. That is `optimal`, even if another was luckier in its episodes."""
+    optimal = optimal_among(scores)
+    return sorted(scores, key=lambda name: (name != optimal, -float(f"{scores[name].mean:.{_TIE_DIGITS}g}")))
 
 
 def score_table(instance: BaseInstance, rows: Sequence[Mapping[str, Any]], kinds: Sequence[str]) -> Table:

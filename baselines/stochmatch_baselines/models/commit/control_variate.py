@@ -14,6 +14,7 @@ from stochmatch_env.transitions import apply_outcome, first_capacity
 from ...estimation.control_variates import ControlVariate
 from ...graphs.stars import guess_sorted
 from ...graphs.structure import other_slots
+from ...relaxations.steps import geometric_steps
 from .bounds.splitting import descend, tightest
 from .bounds.star import Stars
 
@@ -57,7 +58,7 @@ def _graph(instance: BaseInstance) -> _Graph:
     """Cached, since every policy of a table asks for the same."""
     stars = Stars(instance, limit_failures=False)
     count = int(np.clip(_DESCENT_WORK // (instance.num_edges + 1), *_DESCENT_STEPS))
-    shares = tightest(descend([stars], instance.w, stars.even_shares(), np.geomspace(0.5, 0.005, count))).shares
+    shares = tightest(descend([stars], instance.w, stars.even_shares(), geometric_steps(0.5, 0.005, count))).shares
     owner = np.repeat(np.arange(instance.num_vertices), instance.degree)
     order = np.lexsort((-shares, owner))
     edge = stars.slots[order]

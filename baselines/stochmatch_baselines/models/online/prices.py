@@ -22,6 +22,7 @@ from stochmatch_env.compilation import jit
 from stochmatch_env.models.online import market_of
 
 from ...graphs.stars import falling_order
+from ...relaxations.steps import geometric_steps
 from .charged_lists import MOST_NODES, Search, best_charged_list, new_search
 from .schedule import Schedule, count_entries, schedule_of, window_marks
 
@@ -113,7 +114,7 @@ def _descend(instance: BaseInstance, most_steps: int, *, by_reach: bool) -> Dual
         _evaluate(schedule, search, by_reach, stock, charge, slope, values), schedule, charge, unit, values.copy()
     )
     work = len(unit) + instance.num_edges + 1 + search.nodes[0]
-    for step in np.geomspace(_FIRST_STEP, _LAST_STEP, int(np.clip(_WORK // work, _FEWEST_STEPS, most_steps)))[:-1]:
+    for step in geometric_steps(_FIRST_STEP, _LAST_STEP, int(np.clip(_WORK // work, _FEWEST_STEPS, most_steps)))[:-1]:
         velocity += (1 - _MOMENTUM) * (slope - velocity)
         charge = (charge - step * unit * velocity).clip(0)
         value = _evaluate(schedule, search, by_reach, stock, charge, slope, values)

@@ -13,6 +13,7 @@ from stochmatch_env.arrays import Array
 from stochmatch_env.compilation import jit, jit_with
 
 from ...graphs.stars import falling_order, solve_star
+from ...relaxations.steps import geometric_steps
 from ..commit.bounds.splitting import descend, tightest
 from ..commit.bounds.star import Stars, descend_stars
 
@@ -31,7 +32,7 @@ def star_bound(instance: BaseInstance, rounds: int, untested: bool) -> float:
     lists = descend_stars(relaxed, Stars(relaxed))
     if rounds + untested <= 1:  # All is chosen before any result, and the best such choice is a list.
         return lists.value
-    steps = np.geomspace(0.1, 0.001, int(np.clip(_WORK // (instance.num_edges + 1), *_STEPS)))
+    steps = geometric_steps(0.1, 0.001, int(np.clip(_WORK // (instance.num_edges + 1), *_STEPS)))
     stars = AdaptiveStars(relaxed, untested, _SEARCH_WORK / (len(steps) * max(instance.num_vertices, 1)))
     return tightest(descend([stars], instance.w, lists.shares, steps)).value
 

@@ -16,6 +16,7 @@ from stochmatch_env.arrays import Array
 from stochmatch_env.compilation import jit, jit_with
 
 from ...graphs.structure import gains, other_slots
+from ...relaxations.steps import geometric_steps
 from ..commit.bounds.star import Stars, descend_stars
 
 _MAX_ROUNDS = 12
@@ -44,7 +45,7 @@ def schedule_bound(instance: BaseInstance, model: Model) -> float:
     parts = np.where(gain > 0, np.tile((stars.p * descend_stars(instance, stars).shares)[:, None], rounds), 0.0)
     room = min(model.round_size or math.inf, instance.num_vertices // 2)
     reach, velocity, toll, least = np.zeros(parts.shape), np.zeros(parts.shape), np.zeros(rounds), math.inf
-    for step in np.geomspace(_FIRST_STEP, _LAST_STEP, count):
+    for step in geometric_steps(_FIRST_STEP, _LAST_STEP, count):
         least = min(least, _solve_all(stars.start, limit, stars.p, parts - toll / 2, reach) + room * toll.sum())
         velocity += (1 - _MOMENTUM) * (reach - reach[mate] - velocity)
         parts -= step * gain * velocity

@@ -1,10 +1,12 @@
 """Markdown and LaTeX. Policies' names are the user's text, and stay text."""
 
 import re
+from collections.abc import Sequence
 
 from stochmatch_baselines.formatting import Table
 from stochmatch_env.escaping import printable
 
+from .overview import Overview
 from .sheet import BY_FAMILY, FORMAT, Sheet
 
 _SAFE_AS_CODE = re.compile(r"[\w./:=+,() -]+")
@@ -34,9 +36,18 @@ def markdown_table(table: Table) -> str:
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)
 
 
-def markdown(sheet: Sheet) -> str:
-    blocks = [f"<!-- {FORMAT} -->", f"**{sheet.title}**", markdown_table(sheet.overall)]
-    blocks += [_as_markdown(" ".join(sheet.notes)), f"{BY_FAMILY}:", markdown_table(sheet.by_family)]
+def _titled_markdown(title: str, table: Table, notes: Sequence[str]) -> list[str]:
+    return [f"**{title}**", markdown_table(table), _as_markdown(" ".join(notes))]
+
+
+def markdown(sheets: Sequence[Sheet]) -> str:
+    blocks = [f"<!-- {FORMAT} -->"]
+    if len(sheets) > 1:
+        overview = Overview(sheets)
+        blocks += _titled_markdown(overview.title, overview.table, overview.notes)
+    for sheet in sheets:
+        blocks += _titled_markdown(sheet.title, sheet.overall, sheet.notes)
+        blocks += [f"{BY_FAMILY}:", markdown_table(sheet.by_family)]
     return "\n\n".join(blocks) + "\n"
 
 
@@ -63,8 +74,12 @@ def _latex_table(table: Table, caption: str) -> str:
     return "\n".join([*opening, *lines, r"\end{table*}"])
 
 
-def latex(sheet: Sheet) -> str:
+def latex(sheets: Sequence[Sheet]) -> str:
     blocks = [f"% {FORMAT}. It needs the packages booktabs and graphicx."]
-    blocks.append(_latex_table(sheet.overall, " ".join([f"{sheet.title}.", *sheet.notes])))
-    blocks.append(_latex_table(sheet.by_family, f"{sheet.board.suite.name}: {BY_FAMILY.lower()}."))
+    if len(sheets) > 1:
+        overview = Overview(sheets)
+        blocks.append(_latex_table(overview.table, f"{overview.title}. {overview.notes[0]}"))
+    for sheet in sheets:
+        blocks.append(_latex_table(sheet.overall, " ".join([f"{sheet.title}.", *sheet.notes])))
+        blocks.append(_latex_table(sheet.by_family, f"{sheet.board.suite.name}: {BY_FAMILY.lower()}."))
     return "\n\n".join(blocks) + "\n"

@@ -10,6 +10,7 @@ from ....graphs.stars import falling_order
 from ....graphs.structure import components
 from ....relaxations import omniscient
 from ....relaxations.linear import at_most_lp
+from ....relaxations.steps import geometric_steps
 from .blossom import inside, solve_general, violated_odd_sets
 from .clusters import Clusters, choose_clusters
 from .lp import lp_bound
@@ -72,7 +73,7 @@ def _tightest_split(instance: BaseInstance) -> float:
         if odd_sets:
             families.append(OddSets(instance, odd_sets))
     shares = np.pad(split.shares, (0, sum(len(family.slots) for family in families[1:])))
-    bounds.append(tightest(descend(families, instance.w, shares, np.geomspace(0.5, 0.005, steps))).value)
+    bounds.append(tightest(descend(families, instance.w, shares, geometric_steps(0.5, 0.005, steps))).value)
     if (
         max(map(len, components(instance.edges, np.arange(edges)))) <= _MAX_OMNISCIENT_EDGES
         and edges <= _MAX_OMNISCIENT_TOTAL

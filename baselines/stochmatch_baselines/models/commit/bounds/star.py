@@ -11,6 +11,7 @@ from stochmatch_env.packing import Highs
 from ....graphs.stars import falling_order, solve_seats, solve_sorted, solve_with_repeats
 from ....graphs.structure import gains
 from ....relaxations.linear import at_most_lp
+from ....relaxations.steps import geometric_steps
 from .lp import lp_bound
 from .splitting import Split, descend, tightest
 
@@ -133,7 +134,7 @@ def star_split(instance: BaseInstance, stars: Stars) -> Split:
 def descend_stars(instance: BaseInstance, stars: Stars) -> Split:
     edges = instance.num_edges
     count = 200 if edges <= _MAX_POLISHED_EDGES else int(np.clip(_WORK // edges, 40, 1500))
-    return tightest(descend([stars], instance.w, stars.even_shares(), np.geomspace(0.5, 0.001, count)))
+    return tightest(descend([stars], instance.w, stars.even_shares(), geometric_steps(0.5, 0.001, count)))
 
 
 def polish(instance: BaseInstance, stars: Stars, split: Split, gap: float, rounds: int = 300) -> tuple[Split, float]:

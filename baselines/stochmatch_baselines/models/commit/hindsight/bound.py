@@ -18,6 +18,7 @@ from ....estimation.statistics import MAX_EPISODES, stratified_coins
 from ....graphs.structure import gains
 from ....methods.bound import Bound, SampleRequest, sampled_bound
 from ....relaxations.omniscient import best_packing
+from ....relaxations.steps import geometric_steps
 from .penalties import BATCH, INNER_STEPS, first_guess, fit, solve
 
 MAX_EDGES = 200_000
@@ -26,7 +27,7 @@ _BLOCKS = 8, 2000
 _SAFE_BLOCKS = 48  # Taken where affordable, since a short pilot can understate the noise.
 _PILOT_BLOCKS = 4
 _STDERR = 0.0003  # Wanted, as a share of the value.
-_FINAL_STEPS = np.geomspace(0.15, 0.002, 120)
+_FINAL_STEPS = geometric_steps(0.15, 0.002, 120)
 _FIT_STEPS = 50, 1500
 _OUT_OF_THE_RACE = 1.03  # Times the other's value, after one block.
 

@@ -14,12 +14,13 @@ from ....estimation.rare_events import RARE
 from ....estimation.statistics import stratified_coins
 from ....graphs.stars import falling_order, guess_sorted, solve_star
 from ....relaxations.adam import descend
+from ....relaxations.steps import geometric_steps
 from ..bounds.star import Stars, descend_stars
 from .automata import build_automata
 from .relaxed import GONE, Automata, Problem, solve_each
 
 BATCH = 8
-INNER_STEPS = np.geomspace(0.15, 0.01, 25)
+INNER_STEPS = geometric_steps(0.15, 0.01, 25)
 _RATE = 0.004  # In units of an edge's step.
 
 

@@ -14,13 +14,14 @@ from ....estimation.rare_events import RARE
 from ....estimation.statistics import MAX_EPISODES
 from ....methods.bound import Bound, SampleRequest, sampled_bound
 from ....relaxations.adam import descend
+from ....relaxations.steps import geometric_steps
 from ..charged_lists import new_search
 from ..prices import duals_of, entry_prices
 from .relaxed import Penalties, Problem, Slopes, solve_each
 
 MAX_OFFERS = 200_000  # Possible ones in an average episode, and steps.
 _BATCH, _PILOT = 32, 256
-_INNER_STEPS, _FINAL_STEPS = np.geomspace(0.25, 0.02, 20), np.geomspace(0.2, 0.01, 50)
+_INNER_STEPS, _FINAL_STEPS = geometric_steps(0.25, 0.02, 20), geometric_steps(0.2, 0.01, 50)
 _RATE = 0.002
 _FIT_STEPS, _SAMPLES = (30, 500), (64, 20_000)  # A fit of fewer steps would do harm, and is left out.
 _STDERR = 0.0007  # Wanted, as a share of the value.

@@ -1,0 +1,18 @@
+"""Of a repeated flag the last one counts, as is usual. But a file or a name that was given is never dropped."""
+
+from itertools import takewhile
+from typing import Any
+
+from typer.core import TyperCommand
+
+_NAMING_FLAGS = "--history", "--vertices", "--out", "--plan-out", "--report", "--suite", "--generator", "--policy"
+
+
+class RefusesRepeats(TyperCommand):
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        flags = [word.partition("=")[0] for word in takewhile(lambda word: word != "--", args)]
+        single = [flag for parameter in self.params if not parameter.multiple for flag in parameter.opts]
+        for flag in _NAMING_FLAGS:
+            if flag in single and flags.count(flag) > 1:
+                ctx.fail(f"{ctx.info_name} takes one {flag}, and would drop the others: give it once")
+        return super().parse_args(ctx, args)
