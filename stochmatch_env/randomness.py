@@ -29,6 +29,7 @@ class Purpose(IntEnum):
     SUITE = 9
     FORK = 10
     RECORDING = 11
+    COPY = 12
 
 
 def stream(seed: int, purpose: Purpose, *path: int) -> np.random.Generator:

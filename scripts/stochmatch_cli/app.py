@@ -2,7 +2,6 @@
 
 import _thread
 import gc
-import io
 import logging
 import os
 import sys
@@ -16,6 +15,7 @@ import typer
 
 from .commands import advise, benchmark, bound, convert, evaluate, generate, inspect, policies, record, train
 from .help import ListingCommand
+from .output.streams import set_encodings
 from .output.terminal import say
 from .repeats import RefusesRepeats
 
@@ -91,8 +91,7 @@ def _skip_waiting() -> None:
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Exits with 2 on bad input, 1 if part of a sweep failed, and 130 on Ctrl-C."""
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+    set_encodings()
     if arguments is None:
         _take_over_process()
     usual_hook = sys.unraisablehook

@@ -15,8 +15,8 @@ PACKAGES = ("stochmatch_env", "stochmatch_baselines", "stochmatch_agents")  # Ea
 
 
 @cache
-def source_digest(package: str, containing: bytes = b"") -> str:
-    """A hash of the Python files of a top-level package, or of those that hold `containing`."""
+def source_digest(package: str) -> str:
+    """A hash of the Python files of a top-level package."""
     spec, digest = None, hashlib.sha256()
     with suppress(ValueError):  # A script's own module has no spec.
         spec = importlib.util.find_spec(package)
@@ -25,8 +25,7 @@ def source_digest(package: str, containing: bytes = b"") -> str:
     if spec is not None and not folders and spec.has_location:  # A lone module.
         paths = [Path(str(spec.origin))]
     for path in paths:
-        if containing in (source := path.read_bytes()):
-            digest.update(hashlib.sha256(source).digest())
+        digest.update(hashlib.sha256(path.read_bytes()).digest())
     return digest.hexdigest()
 
 

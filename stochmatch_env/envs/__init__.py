@@ -2,15 +2,18 @@
 
 from .batched import BatchedEnv
 from .conventions import observation_space, refuse_reset_options
-from .matching import MatchingEnv
-from .seeding import new_generator
+from .matching import MatchingEnv, storable_spec
+from .seeding import CopiedAfresh, copy_generator, new_generator
 from .source import InstanceSource
 
 __all__ = [
     "BatchedEnv",
+    "CopiedAfresh",
     "InstanceSource",
     "MatchingEnv",
+    "copy_generator",
     "new_generator",
     "observation_space",
     "refuse_reset_options",
+    "storable_spec",
 ]

@@ -20,7 +20,7 @@ from ..rendering.frames import render_game
 from ..transitions import Batch
 from . import conventions
 from .masked import count_masked, find_masked, masked_error
-from .seeding import UNKNOWN_SEED, first_key, next_keys, remember_keys
+from .seeding import UNKNOWN_SEED, first_key, next_keys, redrawn, remember_keys
 from .source import InstanceSource
 
 _NO_TIME_LIMIT = None, -1  # As `gymnasium.make` takes them.
@@ -44,7 +44,7 @@ class BatchedEnv(OpensOldPickles, PickledAsData):
         count: int,
         model: Model | str = "commit",
         reward: str = "realized",
-        strict: bool = False,
+        strict: bool | None = None,
         render_mode: str | None = None,
         max_episode_steps: int | None = None,
         **options: Any,
@@ -64,7 +64,7 @@ class BatchedEnv(OpensOldPickles, PickledAsData):
     def _allocate(self) -> None:
         model, padding = self.model, self.source.padding
         fields = dict(sorted(model.spec.game.fields(padding, model).items()))
-        self.space, self.stop = conventions.observation_space(model, padding), padding.edges
+        self.space, self.stop = conventions.observation_space(model, padding, self.source), padding.edges
         self.batch: Batch = pkgutil.resolve_name(str(model.spec.rows))(self.count, model, padding, fields)
         self.keys = np.zeros(self.count, np.int64)  # Of each environment's present episode.
         self._masked_counts, self._steps = np.zeros(self.count, np.int64), np.zeros(self.count, np.int64)
@@ -85,6 +85,11 @@ class BatchedEnv(OpensOldPickles, PickledAsData):
         """Move these environments on to their next episodes."""
         if len(envs):
             self._begin(envs, next_keys(rng, envs))
+
+    def redraw(self, rng: np.random.Generator) -> None:
+        """Draw the hidden outcomes of the present episodes afresh."""
+        keys = self.batch.status["key"]
+        keys[:] = [redrawn(key, rng) for key in keys.tolist()]
 
     def step(self, actions: Any, skip: Array) -> Step:
         """Play one action in every environment but the skipped ones."""
@@ -133,6 +138,7 @@ class BatchedEnv(OpensOldPickles, PickledAsData):
     def to_data(self) -> State:
         counts = {"keys": self.keys, "masked_counts": self._masked_counts, "steps": self._steps}
         in_play = {"instances": self._instances, "episodes": self.batch.snapshot()}
+        in_play["coin_keys"] = self.batch.status["key"].copy()
         return {name: getattr(self, name) for name in _PICKLED} | counts | in_play
 
     @classmethod
@@ -143,6 +149,8 @@ class BatchedEnv(OpensOldPickles, PickledAsData):
         if batched.started:
             batched._begin(np.arange(batched.count), data["keys"], data["instances"])
             batched.batch.restore(data["episodes"])
+            if "coin_keys" in data:  # Else they follow from the episodes' keys.
+                batched.batch.status["key"] = data["coin_keys"]
             batched._masked_counts[:], batched._steps[:] = data["masked_counts"], data["steps"]
         return batched
 

@@ -8,13 +8,19 @@ from gymnasium import spaces
 from ..compilation import jit_leaf
 from ..errors import InputError, unknown
 from ..games import REWARDS, Model, Padding, as_model
+from .source import InstanceSource
 
 RENDER_MODES = ["ansi", "rgb_array"]
 
 
-def observation_space(model: Model, padding: Padding) -> Any:
+def observation_space(model: Model, padding: Padding, source: InstanceSource | None = None) -> Any:
+    """No observation shows whether untested edges may be used. The space's `untested` does; None if it may vary."""
     fields = model.spec.game.fields(padding, model)
-    return spaces.Dict({k: spaces.Box(f.dtype(f.low), f.dtype(f.high), f.shape, f.dtype) for k, f in fields.items()})
+    boxes: Any = {name: spaces.Box(f.dtype(f.low), f.dtype(f.high), f.shape, f.dtype) for name, f in fields.items()}
+    space: Any = spaces.Dict(boxes)
+    if source and "untested" in model.spec.options:
+        space.untested = source.kidney if model.untested is None else model.untested
+    return space
 
 
 def take_model(model: Model | str, options: dict[str, Any]) -> Model:

@@ -5,6 +5,7 @@ from typing import Any, ClassVar, Self
 
 import gymnasium
 import numpy as np
+from gymnasium.envs.registration import EnvSpec
 
 from ..arrays import BoolArray, Observation
 from ..games import Coins, Game, Model, Payoff, new_game
@@ -13,9 +14,9 @@ from ..pickling import OpensOldPickles
 from ..randomness import coin_key, draw_key, instance_key
 from ..rendering.frames import render_game
 from . import conventions
-from .masked import masked_error, truncates
-from .seeding import SeededEpisodes, fork_generator, next_keys
-from .source import InstanceSource
+from .masked import masked_error, refuse_blind_learner, truncates
+from .seeding import SeededEpisodes, fork_generator, next_keys, redrawn
+from .source import InstanceSource, names_files, self_contained
 
 _ONLY_ENV = np.zeros(1, np.int64)
 
@@ -26,7 +27,8 @@ class MatchingEnv(OpensOldPickles, SeededEpisodes, gymnasium.Env[Observation, An
     Args:
         model: the process, or its name. Its settings may also be among the options.
         reward: "realized", or "expected" for the same mean with less noise.
-        strict: raise on a masked action instead of ignoring it.
+        strict: whether to raise on a masked action, or to ignore it. By default it is ignored, unless it comes from a
+            library that cannot see the mask without a wrapper.
         render_mode: "ansi" or "rgb_array".
         source: `instance` or `instances`, which may be paths, with the options of `load`; or `generator` (a name with
             its options, or a function of a NumPy generator). `max_vertices` and `max_edges` set the padding.
@@ -40,7 +42,7 @@ class MatchingEnv(OpensOldPickles, SeededEpisodes, gymnasium.Env[Observation, An
         model: Model | str,
         *,
         reward: str = "realized",
-        strict: bool = False,
+        strict: bool | None = None,
         render_mode: str | None = None,
         **source: Any,
     ) -> None:
@@ -49,7 +51,7 @@ class MatchingEnv(OpensOldPickles, SeededEpisodes, gymnasium.Env[Observation, An
         self.model, self.render_mode = model, render_mode
         self._source = InstanceSource(model, **source)
         self._expected, self._strict = reward == "expected", strict
-        self.observation_space = conventions.observation_space(model, self._source.padding)
+        self.observation_space = conventions.observation_space(model, self._source.padding, self._source)
         self.action_space = gymnasium.spaces.Discrete(self._source.padding.edges + 1)
         self._current: Game | None = None
         self._invalid = 0
@@ -59,6 +61,15 @@ class MatchingEnv(OpensOldPickles, SeededEpisodes, gymnasium.Env[Observation, An
     def instance(self) -> BaseInstance:
         """The instance of the current episode."""
         return self._game.instance
+
+    @property
+    def spec(self) -> EnvSpec | None:
+        """How Gymnasium makes this environment again. In place of a file's path, it holds what was read."""
+        return vars(self).get("spec")
+
+    @spec.setter
+    def spec(self, spec: EnvSpec | None) -> None:
+        vars(self)["spec"] = self_contained(spec, self._source, self.model) if spec and names_files(spec) else spec
 
     @property
     def _game(self) -> Game:
@@ -78,6 +89,7 @@ class MatchingEnv(OpensOldPickles, SeededEpisodes, gymnasium.Env[Observation, An
         if self._current is None or self._current.instance is not instance:
             self._current = new_game(instance, self.model, self._source.padding)
         self._coins, self._invalid, self._total = Coins(coin_key(key)), 0, 0.0
+        self._must_redraw, self._copies = False, 0
         self._game.start(self._coins)
         return self._game.observe(), {"invalid_action": False}
 
@@ -90,6 +102,10 @@ class MatchingEnv(OpensOldPickles, SeededEpisodes, gymnasium.Env[Observation, An
         invalid = not game.mask[action]
         if invalid and self._strict:
             raise masked_error(action)
+        if invalid and self._strict is None and not self._invalid:
+            refuse_blind_learner(action)
+        if self._must_redraw:
+            self._coins, self._must_redraw = Coins(redrawn(self._coins.key, self.np_random)), False
         self._invalid += invalid
         payoff = Payoff() if invalid else game.step(action, self._coins)
         self._total += payoff.realized
@@ -98,7 +114,7 @@ class MatchingEnv(OpensOldPickles, SeededEpisodes, gymnasium.Env[Observation, An
         return game.observe(), reward, game.over, truncated, {"invalid_action": invalid}
 
     def fork(self, seed: int | None = None) -> Self:
-        """An environment in the same state, whose hidden outcomes are drawn afresh. Plan on this, never on a copy.
+        """An environment in the same state, whose hidden outcomes are drawn afresh. It is quicker than a deep copy.
 
         Args:
             seed: forks of one state with the same seed meet the same outcomes. Whatever the seed, those are
@@ -119,6 +135,7 @@ class MatchingEnv(OpensOldPickles, SeededEpisodes, gymnasium.Env[Observation, An
         fork._depth = self._depth + 1
         fork.np_random = fork_generator(seed, fork._depth)
         fork._coins = Coins(coin_key(int(next_keys(fork.np_random, _ONLY_ENV)[0])))
+        fork._must_redraw, fork._copies = False, 0
         fork.action_space = gymnasium.spaces.Discrete(self._game.stop + 1, seed=draw_key(fork.np_random))
         return fork
 
@@ -129,3 +146,10 @@ class MatchingEnv(OpensOldPickles, SeededEpisodes, gymnasium.Env[Observation, An
     def render(self) -> Any:
         """Text for "ansi", or a 560 × 640 × 3 array of uint8 for "rgb_array"."""
         return render_game(self._game, self._total, self.render_mode)
+
+
+def storable_spec(env: gymnasium.Env) -> EnvSpec | None:
+    """The spec of one of our environments, with its wrappers, and with any given instances as plain data."""
+    inner = env.unwrapped
+    assert isinstance(inner, MatchingEnv)
+    return env.spec and self_contained(env.spec, inner._source, inner.model)

@@ -14,7 +14,8 @@ def register_model(spec: ModelSpec) -> None:
         spec: the model.
 
     Raises:
-        InputError: if another model has its name, or another attribute has the name or a heading of one of its own.
+        InputError: if another model has its name or id, or another attribute has the name or a heading of one of its
+            own.
 
     Examples:
         >>> import gymnasium

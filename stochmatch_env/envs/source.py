@@ -1,24 +1,29 @@
 """Where an environment's instances come from: one instance or file, a list of them, or a generator."""
 
+import dataclasses
 import inspect
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, Self, TypeAlias
 
 import numpy as np
+from gymnasium.envs.registration import EnvSpec
 
 from ..errors import InputError, check_int, check_keywords
 from ..files.loading import load
 from ..games import Model, Padding, as_model
+from ..generators.capacities import WithCapacities
 from ..generators.catalogue import Generator, make_generator, options_of
 from ..generators.families import RandomGraphs
+from ..generators.mixtures import MixedFamilies
 from ..instances.base import BaseInstance, as_instance
 from ..instances.pool import KidneyPool
 from ..instances.vertex_attributes import CAPACITY, WINDOWS
 from ..pickling import PickledAsData, State
 from ..randomness import below
+from .plain_data import as_plain_data, from_plain_data
 
-Given: TypeAlias = BaseInstance | KidneyPool | str | os.PathLike[str]
+Given: TypeAlias = BaseInstance | KidneyPool | str | os.PathLike[str] | Mapping[str, Any]
 
 _FILE_OPTIONS = [name for name in inspect.signature(load).parameters if name not in ("path", "model")]
 _POOL_OPTIONS = [name for name in inspect.signature(KidneyPool.to_screening).parameters if name != "self"]
@@ -91,6 +96,17 @@ class InstanceSource(PickledAsData):
             source.generator = data["generator"]
         return source
 
+    @property
+    def kidney(self) -> bool | None:
+        """Whether the instances are kidney pools; None if they may differ in that, as a function's may."""
+        kinds = self.instances
+        if self._recipe:
+            generator = self.generator.graphs if isinstance(self.generator, WithCapacities) else self.generator
+            families = generator.generators.values() if isinstance(generator, MixedFamilies) else [generator]
+            kinds = [family(np.random.default_rng(0)) for family in families]  # type: ignore[misc]
+        found = {instance.kidney for instance in kinds}
+        return found.pop() if len(found) == 1 else None
+
     def draw(self, key: int) -> BaseInstance:
         if self.generator is None:
             return self.instances[below(key, 0, len(self.instances))]
@@ -107,6 +123,24 @@ class InstanceSource(PickledAsData):
                 cause = "the generator's first instance had none, so the observations have no room for them"
                 raise InputError(f"{instance!r} has {rule}, but {cause}: give every instance some")
         return instance
+
+
+def names_files(spec: EnvSpec) -> bool:
+    given = spec.kwargs.get("instances") or spec.kwargs.get("instance")
+    return any(isinstance(each, str | os.PathLike) for each in (given if isinstance(given, list | tuple) else [given]))
+
+
+def self_contained(spec: EnvSpec, source: InstanceSource, model: Model) -> EnvSpec:
+    """The spec with the source's own instances as plain data, and without the options by which they were read."""
+    if not source.instances:
+        return spec
+    spent = {*_FILE_OPTIONS, *_POOL_OPTIONS} - {*model.spec.options}
+    kwargs = {name: value for name, value in spec.kwargs.items() if name not in spent}
+    data = [as_plain_data(instance) for instance in source.instances]
+    for name in "instance", "instances":
+        if kwargs.get(name) is not None:
+            kwargs[name] = data if isinstance(kwargs[name], list | tuple) else data[0]
+    return dataclasses.replace(spec, kwargs=kwargs)
 
 
 def _own_options(model: Model) -> list[str]:
@@ -128,6 +162,8 @@ def _as_instances(given: Sequence[Any], model: Model, options: dict[str, Any]) -
     for each in given:
         if isinstance(each, str | os.PathLike):
             each = load(each, model=model, **options)
+        elif isinstance(each, Mapping) and "fingerprint" in each:
+            each = from_plain_data(each)
         elif from_pool and isinstance(each, KidneyPool):
             each = from_pool(each, **options)
         model.check(as_instance(each))

@@ -75,6 +75,8 @@ class StochMatchVectorEnv(OpensOldPickles, SeededEpisodes, VectorEnv):
         conventions.refuse_reset_options(options)
         if mask.dtype != bool or mask.shape != (self.num_envs,):
             raise InputError(f"reset_mask must hold {self.num_envs} booleans, not {mask.shape} of {mask.dtype}")
+        if not mask.all():
+            self._redraw_if_due()
         if isinstance(seed, int | np.integer):
             self._reseed(int(seed))
             if self._batch.started:  # The others keep their place in their sequences of episodes.
@@ -84,13 +86,14 @@ class StochMatchVectorEnv(OpensOldPickles, SeededEpisodes, VectorEnv):
         if len(seeds) != self.num_envs:
             raise InputError(f"{len(seeds)} seeds for {self.num_envs} environments")
         self._batch.reset(self.np_random, np.flatnonzero(mask), seeds)
-        self._ended = self._ended & ~mask
+        self._ended, self._must_redraw, self._copies = self._ended & ~mask, False, 0
         return self._observe(), {"invalid_action": np.zeros(self.num_envs, bool), "_invalid_action": mask.copy()}
 
     def step(self, actions: Any) -> tuple[Observation, FloatArray, BoolArray, BoolArray, dict[str, Any]]:
         """Play one action in each environment. With `copy`, the arrays returned are never reused."""
         if self.autoreset_mode == AutoresetMode.DISABLED and self._ended.any():
             raise InputError(f"environment {self._ended.argmax()} has ended: reset it through options['reset_mask']")
+        self._redraw_if_due()
         result = self._batch.step(actions, skip=self._ended)
         done = result.terminated | result.truncated
         info: dict[str, Any] = {"invalid_action": result.invalid, "_invalid_action": np.ones(self.num_envs, bool)}
@@ -139,6 +142,11 @@ class StochMatchVectorEnv(OpensOldPickles, SeededEpisodes, VectorEnv):
             raise InputError(f"{len(values)} values for {self.num_envs} environments")
         for env, value in zip(self.envs, values, strict=True):
             setattr(env, name, value)
+
+    def _redraw_if_due(self) -> None:
+        if self._must_redraw:
+            self._batch.redraw(self.np_random)
+            self._must_redraw = False
 
     def _observe(self) -> Observation:
         return self._batch.observe() if self.copy else self._batch.observe_live()

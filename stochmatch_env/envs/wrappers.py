@@ -47,7 +47,7 @@ class RLlibMaskWrapper(gymnasium.ObservationWrapper):
 class TianshouMaskWrapper(gymnasium.ObservationWrapper):
     """Gives {"obs": everything but the mask as one flat vector, "mask": which actions are legal}.
 
-    Tianshou looks for a mask under that name alone. Without one it tries masked actions, and does not warn.
+    Tianshou looks for a mask under that name alone. Without this wrapper, its first masked action is refused.
 
     Args:
         env: any of our single environments.

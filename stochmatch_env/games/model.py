@@ -17,12 +17,16 @@ from .game import Game, Padding
 from .settings import COMMON_SETTINGS, DEFAULT_ROUNDS, Setting, Settings
 from .view import View, plain_view
 
+_OF_ONE_GAME = "rows", "play_orders", "after_probes"  # These restate a game's rules.
+
 
 @dataclass(frozen=True)
 class ModelSpec:
     """All that the environments, the evaluator, training and the command line know about a model.
 
-    Give one to `register_model`, or publish it in the entry-point group `stochmatch.models`.
+    Give one to `register_model`, or publish it in the entry-point group `stochmatch.models`. `dataclasses.replace`
+    makes a variant of another model. It does not keep that model's environment class, nor with another `game` its
+    compiled play, since those would go on playing the original.
 
     Args:
         name: what `Model` and `--model` call it.
@@ -82,6 +86,24 @@ class ModelSpec:
         for name in own:
             if not name.isidentifier() or name.startswith("_") or hasattr(Model, name):
                 raise InputError(f"a model's own setting cannot be called {name!r}")
+        for other in SPECS.values():
+            self._drop_what_plays(other)
+
+    def _drop_what_plays(self, other: "ModelSpec") -> None:
+        """Of the fields that were taken over from another model, clear those that would play it instead of this."""
+
+        def drop(*names: str) -> None:
+            for name in names:
+                if getattr(self, name) == getattr(other, name):
+                    object.__setattr__(self, name, None)
+
+        if (self.name, self.game) == (other.name, other.game):
+            return
+        drop("env")
+        if self.game is not other.game:
+            drop(*_OF_ONE_GAME)
+        if self.env or not self.rows:  # Only beside the generic environment is a batch told which model to play.
+            drop("vector_env")
 
     def setting(self, name: str) -> Setting:
         """The declaration of one of `options`."""
@@ -95,6 +117,9 @@ SPECS: dict[str, ModelSpec] = {}
 def add_spec(name: str, spec: ModelSpec) -> None:
     if SPECS.get(name, spec) != spec:
         raise InputError(f"there is already a model called {name!r}")
+    for other in SPECS.values():
+        if other.env_id == spec.env_id and other.name != spec.name:
+            raise InputError(f"{spec.env_id} is the id of the {other.name} model: give {name!r} an env_id of its own")
     for attribute in spec.attributes:
         declare(attribute)
     SPECS[name] = spec

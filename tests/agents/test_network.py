@@ -10,10 +10,12 @@ from stable_baselines3.common.vec_env import VecNormalize
 
 from helpers import ENV_IDS, assert_mean
 from stochmatch_agents import GraphPolicy, StochMatchVecEnv
+from stochmatch_agents.runtime.models import adapter_for
 from stochmatch_agents.training.network.checkpoints import load_network, save_network
 from stochmatch_agents.training.network.graph_network import GraphNetwork
-from stochmatch_agents.training.network.inference import TorchScorer
+from stochmatch_agents.training.network.inference import TorchScorer, scorer_of
 from stochmatch_agents.training.validation import Case
+from stochmatch_agents.training.vec_env import UntestedShown
 from stochmatch_baselines import bound, evaluate, make_policy
 from stochmatch_baselines.methods import stack
 from stochmatch_env import InputError, Instance, Model, generate
@@ -124,3 +126,32 @@ def test_a_shipped_network_with_hints_trains_saves_and_loads_in_stable_baselines
     loaded = MaskablePPO.load(tmp_path / "model").policy.network
     assert loaded.hints
     assert torch.equal(loaded.embed.weight, learner.policy.network.embed.weight)
+
+
+def query_policy(env):
+    return GraphPolicy(env.observation_space, env.action_space, lambda _: 0.0, network="pretrained")
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"untested": True}, {}, {"generator": "saidman"}, {"instance": generate("saidman", seed=0), "untested": False}],
+)
+def test_the_policy_is_told_of_untested_edges_what_the_agent_is_told(options, tmp_path):
+    env = gymnasium.make("StochMatchQuery-v0", round_size=2, **options).unwrapped
+    query_policy(env).save(tmp_path / "policy")
+    policy, observation = GraphPolicy.load(tmp_path / "policy"), env.reset(seed=0)[0]
+    informed = adapter_for("query").informed(observation, env.instance, env.model)
+    value = policy.predict_values(policy.obs_to_tensor(observation)[0]).item()
+    assert value == pytest.approx(scorer_of(policy.network).score(stack([informed]))[1][0], rel=1e-4)
+
+
+def test_where_untested_edges_are_usable_in_some_episodes_only_each_observation_must_say_so():
+    with pytest.raises(InputError, match="untested=True or untested=False"):
+        query_policy(gymnasium.make("stochmatch/query-v1"))
+    graphs = [generate("saidman", seed=0), generate(seed=0)]
+    envs = UntestedShown(20, model="query", instances=graphs)
+    envs.seed(0), query_policy(envs)
+    seen = envs.reset()
+    is_pool = np.count_nonzero(seen["p"], axis=1) == graphs[0].num_edges
+    assert 0 < is_pool.sum() < 20
+    assert np.array_equal(seen["untested"][:, 0], is_pool)

@@ -1,5 +1,6 @@
 """`stochmatch record`, and the optimal values that it stores."""
 
+import gymnasium
 import minari
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ from hypothesis import strategies as st
 
 from helpers import pools, seated, state_values, timed_markets
 from stochmatch_baselines.evaluation.enumeration import outcomes, replay
+from stochmatch_baselines.offline import record
 from stochmatch_baselines.offline.action_values import ActionValues
 from stochmatch_env import KidneyPool, Model, Padding, generate, save, suite
 from stochmatch_env.games import Coins
@@ -84,7 +86,7 @@ def test_a_dataset_replays_in_the_environment_that_it_names(cli, name, policy):
     dataset = minari.load_dataset("mine/some-v0")
     assert (dataset.total_episodes, dataset.env_spec.id, done.err) == (3, suite(name).env_id, "")
     assert dataset.storage.metadata["algorithm_name"] == policy
-    assert dataset.storage.metadata["stochmatch_format"] == "stochmatch-dataset/1"
+    assert dataset.storage.metadata["stochmatch_format"] == "stochmatch-dataset/2"
     assert list(minari.list_local_datasets()) == [done.rows[0]["dataset"]]
     assert_replays(dataset)
 
@@ -112,10 +114,10 @@ def test_the_seed_decides_the_episodes(cli):
         (KidneyPool([(0, 1), (1, 2), (2, 0)]), "--model screening --max-cycle 3 --failure-rate 0.2 --round-size 1"),
     ],
 )
-def test_a_dataset_of_a_file_finds_it_from_another_folder(cli, monkeypatch, datasets, instance, flags):
+def test_a_dataset_of_a_file_needs_that_file_no_more(cli, instance, flags):
     save(instance, "own.json")
     cli(*f"record own.json {flags} --policy optimal --optimal-values --episodes 5 --dataset own-v0".split())
-    monkeypatch.chdir(datasets)
+    save(generate("k4"), "own.json")
     assert_replays(minari.load_dataset("own-v0"))
 
 
@@ -150,3 +152,27 @@ def test_a_dataset_is_never_overwritten(cli):
     cli(*TINY, "kept-v0", "--policy", "greedy")
     assert "already exists" in cli(*TINY, "kept-v0", "--policy", "random", status=2).err
     assert minari.load_dataset("kept-v0").storage.metadata["algorithm_name"] == "greedy"
+
+
+def test_an_episode_that_is_cut_short_ends_there_and_keeps_the_value_of_what_is_left():
+    env = gymnasium.make("StochMatch-v0", instance=generate("k4"), max_episode_steps=1)
+    record(env, "greedy", 3, "short-v0", optimal_values=True)
+    assert_replays(dataset := minari.load_dataset("short-v0"))
+    for episode in dataset:
+        assert (episode.terminations.tolist(), episode.truncations.tolist()) == ([False], [True])
+        assert episode.infos["optimal_values"][-1].max() >= generate("k4").p[0]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["commit-tiny-v1", "query-v1"])
+def test_torchrl_reads_a_dataset(cli, tmp_path, monkeypatch, name):
+    from tensordict import TensorDict
+    from torchrl.data.datasets import MinariExperienceReplay
+
+    monkeypatch.setattr(TensorDict, "memmap_like", TensorDict.memmap)  # Else TorchRL 0.15 zeroes any dataset.
+    cli("record", "--suite", name, "--policy", "greedy", "--episodes", 2, "--dataset", "mine/some-v0")
+    replay = MinariExperienceReplay("mine/some-v0", 4, root=tmp_path, download=False, load_from_local_minari=True)
+    dataset = minari.load_dataset("mine/some-v0")
+    for field, values in dataset[0].observations.items():
+        assert np.array_equal(replay[: len(values) - 1]["observation", field], values[:-1])
+        assert values[0] in dataset.observation_space[field]

@@ -1,4 +1,4 @@
-"""A fork is in its environment's state, and knows none of its hidden outcomes."""
+"""A fork or a deep copy is in its environment's state, and knows none of its hidden outcomes."""
 
 import pickle
 from copy import deepcopy
@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from gymnasium.utils.env_checker import data_equivalence
 
+import stochmatch_agents
 from helpers import ALL_ENV_IDS, ENV_IDS, assert_mean
 from stochmatch_env import InputError, Instance, KidneyPool, StochMatchEnv, generate
 
@@ -18,6 +19,13 @@ CASES = {model: (env_id, {}) for model, env_id in ALL_ENV_IDS.items()} | {
     "chains": (ENV_IDS["query"], {"generator": "saidman", "pairs": 9, "altruists": 1, "max_cycle": 3, "max_chain": 2}),
     "dropouts": (ALL_ENV_IDS["screening"], {"pairs": 9, "dropout": 0.2, "late_failure": 0.1, "round_size": 3}),
 }
+
+
+def saved(env, rng=None):
+    loaded = pickle.loads(pickle.dumps(env))
+    if rng is not None:
+        loaded.np_random = rng
+    return loaded
 
 
 def to_the_end(env):
@@ -37,7 +45,7 @@ def under_way(request):
 
 
 def test_a_fork_starts_where_its_environment_is_and_leaves_it_alone(under_way):
-    twin, fork = deepcopy(under_way), under_way.fork(0)
+    twin, fork = saved(under_way), under_way.fork(0)
     assert (type(fork), fork.spec, fork.render()) == (type(twin), twin.spec, twin.render())
     assert data_equivalence(fork._game.observe(), twin._game.observe(), exact=True)
     to_the_end(fork), fork.reset(), fork.action_space.sample()
@@ -48,20 +56,22 @@ def test_a_fork_starts_where_its_environment_is_and_leaves_it_alone(under_way):
 def test_a_forks_outcomes_follow_from_its_seed_and_not_from_the_hidden_ones(under_way):
     plays = [to_the_end(under_way.fork(seed)) for seed in range(8)]
     assert not all(data_equivalence(plays[0], other) for other in plays[1:])
-    assert data_equivalence(to_the_end(pickle.loads(pickle.dumps(under_way.fork(5)))), plays[5], exact=True)
+    assert data_equivalence(to_the_end(saved(under_way.fork(5))), plays[5], exact=True)
     assert data_equivalence(to_the_end(under_way.fork(99).fork(1)), to_the_end(under_way.fork(98).fork(1)), exact=True)
 
 
 @pytest.mark.parametrize(
     ("look_ahead", "mean"),
     [
-        (lambda env, seed: deepcopy(env), 1 - 0.5**4),
+        (lambda env, seed: saved(env), 1 - 0.5**4),
+        (lambda env, seed: saved(env, np.random.default_rng(seed)), 0.5),  # The generator that the episode has.
+        (lambda env, seed: deepcopy(env), 0.5),
         (lambda env, seed: env.fork(seed), 0.5),  # The seed that the episode itself has.
         (lambda env, seed: env.fork(), 0.5),
     ],
 )
 @pytest.mark.parametrize("is_a_fork", [False, True])
-def test_only_a_copy_lets_a_planner_beat_the_optimum(look_ahead, mean, is_a_fork):
+def test_only_a_saved_game_lets_a_planner_beat_the_optimum(look_ahead, mean, is_a_fork):
     real, earned = StochMatchEnv(instance=STAR), []
     for seed in range(150):
         real.reset(seed=seed)
@@ -95,3 +105,58 @@ def test_a_fork_needs_an_episode_and_a_proper_seed():
     env.reset()
     with pytest.raises(InputError, match="seed"):
         env.fork(-1)
+
+
+def test_deep_copies_differ_but_repeat_from_the_seed_and_leave_the_original_alone(under_way):
+    def plays_of_copies():
+        under_way.reset(seed=3), under_way.step(under_way.action_masks().argmax())
+        return [(to_the_end(copy), copy.reset()) for copy in (deepcopy(under_way) for _ in range(8))]
+
+    twin, plays = saved(under_way), plays_of_copies()
+    assert data_equivalence(plays, plays_of_copies(), exact=True)
+    assert not all(data_equivalence(plays[0][0], other) for other, _ in plays[1:])
+    assert deepcopy(under_way).render() == twin.render()
+    assert data_equivalence(to_the_end(under_way), to_the_end(twin), exact=True)
+    assert data_equivalence(following := under_way.reset(), twin.reset(), exact=True)
+    assert not any(data_equivalence(following, theirs) for _, theirs in plays)
+
+
+def test_one_generator_gives_each_loaded_environment_other_outcomes():
+    env, rng = gymnasium.make("StochMatch-v0", instance=STAR), np.random.default_rng(0)
+    env.reset(seed=0)
+    assert_mean([saved(env, rng).step(0)[1] for _ in range(100)], 0.5)
+
+
+@pytest.mark.parametrize("kind", ["batch", "listed seeds", "sync", "stable-baselines"])
+def test_a_deep_copy_of_many_environments_knows_no_outcome_either(kind):
+    count = 100
+
+    def started():
+        if kind == "stable-baselines":
+            envs = stochmatch_agents.StochMatchVecEnv(count, instance=STAR)
+            envs.seed(0), envs.reset()
+        else:
+            envs = gymnasium.make_vec("StochMatch-v0", count, "sync" if kind == "sync" else None, instance=STAR)
+            envs.reset(seed=list(range(count)) if kind == "listed seeds" else 0)
+        return envs
+
+    def rewards(envs):
+        return np.concatenate([envs.step(np.zeros(count, int))[1] for _ in range(3)]).reshape(3, count)
+
+    real = started()
+    first, second, kept = rewards(deepcopy(real)), rewards(deepcopy(real)), rewards(started())
+    assert np.array_equal(kept, rewards(real))
+    assert np.array_equal(first, rewards(deepcopy(started())))
+    for step in 0, 2:  # The present episodes, and later ones.
+        for one, other in (first, kept), (second, kept), (first, second):
+            assert_mean(one[step] == other[step], 0.5)
+
+
+def test_a_batch_draws_afresh_from_a_new_generator_and_is_saved_with_what_it_drew():
+    envs, first = gymnasium.make_vec("StochMatch-v0", 100, instance=STAR), np.zeros(100, int)
+    envs.reset(seed=0)
+    other = saved(envs, np.random.default_rng(0))
+    other.reset(options={"reset_mask": np.arange(100) == 0})
+    again, drawn = saved(other).step(first)[1], other.step(first)[1]
+    assert np.array_equal(again, drawn)
+    assert_mean(drawn == envs.step(first)[1], 0.5)

@@ -1,4 +1,4 @@
-"""What Gymnasium's `make_vec`, TorchRL and Minari ask of an environment."""
+"""What Gymnasium's `make_vec`, TorchRL, Tianshou and Minari ask of an environment."""
 
 import copy
 
@@ -11,7 +11,7 @@ from gymnasium.vector import AutoresetMode, SyncVectorEnv
 from gymnasium.wrappers import RecordEpisodeStatistics
 
 from helpers import ALL_ENV_IDS
-from stochmatch_env import InputError, KidneyPool, generate, load, save
+from stochmatch_env import InputError, KidneyPool, TianshouMaskWrapper, generate, load, save
 from stochmatch_env.suites import PROTOCOLS
 
 SCREENING = ALL_ENV_IDS["screening"]
@@ -44,15 +44,17 @@ def test_the_released_screening_ids_still_loop_over_single_environments(env_id):
 
 
 @pytest.mark.parametrize("model", ALL_ENV_IDS)
-def test_an_environment_on_a_file_is_made_again_from_json(model, tmp_path):
+def test_an_environment_on_a_file_is_made_again_from_json_whatever_became_of_the_file(model, tmp_path):
     on_pool = model in ("query", "screening")
     save(POOL if on_pool else generate("market", seed=0), path := tmp_path / "instance.json")
     options = {"failure_rate": 0.25, "max_cycle": 3} if on_pool else {"patience": 1}
     spec = gymnasium.make(ALL_ENV_IDS[model], instance=str(path), **options).spec
-    env = gymnasium.make(EnvSpec.from_json(spec.to_json()))
     envs = gymnasium.make_vec(ALL_ENV_IDS[model], 1, copy=True, instances=[path], **options)
+    read = load(path, model=model, **options)
+    path.write_text("changed")
+    env = gymnasium.make(EnvSpec.from_json(spec.to_json()))
     env.reset(), envs.reset()
-    assert env.unwrapped.instance == envs.get_attr("instance")[0] == load(path, model=model, **options)
+    assert env.unwrapped.instance == envs.get_attr("instance")[0] == read
 
 
 def test_a_missing_file_is_named(tmp_path):
@@ -104,3 +106,31 @@ def test_minaris_collector_keeps_infos(env_id, tmp_path, monkeypatch):
     env.step(masked)
     (episode,) = env.create_dataset("mine-v0").iterate_episodes()
     assert np.array_equal(episode.infos["invalid_action"], [False, False, True])
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"), [({"fingerprint": "0"}, "damaged"), ({"format": "stochmatch-instance-data/2"}, "upgrade")]
+)
+def test_a_stored_instance_that_is_damaged_or_newer_is_refused(change, cause, tmp_path):
+    save(generate("k4"), path := tmp_path / "instance.json")
+    stored = gymnasium.make("StochMatch-v0", instance=path).spec.kwargs["instance"]
+    with pytest.raises(InputError, match=cause):
+        gymnasium.make("StochMatch-v0", instance=stored | change)
+
+
+@pytest.mark.slow
+def test_tianshou_is_refused_a_masked_action_unless_it_is_shown_the_mask_or_told_to_do_without():
+    from tianshou.env import DummyVectorEnv
+
+    def repeats_a_probe(make):
+        envs = DummyVectorEnv([make])
+        envs.reset(seed=0), envs.step([0])
+        return envs.step([0])[4][0]["invalid_action"]
+
+    with pytest.raises(InputError, match="TianshouMaskWrapper"):
+        repeats_a_probe(lambda: gymnasium.make("StochMatch-v0"))
+    assert repeats_a_probe(lambda: gymnasium.make("StochMatch-v0", strict=False))
+    assert repeats_a_probe(lambda: TianshouMaskWrapper(gymnasium.make("StochMatch-v0")))
+    env = gymnasium.make("StochMatch-v0")
+    env.reset(seed=0), env.step(0)
+    assert env.step(0)[4]["invalid_action"]

@@ -6,10 +6,12 @@ import runpy
 import shutil
 import subprocess
 import sys
+import time
 import tomllib
 from pathlib import Path
 
 import pytest
+from packaging.requirements import Requirement
 
 import stochmatch_agents
 import stochmatch_baselines
@@ -17,7 +19,7 @@ import stochmatch_cli
 import stochmatch_env
 from helpers import ROOT
 from stochmatch_env.compilation import versions
-from stochmatch_env.compilation.decorators import COMPILED_MARK, NUMBA_PATH_LENGTH
+from stochmatch_env.compilation.decorators import NUMBA_PATH_LENGTH, _remove_outdated
 
 COIN = "from stochmatch_env.games import exists; print(exists(1, 1, 1e-9))"
 SOURCES = [path for folder in ("stochmatch_env", "baselines", "agents") for path in (ROOT / folder).rglob("*.py")]
@@ -100,12 +102,38 @@ def test_compiled_code_follows_a_change_to_a_function_in_another_file(tmp_path, 
     assert run().endswith("True\n")
 
 
-def test_compiled_code_takes_its_constants_from_compiled_sources():
-    """Only those files key the cache."""
-    compiled = {path: ast.parse(path.read_text()) for path in SOURCES if COMPILED_MARK in path.read_bytes()}
-    nodes = [node for tree in compiled.values() for node in ast.walk(tree)]
-    defined = {node.id for node in nodes if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)}
-    functions = [function for tree in compiled.values() for function in compiled_functions(tree)]
-    used = {node.id for function in functions for node in ast.walk(function) if isinstance(node, ast.Name)}
-    assert len(functions) > 40
-    assert {name for name in used if name.isupper()} <= defined
+@pytest.mark.slow
+def test_compiled_code_follows_a_constant_from_a_plain_file_and_outlives_damage_to_its_cache(tmp_path):
+    installed = tmp_path / "stochmatch_env"
+    shutil.copytree(ROOT / "stochmatch_env", installed, ignore=shutil.ignore_patterns("__pycache__"))
+    compiled = "from .compilation import jit\nfrom .plain import SIZE\n@jit\ndef size():\n    return SIZE\n"
+    (installed / "sized.py").write_text(compiled)
+
+    def run(size):
+        (installed / "plain.py").write_text(f"SIZE = {size}")
+        command = sys.executable, "-c", "from stochmatch_env.sized import size; print(size())"
+        return int(subprocess.check_output(command, cwd=tmp_path, env=os.environ | {"NUMBA_CACHE_DIR": "cache"}))
+
+    assert (run(1), run(22)) == (1, 22)
+    for pattern, length in ("*.nbi", 0), ("*.nbc", 1):
+        damaged = [path.write_bytes(path.read_bytes()[:length]) for path in tmp_path.rglob(pattern)]
+        assert (len(damaged), run(22)) == (2, 22)
+
+
+def test_only_the_latest_caches_are_kept(tmp_path):
+    for age in range(12):
+        (tmp_path / str(age)).mkdir()
+        os.utime(tmp_path / str(age), (time.time() - 60 * age,) * 2)
+    _remove_outdated(tmp_path)
+    assert sorted(path.name for path in tmp_path.iterdir()) == list("01234567")
+
+
+def test_each_system_has_one_pin_of_a_package_and_an_intel_mac_those_that_have_wheels_for_it():
+    lines = (ROOT / "constraints.txt").read_text().splitlines()
+    pins = [Requirement(line) for line in lines if not line.startswith("#")]
+    for system, machine in ("linux", "x86_64"), ("darwin", "arm64"), ("darwin", "x86_64"):
+        facts = {"sys_platform": system, "platform_machine": machine}
+        chosen = [pin for pin in pins if not pin.marker or pin.marker.evaluate(facts)]
+        assert sorted(pin.name for pin in chosen) == sorted({pin.name for pin in pins})
+        is_old = any(pin.name == "llvmlite" and "0.45.1" in pin.specifier for pin in chosen)
+        assert is_old == ((system, machine) == ("darwin", "x86_64"))

@@ -20,7 +20,7 @@ from .network.checkpoints import Network
 from .network.graph_network import GraphNetwork
 from .network.inference import scorer_of
 from .network.policy import GraphPolicy
-from .vec_env import StochMatchVecEnv
+from .vec_env import StochMatchVecEnv, UntestedShown
 
 _ENVS, _STEPS = 64, 32
 STEPS_PER_ITERATION = _ENVS * _STEPS
@@ -55,7 +55,9 @@ class Reinforcement:
         is_steady = is_graph and model.spec.after_probes is not None
         options: dict[str, Any] = {"generator": graphs, "reward": "realized" if is_steady else "expected"}
         env: VecEnv
-        if model.spec.rows:
+        if model.spec.rows and is_graph and "untested" in model.spec.options:
+            env = UntestedShown(_ENVS, model=model, **options)
+        elif model.spec.rows:
             env = StochMatchVecEnv(_ENVS, model=model, **options)
         else:
             env = DummyVecEnv([partial(MatchingEnv, model, **options)] * _ENVS)

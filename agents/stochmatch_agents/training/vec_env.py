@@ -11,11 +11,12 @@ from stable_baselines3.common.vec_env.base_vec_env import VecEnvIndices, VecEnvS
 
 from stochmatch_env import Observation
 from stochmatch_env.arrays import BoolArray
-from stochmatch_env.envs import BatchedEnv, new_generator, refuse_reset_options
+from stochmatch_env.envs import BatchedEnv, CopiedAfresh, copy_generator, new_generator, refuse_reset_options
+from stochmatch_env.models.query import uses_untested
 from stochmatch_env.pickling import OpensOldPickles
 
 
-class StochMatchVecEnv(OpensOldPickles, VecEnv):
+class StochMatchVecEnv(OpensOldPickles, CopiedAfresh, VecEnv):
     """Copies of one environment under Stable-Baselines3's `VecEnv`. Finished episodes restart within the same step.
 
     Observations, actions, rewards and ends are those of the single one, with a leading axis of `num_envs`.
@@ -45,7 +46,8 @@ class StochMatchVecEnv(OpensOldPickles, VecEnv):
             refuse_reset_options(options)
         self._batch.reset(self._rng, np.arange(self.num_envs), self._seeds)
         self._reset_seeds()
-        return self._batch.observe()
+        self._copies = 0
+        return self._observe()
 
     def step_async(self, actions: NDArray[np.integer]) -> None:
         self._actions = actions
@@ -58,7 +60,7 @@ class StochMatchVecEnv(OpensOldPickles, VecEnv):
         for i in np.flatnonzero(done).tolist():
             infos[i]["terminal_observation"] = self._batch.batch.observe(i)
         self._batch.restart(self._rng, np.flatnonzero(done))
-        return self._batch.observe(), step.reward.astype(np.float32), done, infos
+        return self._observe(), step.reward.astype(np.float32), done, infos
 
     def action_masks(self) -> BoolArray:
         """Which actions are legal in each environment."""
@@ -85,3 +87,23 @@ class StochMatchVecEnv(OpensOldPickles, VecEnv):
 
     def close(self) -> None:
         """Nothing is held open."""
+
+    def _observe(self) -> Observation:
+        return self._batch.observe()
+
+    def _become_copy(self, number: int) -> None:
+        self._rng = copy_generator(self._rng, number, self.num_envs)
+        self._batch.redraw(self._rng)
+
+
+class UntestedShown(StochMatchVecEnv):
+    """Adds to each observation whether its episode may use untested edges, since that can differ between instances."""
+
+    def __init__(self, num_envs: int, **options: Any) -> None:
+        super().__init__(num_envs, **options)
+        flag = gymnasium.spaces.Box(0, 1, (1,), np.int8)
+        self.observation_space = gymnasium.spaces.Dict({**self._batch.space.spaces, "untested": flag})
+
+    def _observe(self) -> Observation:
+        flags = [[uses_untested(self._batch.instance(i), self._batch.model)] for i in range(self.num_envs)]
+        return super()._observe() | {"untested": np.array(flags, np.int8)}

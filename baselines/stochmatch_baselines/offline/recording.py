@@ -75,23 +75,24 @@ class _Player:
         policy, values = self._prepared(self._env.get_wrapper_attr("instance"), observed_padding(observation))
         policy.reset(self._rng)
         observations: list[Observation] = [observation]
-        infos, actions, rewards, over = [info], [], [], False
-        while not over:  # Legal play is never truncated.
+        infos, actions, rewards, over, truncated = [info], [], [], False, False
+        while not (over or truncated):
             shown = {name: array.copy() for name, array in observation.items()}  # The policy may write to it.
             actions.append(legal_action(observation["action_mask"], policy.act(shown)))
-            observation, reward, over, _, info = self._env.step(actions[-1])
+            observation, reward, over, truncated, info = self._env.step(actions[-1])
             observations.append(observation)
             infos.append(info)
             rewards.append(reward)
-        columns = stack(infos)
+        columns, is_last = stack(infos), np.arange(len(actions)) == len(actions) - 1
         if values:
-            columns["optimal_values"] = np.array([values.of(each, each is observation) for each in observations])
+            found = [values.of(each, over and each is observation) for each in observations]
+            columns["optimal_values"] = np.array(found)
         return {
             "seed": seed,
             "observations": stack(observations),
             "actions": np.array(actions),
             "rewards": np.array(rewards),
-            "terminations": np.arange(len(actions)) == len(actions) - 1,
-            "truncations": np.zeros(len(actions), bool),
+            "terminations": is_last & over,
+            "truncations": is_last & truncated,
             "infos": columns,
         }

@@ -10,14 +10,17 @@ from typing import Any
 
 import gymnasium
 import minari
+import numpy as np
+from gymnasium import spaces
 from minari.data_collector import EpisodeBuffer
 from minari.dataset.minari_dataset import parse_dataset_id
 from minari.namespace import create_namespace, list_local_namespaces
 from minari.storage import get_dataset_path
 
 from stochmatch_env import InputError, __version__
+from stochmatch_env.envs import storable_spec
 
-FORMAT = "stochmatch-dataset/1"
+FORMAT = "stochmatch-dataset/2"
 _ROOT = "MINARI_DATASETS_PATH"
 
 
@@ -47,7 +50,23 @@ def write_dataset(dataset_id: str, env: gymnasium.Env, episodes: Iterable[dict[s
 def _empty_dataset(dataset_id: str, env: gymnasium.Env) -> minari.MinariDataset:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", r"`\w+` is set to None")  # Minari asks for an author and a link.
-        return minari.create_dataset_from_buffers(dataset_id, [], env, requirements=[f"stochmatch>={__version__}"])
+        return minari.create_dataset_from_buffers(
+            dataset_id,
+            [],
+            storable_spec(env),
+            observation_space=_widened(env.observation_space),
+            action_space=env.action_space,
+            requirements=[f"stochmatch>={__version__}"],
+        )
+
+
+def _widened(space: Any) -> spaces.Dict:
+    """TorchRL cannot read a space of int8 or int16. The stored arrays keep those types, which int32 contains."""
+    boxes = dict(space.spaces)
+    for name, box in boxes.items():
+        if box.dtype in (np.int8, np.int16):
+            boxes[name] = spaces.Box(box.low, box.high, box.shape, np.int32)
+    return spaces.Dict(boxes)
 
 
 @contextmanager

@@ -70,7 +70,6 @@ def _on_suite(name: str, shared: Shared) -> tuple[str, dict[str, Any]]:
 
 
 def _on_file(path: Path, shared: Shared) -> tuple[str, dict[str, Any]]:
-    """The options are plain values and absolute paths, so that Minari can store them and make the environment again."""
     import gymnasium
 
     from stochmatch_env import register_model
@@ -79,7 +78,4 @@ def _on_file(path: Path, shared: Shared) -> tuple[str, dict[str, Any]]:
     model = shared.chosen_model()
     if model.spec.env_id not in gymnasium.registry:  # A plug-in's.
         register_model(model.spec)
-    options = {"instance": path} | shared.given([*INSTANCE_FLAGS, *READING_FLAGS]) | settings_of(model)
-    return model.spec.env_id, {
-        name: str(value.absolute()) if isinstance(value, Path) else value for name, value in options.items()
-    }
+    return model.spec.env_id, {"instance": path} | shared.given([*INSTANCE_FLAGS, *READING_FLAGS]) | settings_of(model)

@@ -32,7 +32,7 @@ def _tests_wanted(batch: Observation) -> Array:
 
 
 def _hinted_input(batch: Observation) -> NetworkInput:
-    """A bare observation does not say whether untested edges may be used, and is taken to forbid it."""
+    """The agent and `GraphPolicy` add `untested` to the batch wherever untested edges may be used."""
     plain, patience = model_spec("query").view(batch), batch["patience"]
     untested = batch.get("untested", np.zeros((len(patience), 1), np.float32))
     legal, selected, confirmed, size = plain.edge_extras

@@ -10,11 +10,13 @@ import torch
 from gymnasium import spaces
 from sb3_contrib.common.maskable.policies import MaskableActorCriticPolicy
 from stable_baselines3.common.base_class import BaseAlgorithm
+from stable_baselines3.common.policies import BaseModel
 from stable_baselines3.common.torch_layers import BaseFeaturesExtractor
 from stable_baselines3.common.type_aliases import Schedule
 from torch import Tensor, nn
 
 from stochmatch_env import InputError
+from stochmatch_env.games import model_spec
 
 from ...runtime.inputs import model_of
 from ...runtime.models import adapter_for
@@ -32,19 +34,34 @@ def _is_normalized(obs: Tensors) -> bool:
 
 def _is_being_loaded() -> bool:
     """Stable-Baselines3 loads a model by making its policy again with the first arguments, and does not say so."""
-    return any(frame.f_code is BaseAlgorithm.load.__code__ for frame, _ in traceback.walk_stack(None))
+    loaders = BaseAlgorithm.load.__code__, BaseModel.load.__code__
+    return any(frame.f_code in loaders for frame, _ in traceback.walk_stack(None))
+
+
+def _check_knows_untested(space: spaces.Dict, network: GraphNetwork) -> None:
+    """A network with hints must be told whether untested edges may be used: by the observation, or by its space."""
+    is_told = "untested" in space.spaces or getattr(space, "untested", None) is not None
+    if network.hints and "untested" in model_spec(network.model).options and not (is_told or _is_being_loaded()):
+        raise InputError(
+            "this network must know whether untested edges may be used, and the observation space does not say: give "
+            "the environment untested=True or untested=False, and use no wrapper that replaces its space"
+        )
 
 
 class _Extractor(BaseFeaturesExtractor):
     """The whole network, whose "features" are the logits followed by the value."""
 
+    untested: bool | None = None  # As the space has it. A pickled extractor may have no word on it.
+
     def __init__(self, space: spaces.Dict, network: GraphNetwork) -> None:
         super().__init__(space, spaces.flatdim(space["action_mask"]) + 1)
-        self.network = network
+        self.network, self.untested = network, getattr(space, "untested", None)
 
     def forward(self, obs: Tensors) -> Tensor:
         if _is_normalized(obs):
             raise InputError("GraphPolicy needs the observations as they are: give VecNormalize norm_obs=False")
+        if self.untested:
+            obs = {**obs, "untested": torch.ones_like(obs["rounds_left"])}
         logits, value = self.network(obs)
         return torch.cat([logits, value[:, None]], 1)
 
@@ -79,7 +96,8 @@ class GraphPolicy(MaskableActorCriticPolicy):
             default it does if the observation has capacities or windows.
 
     Raises:
-        InputError: if the checkpoint is damaged or plays another model, or if observations are normalized.
+        InputError: if the checkpoint is damaged or plays another model, or if observations are normalized. In the query
+            model, also if a network with hints cannot be told whether untested edges may be used.
 
     Examples:
         >>> from sb3_contrib import MaskablePPO
@@ -115,6 +133,7 @@ class GraphPolicy(MaskableActorCriticPolicy):
             if not isinstance(loaded, GraphNetwork):
                 raise InputError(f"{network}: this checkpoint holds an MLP, not a graph network")
             network = loaded
+        _check_knows_untested(observation_space, network)
         super().__init__(
             observation_space,
             action_space,
