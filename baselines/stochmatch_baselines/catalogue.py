@@ -5,7 +5,7 @@ import os
 from collections.abc import Iterable
 from functools import cache
 from importlib.metadata import entry_points
-from typing import Any, TypeVar
+from typing import Any, NoReturn, TypeVar
 
 from stochmatch_env import BaseInstance, InputError, Model
 from stochmatch_env.compilation import is_interrupt
@@ -52,11 +52,22 @@ def _collect(kind: type[Spec], group: str, what: str) -> tuple[Spec, ...]:
             notify(f"the {what} {entry.name!r} could not be loaded: {error}")
             continue
         spec = dataclasses.replace(loaded, name=entry.name) if isinstance(loaded, kind) else kind(entry.name, loaded)
-        if _is_taken(spec, specs):
-            notify(f"the plug-in {what} {entry.name!r} is ignored, because that name is taken")
-        else:
+        if not _is_taken(spec, specs):
             specs.append(spec)
+        elif spec not in specs:
+            cause = f"the plug-in {entry.value} claims the {what} {entry.name!r}, which is taken: rename or remove it"
+            notify(cause)
+            specs = [_refusing(other, cause) if _is_taken(spec, [other]) else other for other in specs]
     return tuple(specs)
+
+
+def _refusing(spec: Spec, cause: str) -> Spec:
+    """For a name that two methods claim, since whoever uses it may mean either."""
+
+    def refuse(instance: BaseInstance, *_: Any, **__: Any) -> NoReturn:
+        raise InputError(cause)
+
+    return dataclasses.replace(spec, factory=refuse, default=False)
 
 
 @cache

@@ -17,7 +17,7 @@ from stochmatch_agents.training.labels import FEE, MARGIN, label, learner_states
 from stochmatch_agents.training.network.checkpoints import load_network
 from stochmatch_agents.training.network.inference import scorer_of
 from stochmatch_baselines import evaluate, make_policy, paired_difference
-from stochmatch_env import InputError, Instance, Model, Notice, Padding, StochMatchEnv, generate
+from stochmatch_env import InputError, Instance, Model, Padding, StochMatchEnv, generate
 from stochmatch_env.envs.source import InstanceSource
 from stochmatch_env.instances import parts_of
 from stochmatch_env.randomness import Purpose, stream
@@ -221,8 +221,8 @@ def test_fine_tuning_on_a_users_large_graph_starts_from_the_checkpoint(tmp_path)
     assert load_network(tmp_path).width == load_network("pretrained").width
 
 
-def test_a_note_says_when_there_is_nothing_to_imitate(tmp_path):
-    with pytest.warns(Notice, match="labelled no state"):
+def test_a_run_with_nothing_to_imitate_is_refused(tmp_path):
+    with pytest.raises(InputError, match="labelled no state"):
         train(tmp_path, TrainSettings(graphs=1, **SMALL_NETWORK), [Instance([(0, 1)], 0.5)])
 
 

@@ -209,3 +209,27 @@ def test_two_copies_of_a_project_each_import_their_own_modules(helper, cli, writ
         as_modules.append(evaluate(GRAPH, "copied:act", exact=True).mean)
     assert as_files == pytest.approx(expected) == as_modules
     assert expected[0] != expected[1]
+
+
+READ = "Path('key.txt').read_text().strip()"
+
+
+@pytest.mark.parametrize(("on_import", "in_play"), [(READ, "KEY"), ("", READ)], ids=["on import", "in play"])
+def test_a_stored_score_is_reused_only_while_the_files_that_its_policy_read_are_the_same(
+    cli, write, tmp_path, monkeypatch, on_import, in_play
+):
+    monkeypatch.setattr("stochmatch_baselines.methods.files_read._digests", {})  # As in a process of its own.
+    gain = f"seen[{in_play}] * seen['action_mask'][:-1]"
+    write("mine.py", f"from pathlib import Path\nKEY = {on_import or None}\nact = lambda seen: ({gain}).argmax()")
+
+    def stored_mean():
+        _run_file.cache_clear()
+        (row,) = cli("evaluate", "--policy=mine.py:act", "--episodes=8", "--bound=none", "--store=cells", "--json").rows
+        (cell,) = (tmp_path / "cells").iterdir()
+        return row["mean"], cell.stat().st_ino
+
+    write("key.txt", "p")
+    first = stored_mean()
+    assert stored_mean() == first
+    write("key.txt", "w ")
+    assert stored_mean()[0] != first[0]

@@ -18,7 +18,7 @@ from stochmatch_baselines import PolicySpec, catalogue, policy_specs, register_m
 from stochmatch_baselines.evaluation import cells, workers
 from stochmatch_baselines.evaluation.cells import Cell, CellStore
 from stochmatch_baselines.evaluation.sweep import sweep
-from stochmatch_env import Model, Notice, generate, save
+from stochmatch_env import InputError, Model, Notice, generate, save
 from stochmatch_env.compilation import digests
 
 PLUGIN = """
@@ -191,6 +191,13 @@ def test_a_broken_plugin_is_mentioned_and_skipped(plugin, monkeypatch):
     monkeypatch.setattr(catalogue, "entry_points", lambda group: [EntryPoint("broken", "no_such_module:x", group)])
     with pytest.warns(Notice, match="broken"):
         assert "greedy" in [spec.name for spec in policy_specs()]
+
+
+def test_a_name_that_a_plugin_claims_too_is_refused(plugin, monkeypatch):
+    monkeypatch.setattr(catalogue, "entry_points", lambda group: [EntryPoint("lp-order", "builtins:print", group)])
+    with pytest.warns(Notice, match="taken"), pytest.raises(InputError, match="rename or remove it"):
+        catalogue.make_policy("lp-order", generate("k4"))
+    assert catalogue.make_policy("greedy", generate("k4")).deterministic
 
 
 def test_a_cells_key_follows_the_weights_the_code_and_the_libraries(plugin, tmp_path, monkeypatch):

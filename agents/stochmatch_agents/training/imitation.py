@@ -9,7 +9,6 @@ from torch.nn import functional
 
 from stochmatch_baselines.methods import stack
 from stochmatch_env import Observation
-from stochmatch_env.errors import notify, option
 
 from .graphs.curriculum import Curriculum
 from .labels import label, learner_states
@@ -64,9 +63,11 @@ class Imitation:
             self._remember([state for states in labels for state in states.result()])
         finally:
             worker.shutdown(cancel_futures=True)  # Ctrl-C waits for one graph, not for all.
-        if not self._added:
-            notify(f"the exact solver has labelled no state so far: if nothing is learned, try {option('stage', 'rl')}")
         return {"imitation/loss": float(np.mean(losses))} if losses else {}
+
+    @property
+    def has_labels(self) -> bool:
+        return self._added > 0
 
     def _remember(self, states: list[Observation]) -> None:
         if states:

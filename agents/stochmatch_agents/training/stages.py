@@ -81,7 +81,15 @@ def _fitted_to(source: InstanceSource | None, settings: TrainSettings) -> TrainS
 def _imitation_stage(imitation: Imitation, settings: TrainSettings) -> _Stage:
     count = 1 + math.ceil(settings.amount("graphs") / GRAPHS_PER_ITERATION)
     factor = 1.0 if settings.init is None else _FINE_TUNING_PACE
-    return _Stage("imitation", count, imitation.optimizers, lambda rng, pace, _: imitation.iterate(rng, factor * pace))
+
+    def iterate(rng: np.random.Generator, pace: float, done: float) -> dict[str, float]:
+        figures, is_last = imitation.iterate(rng, factor * pace), round(done * count) == count - 1
+        if is_last and not (imitation.has_labels or settings.reinforces or settings.looks_ahead):
+            cause = "the exact solver labelled no state of these instances, so nothing was learned"
+            raise InputError(f"{cause}: train with {option('stage', 'rl')}, into another {option('out')}")
+        return figures
+
+    return _Stage("imitation", count, imitation.optimizers, iterate)
 
 
 class Run:

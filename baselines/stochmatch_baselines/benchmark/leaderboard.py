@@ -31,7 +31,7 @@ class Leaderboard:
         pooled: the policies that are also one run of a method. They rank last, so that no lucky seed leads.
         versus: the policy that differences are taken from; None for the leader.
         errors: the first reason why a policy lacks a score.
-        notes: what was assumed or left out.
+        notes: remarks that change no figure.
         crashed: whether any error is a bug or a dead worker, rather than bad input.
         tracebacks: of those that were raised in code other than ours.
 

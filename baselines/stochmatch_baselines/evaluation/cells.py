@@ -4,7 +4,7 @@ import hashlib
 import json
 import traceback
 import warnings
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -18,8 +18,9 @@ from stochmatch_env.files import write_atomically
 
 from ..catalogue import bound, find_bound, resolve
 from ..methods.bound import Bound
+from ..methods.files_read import are_unchanged, files_read, noting_files
 from ..methods.policy import Policy
-from ..methods.references import Reference
+from ..methods.references import Reference, is_reference
 from .scores import Score, evaluate
 
 FORMAT = "stochmatch-cell/1"
@@ -66,10 +67,19 @@ class Outcome:
     cause: str = ""  # "size", "input" or "crash"
     notices: list[str] = field(default_factory=list)
     traceback: str = ""  # Of a crash in code that is not ours.
+    files: dict[str, str] = field(default_factory=dict)  # The digest of each that a user's own policy read.
 
 
 def run_cell(cell: Cell) -> Outcome:
     """Never raises: one failure must not end a sweep."""
+    if cell.task == "bound" or not is_reference(cell.name):
+        return _run(cell)
+    with noting_files():
+        outcome = _run(cell)
+    return replace(outcome, files=files_read())
+
+
+def _run(cell: Cell) -> Outcome:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", Notice)
         try:
@@ -118,8 +128,8 @@ class CellStore:
         """Skips a cell whose checkpoint was replaced while it ran, since either one may have been scored."""
         key = cell.key()
         if outcome.result is not None and self._keys.get(cell, key) == key:
-            record = {"format": FORMAT, "instance": cell.instance.name, cell.task: cell.name}
-            record |= {"result": asdict(outcome.result), "notices": outcome.notices}  # type: ignore[dict-item]
+            record: dict[str, Any] = {"format": FORMAT, "instance": cell.instance.name, cell.task: cell.name}
+            record |= {"result": asdict(outcome.result), "notices": outcome.notices, "files": outcome.files}
             write_atomically(self.folder / f"{key}.json", json.dumps(record, default=np.ndarray.tolist))
 
     def load(self, cell: Cell) -> Outcome | None:
@@ -131,6 +141,8 @@ class CellStore:
             record = json.loads(path.read_bytes())
             if record["format"] != FORMAT:
                 raise InputError(f"its format is {record['format']!r}")
+            if not are_unchanged(dict(record.get("files", {}))):
+                return None
             fields = record["result"]
             result = (
                 Bound(**fields) if cell.task == "bound" else Score(**fields | {"returns": np.array(fields["returns"])})

@@ -26,7 +26,7 @@ class Comparison:
         bounds: by kind.
         errors: why a policy has no score.
         bound_errors: why a bound is missing.
-        notes: what was assumed or left out.
+        notes: remarks that change no figure, such as which methods were left out.
         crashed: whether any of those errors is a bug or a dead worker, rather than bad input.
         tracebacks: of those that were raised in code other than ours, by the policy's or bound's name.
 

@@ -19,6 +19,7 @@ from stochmatch_env.games import SPECS, as_model
 from stochmatch_env.options import parse_options
 
 from .adapters import adapt, is_learner
+from .files_read import noting_files
 from .import_path import allow_imports_from
 from .policy import Policy
 from .spec import PolicySpec
@@ -79,6 +80,10 @@ class Reference(PolicySpec):
         return partial(function, **options)
 
 
+def is_reference(text: str) -> bool:
+    return bool(_REFERENCE.fullmatch(text))
+
+
 def find_reference(text: str) -> tuple[Reference, dict[str, Any]] | None:
     """None if the text is no reference. Errors of the user's own module pass through, with their traceback."""
     if text.endswith(".py"):
@@ -87,7 +92,8 @@ def find_reference(text: str) -> tuple[Reference, dict[str, Any]] | None:
     if not (match := _REFERENCE.fullmatch(text)):
         return None
     place, name = match["place"], match["name"]
-    module = _load_file(place) if place.endswith(".py") else _import(place)
+    with noting_files():
+        module = _load_file(place) if place.endswith(".py") else _import(place)
     if not hasattr(module, name):
         raise unknown(f"policy in {place}", name, _own_names(module))
     spec = Reference(f"{place}:{name}", getattr(module, name), tuple(SPECS), origin=module)
