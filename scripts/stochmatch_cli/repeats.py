@@ -5,7 +5,8 @@ from typing import Any
 
 from typer.core import TyperCommand
 
-_NAMING_FLAGS = "--history", "--vertices", "--out", "--plan-out", "--report", "--suite", "--generator", "--policy"
+_FILE_FLAGS = "--history", "--vertices", "--out", "--plan-out", "--report"
+_NAMING_FLAGS = *_FILE_FLAGS, "--suite", "--generator", "--policy", "--sheet", "--columns"
 
 
 class RefusesRepeats(TyperCommand):
@@ -14,5 +15,6 @@ class RefusesRepeats(TyperCommand):
         single = [flag for parameter in self.params if not parameter.multiple for flag in parameter.opts]
         for flag in _NAMING_FLAGS:
             if flag in single and flags.count(flag) > 1:
-                ctx.fail(f"{ctx.info_name} takes one {flag}, and would drop the others: give it once")
+                joined = ", with commas between its roles" if flag == "--columns" else ""
+                ctx.fail(f"{ctx.info_name} takes one {flag}, and would drop the others: give it once{joined}")
         return super().parse_args(ctx, args)

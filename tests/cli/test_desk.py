@@ -256,3 +256,7 @@ def test_an_answer_in_another_column_is_not_taken_for_no_call(cli, write):
     flags = *DESK, "--rounds", 1, "--no-estimate", "--history", "h.csv"
     assert "line 2: 'outcome' is empty, but 'accepted' is beside it" in cli(*flags, status=2).err
     assert "1 passed" in cli(*flags, "--columns", "outcome=Reply").err
+
+
+def test_a_second_columns_flag_does_not_drop_the_first(cli):
+    assert "with commas" in cli("inspect", "offers.csv", "--columns", "_=w", "--columns", "p=p", status=2).err
