@@ -39,7 +39,6 @@ nav:
       - offline.md
       - extending.md
       - CHANGELOG.md
-      - upgrading.md
       - CONTRIBUTING.md
   - Reference:
       - cli.md

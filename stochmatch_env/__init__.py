@@ -1,7 +1,6 @@
 """Stochastic matching as Gymnasium environments. Importing this package registers them."""
 
 from .arrays import Observation
-from .envs.looping import loop_by_default
 from .envs.registration import register_model
 from .envs.vector import StochMatchVectorEnv
 from .envs.wrappers import RLlibMaskWrapper, TianshouMaskWrapper
@@ -77,4 +76,3 @@ keep_importable(__name__)
 for _spec in MODELS:
     register_model(_spec)
 register_training_distributions()
-loop_by_default()

@@ -6,7 +6,7 @@ from stochmatch_baselines import Policy, PolicySpec
 from stochmatch_env import BaseInstance, Model
 from stochmatch_env.compilation import file_digest
 from stochmatch_env.errors import check_int, require_extra, wrong_type
-from stochmatch_env.games import SPECS, as_model
+from stochmatch_env.games import SPECS
 
 from .runtime.agent import STRIDE, Agent
 from .runtime.architecture import check_sees
@@ -46,14 +46,13 @@ def _solves(checkpoint: Checkpoint, solve: bool | None) -> bool:
 
 def _agent(
     instance: BaseInstance,
-    model: Model | str,
+    model: Model,
     checkpoint: Checkpoint = PRETRAINED,
     stride: int | None = STRIDE,
     solve: bool | None = None,
 ) -> Policy:
     if solve not in (None, False, True):
         raise wrong_type("solve", solve, "true or false")
-    model = as_model(model)  # A spec without `needs_settings` gives the name.
     scorer, adapter = _scorer(checkpoint, instance, model), adapter_for(model.name)
     if not _solves(checkpoint, solve):
         return Agent(instance, model, scorer, stride)
@@ -61,12 +60,7 @@ def _agent(
     return best_in_pilot([Agent(instance, model, scorer, stride, shortcuts) for shortcuts in ways], instance, model)
 
 
-def _search(
-    instance: BaseInstance, model: Model | str, checkpoint: Checkpoint = PRETRAINED, exact: int = 22, top: int = 3
-) -> Policy:
-    """`top` has no effect, and is taken for the programs that give it."""
-    check_int("top", top, 1)
-    model = as_model(model)
+def _search(instance: BaseInstance, model: Model, checkpoint: Checkpoint = PRETRAINED, exact: int = 22) -> Policy:
     scorer, adapter = _scorer(checkpoint, instance, model), adapter_for(model.name)
     assert adapter.end_games is not None
     end_games = adapter.end_games(instance, check_int("exact", exact, 0, _MAX_EXACT))
@@ -115,7 +109,6 @@ AGENT = PolicySpec(
     cost=_cost,
     suits=_suits,
     supports=_supports,
-    needs_settings=True,
 )
 AGENT_SEARCH = PolicySpec(
     "agent-search",
@@ -126,5 +119,4 @@ AGENT_SEARCH = PolicySpec(
     fingerprint=_weights,
     deterministic=True,
     supports=_supports,
-    needs_settings=True,
 )

@@ -32,7 +32,7 @@ def test_tiny_graphs_are_solved(instance):
 
 def test_a_checkpoint_is_scored_alone_unless_asked_and_search_solves_what_play_leaves():
     instance = generate(seed=0)
-    names = UNTRAINED, f"agent-search:checkpoint={UNTRAINED},top=5", f"agent-search:checkpoint={UNTRAINED},exact=0"
+    names = UNTRAINED, f"agent-search:checkpoint={UNTRAINED}", f"agent-search:checkpoint={UNTRAINED},exact=0"
     alone, searching, idle = (evaluate(instance, name, exact=True).mean for name in names)
     assert alone == idle < 0.99 * searching
     assert searching == pytest.approx(bound(instance, "optimum").value)

@@ -1,7 +1,5 @@
 """What Gymnasium's `make_vec`, TorchRL, Tianshou and Minari ask of an environment."""
 
-import copy
-
 import gymnasium
 import minari
 import numpy as np
@@ -11,7 +9,7 @@ from gymnasium.vector import AutoresetMode, SyncVectorEnv
 from gymnasium.wrappers import RecordEpisodeStatistics
 
 from helpers import ALL_ENV_IDS
-from stochmatch_env import InputError, KidneyPool, TianshouMaskWrapper, generate, load, save
+from stochmatch_env import InputError, KidneyPool, StochMatchVectorEnv, TianshouMaskWrapper, generate, load, save
 from stochmatch_env.suites import PROTOCOLS
 
 SCREENING = ALL_ENV_IDS["screening"]
@@ -32,15 +30,10 @@ def test_make_vec_takes_the_same_options_for_every_id(env_id):
 
 
 @pytest.mark.parametrize("env_id", [SCREENING, "stochmatch/screening-v1"])
-def test_the_released_screening_ids_still_loop_over_single_environments(env_id):
-    plain = gymnasium.make_vec(env_id, 2)
-    wrapped = gymnasium.make_vec(env_id, 2, wrappers=[RecordEpisodeStatistics])
-    same_step = gymnasium.make_vec(env_id, 2, vector_kwargs={"autoreset_mode": "SameStep"})
-    by_spec = gymnasium.make_vec(RecordEpisodeStatistics(gymnasium.make(env_id)).spec, 2)
-    assert {type(envs) for envs in (plain, wrapped, same_step, by_spec)} == {SyncVectorEnv}
-    assert {type(envs.envs[0]) for envs in (wrapped, by_spec)} == {RecordEpisodeStatistics}
-    assert same_step.autoreset_mode == AutoresetMode.SAME_STEP
-    assert EnvSpec.from_json(copy.deepcopy(gymnasium.spec(env_id)).to_json()).id == env_id
+def test_the_screening_ids_give_the_batch_unless_asked_to_loop(env_id):
+    assert isinstance(gymnasium.make_vec(env_id, 2), StochMatchVectorEnv)
+    wrapped = gymnasium.make_vec(env_id, 2, "sync", wrappers=[RecordEpisodeStatistics])
+    assert (type(wrapped), type(wrapped.envs[0])) == (SyncVectorEnv, RecordEpisodeStatistics)
 
 
 @pytest.mark.parametrize("model", ALL_ENV_IDS)

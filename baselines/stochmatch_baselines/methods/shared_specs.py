@@ -48,7 +48,7 @@ def _ranking(name: str, function: str, **texts: Any) -> PolicySpec:
 
 def optimal_spec(factory: str, summary: str, cost: Cost, supports: tuple[str, ...] = CAPACITIES) -> PolicySpec:
     texts: dict[str, Any] = {"summary": summary, "guarantee": "The optimum", "supports": supports}
-    return PolicySpec("optimal", factory, default=True, deterministic=True, cost=cost, needs_settings=True, **texts)
+    return PolicySpec("optimal", factory, default=True, deterministic=True, cost=cost, **texts)
 
 
 def optimum_spec(factory: str, cost: Cost, supports: tuple[str, ...] = CAPACITIES) -> BoundSpec:

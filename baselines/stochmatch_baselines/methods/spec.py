@@ -93,8 +93,7 @@ class PolicySpec(MethodSpec):
     """A named policy, with the arguments of `MethodSpec`. Publish one in the entry-point group `stochmatch.policies`.
 
     Its factory is called with the instance, whose weights are net of any `probe_cost`, and any options.
-    One with a parameter `model` is told the model's name;
-    or with `needs_settings=True`, the whole `Model`. If the options change what it does, `describe` maps them to the
+    One with a parameter `model` is given the `Model`. If the options change what it does, `describe` maps them to the
     summary that a report shows.
 
     Examples:
@@ -105,7 +104,6 @@ class PolicySpec(MethodSpec):
         False
     """
 
-    needs_settings: bool = False
     describe: Callable[[dict[str, Any]], str] | None = dataclasses.field(default=None, kw_only=True)
 
     def build(self, instance: BaseInstance, model: Model | str, options: dict[str, Any]) -> Policy:
@@ -118,8 +116,7 @@ class PolicySpec(MethodSpec):
         for option in options:
             if option == first.name or not (takes_any or option in accepted):
                 raise unknown(f"option of {self.name}", option, (name for name in accepted if name != "model"))
-        told = model if self.needs_settings else model.name
-        return adapt_if_batched(factory(instance, **options | ({"model": told} if "model" in accepted else {})))
+        return adapt_if_batched(factory(instance, **options | ({"model": model} if "model" in accepted else {})))
 
 
 @dataclass(frozen=True)

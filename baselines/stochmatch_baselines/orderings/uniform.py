@@ -2,17 +2,16 @@
 
 import numpy as np
 
-from stochmatch_env import BaseInstance, Observation
+from stochmatch_env import BaseInstance, Model, Observation
 from stochmatch_env.arrays import Array
 from stochmatch_env.compilation import jit
-from stochmatch_env.games import model_spec
 from stochmatch_env.randomness import shuffle
 
 from ..methods.policy import OrderPolicy, Policy, stop_action
 
 
-def random_policy(instance: BaseInstance, model: str) -> Policy:
-    return RandomOrder(instance) if model_spec(model).play_orders else RandomLegal(instance)
+def random_policy(instance: BaseInstance, model: Model) -> Policy:
+    return RandomOrder(instance) if model.spec.play_orders else RandomLegal(instance)
 
 
 class RandomOrder(OrderPolicy):

@@ -18,7 +18,6 @@ def _policy(name: str, factory: str, arcs: int = _QUICK_ARCS, **texts: str | boo
         "default": True,
         "deterministic": True,
         "cost": quick_up_to(arcs),
-        "needs_settings": True,
         "supports": RULES,
     }
     return PolicySpec(name, f"{__name__}.{factory}", **usual | texts)  # type: ignore[arg-type]
