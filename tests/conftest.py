@@ -9,8 +9,8 @@ from hypothesis import HealthCheck, settings
 from stochmatch_baselines import bound_specs, catalogue, policy_specs
 from stochmatch_cli import main
 from stochmatch_env.games import SPECS
-from stochmatch_env.instances import headings
 from stochmatch_env.instances.vertex_attributes import OPTIONAL
+from stochmatch_env.text import headings
 
 os.environ.setdefault("OMP_NUM_THREADS", "1")  # For torch, since several tests run side by side.
 settings.register_profile(

@@ -6,10 +6,10 @@ from functools import cache
 from typing import Any
 
 from ..errors import InputError, ItemError, notify
+from ..text.headings import choose, read_heading, remarks_on, role_of
+from ..text.numerals import fractions_refusal, look_like_fractions, read_number, success_from
 from . import checks
 from .base import MAX_WEIGHT
-from .headings import choose, read_heading, remarks_on, role_of
-from .numerals import fractions_refusal, look_like_fractions, read_number, success_from
 from .vertex_attributes import OF_POOLS, OPTIONAL, PATIENCE, RATE, declaration
 
 Attributes = Mapping[Any, Any]

@@ -9,8 +9,8 @@ import numpy as np
 
 from ..arrays import Array, frozen
 from ..errors import InputError, unknown, wrong_type
+from ..text.headings import add_role
 from . import checks
-from .headings import add_role
 
 _LARGEST = 1e30  # Observations are float32.
 _RESERVED = "edges", "sets", "arcs", "vertices", "rates", "kidney", "altruists", "unpaired", "scores", "donors"

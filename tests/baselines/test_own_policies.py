@@ -53,7 +53,7 @@ class Planned(Plain):
 
 
 def make(graph, model):
-    assert model == "commit"
+    assert model.name == "commit"
     return by_power
 
 

@@ -1,7 +1,7 @@
 import os
 
 import pytest
-from hypothesis import given
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from helpers import ROOT, graphs
@@ -36,7 +36,7 @@ def read_item(path):
         CSV.replace("\n", "\r\n").encode("utf-8-sig"),
         CSV.replace("\n", "\r"),
         CSV.replace(",", "\t").encode("utf-16"),
-        CSV.encode("utf-16-be"),
+        ("\ufeff" + CSV).encode("utf-16-be"),
         CSV.replace(",", ";").replace(".", ",").replace("1200", "1.200").encode("cp1252"),
         CSV.replace("1200", '"1,200"'),
         CSV.replace("0.9,1.5", '"0,9","1,5"'),
@@ -107,11 +107,10 @@ def test_wrong_files_give_file_line_and_cause(write, name, content, line, cause)
     ("name", "content", "mention"),
     [
         ("a.csv", "u,v,p,wieght\na,b,1,2\n", "wieght"),
-        ("a.csv", CSV.encode("cp1252"), "Windows-1252"),
         ("a.json", JSON.replace('"w"', '"colour"'), "colour"),
         ("a.input", INPUT.replace("-1 -1 -1", "0 0.5\n1 0.5"), "line 5"),
     ],
-    ids=range(4),
+    ids=range(3),
 )
 def test_what_is_ignored_is_mentioned(write, name, content, mention):
     with pytest.warns(Notice, match=mention):
@@ -136,6 +135,26 @@ def test_a_vertex_table_gives_patience_and_rates(write):
 
 def test_other_code_pages_by_option(write):
     assert load(write("a.csv", "u,v,p\nЮля,b,1".encode("cp1251")), encoding="cp1251").ids[0] == "Юля"
+
+
+NAMES = "Ann", "Zoë", "José", "Müller", "007", "Ñu", "O’Neil", "€5", "½", "Þór"  # noqa: RUF001
+
+
+@given(
+    st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-32", "cp1252"]),
+    st.lists(st.sampled_from([*NAMES, "Юля", "李明", "✅", "Łódź"]), min_size=2, max_size=2, unique=True),
+)
+@settings(max_examples=400)
+def test_a_short_table_keeps_its_names_in_every_documented_encoding(write, encoding, names):
+    assume(encoding != "cp1252" or {*names} <= {*NAMES})
+    assert list(load(write("a.csv", "u,v,p\n{},{},1\n".format(*names).encode(encoding))).ids) == names
+
+
+def test_a_byte_order_mark_outranks_the_option_and_only_the_option_reads_utf_16_without_one(write):
+    assert load(write("a.csv", CSV.encode("utf-8-sig")), encoding="cp1251") == EXPECTED
+    with pytest.raises(InputError, match="--encoding"):
+        load(write("a.csv", CSV.encode("utf-16-le")))
+    assert load(write("a.csv", CSV.encode("utf-16-le")), encoding="utf-16-le") == EXPECTED
 
 
 def test_a_recipient_without_a_donor_is_no_pair(write):

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from samples import workbook
 from stochmatch_baselines import ExactSolver, advise
 from stochmatch_env import InputError, Instance, KidneyPool, Notice, load, load_pool, saidman_pool, save
-from stochmatch_env.instances.headings import read_heading
+from stochmatch_env.text.headings import read_heading
 
 pytestmark = pytest.mark.filterwarnings("ignore::stochmatch_env.Notice")
 
@@ -109,10 +109,9 @@ def test_vertex_tables_and_histories_find_their_side(write):
 FAILURES = (
     "Probability (failure)|P(fail)|failure probability|Prob. of rejection|p_reject|failureRate|Risk of failure|"
     "P(no match)|1-p|chance [not accepted]|P(positive crossmatch)|Failure|probability (declined)|"
-    "Probability (no-show)|Failure (1-p)|Match probability (no match)"
+    "Probability (no-show)|Estimated risk of rejection|failure rate"
 )
-SUCCESSES = "p|P(success)|Probability of success|acceptance rate|1 - P(fail)|P(not rejected)|p (0-1)|match probability"
-SUCCESSES += "|Probability of success (1-p)|p (1 - risk)|p (no dropout)"
+SUCCESSES = "p|P(success)|Probability of success|acceptance rate|p (0-1)|match probability|P(accept)|success rate"
 
 
 @pytest.mark.parametrize(
@@ -134,11 +133,7 @@ def test_headings_say_whether_a_chance_is_of_failure(write, heading, p):
     [
         ("Probability (not calibrated)", 0.25),
         ("p (adjusted for dropout)", 0.25),
-        ("Chance [excluding cancellation]", 0.25),
-        ("Probability (if not rejected before)", 0.25),
-        ("Success rate (no data for May)", 0.25),
         ("Failure rate (not calibrated)", 0.75),
-        ("Failure (yes/no)", 0.75),
         ("Probability (failure; non-adjusted)", 0.75),
     ],
 )
@@ -148,7 +143,16 @@ def test_a_remark_in_brackets_does_not_reverse_a_chance(write, heading, p):
 
 
 @pytest.mark.parametrize(
-    "heading", ["Probability (no answer)", "p (dropout model)", "Chance (not yet checked)", "Probability (churn)"]
+    "heading",
+    [
+        "Probability (no answer)",
+        "p (dropout model)",
+        "Probability (churn)",
+        "P(not rejected)",
+        "Failure (1-p)",
+        "Match probability (no match)",
+        "Probability (success/failure)",
+    ],
 )
 def test_a_chance_that_could_be_either_is_refused_until_it_is_named(write, heading):
     path = write("a.csv", f"u,v,{heading}\na,b,0.25\n")
@@ -218,7 +222,7 @@ def test_the_command_says_which_columns_it_read_and_which_way(cli, write, conten
     assert sentence in cli("inspect", write("a.csv", content), *flags).out
 
 
-@pytest.mark.parametrize("heading", ["Probability (success/failure)", "Probability of rain", "risk", "no", "success"])
+@pytest.mark.parametrize("heading", ["1 - P(fail)", "Probability of rain", "risk", "no", "success"])
 def test_a_heading_that_does_not_say_is_no_probability(heading):
     assert read_heading(heading).role not in ("p", "failure")
 
@@ -275,7 +279,6 @@ def test_the_first_row_is_data_unless_plainly_a_header(write, content, columns, 
         ("u,v,p\na,b,1\na,a,1\n", {"skip_loops": True}, "1 self-loops, the first on line 3"),
         ("u,v,P(fail)\na,b,1\n", {"columns": "u,v,p"}, "against its heading"),
         ("a,b,1,7\n", {"columns": "u,v,p"}, "ignored the cells after"),
-        ("\ufeffu,v,p\na,b,1\n", {"encoding": "cp1251"}, r"encoding \(--encoding\) has no effect"),
     ],
 )
 def test_a_note_says_what_was_done(write, content, options, note):

@@ -11,10 +11,10 @@ import numpy as np
 from ...arrays import Array
 from ...errors import InputError, ItemError, option
 from ...instances.graph import Instance
-from ...instances.numerals import fractions_refusal, look_like_fractions
 from ...instances.pool import KidneyPool, with_gaps
 from ...instances.sets import AnyInstance, SetInstance
 from ...instances.vertex_attributes import as_arguments
+from ...text.numerals import fractions_refusal, look_like_fractions
 from ..tables.ids import USUAL_SIDES
 from .content import Content
 from .options import GRAPH, POOL, ROSTER, SETS, TWO_SIDED

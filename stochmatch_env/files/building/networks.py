@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 from ...errors import option
-from ...instances.headings import role_of
-from ...instances.numerals import is_missing, read_number
+from ...text.headings import role_of
+from ...text.numerals import is_missing, read_number
 from ..decoding.document import Document
 from ..decoding.xml_tree import Element
 from ..tables.columns import Names, assign_names, contradictions, find_roles, positions_of

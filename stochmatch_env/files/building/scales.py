@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from ...errors import InputError, ItemError, option
-from ...instances.headings import read_heading
-from ...instances.numerals import (
+from ...text.headings import read_heading
+from ...text.numerals import (
     ByHeading,
     Percentage,
     fractions_refusal,

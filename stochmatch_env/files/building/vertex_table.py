@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...errors import option
-from ...instances.headings import role_of
-from ...instances.numerals import decimal_mark
 from ...instances.vertex_attributes import CAPACITY, PATIENCE, VertexAttribute
+from ...text.headings import role_of
+from ...text.numerals import decimal_mark
 from ..decoding.document import Document
 from ..tables.columns import Names, among
 from ..tables.layout import by_headings, by_names, count_named, is_table, wide_rows

@@ -1,25 +1,21 @@
 """The one place where a file's bytes become text, and where messages get their file and line."""
 
-import codecs
 import copy
+import math
 import os
 import re
 from collections.abc import Collection
 from pathlib import Path
+
+from charset_normalizer import from_bytes
 
 from ...errors import InputError, check_path, notify, option
 from .foreign import binary_refusal
 from .unpacking import PACKED_SUFFIXES, read_bytes, unpacked_name
 from .workbook import OLD_WORKBOOK_MARK, ZIP_MARK, Sheet, cell_name, sheets_of
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
-_DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,100}encoding=["']([\w.-]+)["']""")
+_ENCODINGS = ["utf_8", "utf_16", "utf_32", "cp1252"]  # In order of preference.
+_NOT_TEXT = f"this is not a text file in Unicode or Windows-1252 (any other needs {option('encoding')})"
 _MAX_CAUSE = 500
 
 
@@ -58,7 +54,7 @@ class Document:
             text = self._decode(data).lstrip("\ufeff").removesuffix("\x1a")
         self.text = re.sub("\r+\n|\r", "\n", text) if "\r" in text else text
         if "\0" in self.text:
-            raise self.error(self.line_at(self.text.index("\0")), "this is not a text file", NotTextError)
+            raise self.error(self.line_at(self.text.index("\0")), _NOT_TEXT, NotTextError)
         if not self.text or self.text.isspace():
             raise self.error(1, "the file is empty")
 
@@ -118,34 +114,20 @@ class Document:
             self.mention(f"ignored {what}: {listed}")
 
     def _decode(self, data: bytes) -> str:
-        encoding = next((name for mark, name in _MARKS if data.startswith(mark)), self.encoding)
-        if self.encoding and encoding and not _is_alike(encoding, self.encoding):
-            self.mention(
-                f"{option('encoding')} has no effect, since the file is marked as {encoding.removesuffix('-sig')}"
-            )
-        if encoding is None and len(data) > 1 and (data[0] == 0) != (data[1] == 0):
-            encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-        if encoding is None and (declared := _DECLARED.match(data)):
-            encoding = declared[1].decode()
-        try:
-            return data.decode(encoding or "utf-8")
-        except LookupError:
-            raise self.error(None, f"unknown encoding {encoding!r}") from None
-        except UnicodeError as error:
-            line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-            if encoding is not None:
-                raise self.error(line, f"the text is damaged, truncated or not {encoding}") from None
-        if b"\0" in data:
-            raise self.error(line, "this is not a text file", NotTextError)
-        if not data.decode(errors="ignore").isascii():
+        """A byte-order mark decides; else --encoding; else the first of the documented encodings that fits.
+
+        The library's own ranking goes by how much a text looks like prose, and misreads short tables of names.
+        """
+        matches = from_bytes(data, cp_isolation=_ENCODINGS, threshold=math.inf, preemptive_behaviour=False)
+        found = min(matches, key=lambda match: _ENCODINGS.index(match.encoding), default=None)
+        if self.encoding and not (found and found.bom):
+            try:
+                return data.decode(self.encoding)
+            except (LookupError, UnicodeError) as error:
+                raise self.error(None, f"the text cannot be read as {self.encoding}: {error}") from None
+        if found is None:
+            raise self.error(None, _NOT_TEXT, NotTextError)
+        if found.encoding == _ENCODINGS[-1] and not data.decode(errors="ignore").isascii():  # One id would be two.
+            line = data.decode(errors="replace").partition("\ufffd")[0].count("\n") + 1
             raise self.error(line, f"the text is only partly UTF-8: repair this line, or set {option('encoding')}")
-        try:
-            text = data.decode("cp1252")
-        except UnicodeDecodeError:
-            raise self.error(line, f"the text is neither UTF-8 nor Windows-1252: set {option('encoding')}") from None
-        self.mention(f"line {line} is not UTF-8, so the file is read as Windows-1252, the default {option('encoding')}")
-        return text
-
-
-def _is_alike(marked: str, given: str) -> bool:
-    return re.sub(r"\D", "", marked) in re.findall(r"\d+", given)
+        return str(found)

@@ -13,7 +13,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from ...errors import InputError
-from ...instances.numerals import reads_either_way
+from ...text.numerals import reads_either_way
 from .plain_workbook import plain_workbook
 from .sheet_xml import Markup, Merged, read_markup
 from .unpacking import check_bytes

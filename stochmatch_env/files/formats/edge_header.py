@@ -1,7 +1,7 @@
 """Finds the sheet, the header and the columns of a table of edges."""
 
 from ...errors import option
-from ...instances.headings import family_of, role_of
+from ...text.headings import family_of, role_of
 from ..building.content import Content
 from ..building.options import GRAPH, TWO_SIDED, ReadOptions
 from ..building.vertex_table import vertex_sheets

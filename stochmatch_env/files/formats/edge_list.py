@@ -3,8 +3,8 @@
 import re
 
 from ...errors import option
-from ...instances.headings import MARKET_ENDS, POOL_ENDS, read_heading, role_of
-from ...instances.numerals import decimal_mark, is_missing
+from ...text.headings import MARKET_ENDS, POOL_ENDS, read_heading, role_of
+from ...text.numerals import decimal_mark, is_missing
 from ..building.builder import AS_GRAPH, AS_TWO_SIDED, InstanceBuilder
 from ..building.content import Content
 from ..building.links import Link, add_links, kind_of

@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from ...instances.numerals import parse_number
+from ...text.numerals import parse_number
 from ..building.builder import InstanceBuilder
 from ..building.content import Content
 from ..building.options import POOL

@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 
 from ...errors import option
-from ...instances.headings import role_of
-from ...instances.numerals import decimal_mark, parse_number
+from ...text.headings import role_of
+from ...text.numerals import decimal_mark, parse_number
 from ..building.builder import InstanceBuilder
 from ..building.content import Content
 from ..building.links import Ends, Link, add_links

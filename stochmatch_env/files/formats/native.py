@@ -10,10 +10,10 @@ from ...arrays import rows_of
 from ...errors import InputError, option
 from ...instances.base import BaseInstance
 from ...instances.graph import Instance
-from ...instances.headings import read_heading
 from ...instances.pool import KidneyPool, every_arc, roles_of
 from ...instances.sets import SetInstance
 from ...instances.vertex_attributes import PATIENCE, stated_values
+from ...text.headings import read_heading
 from ..building.builder import InstanceBuilder
 from ..building.content import Content
 from ..building.options import GRAPH, POOL, SETS, attributes_of

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ...errors import option
-from ...instances.numerals import reads_either_way
+from ...text.numerals import reads_either_way
 from ..building.builder import InstanceBuilder
 from ..building.content import Content
 from ..decoding.json_tree import JsonTree

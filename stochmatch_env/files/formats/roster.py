@@ -8,8 +8,8 @@ import numpy as np
 
 from ...errors import InputError, TooLargeError, option
 from ...instances import people
-from ...instances.headings import family_of, read_heading
-from ...instances.numerals import decimal_mark, is_missing
+from ...text.headings import family_of, read_heading
+from ...text.numerals import decimal_mark, is_missing
 from ..building.builder import InstanceBuilder
 from ..building.content import Content
 from ..building.options import POOL, ROSTER, attributes_of

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from ...errors import InputError, option, unknown, wrong_type
-from ...instances.headings import UnclearHeadingError, choose, remarks_on, role_of
 from ...instances.vertex_attributes import OPTIONAL, PATIENCE, RATE
+from ...text.headings import UnclearHeadingError, choose, remarks_on, role_of
 
 Columns = str | Sequence[str] | Mapping[str, str]
 Names = Sequence[tuple[str, str]]  # Roles, each with a heading.

@@ -6,8 +6,8 @@ from collections.abc import Collection
 from contextlib import suppress
 from typing import NamedTuple
 
-from ...instances.headings import ends_named, role_of
-from ...instances.numerals import parse_number, split_currency
+from ...text.headings import ends_named, role_of
+from ...text.numerals import parse_number, split_currency
 from ..decoding.document import Document
 from .ids import plain_spelling
 from .layout import wide_rows

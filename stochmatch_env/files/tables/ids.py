@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 
 from ...escaping import escape_controls
-from ...instances.headings import read_heading
+from ...text.headings import read_heading
 from ..decoding.document import Document
 from .totals import says_total
 

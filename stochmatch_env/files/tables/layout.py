@@ -8,8 +8,8 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from ...errors import InputError, option
-from ...instances.headings import candidates, read_heading, role_of
-from ...instances.numerals import is_missing
+from ...text.headings import candidates, read_heading, role_of
+from ...text.numerals import is_missing
 from ..decoding.document import Document
 from .columns import Names, among, positions_of
 

@@ -8,8 +8,8 @@ from itertools import zip_longest
 
 from ...errors import option
 from ...escaping import from_cell
-from ...instances.headings import read_heading
-from ...instances.numerals import parse_number, split_currency
+from ...text.headings import read_heading
+from ...text.numerals import parse_number, split_currency
 from ..decoding.document import Document
 from .columns import SKIP, Names, assign_names, contradictions, find_roles
 from .layout import SPACE, Layout, by_headings, by_position, opening_lines, split_rows

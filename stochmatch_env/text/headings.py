@@ -94,10 +94,10 @@ def read_heading(heading: str) -> Heading:
     role, percent = ROLES.get(outside), bool(re.search("%|percent|pct", text))
     if role not in ("u", "v") and (end := _END.fullmatch(_compact(text))):
         return Heading(_ENDS[end[1]], end[1])
-    chance = read_chance(outside, clauses, percent) if role in ("p", None) or clauses or percent else None
-    if chance and (chance.role or role == "p"):
+    words = re.findall(r"[^\W_]+", _BRACKETS.sub(" ", text))
+    if chance := read_chance(words, clauses, percent):
         is_standard = role == chance.role and not chance.is_unclear
-        return Heading(chance.role, "", percent, chance.unread, is_standard, chance.is_unclear)
+        return Heading(chance.role, "", percent, chance.remarks, is_standard, chance.is_unclear)
     end, unread = _END.fullmatch(outside), " ".join(clauses)
     if role is None and end:
         return Heading(_ENDS[end[1]], end[1], False, unread)

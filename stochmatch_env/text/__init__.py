@@ -1,0 +1,1 @@
+"""How people write the names of columns, and numbers."""
