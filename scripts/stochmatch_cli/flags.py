@@ -12,7 +12,7 @@ from typer import Argument, Option
 
 if TYPE_CHECKING:
     from stochmatch_env import BaseInstance, Model
-    from stochmatch_env.files import Loaded
+    from stochmatch_env.files import Loaded, LoadOptions
 
 INSTANCE_FLAGS = (
     "patience",
@@ -244,22 +244,16 @@ class Shared:
         flags |= {name: str(value) for name, value in flags.items() if isinstance(value, Path)}
         return flags | {"rounds": model.rounds if model.has_rounds else None}
 
-    def instance_options(self) -> dict[str, Any]:
-        return self.given(INSTANCE_FLAGS) | {"model": self.chosen_model()}
+    def load_options(self) -> "LoadOptions":
+        from stochmatch_env.files import LoadOptions
+
+        return LoadOptions(**self.given([*READING_FLAGS, *INSTANCE_FLAGS]), model=self.chosen_model())
 
     def read(self, path: Path) -> "Loaded":
-        """What the file holds, before `instance_options` apply."""
-        from stochmatch_env.files import ReadOptions, expects_pool, read_file
+        """What the file holds, before it is prepared for the model."""
+        from stochmatch_env.files import read_file
 
-        is_pool = expects_pool(self.chosen_model(), self.failure_rate, self.failure_by_cpra)
-        allows_gaps = self.failure_by_cpra is not None
-        return read_file(path, ReadOptions(**self.given(READING_FLAGS), expects_pool=is_pool, allows_gaps=allows_gaps))
-
-    def outcome_heading(self) -> dict[str, str]:
-        """What --columns says of a history alone."""
-        from stochmatch_env.files import ReadOptions
-
-        return dict(ReadOptions(columns=self.columns).names_for(["outcome"]))
+        return read_file(path, self.load_options())
 
     def generator_options(self, settings: list[str] | None) -> dict[str, Any]:
         """`--set` options, with those of the flags above that were given."""
@@ -281,7 +275,7 @@ class Shared:
         from stochmatch_env import InputError
         from stochmatch_env.files import prepare_file
 
-        instance = prepare_file(path, loaded, **self.instance_options())
+        instance = prepare_file(path, loaded, self.load_options())
         try:
             self.chosen_model().check(instance)
         except InputError as error:

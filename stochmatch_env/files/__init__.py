@@ -1,7 +1,7 @@
 """Reading and writing instances."""
 
 from .atomic import check_writable, write_atomically
-from .building.options import ReadOptions, expects_pool
+from .building.options import LoadOptions
 from .building.vertex_table import vertex_table_beside
 from .call_lists import call_list_text, is_unfilled_list
 from .decoding.document import Document
@@ -25,13 +25,12 @@ __all__ = [
     "Entry",
     "History",
     "JsonTree",
+    "LoadOptions",
     "Loaded",
     "ParsedHistory",
-    "ReadOptions",
     "Sides",
     "call_list_text",
     "check_writable",
-    "expects_pool",
     "format_names",
     "is_unfilled_list",
     "nearest",

@@ -1,9 +1,8 @@
-"""From a file to an instance."""
+"""From a file to an instance: decode it, build what it holds, and prepare that for a model."""
 
 import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 from ..errors import InputError, TooLargeError
@@ -12,11 +11,11 @@ from ..instances.people import Bands
 from ..instances.pool import KidneyPool
 from ..instances.sets import AnyInstance
 from .building.content import Content
-from .building.options import POOL, ROSTER, FilePath, ReadOptions, expects_pool
+from .building.options import POOL, ROSTER, BySide, FilePath, LoadOptions
 from .decoding.document import Document, NotTextError
 from .formats.catalogue import format_names, read_content
 from .preparation import prepare
-from .sides import BySide, Sides
+from .sides import Sides
 from .summary import how_read
 from .tables.columns import Columns
 
@@ -40,8 +39,8 @@ def _collector_paused() -> Iterator[None]:
 
 
 @_collector_paused()
-def read_file(path: FilePath, reading: ReadOptions) -> Loaded:
-    """Whatever the file holds, as it stands."""
+def read_file(path: FilePath, reading: LoadOptions) -> Loaded:
+    """Decode the file, and build what it holds."""
     try:
         document = Document(path, reading.encoding)
     except NotTextError as error:
@@ -125,24 +124,18 @@ def load(
         >>> load("edges.csv", patience=1).p.tolist()
         [0.9, 0.5]
     """
-    is_pool = expects_pool(model, failure_rate, failure_by_cpra)
-    reading = ReadOptions(vertices, encoding, as_, columns, probability, skip_loops, is_pool, skip_incomplete, out_of)
-    reading = replace(reading, allows_gaps=failure_by_cpra is not None, matrix=matrix, sheet=sheet)
-    caps: dict[str, Any] = {"patience": patience, "max_cycle": max_cycle, "max_chain": max_chain, "scores": scores}
-    rates: dict[str, Any] = {
-        "failure_rate": failure_rate,
-        "failure_by_cpra": failure_by_cpra,
-        "other_failure": other_failure,
-        "dropout": dropout,
-        "priority_by_cpra": priority_by_cpra,
-    }
-    return prepare_file(path, read_file(path, reading), model=model, capacity=capacity, **caps, **rates)
+    options = _options_among(locals())
+    return prepare_file(path, read_file(path, options), options)
 
 
-def prepare_file(path: FilePath, loaded: Loaded, **options: Any) -> AnyInstance:
+def _options_among(arguments: dict[str, Any], **more: Any) -> LoadOptions:
+    return LoadOptions(**{name: value for name, value in arguments.items() if name not in ("path", "roster")}, **more)
+
+
+def prepare_file(path: FilePath, loaded: Loaded, options: LoadOptions) -> AnyInstance:
     """`prepare`, with the file named in any error."""
     try:
-        return prepare(loaded.item, sides=loaded.sides, **options)
+        return prepare(loaded.item, loaded.sides, options)
     except InputError as error:
         kind = TooLargeError if isinstance(error, TooLargeError) else InputError
         raise kind(f"{path}: {error}") from None
@@ -189,9 +182,7 @@ def load_pool(
         >>> load_pool("pool.json")
         KidneyPool('pool', 2 vertices, 2 arcs)
     """
-    kind = ROSTER if roster else POOL
-    reading = ReadOptions(vertices, encoding, kind, columns, probability, skip_loops, False, skip_incomplete, out_of)
-    item = read_file(path, replace(reading, matrix=matrix, sheet=sheet)).item
+    item = read_file(path, _options_among(locals(), as_=ROSTER if roster else POOL)).item
     if not isinstance(item, KidneyPool):
         raise InputError(f"{path}: this is not a kidney pool")
     return item

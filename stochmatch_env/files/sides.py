@@ -1,16 +1,16 @@
 """Values that are given for every vertex, or for one side of a market."""
 
 from collections.abc import Mapping
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Array, BoolArray
 from ..errors import InputError, check_int, either, option
 from ..instances.base import BaseInstance
+from .building.options import BySide
 from .tables.ids import USUAL_SIDES
 
-BySide: TypeAlias = int | Mapping[str, int]
 EVERY_VERTEX = "*"
 
 

@@ -1,5 +1,6 @@
 """Describing what a file holds."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,17 +12,15 @@ from ..instances.pool import KidneyPool
 from ..instances.sets import AnyInstance
 from ..instances.vertex_attributes import LAST_STEP, declaration, stated_horizon
 from .building.builder import InstanceBuilder
-from .building.options import SETS, TWO_SIDED
+from .building.options import SETS, TWO_SIDED, LoadOptions
 from .preparation import prepare
+from .sides import Sides
 
 
-def summarize(item: AnyInstance | KidneyPool, **options: Any) -> dict[str, Any]:
+def summarize(item: AnyInstance | KidneyPool, sides: Sides, options: LoadOptions) -> dict[str, Any]:
     """Sizes and ranges, after `load`'s options. A pool needs no failure rate for this."""
-    priced = not isinstance(item, KidneyPool) or item.p is not None
-    priced |= any(options.get(name) is not None for name in ("failure_rate", "failure_by_cpra"))
-    if not priced:
-        options["failure_rate"] = 0
-    instance = prepare(item, **options)
+    priced = not isinstance(item, KidneyPool) or item.p is not None or options.has_failure_rates
+    instance = prepare(item, sides, options if priced else replace(options, failure_rate=0))
     row: dict[str, Any] = {
         "vertices": instance.num_vertices,
         "edges": instance.num_edges,

@@ -76,14 +76,25 @@ def _by_band(cpra: Array, bands: Mapping[float, float]) -> Array:
     return np.array(list(bands.values()))[np.searchsorted(list(bands), np.round(100 * cpra, 9), side="right") - 1]
 
 
-def failure_rates(cpra: Array, bands: Bands, other: float) -> Array:
-    """The rate of each cPRA's band, plus that of other causes."""
+def cpra_of(recipients: Array, cpra: Array | None, ids: Sequence[str], what: str) -> Array:
+    """Raises InputError if one is not known, since `what` follows from it."""
+    known = (np.full(len(ids), np.nan) if cpra is None else cpra)[recipients]
+    if np.isnan(known).any():
+        raise InputError(f"{what} by cPRA need that of {ids[recipients[np.isnan(known).argmax()]]!r}")
+    return known
+
+
+def chances_by_cpra(cpra: Array, bands: Bands, other: float) -> Array:
+    """Of an arc into a recipient of each cPRA. It fails at its band's rate, plus that of other causes."""
     rates = {start: check_fraction("a band's failure rate", rate) for start, rate in _read_bands(bands).items()}
-    return (_by_band(cpra, rates) + check_fraction("the rate of other failures", other)).clip(max=1)
+    failure = _by_band(cpra, rates) + check_fraction("the rate of other failures", other)
+    return (1 - failure.clip(max=1)).round(15)
 
 
-def priorities(cpra: Array, bands: Bands) -> Array:
-    """The priority of each cPRA's band."""
+def priorities(arcs: Array, cpra: Array | None, ids: Sequence[str], bands: Bands) -> Array:
+    """For each vertex, the priority of its cPRA's band. It is 1 for one that no arc leads to."""
     if isinstance(bands, str) and not any(map(str.isdigit, bands)):
         raise InputError(f"priorities have no default: give each band's, such as 0:1,85:2; not {bands!r}")
-    return _by_band(cpra, _read_bands(bands))
+    recipients, found = np.unique(arcs[:, 1]), np.ones(len(ids))
+    found[recipients] = _by_band(cpra_of(recipients, cpra, ids, "priorities"), _read_bands(bands))
+    return found

@@ -156,21 +156,9 @@ class KidneyPool(OpensOldPickles, Immutable):
             >>> KidneyPool([(0, 1), (1, 0)], cpra=[0, 0.9]).with_cpra_failures(other=0.1).p.tolist()
             [0.4, 0.85]
         """
-        arcs, _, own = every_arc(self)
-        p = np.array(own) if own is not None and np.isnan(own).any() else np.full(len(arcs), np.nan)
-        gaps = np.isnan(p)
-        p[gaps] = (1 - people.failure_rates(self._cpra_of(arcs[gaps, 1], "failure rates"), bands, other)).round(15)
-        return self._with_chances(p)
-
-    def _with_chances(self, p: Array) -> "KidneyPool":
-        count = len(self.arcs)
+        cpra = people.cpra_of(every_arc(self).arcs[:, 1], self.cpra, self.ids, "failure rates")
+        p, count = people.chances_by_cpra(cpra, bands, other), len(self.arcs)
         return self._with(p=p) if self._other_arcs is None else self._with(p=p[:count], _other_p=p[count:])
-
-    def _cpra_of(self, recipients: Array, what: str) -> Array:
-        cpra = (np.full(len(self.ids), np.nan) if self.cpra is None else self.cpra)[recipients]
-        if np.isnan(cpra).any():
-            raise InputError(f"{what} by cPRA need that of {self.ids[recipients[np.isnan(cpra).argmax()]]!r}")
-        return cpra
 
     def with_programme(self, *, dropout: Any = None, priority_by_cpra: people.Bands | None = None) -> "KidneyPool":
         """A copy with the vertex attributes of the screening model set.
@@ -192,9 +180,7 @@ class KidneyPool(OpensOldPickles, Immutable):
         """
         changes = {} if dropout is None else {DROPOUT.name: dropout}
         if priority_by_cpra is not None:
-            recipients, changes[PRIORITY.name] = np.unique(self.arcs[:, 1]), np.ones(len(self.ids))
-            cpra = self._cpra_of(recipients, "priorities")
-            changes[PRIORITY.name][recipients] = people.priorities(cpra, priority_by_cpra)
+            changes[PRIORITY.name] = people.priorities(self.arcs, self.cpra, self.ids, priority_by_cpra)
         return self._with_vertex_attributes(changes)
 
     def to_screening(
@@ -334,15 +320,6 @@ def every_arc(pool: KidneyPool) -> DonorArcs:
         return DonorArcs(pool.arcs, pool.scores, pool.p)
     p = None if pool.p is None or pool._other_p is None else np.append(pool.p, pool._other_p)
     return DonorArcs(np.concatenate([pool.arcs, pool._other_arcs]), np.append(pool.scores, pool._other_scores), p)
-
-
-def with_gaps(arcs: Array, *, p: Sequence[float | None], **arguments: Any) -> KidneyPool:
-    """A pool in which some arcs' p is NaN. It is of no use until `with_cpra_failures` has filled those in."""
-    pool = KidneyPool(arcs, p=[each or 0.0 for each in p], **arguments)
-    donors, every = arguments["donors"], every_arc(pool)
-    unknown = {(*arcs[arc].tolist(), donors[arc]) for arc, each in enumerate(p) if each is None}
-    own = zip(*every.arcs.T.tolist(), pool.donors or [""] * len(every.arcs), strict=True)
-    return pool._with_chances(np.where([arc in unknown for arc in own], np.nan, np.asarray(every.p)))
 
 
 def _caps(max_cycle: int, max_chain: int) -> tuple[int, int]:

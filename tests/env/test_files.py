@@ -18,7 +18,7 @@ from stochmatch_env import (
     saidman_pool,
     save,
 )
-from stochmatch_env.files import ReadOptions, read_file
+from stochmatch_env.files import LoadOptions, read_file
 
 pytestmark = pytest.mark.filterwarnings("ignore::stochmatch_env.Notice")
 
@@ -26,7 +26,7 @@ EXPECTED = Instance([(0, 1), (1, 2)], [0.9, 1], [1.5, 1200], vertices=["Zoë", "
 
 
 def read_item(path):
-    return read_file(path, ReadOptions()).item
+    return read_file(path, LoadOptions()).item
 
 
 @pytest.mark.parametrize(

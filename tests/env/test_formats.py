@@ -19,7 +19,7 @@ from hypothesis import strategies as st
 import samples
 from samples import DELORME, GML, GRAPHML, INPUT, MARKET, NDDS, NODE_LINK, kep, kep_xml, workbook
 from stochmatch_env import UNLIMITED, InputError, Notice, TooLargeError, generate, load, load_pool
-from stochmatch_env.files import FORMATS, ReadOptions, read_file
+from stochmatch_env.files import FORMATS, LoadOptions, read_file
 
 pytestmark = pytest.mark.filterwarnings("ignore::stochmatch_env.Notice")
 
@@ -56,7 +56,7 @@ def test_every_format_is_known_by_its_content_packed_or_not(write, name, packing
 
 def test_the_samples_cover_every_format_and_the_help_and_refusals_list_them(write, cli):
     contents = *PATHS, *POOLS, samples.JSON, samples.PAJEK
-    sentences = [read_file(write("a", content), ReadOptions(probability=1)).how for content in contents]
+    sentences = [read_file(write("a", content), LoadOptions(probability=1)).how for content in contents]
     assert {sentence.partition(":")[0] for sentence in sentences} == {f"Read as {each.name}" for each in FORMATS}
     unknown = {"a.col": "p edge 2 1\ne 1 2\n", "a.json": '{"a": 1}', "a.svg": "<svg/>", "a.png": b"\x89PNG\0\xff\x81"}
     texts = [cli("inspect", write(name, content), status=2).err for name, content in unknown.items()]
@@ -319,7 +319,7 @@ def test_damaged_files_load_or_are_refused_but_never_crash(write, seed):
     with warnings.catch_warnings():
         warnings.simplefilter("error", RuntimeWarning)
         try:
-            item = read_file(path, ReadOptions(**READINGS[rng.integers(len(READINGS))])).item
+            item = read_file(path, LoadOptions(**READINGS[rng.integers(len(READINGS))])).item
         except InputError as error:
             assert str(error).startswith(str(path))
         else:

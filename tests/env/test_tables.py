@@ -149,6 +149,7 @@ def test_a_remark_in_brackets_does_not_reverse_a_chance(write, heading, p):
         "p (dropout model)",
         "Probability (churn)",
         "P(not rejected)",
+        "1 - P(fail)",
         "Failure (1-p)",
         "Match probability (no match)",
         "Probability (success/failure)",
@@ -222,7 +223,7 @@ def test_the_command_says_which_columns_it_read_and_which_way(cli, write, conten
     assert sentence in cli("inspect", write("a.csv", content), *flags).out
 
 
-@pytest.mark.parametrize("heading", ["1 - P(fail)", "Probability of rain", "risk", "no", "success"])
+@pytest.mark.parametrize("heading", ["Probability of rain", "risk", "no", "success"])
 def test_a_heading_that_does_not_say_is_no_probability(heading):
     assert read_heading(heading).role not in ("p", "failure")
 

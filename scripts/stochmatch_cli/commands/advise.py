@@ -81,7 +81,9 @@ def run(
             check_destination(path, kind, [pool, history, shared.vertices])
     loaded = shared.read(pool)
     instance = shared.prepare(pool, loaded)
-    own_headings = dict(zip("uv", loaded.sides.headings, strict=True)) | shared.outcome_heading()
+    own_headings = dict(zip("uv", loaded.sides.headings, strict=True)) | dict(
+        shared.load_options().names_for(["outcome"])
+    )
     outcomes = history_of(instance, history or (), shared.encoding, own_headings)
     if history is not None:
         say(f"read {history}: {outcomes.counts()}")

@@ -1,5 +1,6 @@
 """`stochmatch convert`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -27,7 +28,7 @@ def run(
     written = check_instance_destination(target, [source, shared.vertices])
     item, _, sides = shared.read(source)
     stays_pool = isinstance(item, KidneyPool) and not shared.given(INSTANCE_FLAGS) and shared.as_ != "graph"
-    save(item if stays_pool else prepare(item, sides=sides, **shared.given(INSTANCE_FLAGS)), target)
+    save(item if stays_pool else prepare(item, sides, replace(shared.load_options(), model="commit")), target)
     if shared.json:
         print_json([{"instance": item.name, "file": str(path)} for path in written])
     else:

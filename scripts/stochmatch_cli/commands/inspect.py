@@ -31,6 +31,4 @@ def _describe(path: Path, shared: Shared) -> Row:
     from stochmatch_env.files import summarize
 
     item, how, sides = shared.read(path)
-    return {"instance": item.name, "file": str(path), "reading": how} | summarize(
-        item, sides=sides, **shared.instance_options()
-    )
+    return {"instance": item.name, "file": str(path), "reading": how} | summarize(item, sides, shared.load_options())

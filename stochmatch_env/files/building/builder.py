@@ -11,13 +11,14 @@ import numpy as np
 from ...arrays import Array
 from ...errors import InputError, ItemError, option
 from ...instances.graph import Instance
-from ...instances.pool import KidneyPool, with_gaps
+from ...instances.pool import KidneyPool
 from ...instances.sets import AnyInstance, SetInstance
 from ...instances.vertex_attributes import as_arguments
 from ...text.numerals import fractions_refusal, look_like_fractions
 from ..tables.ids import USUAL_SIDES
 from .content import Content
 from .options import GRAPH, POOL, ROSTER, SETS, TWO_SIDED
+from .programme import with_programme
 from .scales import CpraColumn, chances_of_success
 
 _INVISIBLE = re.compile("[\u00ad\u200b\u2060\ufeff]")
@@ -149,8 +150,8 @@ class InstanceBuilder:
             roles = {"altruists": self.roles["altruist"], "unpaired": self.roles["unpaired"]}
             donors, untyped = ([labels[e] for e in kept.tolist()] for labels in (self.donors, self.untyped))
             arguments = {"scores": w, "donors": donors, "untyped": untyped, **roles, **self._people(), **common}
-            has_gaps = isinstance(p, list) and None in p
-            return self._build(with_gaps if has_gaps else KidneyPool, pairs[kept], p=p, **arguments)
+            arguments = self._build(with_programme, pairs[kept], arguments | {"p": p}, self.reading)
+            return self._build(KidneyPool, pairs[kept], **arguments)
         graph = self._build(Instance, pairs[kept], p, w, kidney=self.kidney, **common)
         if self.may_be_pool and self.reading.as_ is None and self._looks_directed(pairs):
             sides = f"; {AS_TWO_SIDED}" if self.may_be_two_sided else ""
@@ -178,7 +179,7 @@ class InstanceBuilder:
 
     @property
     def allows_gaps(self) -> bool:
-        return self.kind == POOL and self.reading.allows_gaps and not self.reading.skip_incomplete
+        return self.kind == POOL and self.reading.failure_by_cpra is not None and not self.reading.skip_incomplete
 
     def _scale_chances(self) -> None:
         out_of = self.reading.out_of

@@ -8,14 +8,14 @@ from ..decoding.document import Document
 from ..decoding.json_tree import JsonTree
 from ..decoding.xml_tree import Element, parse_xml
 from ..tables.columns import EDGE_ROLES, SKIP, Names, among
-from .options import ReadOptions
+from .options import LoadOptions
 
 TABLE_SUFFIXES = ".csv", ".tsv"
 _OPENING = 100_000
 
 
 class Content:
-    def __init__(self, document: Document, reading: ReadOptions) -> None:
+    def __init__(self, document: Document, reading: LoadOptions) -> None:
         self.document, self.reading = document, reading
         self.opening = document.text[:_OPENING].lstrip()
         self.is_named_table = document.suffix in TABLE_SUFFIXES or bool(document.sheets)

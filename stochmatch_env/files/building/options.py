@@ -1,16 +1,19 @@
-"""What the user says about how to read a file."""
+"""What the user says about how to load a file."""
 
 import math
 import os
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from numbers import Real
+from typing import TypeAlias
 
 from ...errors import InputError, check_fraction, check_path, option, unknown, wrong_type
 from ...games import Model, as_model
+from ...instances.people import Bands
 from ...instances.vertex_attributes import OF_POOLS, OPTIONAL, PATIENCE, RATE, VertexAttribute
 from ..tables.columns import EDGE_ROLES, SKIP, Columns, Names, parse_columns, vertex_roles
 
+BySide: TypeAlias = int | Mapping[str, int]
 FilePath = str | os.PathLike[str]
 GRAPH, TWO_SIDED, POOL, ROSTER = KINDS = "graph", "two-sided", "pool", "roster"
 SETS = "sets"
@@ -22,22 +25,34 @@ def attributes_of(kind: str) -> list[VertexAttribute]:
     return [*built_in, *(each for each in OPTIONAL.values() if kind == POOL or each.name not in OF_POOLS)]
 
 
-@dataclass(frozen=True)
-class ReadOptions:
+@dataclass(frozen=True, kw_only=True)
+class LoadOptions:
     """`load` describes each of these."""
 
-    vertices: FilePath | None = None
+    # For decoding a file, and finding its rows and columns.
     encoding: str | None = None
-    as_: str | None = None
-    columns: Columns | None = None
-    probability: float | None = None
-    skip_loops: bool = False
-    expects_pool: bool = False  # If so, a table without probabilities is one.
-    skip_incomplete: bool = False
-    out_of: float | None = None
-    allows_gaps: bool = False  # Whether some of a pool's arcs may lack p, since failure rates by cPRA will follow.
-    matrix: bool = False
     sheet: str | None = None
+    as_: str | None = None
+    matrix: bool = False
+    columns: Columns | None = None
+    vertices: FilePath | None = None
+    # For building what it holds.
+    probability: float | None = None
+    out_of: float | None = None
+    skip_loops: bool = False
+    skip_incomplete: bool = False
+    failure_by_cpra: Bands | None = None
+    other_failure: float | None = None
+    dropout: float | None = None
+    priority_by_cpra: Bands | None = None
+    # For preparing that to be played.
+    model: Model | str = "commit"
+    patience: BySide | None = None
+    capacity: BySide | None = None
+    failure_rate: float | None = None
+    max_cycle: int = 2
+    max_chain: int = 0
+    scores: bool = False
 
     def __post_init__(self) -> None:
         if self.vertices is not None:
@@ -54,6 +69,33 @@ class ReadOptions:
             advice = f"{option('columns')} can only name the two sides and skip labels, as in u=NAME,v=NAME,_=NAME"
             raise InputError(f"with {option('matrix')} the columns are vertices, so {advice}")
         parse_columns(self.columns)
+        self._check_pool_options()
+
+    def _check_pool_options(self) -> None:
+        by_cpra, other = option("failure_by_cpra"), option("other_failure")
+        if self.other_failure is not None and self.failure_by_cpra is None:
+            raise InputError(f"{other} is added to the rates of {by_cpra}: give that too")
+        if self.failure_rate is not None and self.failure_by_cpra is not None:
+            raise InputError(f"give {option('failure_rate')} or {by_cpra}, not both; {other} adds to the second")
+        for name in "dropout", "priority_by_cpra":
+            if getattr(self, name) is not None and as_model(self.model).spec.from_pool is None:
+                raise InputError(f"{option(name)} is for a kidney pool, with {option('model', 'screening')}")
+        if self.dropout is not None:
+            check_fraction(option("dropout"), self.dropout)
+
+    @property
+    def has_failure_rates(self) -> bool:
+        return self.failure_rate is not None or self.failure_by_cpra is not None
+
+    @property
+    def expects_pool(self) -> bool:
+        """If so, a table without probabilities is one."""
+        return self.has_failure_rates or as_model(self.model).spec.from_pool is not None
+
+    @property
+    def has_pool_options(self) -> bool:
+        has_programme = self.dropout is not None or self.priority_by_cpra is not None
+        return self.has_failure_rates or has_programme or (self.max_cycle, self.max_chain, self.scores) != (2, 0, False)
 
     @property
     def roles(self) -> list[str]:
@@ -75,7 +117,3 @@ class ReadOptions:
 
 def _is_scale(value: object) -> bool:
     return isinstance(value, Real) and not isinstance(value, bool) and 1 <= float(value) < math.inf
-
-
-def expects_pool(model: Model | str, *failure_options: object) -> bool:
-    return as_model(model).spec.from_pool is not None or any(option is not None for option in failure_options)

@@ -3,7 +3,7 @@
 from ...errors import option
 from ...text.headings import family_of, role_of
 from ..building.content import Content
-from ..building.options import GRAPH, TWO_SIDED, ReadOptions
+from ..building.options import GRAPH, TWO_SIDED, LoadOptions
 from ..building.vertex_table import vertex_sheets
 from ..decoding.document import Document
 from ..tables.layout import Layout, by_headings, by_names, count_named, is_table
@@ -15,7 +15,7 @@ _CHANCES = "p", "failure"
 _VALUES = *_CHANCES, "w"
 
 
-def find_header(document: Document, reading: ReadOptions) -> Layout | None:
+def find_header(document: Document, reading: LoadOptions) -> Layout | None:
     """Where the names of --columns are in no row, it is the likeliest one, so that an error can list its headings."""
     names = [name for _, name in reading.names]
     named = by_names(document, names) if names else None
@@ -24,7 +24,7 @@ def find_header(document: Document, reading: ReadOptions) -> Layout | None:
     return by_headings(document, ("u", "v"), _CHANCES) or _header_of_values(document, reading) or named
 
 
-def _header_of_values(document: Document, reading: ReadOptions) -> Layout | None:
+def _header_of_values(document: Document, reading: LoadOptions) -> Layout | None:
     """A header such as Nurse, Shift, Chance: beside its values it has just two columns, which must be the ends."""
     if reading.as_ not in (GRAPH, TWO_SIDED):  # In a pool, it would matter which is which.
         return None
@@ -56,7 +56,7 @@ def with_roles(content: Content, table: Table) -> Table:
     return table
 
 
-def edge_sheet(document: Document, reading: ReadOptions) -> Document:
+def edge_sheet(document: Document, reading: LoadOptions) -> Document:
     """The sheet of --sheet, or else the only one that looks most like a table of edges."""
     if reading.sheet is not None:
         return named_sheet(document, reading.sheet)

@@ -223,5 +223,5 @@ def _chances(
         else "each with the chance 1 − cPRA of its recipient"
     )
     sensitisation = np.array(cpra, float)
-    by_band = people.failure_rates(sensitisation, people.DEFAULT_BANDS, 0.0)
-    return (1 - sensitisation).round(15).tolist(), (1 - by_band).round(15).tolist()
+    by_band = people.chances_by_cpra(sensitisation, people.DEFAULT_BANDS, 0.0)
+    return (1 - sensitisation).round(15).tolist(), by_band.tolist()
