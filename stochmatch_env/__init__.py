@@ -23,7 +23,7 @@ from .models.online.env import StochMatchOnlineEnv
 from .models.query.env import StochMatchQueryEnv
 from .models.rounds.env import StochMatchRoundsEnv
 from .models.screening.env import StochMatchScreeningEnv
-from .pickling import keep_importable
+from .old_pickles import MIGRATION
 from .suites.catalogue import Suite, register_training_distributions, suite
 from .suites.storage import Yardstick
 from .version import __version__ as __version__
@@ -72,7 +72,7 @@ __all__ = [
     "suite",
 ]
 
-keep_importable(__name__)
+MIGRATION.install()
 for _spec in MODELS:
     register_model(_spec)
 register_training_distributions()

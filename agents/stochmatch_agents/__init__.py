@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 from stochmatch_env import __version__ as __version__
 from stochmatch_env.errors import require_extra
-from stochmatch_env.pickling import keep_importable
+
+from .old_pickles import MIGRATION
 
 if TYPE_CHECKING:
     from .training.network.policy import GraphPolicy
@@ -21,7 +22,7 @@ _HOMES = {
     "train": ".training.run",
 }
 
-keep_importable(__name__)
+MIGRATION.install()
 
 
 def __getattr__(name: str) -> Any:

@@ -3,14 +3,15 @@
 from typing import Any
 
 from stochmatch_baselines import Policy, PolicySpec
+from stochmatch_baselines.methods import every_rule
 from stochmatch_env import BaseInstance, Model
 from stochmatch_env.compilation import file_digest
 from stochmatch_env.errors import check_int, require_extra, wrong_type
-from stochmatch_env.games import SPECS
+from stochmatch_env.games import SPECS, as_played_in, lineage
 
 from .runtime.agent import STRIDE, Agent
 from .runtime.architecture import check_sees
-from .runtime.checkpoints import read_checkpoint
+from .runtime.checkpoints import Stored, read_checkpoint
 from .runtime.compiled import CompiledScorer
 from .runtime.locations import PRETRAINED, SHIPPED, Checkpoint, checkpoint_path, manifest_of
 from .runtime.models import adapter_for
@@ -27,9 +28,15 @@ def _weights(options: dict[str, Any]) -> str:
     return " ".join(file_digest(manifest_of(path)) for path in sorted(paths))
 
 
-def _scorer(checkpoint: Checkpoint, instance: BaseInstance, model: Model) -> Scorer:
+def _load(checkpoint: Checkpoint, instance: BaseInstance, model: Model) -> tuple[BaseInstance, Model, Scorer]:
+    """The network, and what it plays. In a variant, one that was trained on the original plays as it would there."""
     stored = read_checkpoint(checkpoint, model.name)
+    instance, model = as_played_in(stored.description["model"], instance, model)
     check_sees(stored.architecture, model.name, instance.vertex_attributes)
+    return instance, model, _scorer(stored)
+
+
+def _scorer(stored: Stored) -> Scorer:
     if stored.architecture:
         return CompiledScorer(stored.architecture, stored.weights)
     require_extra("agents", "an MLP's checkpoint")
@@ -53,7 +60,8 @@ def _agent(
 ) -> Policy:
     if solve not in (None, False, True):
         raise wrong_type("solve", solve, "true or false")
-    scorer, adapter = _scorer(checkpoint, instance, model), adapter_for(model.name)
+    instance, model, scorer = _load(checkpoint, instance, model)
+    adapter = adapter_for(model.name)
     if not _solves(checkpoint, solve):
         return Agent(instance, model, scorer, stride)
     ways = adapter.rivals(instance, model) or [adapter.shortcuts(instance, model)]
@@ -61,7 +69,8 @@ def _agent(
 
 
 def _search(instance: BaseInstance, model: Model, checkpoint: Checkpoint = PRETRAINED, exact: int = 22) -> Policy:
-    scorer, adapter = _scorer(checkpoint, instance, model), adapter_for(model.name)
+    instance, model, scorer = _load(checkpoint, instance, model)
+    adapter = adapter_for(model.name)
     assert adapter.end_games is not None
     end_games = adapter.end_games(instance, check_int("exact", exact, 0, _MAX_EXACT))
     easy = adapter.shortcuts(instance, model) if exact else []
@@ -83,18 +92,19 @@ def _describe_search(options: dict[str, Any]) -> str:
 
 
 def _suits(instance: BaseInstance, model: Model) -> bool:
-    return (SHIPPED / model.name).is_dir() and model.spec.choices_matter(instance, model)
+    return (SHIPPED / lineage(model.name)[-1]).is_dir() and model.spec.choices_matter(instance, model)
 
 
 def _supports(model: Model) -> list[str]:
     """A network that was trained on a registered model sees its rules through that model's view."""
     if (attributes := adapter_for(model.name).attributes) is not None:
         return list(attributes)
-    return [*model.spec.options, *(attribute.name for attribute in model.spec.attributes)]
+    return every_rule(model)
 
 
 def _cost(instance: BaseInstance, model: Model) -> float:
-    return adapter_for(model.name).cost(instance, model)
+    original = lineage(model.name)[-1]
+    return adapter_for(original).cost(*as_played_in(original, instance, model))
 
 
 AGENT = PolicySpec(
@@ -109,6 +119,7 @@ AGENT = PolicySpec(
     cost=_cost,
     suits=_suits,
     supports=_supports,
+    any_model=True,
 )
 AGENT_SEARCH = PolicySpec(
     "agent-search",

@@ -3,7 +3,6 @@
 from typing import TYPE_CHECKING, Any
 
 from stochmatch_env import __version__ as __version__
-from stochmatch_env.pickling import keep_importable
 
 from .advice.advising import advise, advise_crossmatches
 from .advice.crossmatches import Crossmatch, ScreeningAdvice
@@ -21,6 +20,7 @@ from .methods.bound import Bound, SampleRequest
 from .methods.policy import OutsideModelError, Policy
 from .methods.spec import AdviceSpec, BoundSpec, MethodSpec, PolicySpec
 from .models.screening.described import PlannedExchange, PlannedTransplant
+from .old_pickles import MIGRATION
 from .orderings.greedy import then_greedy
 
 if TYPE_CHECKING:
@@ -62,7 +62,7 @@ __all__ = [
     "then_greedy",
 ]
 
-keep_importable(__name__)
+MIGRATION.install()
 
 
 def __getattr__(name: str) -> Any:

@@ -2,7 +2,7 @@
 
 import dataclasses
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cache
 from importlib.metadata import entry_points
 from typing import Any, NoReturn, TypeVar
@@ -16,7 +16,7 @@ from stochmatch_env.options import parse_options
 from .methods.bound import Bound, SampleRequest
 from .methods.policy import OutsideModelError, Policy
 from .methods.references import find_reference
-from .methods.spec import AdviceSpec, BoundSpec, MethodSpec, PolicySpec
+from .methods.spec import OPTIMAL, AdviceSpec, BoundSpec, MethodSpec, PolicySpec
 from .models import METHODS
 from .orderings.greedy import then_greedy
 
@@ -106,6 +106,34 @@ def advice_specs() -> tuple[AdviceSpec, ...]:
 _TABLES = {PolicySpec: policy_specs, BoundSpec: bound_specs, AdviceSpec: advice_specs}
 
 
+def _serving(specs: Sequence[Spec], model: str, borrowed: Iterable[Spec]) -> dict[str, Spec]:
+    """By name: a model's own methods, and under other names those that it borrows or that serve any model."""
+    own = {spec.name: spec for spec in specs if model in spec.models}
+    others = {spec.name: spec for spec in borrowed}
+    if model not in METHODS:
+        others |= {spec.name: spec for spec in specs if spec.any_model}
+    return own | {name: spec for name, spec in others.items() if name not in own}
+
+
+def policies_of(model: str) -> dict[str, PolicySpec]:
+    """A variant borrows every policy but `optimal`, unless it says that this holds. No guarantee carries over."""
+    variant = model_spec(model)
+    offered = policies_of(variant.borrows_from).values() if variant.borrows_from else ()
+    borrowed = [spec for spec in offered if spec.name != OPTIMAL or OPTIMAL in variant.holds]
+    return _serving(policy_specs(), model, [dataclasses.replace(spec, guarantee="") for spec in borrowed])
+
+
+def bounds_of(model: str) -> dict[str, BoundSpec]:
+    """A variant borrows only the bounds that it says hold."""
+    variant = model_spec(model)
+    offered = bounds_of(variant.borrows_from) if variant.borrows_from else {}
+    claimed = [name for name in variant.holds if name != OPTIMAL]
+    for name in claimed:
+        if name not in offered:
+            raise unknown(f"bound for the {model} model to borrow", name, offered)
+    return _serving(bound_specs(), model, [offered[name] for name in claimed])
+
+
 def has_registered_methods() -> bool:
     """Whether this process knows methods that a worker would not."""
     return bool(_registered)
@@ -149,7 +177,7 @@ def resolve(name: str, model: str | None) -> tuple[PolicySpec, dict[str, Any]]:
     if not is_listed and (os.path.exists(name) or os.sep in name or "/" in name):
         return resolve("agent", None)[0], {"checkpoint": name}  # The checkpoint says which model it plays.
     options = parse_options(rest.split(",") if rest else [])
-    fitting = [spec for spec in specs if model is None or model in spec.models]
+    fitting = specs if model is None else list(policies_of(model).values())
     for spec in fitting:
         if spec.name == base:
             return spec, options
@@ -206,7 +234,7 @@ def find_advice(model: Model) -> AdviceSpec:
 
 
 def find_bound(kind: str, model: Model) -> BoundSpec:
-    fitting = {spec.name: spec for spec in bound_specs() if model.name in spec.models}
+    fitting = bounds_of(model.name)
     if not isinstance(kind, str):
         raise wrong_type("the kind of bound", kind, "a name")
     if kind not in fitting:

@@ -14,7 +14,7 @@ from ..compilation import jit
 from ..errors import InputError, check_int
 from ..games import Model, new_game
 from ..instances.base import BaseInstance
-from ..pickling import OpensOldPickles, PickledAsData, State
+from ..pickling import PickledAsData, State
 from ..randomness import coin_key, instance_key
 from ..rendering.frames import render_game
 from ..transitions import Batch
@@ -34,7 +34,7 @@ class Step(NamedTuple):
     invalid: Array
 
 
-class BatchedEnv(OpensOldPickles, PickledAsData):
+class BatchedEnv(PickledAsData):
     """Environment i behaves exactly as a single one with the same options and seed."""
 
     kind = "environments"

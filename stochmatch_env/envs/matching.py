@@ -10,7 +10,6 @@ from gymnasium.envs.registration import EnvSpec
 from ..arrays import BoolArray, Observation
 from ..games import Coins, Game, Model, Payoff, new_game
 from ..instances.base import BaseInstance
-from ..pickling import OpensOldPickles
 from ..randomness import coin_key, draw_key, instance_key
 from ..rendering.frames import render_game
 from . import conventions
@@ -21,7 +20,7 @@ from .source import InstanceSource, names_files, self_contained
 _ONLY_ENV = np.zeros(1, np.int64)
 
 
-class MatchingEnv(OpensOldPickles, SeededEpisodes, gymnasium.Env[Observation, Any]):
+class MatchingEnv(SeededEpisodes, gymnasium.Env[Observation, Any]):
     """The conventions of every model.
 
     Args:

@@ -100,7 +100,8 @@ class CopiedAfresh:
         self._copies += 1
         twin: Any = object.__new__(type(self))
         memo[id(self)] = twin
-        twin.__setstate__(copy.deepcopy(self.__getstate__(), memo))
+        restore = getattr(twin, "__setstate__", vars(twin).update)  # A subclass may mix in Gymnasium's EzPickle.
+        restore(copy.deepcopy(self.__getstate__(), memo))
         twin._copies = 0
         twin._become_copy(self._copies)
         return twin

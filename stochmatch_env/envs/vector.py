@@ -13,7 +13,6 @@ from gymnasium.vector.utils import batch_space
 from ..arrays import BoolArray, FloatArray, Observation
 from ..errors import InputError, check_int
 from ..games import Model, as_model, settings_of
-from ..pickling import OpensOldPickles
 from . import conventions
 from .batched import BatchedEnv
 from .seeding import SeededEpisodes, remember_keys
@@ -22,7 +21,7 @@ from .sub_env import SubEnv
 _WRAPPED_RENDER_MODES = "human", *(f"{mode}_list" for mode in conventions.RENDER_MODES)  # `gymnasium.make` adds these.
 
 
-class StochMatchVectorEnv(OpensOldPickles, SeededEpisodes, VectorEnv):
+class StochMatchVectorEnv(SeededEpisodes, VectorEnv):
     """Copies of one environment, stepped in compiled code. `gymnasium.make_vec` returns this.
 
     Observations, actions, rewards and ends are those of the single one, with a leading axis of `num_envs`.

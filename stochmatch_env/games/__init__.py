@@ -6,6 +6,7 @@ from .game import REWARDS, Field, Game, Mark, Padding, Payoff, Snapshot, observe
 from .model import SPECS, Model, ModelSpec, add_spec, as_model, model_spec, models_with, new_game, settings_of
 from .settings import DEFAULT_ROUNDS, Setting, Settings
 from .trace import FLIP, MOVE, PICK, Recorder, Trace, note_flip
+from .variants import as_played_in, lineage
 from .view import View
 
 __all__ = [
@@ -33,10 +34,12 @@ __all__ = [
     "View",
     "add_spec",
     "as_model",
+    "as_played_in",
     "draw_index",
     "exists",
     "free_of_cost",
     "is_worthwhile",
+    "lineage",
     "model_spec",
     "models_with",
     "new_game",

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from enum import IntEnum
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,7 @@ from ..arrays import Array, BoolArray, Observation
 from ..instances.base import MAX_WEIGHT, BaseInstance, as_instance
 from ..instances.vertex_attributes import CAPACITY, OPTIONAL
 from .chance import Chance
+from .hidden_state import check_attributes, note_attributes
 from .settings import Settings
 
 
@@ -116,6 +117,7 @@ class Game(ABC):
 
     A subclass implements `_start`, `_choose` and `_pass`, and may add `fields`. It keeps its whole Markov state in
     `state`, which is also the observation, and asks a `Chance` for every random outcome. `_flip` probes an edge for it.
+    Any other attribute that changes during play is refused.
 
     Args:
         instance: what is played.
@@ -127,6 +129,7 @@ class Game(ABC):
         stop: the last action, which is always legal.
         over: whether the episode has ended.
         last_action: what the last action is called in a report.
+        not_state: the names of attributes that may change, since the rules do not depend on them, such as a cache.
 
     Raises:
         InputError: if `check` refuses the instance.
@@ -153,6 +156,12 @@ class Game(ABC):
     """
 
     last_action = "stop"
+    not_state: ClassVar[tuple[str, ...]] = "instance", "model", "state", "mask", "patience", "outcome", "over", "probes"
+    _is_ours: ClassVar[bool] = True  # Ours are tested to have no hidden state. Any other is watched as it plays.
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        cls._is_ours = cls.__module__.startswith("stochmatch_env.")
 
     def __init__(self, instance: BaseInstance, model: Settings, padding: Padding | None = None) -> None:
         self.check(instance)
@@ -195,15 +204,19 @@ class Game(ABC):
         if "capacity" in self.state:
             self._put(capacity=self.instance.capacity)
         self._start(chance)
+        if not self._is_ours:
+            check_attributes(self)
 
     def step(self, action: int, chance: Chance) -> Payoff:
         """Play a legal action."""
         if self.over:
             return Payoff()
-        if action == self.stop:
-            return self._pass(chance)
-        self.probes += 1
-        return self._choose(action, chance)
+        if self._is_ours:
+            return self._act(action, chance)
+        note_attributes(self)
+        payoff = self._act(action, chance)
+        check_attributes(self)
+        return payoff
 
     def observe(self) -> Observation:
         """A copy of the state."""
@@ -247,6 +260,12 @@ class Game(ABC):
         if action == self.stop:
             return self.last_action
         return "matched" if self.outcome[action] > 0 else "failed"
+
+    def _act(self, action: int, chance: Chance) -> Payoff:
+        if action == self.stop:
+            return self._pass(chance)
+        self.probes += 1
+        return self._choose(action, chance)
 
     def _pending_marks(self) -> NDArray[np.int64]:
         """The marks that the edges have until they are matched or fail."""

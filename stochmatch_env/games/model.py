@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from importlib.metadata import entry_points
 from typing import Any
 
@@ -24,9 +24,8 @@ _OF_ONE_GAME = "rows", "play_orders", "after_probes"  # These restate a game's r
 class ModelSpec:
     """All that the environments, the evaluator, training and the command line know about a model.
 
-    Give one to `register_model`, or publish it in the entry-point group `stochmatch.models`. `dataclasses.replace`
-    makes a variant of another model. It does not keep that model's environment class, nor with another `game` its
-    compiled play, since those would go on playing the original.
+    Give one to `register_model`, or publish it in the entry-point group `stochmatch.models`. To change a rule of
+    another model, use its `variant`.
 
     Args:
         name: what `Model` and `--model` call it.
@@ -74,6 +73,9 @@ class ModelSpec:
     settings: tuple[Setting, ...] = ()
     attributes: tuple[VertexAttribute, ...] = ()
     summary: str = ""
+    # Only `variant` sets these two. A copy with other rules does not inherit them.
+    borrows_from: str | None = field(default=None, init=False)
+    holds: tuple[str, ...] = field(default=(), init=False)
 
     def __post_init__(self) -> None:
         for name, kind in ("options", str), ("settings", Setting), ("attributes", VertexAttribute):
@@ -104,6 +106,37 @@ class ModelSpec:
             drop(*_OF_ONE_GAME)
         if self.env or not self.rows:  # Only beside the generic environment is a batch told which model to play.
             drop("vector_env")
+
+    def variant(
+        self, name: str, env_id: str, game: type[Game], *, holds: tuple[str, ...] = (), **changes: Any
+    ) -> "ModelSpec":
+        """A model like this one, with other rules. It borrows this one's policies, which do not know of those.
+
+        Args:
+            name: the variant's name.
+            env_id: its Gymnasium id.
+            game: its rules, usually a subclass of this model's `game`.
+            holds: the bounds of this model that you know to hold in the variant too, and "optimal" if that policy is
+                still optimal. The variant gets no others.
+            **changes: to any other of the spec's arguments.
+
+        Returns:
+            The spec, for `register_model`.
+
+        Examples:
+            >>> class Same(Model("commit").spec.game): ...
+            >>> Model("commit").spec.variant("same", "Same-v0", Same, holds=("lp", "optimal")).borrows_from
+            'commit'
+        """
+        if not isinstance(holds, tuple | list) or not all(isinstance(each, str) for each in holds):
+            raise wrong_type("holds", holds, "a tuple of names")
+        if name == self.name:
+            raise InputError(f"a variant needs another name than {name!r}")
+        changes.setdefault("summary", f"A variant of the {self.name} model")
+        spec = replace(self, name=name, env_id=env_id, game=game, **changes)
+        object.__setattr__(spec, "borrows_from", self.name)
+        object.__setattr__(spec, "holds", tuple(holds))
+        return spec
 
     def setting(self, name: str) -> Setting:
         """The declaration of one of `options`."""

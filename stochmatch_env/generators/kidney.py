@@ -102,8 +102,6 @@ class SaidmanPools:
 class Programmes:
     """Fresh Saidman pools for the screening model. Arcs fail by their recipient's cPRA, unless a rate is given."""
 
-    dropout, priority_by_cpra = 0.0, None  # For one that an earlier release pickled.
-
     def __init__(
         self,
         pairs: int = 16,

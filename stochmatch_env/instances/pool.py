@@ -9,7 +9,6 @@ from ..arrays import Array, BoolArray, FloatArray, IndexArray, frozen
 from ..compilation import run_compiled
 from ..drawing import Diagram, loops
 from ..errors import InputError, TooLargeError, check_fraction, check_int, notify, option
-from ..pickling import OpensOldPickles, compatibility_of
 from . import checks, people
 from .base import MAX_WEIGHT, Immutable
 from .cycles import walk
@@ -22,7 +21,7 @@ from .vertex_attributes import DROPOUT, PRIORITY
 MAX_EXCHANGES = 1_000_000
 
 
-class KidneyPool(OpensOldPickles, Immutable):
+class KidneyPool(Immutable):
     """A directed compatibility graph. An arc (u, v) says that u's donor may give to v's patient.
 
     Args:
@@ -135,7 +134,12 @@ class KidneyPool(OpensOldPickles, Immutable):
         self._set_vertex_attributes(attributes)
 
     def _hashed_fields(self) -> dict[str, Any]:
-        return compatibility_of(__name__).pool_fields_as_released(self.__getstate__())
+        """The other donors' arcs are hashed as one table."""
+        fields = self.__getstate__()
+        if (arcs := fields.pop("_other_arcs", None)) is not None:
+            p = fields.pop("_other_p", np.zeros(len(arcs)))
+            fields["_spares"] = np.column_stack([arcs, fields.pop("_other_scores"), p])
+        return fields
 
     def with_cpra_failures(self, bands: people.Bands = people.DEFAULT_BANDS, other: float = 0.0) -> "KidneyPool":
         """A copy in which an arc's chance of failing follows from its recipient's cPRA.

@@ -4,9 +4,9 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from ..errors import InputError
 from ..games import Chance, Coins, Game, Padding, Payoff, Recorder, Settings, Snapshot, observed_padding
 from ..instances.base import BaseInstance
-from ..pickling import upgraded
 from .batch import Batch
 from .nodes import COIN, DECISION, DRAW, START, STATUS
 
@@ -19,9 +19,19 @@ class CompiledGame(Game):
     """Plays a batch of one episode, of which `state` and `outcome` are views.
 
     Compiled code draws the outcomes of `Coins` by itself. Any other `Chance` is asked at each chance node.
+    So is every `Chance` if a subclass has a `_flip` of its own, which then says what each probe finds and pays.
     """
 
     batch_class: ClassVar[type[Batch]]
+    not_state: ClassVar[tuple[str, ...]] = _VIEWS
+    _pays_each_probe: ClassVar[bool] = True  # If not, its rules have no use for `_flip`.
+    _has_own_flip: ClassVar[bool] = False
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        cls._has_own_flip = cls._flip is not Game._flip
+        if cls._has_own_flip and not cls._pays_each_probe:
+            raise InputError(f"{cls.__name__}._flip would go unused, since a test pays nothing: override _pass instead")
 
     def __init__(self, instance: BaseInstance, model: Settings, padding: Padding | None = None) -> None:
         self.check(instance)
@@ -51,8 +61,9 @@ class CompiledGame(Game):
     def _play(self, move: int, chance: Chance) -> Payoff:
         """Make a move, and play on to the next decision."""
         batch, status, most_draws = self._batch, self._status, 0
+        own_payoffs: list[Payoff] = []
         source = chance.chance if isinstance(chance, Recorder) else chance
-        if type(source) is Coins:
+        if type(source) is Coins and not self._has_own_flip:
             status["key"][0], most_draws = source.key, _DRAWN_AT_ONCE
         while True:
             self._move[0] = move
@@ -62,7 +73,11 @@ class CompiledGame(Game):
             node = status["node"].item()
             if node == DECISION:
                 break
-            if node == COIN:
+            if node == COIN and self._has_own_flip:
+                success, payoff = self._flip(status["edge"].item(), status["index"].item(), chance)
+                move = bool(success)
+                own_payoffs.append(payoff)
+            elif node == COIN:
                 move = bool(chance.flip(status["index"].item(), status["p"].item()))
             elif node == DRAW:
                 outcomes = self.instance.num_vertices + 1  # Where there is room, the last stands for none of them.
@@ -71,6 +86,8 @@ class CompiledGame(Game):
                 batch.settle(0, chance)
                 break
         self.over = status["over"].item()
+        if own_payoffs:
+            return Payoff(*(np.sum(own_payoffs, axis=0) - batch.graphs.cost * len(own_payoffs)).tolist())
         return Payoff(status["realized"].item(), status["expected"].item())
 
     def restore(self, snapshot: Snapshot) -> None:
@@ -81,7 +98,7 @@ class CompiledGame(Game):
         return {name: value for name, value in vars(self).items() if name not in _VIEWS}
 
     def __setstate__(self, saved: dict[str, Any]) -> None:
-        vars(self).update(upgraded(self, saved))
+        vars(self).update(saved)
         state = saved["state"]
         self._allocate(observed_padding(state))
         self.restore((state, saved["outcome"], self.over, self.probes))

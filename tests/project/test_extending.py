@@ -1,6 +1,5 @@
 """A model, a policy and bounds that live outside the packages."""
 
-import dataclasses
 from types import SimpleNamespace
 
 import gymnasium
@@ -119,7 +118,6 @@ def test_a_toy_policy_is_scored_against_toy_bounds(tickets):
 def test_the_commands_and_training_know_a_toy_model(tickets, cli, tmp_path):
     assert "screening or tickets" in " ".join(cli("bound", "--help").out.split())
     assert "/top" in cli("evaluate", "--model", "tickets", "--rounds", 2, "--report", "r.html").out
-    register_method(BoundSpec("lp", top_gains, ("tickets",)))  # Validation measures against it.
     train(tmp_path / "run", TrainSettings(tickets, steps=1, width=4, depth=1))
     assert 0 <= evaluate(GRAPH, str(tmp_path / "run"), model=tickets, exact=True).mean <= 3
 
@@ -174,24 +172,3 @@ def test_specs_say_truly_whether_their_policies_are_deterministic(generator):
         too_large = spec.name == "optimal" and model == "query" and generator != "market"
         if spec.name not in ("lp-hybrid", "lp-main", "online-main") and not too_large:  # Their branch decides.
             assert spec.is_deterministic(instance) == make_policy(spec.name, instance, model=model).deterministic
-
-
-class Double(Model().spec.game):
-    def _choose(self, edge, chance):
-        return Payoff(*(2 * each for each in super()._choose(edge, chance)))
-
-
-@pytest.mark.parametrize(("changes", "paid"), [({"game": Double}, 2), ({"generator": "heavy"}, 1)])
-def test_a_variant_of_a_model_is_played_as_itself_everywhere(clean_tables, changes, paid):
-    register_model(dataclasses.replace(Model().spec, name="variant", env_id="Variant-v0", **changes))
-    edge = Instance([(0, 1)], p=1)
-    env, envs = gymnasium.make("Variant-v0", instance=edge), gymnasium.make_vec("Variant-v0", 1, instance=edge)
-    env.reset(), envs.reset()
-    assert env.step(0)[1] == envs.step([0])[1][0] == paid
-    assert env.unwrapped.model == envs.get_attr("model")[0] == Model("variant")
-    assert evaluate(edge, make_policy("greedy", edge), model="variant", episodes=2).mean == paid
-
-
-def test_a_variant_needs_an_id_of_its_own(clean_tables):
-    with pytest.raises(InputError, match="an env_id of its own"):
-        register_model(dataclasses.replace(Model().spec, name="variant", game=Double))

@@ -9,7 +9,6 @@ from stochmatch_env import BaseInstance, Model, Observation
 from stochmatch_env.arrays import Array
 from stochmatch_env.compilation import jit
 from stochmatch_env.errors import check_int
-from stochmatch_env.pickling import OpensOldPickles
 
 from .architecture import MASKED
 from .control_variate import ValueControlVariate, state_keys
@@ -22,7 +21,7 @@ _MAX_REMEMBERED_VALUES = 100_000
 _CONSTANT_FIELDS = "edges", "p", "w", "part_p", "part_w", "rate", "first_step", "last_step"
 
 
-class Agent(OpensOldPickles, BatchPolicy):
+class Agent(BatchPolicy):
     """Plays what the first of its `shortcuts` has to say, or else the action that the network scores highest.
 
     On a large graph one pass serves several actions, one for every `stride` legal edges, chosen from the best

@@ -7,6 +7,7 @@ import numpy as np
 
 from stochmatch_env import InputError, Model
 from stochmatch_env.arrays import Array
+from stochmatch_env.games import lineage
 
 from .architecture import Architecture
 from .bundles import damaged, read_bundle
@@ -21,8 +22,12 @@ class Stored(NamedTuple):
 
 
 def read_checkpoint(checkpoint: Checkpoint, model: str | None = None) -> Stored:
-    """`checkpoint` is a path, or "pretrained" for the shipped weights. It must play `model`, if given."""
-    path = checkpoint_path(checkpoint, model or Model().name)
+    """`checkpoint` is a path, or "pretrained" for the shipped weights.
+
+    If a `model` is given, it must play that, or one from which that borrows.
+    """
+    models = lineage(model or Model().name)
+    path = checkpoint_path(checkpoint, models[-1])
     advice = f"run stochmatch train --model {model}"
     if checkpoint == PRETRAINED and not path.is_dir():
         raise InputError(f"no agent is shipped for the {model} model: {advice}")
@@ -36,7 +41,7 @@ def read_checkpoint(checkpoint: Checkpoint, model: str | None = None) -> Stored:
         raise misdescribed(path, error) from None
     if not all(np.isfinite(array).all() for array in weights.values()):
         raise damaged(path, "some weights are not finite")
-    if model not in (None, played):
+    if model is not None and played not in models:
         raise InputError(f"{checkpoint}: this agent plays the {played} model: {advice}")
     return Stored(path, description, architecture, weights)
 

@@ -19,7 +19,6 @@ from stochmatch_env.errors import option
 from stochmatch_env.games import probe_cost
 from stochmatch_env.randomness import Purpose, draw_key, stream
 
-from ..compatibility import as_it_began
 from ..runtime.architecture import check_sees
 from ..runtime.models import adapter_for
 from .graphs.curriculum import WHOLE, Curriculum, RealSize
@@ -29,10 +28,11 @@ from .network.checkpoints import Network, load_network, save_network
 from .network.graph_network import GraphNetwork
 from .network.inference import scorer_of
 from .network.mlp import MlpNetwork
+from .old_runs import as_it_began
 from .reinforcement import STEPS_PER_ITERATION, Reinforcement
 from .settings import TrainSettings, has_teacher
 from .state import RESUME, StoredRun, save_state
-from .validation import Validation, paired_gain
+from .validation import Validation, paired_gain, scale_name
 
 _VALIDATIONS_PER_STAGE = 6
 _FINE_TUNING_PACE = 0.15  # Of imitation's learning rates, when it starts from a checkpoint.
@@ -179,7 +179,7 @@ class Run:
             if (count - 1 - done) % max(math.ceil(count / validations), 2) == 0:
                 self._validate(name, log, is_last=number + 1 == len(plan))
             save_state(self.out / RESUME, progress, self.networks, self.optimizers)
-            report(number + 1, len(plan), f"{name}, {progress['best']:.4f} of lp so far")
+            report(number + 1, len(plan), f"{name}, {progress['best']:.4f} of {scale_name(self.settings.model)} so far")
 
     def _validate(self, stage: str, log: SummaryWriter, *, is_last: bool = False) -> None:
         progress, shares = self.progress, self.validation.shares(scorer_of(self.network))

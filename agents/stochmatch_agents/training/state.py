@@ -9,9 +9,10 @@ from torch.optim import Optimizer
 
 from stochmatch_env import InputError, Model
 
-from ..runtime.bundles import FIRST_FORMAT, read_bundle, write_bundle
+from ..runtime.bundles import read_bundle, write_bundle
 from ..runtime.locations import MANIFEST
 from .network.checkpoints import arrays_of, tensors_of
+from .old_runs import first_format_of
 from .settings import TrainSettings
 
 RESUME = "resume"
@@ -39,9 +40,7 @@ def stored_run(out: Path) -> StoredRun | None:
 
 
 def _progress(manifest: dict[str, Any]) -> dict[str, Any]:
-    """The second format noted a run that had begun under the first as `first_defaults`."""
-    progress = manifest["progress"]
-    return {"began_under": FIRST_FORMAT if progress.get("first_defaults") else manifest["format"]} | progress
+    return {"began_under": first_format_of(manifest)} | manifest["progress"]
 
 
 def save_state(

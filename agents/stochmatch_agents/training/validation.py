@@ -8,6 +8,7 @@ import numpy as np
 from scipy import stats
 
 from stochmatch_baselines import bound
+from stochmatch_baselines.catalogue import bounds_of
 from stochmatch_baselines.estimation import ROUNDING
 from stochmatch_baselines.evaluation import model_control_variates, simulate
 from stochmatch_baselines.methods import ControlVariate
@@ -40,22 +41,31 @@ class Case(NamedTuple):
         return rollouts.totals["expected"] - rollouts.controls.sum(1), rollouts.decisions
 
 
+def scale_name(model: Model) -> str:
+    """What a score is a share of, so that every instance counts alike."""
+    return "lp" if "lp" in bounds_of(model.name) else "the total p·w"
+
+
+def _scale(instance: BaseInstance, model: Model) -> float:
+    return bound(instance, "lp", model=model).value if scale_name(model) == "lp" else float(instance.p @ instance.w)
+
+
 class _Cases:
-    """Makes cases, each with its LP bound. What it works out for an instance serves again if that comes back."""
+    """Makes cases, each with its scale. What it works out for an instance serves again if that comes back."""
 
     def __init__(self) -> None:
         self._known: dict[tuple[BaseInstance, Model], tuple[Callable[[], list[ControlVariate]], float]] = {}
 
     def new(self, instance: BaseInstance, model: Model, rng: np.random.Generator) -> tuple[Case, float]:
         if (instance, model) not in self._known:
-            ceiling = bound(instance, "lp", model=model).value or 1.0
+            ceiling = _scale(instance, model) or 1.0
             self._known[instance, model] = cache(partial(model_control_variates, instance, model)), ceiling
         control_variates, ceiling = self._known[instance, model]
         return Case(instance, model, draw_keys(rng, EPISODES), control_variates), ceiling
 
 
 class Validation:
-    """The mean share of the LP bound, with the same instances and coins every time. Each group counts equally."""
+    """The mean share of the scale, with the same instances and coins every time. Each group counts equally."""
 
     def __init__(self, groups: Sequence[tuple[Curriculum, int]]) -> None:
         self.groups: list[list[tuple[Case, float]]] = []

@@ -13,10 +13,9 @@ from stochmatch_env import Observation
 from stochmatch_env.arrays import BoolArray
 from stochmatch_env.envs import BatchedEnv, CopiedAfresh, copy_generator, new_generator, refuse_reset_options
 from stochmatch_env.models.query import uses_untested
-from stochmatch_env.pickling import OpensOldPickles
 
 
-class StochMatchVecEnv(OpensOldPickles, CopiedAfresh, VecEnv):
+class StochMatchVecEnv(CopiedAfresh, VecEnv):
     """Copies of one environment under Stable-Baselines3's `VecEnv`. Finished episodes restart within the same step.
 
     Observations, actions, rewards and ends are those of the single one, with a leading axis of `num_envs`.

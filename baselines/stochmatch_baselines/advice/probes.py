@@ -91,9 +91,6 @@ class Advice:
     seats_by_job: list[SeatForecast] = field(default_factory=list)
     to_cover: Sequence[tuple[str, str]] = ()
 
-    def __setstate__(self, state: dict[str, object]) -> None:
-        vars(self).update({"plan": [], "seats_by_job": []} | state)  # Earlier releases had neither.
-
 
 def next_probes(
     instance: BaseInstance,

@@ -44,6 +44,7 @@ class Cell:
     def key(self) -> str:
         """Changes with all that the result depends on: the instance, the settings, the code and any weights."""
         parts = [_software(), self.instance.fingerprint, *list(vars(self).values())[1:]]
+        parts.append(source_digest(self.model.spec.game.__module__.partition(".")[0]))
         if self.task == "policy":
             spec, options = resolve(self.name, self.model.name)
             parts.append(spec.identity(options))

@@ -12,10 +12,10 @@ from stochmatch_env import StochMatchError
 
 from ..estimation.statistics import MISSABLE, quantile
 from ..methods.bound import Bound
+from ..methods.spec import OPTIMAL
 from .scores import Score
 
 ERROR = 0.05
-OPTIMAL = "optimal"
 _ROUNDING = 1e-9
 _SOLVER_TOLERANCE = 1e-5  # Integer programs stop within a tenth of this share of their optimum.
 

@@ -5,7 +5,7 @@ from functools import cache
 
 from stochmatch_env import BaseInstance, Model
 
-from ..catalogue import bound_specs, policy_specs
+from ..catalogue import bounds_of, policies_of
 from ..methods.spec import MethodSpec
 
 
@@ -14,20 +14,21 @@ class DefaultMethods:
 
     def __init__(self, instance: BaseInstance, model: Model) -> None:
         self.instance, self.model = instance, model
-        self._cost = cache(lambda function: function(instance, model))
+        self._cost = cache(lambda function, instance, model: function(instance, model))
 
     def is_quick(self, spec: MethodSpec) -> bool:
-        return spec.cost is None or self._cost(spec.cost) <= 1
+        return spec.cost is None or self._cost(spec.cost, *spec.sees(self.instance, self.model)) <= 1
 
     def policies(self, exact: bool) -> list[str]:
-        specs = [spec for spec in self._defaults(policy_specs()) if not exact or spec.is_deterministic(self.instance)]
+        defaults = self._defaults(policies_of(self.model.name).values())
+        specs = [spec for spec in defaults if not exact or spec.is_deterministic(self.instance)]
         return sorted((spec.name for spec in specs), key=lambda name: name == "optimal")
 
     def bounds(self) -> list[str]:
-        return [spec.name for spec in self._defaults(bound_specs())]
+        return [spec.name for spec in self._defaults(bounds_of(self.model.name).values())]
 
     def _defaults(self, specs: Iterable[MethodSpec]) -> list[MethodSpec]:
-        listed = (spec for spec in specs if spec.default and self.model.name in spec.models)
+        listed = (spec for spec in specs if spec.default)
         supported = (spec for spec in listed if not spec.unsupported(self.instance, self.model))
-        suited = (spec for spec in supported if spec.suits is None or spec.suits(self.instance, self.model))
+        suited = (spec for spec in supported if spec.suits is None or spec.suits(*spec.sees(self.instance, self.model)))
         return list(filter(self.is_quick, suited))

@@ -85,6 +85,8 @@ def enumerate_policy(instance: BaseInstance, policy: Policy, model: Model, budge
             raise TooLargeError(f"{option('exact')} passed its budget of {budget:,} outcomes: sample instead")
         if not game.over:
             key = b"".join(array.tobytes() for array in game.state.values())
+            if not game._is_ours:  # Its rules may read these too.
+                key += game.outcome.tobytes() + str(game.probes).encode()
             earlier, snapshot = level.get(key) or (0.0, game.snapshot())
             level[key] = earlier + probability, snapshot
 

@@ -35,7 +35,7 @@ class ReturnEstimator:
         self.control_variates: list[ControlVariate] = []
         if reward == "steady":
             self.control_variates = model_control_variates(instance, model)
-            if isinstance(policy, BatchPolicy):
+            if isinstance(policy, BatchPolicy) and model.spec.after_probes:  # In a variant they would be biased.
                 self.control_variates += policy.control_variates()
 
     @property

@@ -3,7 +3,7 @@
 from ..estimation.control_variates import ControlVariate
 from .policy import BatchPolicy, capacity_left, one_of, padded, stack, whole_round
 from .round_policy import QueryPolicy
-from .shared_specs import CAPACITIES, CAPACITIES_AND_WINDOWS, quick_up_to
+from .shared_specs import CAPACITIES, CAPACITIES_AND_WINDOWS, every_rule, quick_up_to
 from .solved import SolvedPolicy
 
 __all__ = [
@@ -14,6 +14,7 @@ __all__ = [
     "QueryPolicy",
     "SolvedPolicy",
     "capacity_left",
+    "every_rule",
     "one_of",
     "padded",
     "quick_up_to",

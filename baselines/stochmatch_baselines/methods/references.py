@@ -15,7 +15,7 @@ from typing import Any
 from stochmatch_env import BaseInstance, InputError, Model
 from stochmatch_env.compilation import file_digest, source_digest
 from stochmatch_env.errors import unknown
-from stochmatch_env.games import SPECS, as_model
+from stochmatch_env.games import as_model
 from stochmatch_env.options import parse_options
 
 from .adapters import adapt, is_learner
@@ -96,7 +96,7 @@ def find_reference(text: str) -> tuple[Reference, dict[str, Any]] | None:
         module = _load_file(place) if place.endswith(".py") else _import(place)
     if not hasattr(module, name):
         raise unknown(f"policy in {place}", name, _own_names(module))
-    spec = Reference(f"{place}:{name}", getattr(module, name), tuple(SPECS), origin=module)
+    spec = Reference(f"{place}:{name}", getattr(module, name), origin=module, any_model=True)
     if isinstance(spec.factory, str):
         raise InputError(f"{spec.name} is text, and no policy")
     return spec, parse_options(match["options"].split(",") if match["options"] else [])

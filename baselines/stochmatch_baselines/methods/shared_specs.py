@@ -35,6 +35,11 @@ def quick_up_to(edges: int) -> Cost:
 _HINDSIGHTS_COST = quick_up_to(10_000)
 
 
+def every_rule(model: Model) -> list[str]:
+    """For `supports`."""
+    return [*model.spec.options, *(attribute.name for attribute in model.spec.attributes)]
+
+
 def _choices_matter(instance: BaseInstance, model: Model) -> bool:
     return model.spec.choices_matter(instance, model)
 
@@ -100,7 +105,8 @@ RANDOM = PolicySpec(
     summary="Picks an allowed edge at random, for as long as there is one",
     default=True,
     suits=_choices_matter,
-    supports=CAPACITIES_AND_WINDOWS,
+    supports=every_rule,
+    any_model=True,
 )
 GREEDIES = (
     _ranking(

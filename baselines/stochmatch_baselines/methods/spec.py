@@ -11,11 +11,13 @@ from typing import Any
 from stochmatch_env import BaseInstance, Model
 from stochmatch_env.compilation import file_digest, source_digest
 from stochmatch_env.errors import unknown, wrong_type
-from stochmatch_env.games import as_model, without_cost
+from stochmatch_env.games import as_model, as_played_in, lineage, without_cost
 
 from .adapters import adapt_if_batched
 from .bound import Bound, SampleRequest
 from .policy import Policy, check_supported
+
+OPTIMAL = "optimal"
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,7 @@ class MethodSpec:
         supports: the optional rules that it understands, by name: each `VertexAttribute`, and each `Setting` that is
             an `optional_rule`. Where any other is in use, it is refused, and left out of default tables. It may be a
             function of the `Model`.
+        any_model: whether it also serves the models that users register, as they are.
 
     Examples:
         >>> from stochmatch_baselines import policy_specs
@@ -60,13 +63,20 @@ class MethodSpec:
     cost: Callable[[BaseInstance, Model], float] | None = None
     suits: Callable[[BaseInstance, Model], bool] | None = None
     supports: tuple[str, ...] | Callable[[Model], Iterable[str]] = dataclasses.field(default=(), kw_only=True)
+    any_model: bool = dataclasses.field(default=False, kw_only=True)
 
     def __post_init__(self) -> None:
         if isinstance(self.supports, str):
             raise wrong_type("supports", self.supports, "a tuple of names")
 
+    def sees(self, instance: BaseInstance, model: Model) -> tuple[BaseInstance, Model]:
+        """What its functions are given. A variant that has borrowed it looks like the original."""
+        own = [] if self.any_model else [name for name in lineage(model.name) if name in self.models]
+        return as_played_in(own[0], instance, model) if own else (instance, model)
+
     def unsupported(self, instance: BaseInstance, model: Model) -> list[str]:
         """The optional rules that are in use, and that it would ignore."""
+        instance, model = self.sees(instance, model)
         supported = set(self.supports(model) if callable(self.supports) else self.supports)
         return [rule for rule in model.optional_rules(instance) if rule not in supported]
 
@@ -109,7 +119,7 @@ class PolicySpec(MethodSpec):
     def build(self, instance: BaseInstance, model: Model | str, options: dict[str, Any]) -> Policy:
         """The policy for an instance. Raises `InputError` for an option that the factory does not take."""
         check_supported(self.name, self.unsupported(instance, as_model(model)))
-        (instance, model), factory = without_cost(instance, as_model(model)), self._load()
+        (instance, model), factory = without_cost(*self.sees(instance, as_model(model))), self._load()
         first, *parameters = inspect.signature(factory).parameters.values()
         accepted = [parameter.name for parameter in parameters if parameter.kind != parameter.VAR_KEYWORD]
         takes_any = len(accepted) < len(parameters)
@@ -139,7 +149,7 @@ class BoundSpec(MethodSpec):
     def compute(self, instance: BaseInstance, model: Model, request: SampleRequest) -> Bound:
         """The bound on an instance."""
         check_supported(self.name, self.unsupported(instance, model))
-        (instance, model), factory = without_cost(instance, model), self._load()
+        (instance, model), factory = without_cost(*self.sees(instance, model)), self._load()
         result = factory(instance, model) if self.is_deterministic(instance) else factory(instance, model, request)
         if isinstance(result, Bound):
             return dataclasses.replace(result, kind=self.name)

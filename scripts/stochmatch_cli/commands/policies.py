@@ -18,11 +18,11 @@ def run(
     A policy is a rule for choosing which edge of a graph to probe next. A guarantee is the least that it is proven
     to earn on average.
     """
-    from stochmatch_baselines import policy_specs
+    from stochmatch_baselines.catalogue import policies_of, policy_specs
     from stochmatch_env import Model
     from stochmatch_env.escaping import printable
 
-    specs = [spec for spec in policy_specs() if model is None or Model(model).name in spec.models]
+    specs = policy_specs() if model is None else list(policies_of(Model(model).name).values())
     if json:
         fields = "models", "summary", "source", "guarantee"
         print_json([{"policy": spec.name} | {name: getattr(spec, name) for name in fields} for spec in specs])

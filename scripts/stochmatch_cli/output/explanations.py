@@ -4,8 +4,8 @@ import os
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
-from stochmatch_baselines import Comparison, bound_specs, policy_specs
-from stochmatch_baselines.catalogue import THEN_GREEDY, resolve
+from stochmatch_baselines import Comparison
+from stochmatch_baselines.catalogue import THEN_GREEDY, bounds_of, policies_of, resolve
 from stochmatch_baselines.formatting import plus_minus, setting
 from stochmatch_env import InputError, Model, ScreeningPool
 from stochmatch_env.files import EVERY_VERTEX
@@ -104,7 +104,7 @@ def policy_meanings(names: Iterable[str], model: Model) -> dict[str, str]:
 def _policy_meaning(name: str, model: Model) -> str:
     """None of the user's code is run."""
     typed = name.removesuffix(THEN_GREEDY)
-    is_listed = any(spec.name == typed.partition(":")[0] and model.name in spec.models for spec in policy_specs())
+    is_listed = typed.partition(":")[0] in policies_of(model.name)
     meaning = "A policy of your own"
     if is_listed or os.path.isdir(typed):
         with suppress(InputError):  # A label for several runs may merely look like a policy.
@@ -115,8 +115,8 @@ def _policy_meaning(name: str, model: Model) -> str:
 
 
 def bound_summaries(kinds: Iterable[str], model: Model) -> dict[str, str]:
-    summaries = {spec.name: spec.summary for spec in bound_specs() if model.name in spec.models}
-    return {kind: summaries[kind] for kind in kinds if kind in summaries}
+    specs = bounds_of(model.name)
+    return {kind: specs[kind].summary for kind in kinds if kind in specs}
 
 
 def bound_meanings(comparison: Comparison) -> dict[str, str]:

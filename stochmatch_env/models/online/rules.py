@@ -216,11 +216,8 @@ class OnlineBatch(Batch):
         return super().snapshot() | {"earned": self._state.earned, "sales": self._state.sales}
 
     def restore(self, snapshot: Mapping[str, Any]) -> None:
-        """Earlier releases kept no totals, since they sold each item once."""
         super().restore(snapshot)
-        sold = self.graphs.outcome > 0
-        self._state.earned[:] = snapshot.get("earned", (self.graphs.w * sold).sum(1))
-        self._state.sales[:] = snapshot.get("sales", sold.sum(1))
+        self._state.earned[:], self._state.sales[:] = snapshot["earned"], snapshot["sales"]
 
     def _load_arrivals(self, i: int, market: Market, source: object) -> None:
         arrivals = market.arrivals

@@ -16,6 +16,8 @@ from .rules import QueryBatch
 
 class QueryGame(RoundBasedGame):
     batch_class = QueryBatch
+    not_state = ("_carried_out",)
+    _pays_each_probe = False
     _batch: QueryBatch
     _carried_out: tuple[Array, Array] | None = None  # For pictures: the packing, and all that was known after it.
 

@@ -13,6 +13,8 @@ from .rules import ScreeningBatch
 
 class ScreeningGame(RoundBasedGame):
     batch_class = ScreeningBatch
+    not_state = "plan", "planned_on"
+    _pays_each_probe = False
     instance: ScreeningPool
     _batch: ScreeningBatch
 

@@ -10,7 +10,6 @@ from ...arrays import Array
 from ...instances.screening import ScreeningPool
 from ...packing.highs import Highs
 from ...packing.sets import LIGHT, membership
-from ...pickling import moved_names
 from .enumeration import EnumeratedExchanges
 from .exchanges import members_of, values_of
 from .pricing import Arcs, price
@@ -134,6 +133,3 @@ def _step(relaxation: Relaxation) -> float:
 
 def _round_down(bound: float, step: float) -> float:
     return float(np.floor((bound + GAP / 10) / step) * step) if step else bound
-
-
-__getattr__ = moved_names(__name__)

@@ -6,7 +6,6 @@ from stochmatch_env import Instance, Observation
 from stochmatch_env.arrays import Array, group
 from stochmatch_env.compilation import jit
 from stochmatch_env.errors import check_int
-from stochmatch_env.pickling import OpensOldPickles
 from stochmatch_env.randomness import draw_keys
 
 from ...methods.policy import Policy
@@ -20,7 +19,7 @@ _SAMPLE_WORK = 150  # For one sampled list.
 _RARE = 0.01  # The appendix's ε: edges with x below ε / n are not dumped.
 
 
-class OnlineRounding(OpensOldPickles, FirstArrivals):
+class OnlineRounding(FirstArrivals):
     """Rounds the buyer's LP values, orders them by clocks, and dumps probes so that each has chance target · x."""
 
     def __init__(self, instance: Instance, x: Array, target: Array, samples: int) -> None:

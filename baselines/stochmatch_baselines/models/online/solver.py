@@ -10,7 +10,6 @@ from stochmatch_env.arrays import Array
 from stochmatch_env.compilation import jit, run_compiled
 from stochmatch_env.errors import option
 from stochmatch_env.models.online import market_of
-from stochmatch_env.pickling import OpensOldPickles
 
 from .buyers import best_lists
 from .schedule import Schedule, schedule_of, window_marks
@@ -32,7 +31,7 @@ def solving_work(instance: BaseInstance) -> float:
     return 2.0 ** min(np.log2(levels).sum(), 100) * float(open_steps)
 
 
-class OnlineSolver(OpensOldPickles):
+class OnlineSolver:
     def __init__(self, instance: BaseInstance) -> None:
         self.instance, market = instance, market_of(instance)
         if solving_work(instance) > MAX_WORK:

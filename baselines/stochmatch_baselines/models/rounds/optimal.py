@@ -2,7 +2,6 @@
 
 from stochmatch_env import BaseInstance, Model, Observation
 from stochmatch_env.arrays import Array
-from stochmatch_env.pickling import OpensOldPickles
 
 from ...methods.policy import capacity_left
 from ...methods.solved import SolvedPolicy, regrets_of, useful_edges
@@ -10,7 +9,7 @@ from ...search.memo import MAX_STATES
 from .solver import RoundsSolver
 
 
-class RoundOptimal(OpensOldPickles, SolvedPolicy):
+class RoundOptimal(SolvedPolicy):
     state_fields = "live", "patience", "selected", "rounds_left", "round_size"
 
     def __init__(self, instance: BaseInstance, max_states: int = MAX_STATES) -> None:

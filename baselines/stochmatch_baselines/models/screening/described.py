@@ -62,9 +62,6 @@ class PlannedExchange:
     chances: list[float]
     transplants: list[PlannedTransplant] = field(default_factory=list)
 
-    def __setstate__(self, state: dict[str, object]) -> None:
-        vars(self).update({"transplants": []} | state)  # Earlier releases had none.
-
 
 def describe_plan(pool: ScreeningPool, exchanges: Array, p: Array, revealed: Array) -> list[PlannedExchange]:
     return sorted(describe_each(pool, exchanges, p, revealed), key=lambda exchange: -exchange.value)

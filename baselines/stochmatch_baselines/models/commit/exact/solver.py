@@ -10,7 +10,6 @@ from stochmatch_env.arrays import Array, BoolArray, FloatArray, IndexArray
 from stochmatch_env.compilation import interruptibly
 from stochmatch_env.errors import check_int
 from stochmatch_env.instances import CAPACITY, as_graph
-from stochmatch_env.pickling import OpensOldPickles
 from stochmatch_env.transitions import probe, within_patience
 
 from ....graphs.structure import components, relabel
@@ -50,7 +49,7 @@ class _Piece:
         self.table = larger
 
 
-class ExactSolver(OpensOldPickles):
+class ExactSolver:
     """Optimal values and probes of the commit model, in the first state or in any observation of the instance.
 
     It solves the recursion of Chen et al., *Approximating Matches Made in Heaven*, by branch and bound. Each
