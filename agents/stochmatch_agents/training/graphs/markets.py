@@ -10,7 +10,7 @@ from stochmatch_env.instances import as_graph
 from .mixture import SHORT_PATIENCE, Size, choose, draw_graph
 
 # How often each is drawn.
-_SMALL_KINDS = {"graph": 64, "market": 11, "graph with seats": 14, "market with seats": 11}
+_SMALL_KINDS = {"graph": 64, "market": 11, "graph with seats": 14, "market with seats": 11, "roomy jobs": 10}
 _CHANCES = {"pair": 4, "worker": 2, "product": 2.5, "distance": 1.5}
 _CHANCE_RANGES = {(0.1, 0.9): 6, (0.05, 0.45): 2, (0.1, 0.6): 2, (0.5, 1.0): 1, (0.02, 0.2): 0.5}
 _VALUE_RANGES = {(1, 5): 4, (1, 1): 2.5, (1, 2): 2, (1, 20): 1}
@@ -24,6 +24,11 @@ _BY_JOB_SHARE, _COPIES_SHARE = 0.75, 0.12
 _SEATED_EDGES = 0.76  # The exact solvers take fewer edges where there are capacities.
 _SMALL_JOBS = 0.2, 0.65  # Of the vertices.
 _MOST_OFFERS = 0.9  # Of the pairs.
+
+# Jobs with more seats than patience. Only failures use such a job up, so a likely edge may beat one of greater p·w.
+_ROOMY_SEATS, _ROOMY_PATIENCES = (3, 30), {1: 2, 2: 2, 3: 3, (1, 4): 2, (4, 8): 1}
+_ROOMY_EDGES, _ROOMY_SHARE = (9, 16), 0.2  # Of a small market; and of the markets of real size.
+_MOST_PREMIUM = 2.0  # An edge's w is multiplied by p to a power down to minus this.
 
 _SEATED_SHARE, _SPARSE_SHARE = 0.5, 0.3
 _REAL_WORKERS, _REAL_DENSITY, _REAL_EDGES, _MOST_LOPSIDED = (14, 50), (0.25, 1.0), 1200, 2.0
@@ -46,6 +51,9 @@ def market_options(rng: np.random.Generator, *, seated: bool) -> dict[str, Any]:
 
 def draw_graph_or_market(rng: np.random.Generator, size: Size) -> BaseInstance:
     kind = choose(rng, _SMALL_KINDS)
+    if kind == "roomy jobs":
+        edges = min(int(rng.integers(*_ROOMY_EDGES)), size.edges)
+        return _roomy_jobs(rng, int(rng.integers(1, 3)), int(rng.integers(edges * 2 // 3, edges + 1)), edges)
     seated = kind.endswith("seats")
     if seated:
         vertices, edges, patient_edges = (round(_SEATED_EDGES * each) for each in size[:3])
@@ -68,6 +76,9 @@ def _market(rng: np.random.Generator, size: Size, options: dict[str, Any]) -> Ba
 
 def draw_real_size(rng: np.random.Generator, large: Size) -> BaseInstance:
     """A dense market whose two sides have comparable capacity, or sometimes a sparse graph of the size `large`."""
+    if rng.random() < _ROOMY_SHARE:
+        jobs, workers = int(rng.integers(1, 7)), int(rng.integers(20, 100))
+        return _roomy_jobs(rng, jobs, workers, round(jobs * workers * rng.uniform(*_REAL_DENSITY)))
     seated = rng.random() < _SEATED_SHARE
     if rng.random() < _SPARSE_SHARE:
         graph = draw_graph(rng, large)
@@ -78,6 +89,16 @@ def draw_real_size(rng: np.random.Generator, large: Size) -> BaseInstance:
     jobs = max(round(balanced * _MOST_LOPSIDED ** rng.uniform(-1, 1) / copies), 2)
     edges = min(round(workers * jobs * rng.uniform(*_REAL_DENSITY)), _REAL_EDGES // copies)
     return generate("staffing", seed=rng, workers=workers, jobs=jobs, edges=edges, **options)
+
+
+def _roomy_jobs(rng: np.random.Generator, jobs: int, workers: int, edges: int) -> BaseInstance:
+    """A market of a few jobs with many seats and little patience, in which unlikely edges may be worth more."""
+    least, most = _ROOMY_SEATS
+    seats = round(least * (most / least) ** rng.random())
+    options = market_options(rng, seated=True) | {"seats": seats, "job_patience": choose(rng, _ROOMY_PATIENCES)}
+    size = {"workers": workers, "jobs": jobs, "edges": min(edges, workers * jobs)}
+    market = as_graph(generate("staffing", seed=rng, **size, **options))
+    return market.replace(w=market.w * market.p ** -rng.uniform(0, _MOST_PREMIUM))
 
 
 def _with_seats(rng: np.random.Generator, graph: BaseInstance) -> BaseInstance:
