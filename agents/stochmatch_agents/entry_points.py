@@ -12,10 +12,10 @@ from stochmatch_env.games import SPECS, as_played_in, lineage
 from .runtime.agent import STRIDE, Agent
 from .runtime.architecture import check_sees
 from .runtime.checkpoints import Stored, read_checkpoint
+from .runtime.choice import choose_policy
 from .runtime.compiled import CompiledScorer
 from .runtime.locations import PRETRAINED, SHIPPED, Checkpoint, checkpoint_path, manifest_of
 from .runtime.models import adapter_for
-from .runtime.pilot import best_in_pilot
 from .runtime.scorer import Scorer
 
 _MAX_EXACT = 62  # The exact solver's limit.
@@ -51,6 +51,12 @@ def _solves(checkpoint: Checkpoint, solve: bool | None) -> bool:
     return checkpoint == PRETRAINED if solve is None else solve
 
 
+def _network(
+    instance: BaseInstance, model: Model, checkpoint: Checkpoint = PRETRAINED, stride: int | None = STRIDE
+) -> Policy:
+    return Agent(*_load(checkpoint, instance, model), stride)
+
+
 def _agent(
     instance: BaseInstance,
     model: Model,
@@ -60,35 +66,41 @@ def _agent(
 ) -> Policy:
     if solve not in (None, False, True):
         raise wrong_type("solve", solve, "true or false")
-    instance, model, scorer = _load(checkpoint, instance, model)
-    adapter = adapter_for(model.name)
     if not _solves(checkpoint, solve):
-        return Agent(instance, model, scorer, stride)
-    ways = adapter.rivals(instance, model) or [adapter.shortcuts(instance, model)]
-    return best_in_pilot([Agent(instance, model, scorer, stride, shortcuts) for shortcuts in ways], instance, model)
+        return _network(instance, model, checkpoint, stride)
+    return choose_policy(*_load(checkpoint, instance, model), stride)
 
 
 def _search(instance: BaseInstance, model: Model, checkpoint: Checkpoint = PRETRAINED, exact: int = 22) -> Policy:
-    instance, model, scorer = _load(checkpoint, instance, model)
-    adapter = adapter_for(model.name)
-    assert adapter.end_games is not None
-    end_games = adapter.end_games(instance, check_int("exact", exact, 0, _MAX_EXACT))
-    easy = adapter.shortcuts(instance, model) if exact else []
-    return Agent(instance, model, scorer, shortcuts=[*easy, end_games])
+    policy = _agent(instance, model, checkpoint, solve=check_int("exact", exact, 0, _MAX_EXACT) > 0)
+    end_games = adapter_for(model.name).end_games
+    if isinstance(policy, Agent) and end_games:
+        policy.shortcuts = [*policy.shortcuts, end_games(instance, exact)]
+    return policy
+
+
+def _whose_network(options: dict[str, Any]) -> str:
+    is_ours = options.get("checkpoint", PRETRAINED) == PRETRAINED
+    return "our trained neural network" if is_ours else "a neural network from your checkpoint"
+
+
+def _describe_network(options: dict[str, Any]) -> str:
+    return f"{_whose_network(options).capitalize()} chooses every edge by itself"
 
 
 def _describe(options: dict[str, Any]) -> str:
-    checkpoint = options.get("checkpoint", PRETRAINED)
-    network = "Our trained neural network" if checkpoint == PRETRAINED else "A neural network from your checkpoint"
-    if _solves(checkpoint, options.get("solve")):
-        return f"{network} chooses the edges, except where an exact method or a simple rule does better"
-    return f"{network} chooses every edge by itself"
+    if not _solves(options.get("checkpoint", PRETRAINED), options.get("solve")):
+        return _describe_network(options)
+    simulated = f"{_whose_network(options)} and the strongest simple rules"
+    return f"Solves exactly where that is quick. Otherwise it simulates {simulated}, and plays the best"
 
 
 def _describe_search(options: dict[str, Any]) -> str:
     if options.get("exact") == 0:
-        return _describe(options | {"solve": False})
-    return f"{_describe(options | {'solve': True})}. It also solves each part that play has made small"
+        return _describe_network(options)
+    return (
+        f"{_describe(options | {'solve': True})}. With the network, it also solves each part that play has made small"
+    )
 
 
 def _suits(instance: BaseInstance, model: Model) -> bool:
@@ -97,9 +109,8 @@ def _suits(instance: BaseInstance, model: Model) -> bool:
 
 def _supports(model: Model) -> list[str]:
     """A network that was trained on a registered model sees its rules through that model's view."""
-    if (attributes := adapter_for(model.name).attributes) is not None:
-        return list(attributes)
-    return every_rule(model)
+    attributes = adapter_for(model.name).attributes
+    return every_rule(model) if attributes is None else list(attributes)
 
 
 def _cost(instance: BaseInstance, model: Model) -> float:
@@ -107,19 +118,19 @@ def _cost(instance: BaseInstance, model: Model) -> float:
     return adapter_for(original).cost(*as_played_in(original, instance, model))
 
 
+_COMMON: dict[str, Any] = {"fingerprint": _weights, "deterministic": True, "supports": _supports}
+_IN_EVERY_MODEL: dict[str, Any] = _COMMON | {"models": tuple(SPECS), "any_model": True, "cost": _cost, "suits": _suits}
+_NOT_SHIPPED = "In the screening model it needs a checkpoint of your own"
+
 AGENT = PolicySpec(
-    "agent",
-    _agent,
-    tuple(SPECS),
-    f"{_describe({})}. In the screening model it needs a checkpoint of your own",
-    describe=_describe,
-    default=True,
-    fingerprint=_weights,
-    deterministic=True,
-    cost=_cost,
-    suits=_suits,
-    supports=_supports,
-    any_model=True,
+    "agent", _agent, summary=f"{_describe({})}. {_NOT_SHIPPED}", describe=_describe, default=True, **_IN_EVERY_MODEL
+)
+NETWORK = PolicySpec(
+    "network",
+    _network,
+    summary=f"{_describe_network({})}. {_NOT_SHIPPED}",
+    describe=_describe_network,
+    **_IN_EVERY_MODEL,
 )
 AGENT_SEARCH = PolicySpec(
     "agent-search",
@@ -127,7 +138,5 @@ AGENT_SEARCH = PolicySpec(
     tuple(name for name in SPECS if adapter_for(name).end_games),
     summary=_describe_search({}),
     describe=_describe_search,
-    fingerprint=_weights,
-    deterministic=True,
-    supports=_supports,
+    **_COMMON,
 )

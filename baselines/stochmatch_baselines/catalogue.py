@@ -175,7 +175,7 @@ def resolve(name: str, model: str | None) -> tuple[PolicySpec, dict[str, Any]]:
     if not is_listed and not os.path.isdir(name) and (found := find_reference(name)):
         return found
     if not is_listed and (os.path.exists(name) or os.sep in name or "/" in name):
-        return resolve("agent", None)[0], {"checkpoint": name}  # The checkpoint says which model it plays.
+        return resolve("network", None)[0], {"checkpoint": name}  # The checkpoint says which model it plays.
     options = parse_options(rest.split(",") if rest else [])
     fitting = specs if model is None else list(policies_of(model).values())
     for spec in fitting:

@@ -15,7 +15,7 @@ from .markdown import print_table, with_margin
 
 RIVALS = {
     "commit": ("greedy-expected", "greedy-weight", "matching+greedy", "lp-order"),
-    "rounds": ("round-greedy",),
+    "rounds": ("round-greedy", "priced"),
     "online": ("best-list", "priced", "least-demanded"),
     "query": ("greedy-expected", "nonadaptive", "adaptive"),
 }

@@ -36,7 +36,7 @@ def run(arguments: Namespace) -> None:
     for (model, family), tuned in zip(CASES, Parallel(arguments.jobs)(runs), strict=True):
         families = [family] if family else _FAMILIES
         graphs = [graph for each in families for graph in unseen(each, _GRAPHS // len(families), **_MEDIUM)]
-        groups = {name: policy_cells(graphs, name, _EPISODES, Model(model)) for name in (tuned, "agent:solve=false")}
+        groups = {name: policy_cells(graphs, name, _EPISODES, Model(model)) for name in (tuned, "network")}
         after, before = run_groups(groups, arguments).values()
         rows.append((model, f"`{family}`" if family else "the mixture", str(lead(after, before))))
     print_table("Reinforcement learning after imitation", ("Model", "Graphs", "Gain"), rows)

@@ -9,6 +9,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from stochmatch_baselines import run_benchmark
+from stochmatch_baselines.evaluation import played_sentences
 from stochmatch_baselines.evaluation.intervals import difference, over_graphs
 from stochmatch_baselines.evaluation.summary import Standing
 from stochmatch_baselines.formatting import Table, duration, setting, with_margin
@@ -22,15 +23,35 @@ from .grid import bound_cells, run_groups
 
 _COMMIT = "random", "greedy", "greedy-weight", "greedy-expected", "matching", "lp-main", "attenuation", "lp-order"
 POLICIES = {  # The first of each is our own best.
-    "commit-tiny-v1": ("agent", "agent:solve=false", "sampling", *_COMMIT),
-    "commit-medium-v1": ("agent", "agent-search", "sampling", *_COMMIT),
-    "commit-large-v1": ("agent", *_COMMIT),
-    "kidney-v1": ("agent", "random", "ranking", "matching", "attenuation", "lp-order", "sampling+greedy"),
-    "markets-v1": ("agent", "random", "greedy", "greedy-weight", "greedy-expected", "lp-order"),
-    "rounds-v1": ("agent", "random", "round-buckets", "round-greedy"),
-    "online-v2": ("agent", "random", "greedy-expected", "best-list", "online-main", "online-lists", "priced"),
-    "arrivals-v1": ("agent", "agent:solve=false", "agent-search", "random", "greedy-weight", "priced"),
-    "query-v1": ("agent", "random", "greedy-expected", "naive", "nonadaptive", "adaptive", "sampled-matchings"),
+    "commit-tiny-v1": ("agent", "network", "sampling", *_COMMIT),
+    "commit-medium-v1": ("agent", "network", "agent-search", "sampling", *_COMMIT),
+    "commit-large-v1": ("agent", "network", *_COMMIT),
+    "kidney-v1": ("agent", "network", "random", "ranking", "matching", "attenuation", "lp-order", "sampling+greedy"),
+    "markets-v1": ("agent", "network", "random", "greedy", "greedy-weight", "greedy-expected", "lp-order"),
+    "rounds-v1": ("agent", "network", "random", "round-buckets", "round-greedy", "priced"),
+    "online-v2": (
+        "agent",
+        "network",
+        "random",
+        "greedy-expected",
+        "best-list",
+        "online-main",
+        "online-lists",
+        "priced",
+        "mean-field",
+    ),
+    "arrivals-v1": ("agent", "network", "agent-search", "random", "greedy-weight", "priced", "mean-field"),
+    "query-v1": (
+        "agent",
+        "network",
+        "random",
+        "greedy-expected",
+        "naive",
+        "nonadaptive",
+        "adaptive",
+        "optimistic",
+        "sampled-matchings",
+    ),
     "screening-v2": ("planner", "no-tests", "random", "packings", "plan-arcs", "frequent"),
 }
 _BOUNDED, _BOUNDS = ("commit-tiny-v1", "commit-medium-v1", "kidney-v1"), ("lp", "star", "best")
@@ -69,7 +90,9 @@ def _play(name: str, arguments: Namespace) -> Duel:
         raise RuntimeError(f"{name}: {board.errors}")
     sheet, best = Sheet(board), POLICIES[name][0]
     ours = next(each for each in sheet.summary.standings if each.policy == best)
-    return Duel(sheet, ours, next(each for each in sheet.summary.standings if not each.policy.startswith(best)))
+    return Duel(
+        sheet, ours, next(each for each in sheet.summary.standings if not each.policy.startswith((best, "network")))
+    )
 
 
 def _precisely(mean: float, half_width: float) -> str:
@@ -93,7 +116,8 @@ def _suite_section(sheet: Sheet) -> str:
         for policy, share, _, seconds, *_ in sheet.summary.standings
     ]
     table, played = Table(["Policy", "Share", "Time for a decision"], rows), sheet.board.suite
-    return f"### {played.name}\n\nThe {setting(played.model)}; {played.summary}.\n\n{markdown_table(table)}"
+    lead = " ".join([f"The {setting(played.model)}; {played.summary}.", *played_sentences(sheet.board.played)])
+    return f"### {played.name}\n\n{lead}\n\n{markdown_table(table)}"
 
 
 def _families(duels: list[Duel]) -> str:

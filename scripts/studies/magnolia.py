@@ -19,7 +19,7 @@ from stochmatch_env.randomness import Purpose, stream
 from .markdown import print_table
 
 _BUYERS, _ITEMS, _INSTANCES, _EPISODES = 20, 10, 400, 32
-_POLICIES = "greedy-weight", "priced", "agent:solve=false", "agent", "optimal"
+_POLICIES = "greedy-weight", "priced", "network", "agent", "optimal"
 _STANDARD_ERRORS = 1.96
 _PUBLISHED = {  # The saved output of the notebook in the authors' repository.
     "Their greedy": (0.881, 0.883, 0.905, 0.857, 0.885, 0.911, 0.938, 0.922, 0.924),

@@ -12,7 +12,7 @@ from .markdown import print_table
 
 _SIDE, _EDGES = 800, 20_000  # The vertices of a side, and the edges.
 _TAIL = 2.0  # Of the Pareto law of the vertices' appeal.
-_RULE, _OTHERS, _EPISODES = "least-demanded", ("priced", "agent:solve=false", "agent"), 8
+_RULE, _OTHERS, _EPISODES = "least-demanded", ("priced", "network", "agent"), 8
 
 
 def _market(side: int, edges: int) -> Instance:

@@ -9,17 +9,16 @@ from scipy.stats import poisson
 from helpers import ENV_IDS, brute_online, timed_markets
 from stochmatch_agents.runtime.agent import Agent
 from stochmatch_agents.runtime.inputs import Inputs, network_input
-from stochmatch_agents.runtime.models import mean_field
-from stochmatch_agents.runtime.models.future import states_of
 from stochmatch_agents.runtime.models.online_end_games import OnlineEndGames
 from stochmatch_agents.training.graphs.curriculum import Curriculum
-from stochmatch_agents.training.graphs.pieces import piece_of
 from stochmatch_agents.training.network.checkpoints import save_network
 from stochmatch_agents.training.network.graph_network import GraphNetwork
 from stochmatch_agents.training.network.inference import scorer_of
 from stochmatch_baselines import OutsideModelError, advise, bound, evaluate, make_policy, paired_difference
+from stochmatch_baselines.graphs import piece_of
 from stochmatch_baselines.methods import stack
 from stochmatch_baselines.models.online import OnlineSolver
+from stochmatch_baselines.pricing import mean_field, states_of
 from stochmatch_env import Instance, Model, generate
 from stochmatch_env.models.online import market_of
 
@@ -78,9 +77,9 @@ def test_a_price_falls_with_the_stock():
 def test_scores_do_not_depend_on_the_unit_of_the_weights_or_on_padding():
     market = generate("geom", seed=0, capacity=(1, 2))
     scaled = market.replace(w=1000 * market.w)
-    plain = make_policy("agent:solve=false", market, model=ONLINE).scores(first_observation(market))
+    plain = make_policy("network", market, model=ONLINE).scores(first_observation(market))
     padded = first_observation(scaled, max_vertices=40, max_edges=70)
-    other = make_policy("agent:solve=false", scaled, model=ONLINE).scores(padded)
+    other = make_policy("network", scaled, model=ONLINE).scores(padded)
     assert other[: market.num_edges] == pytest.approx(plain[:-1], abs=1e-2)
 
 
@@ -102,7 +101,7 @@ def test_end_games_without_windows_are_optimal_and_wait_until_they_are_small():
 
 @given(timed_markets())
 def test_the_network_plays_awkward_markets(market):
-    assert 0 <= evaluate(market, "agent:solve=false", model=ONLINE, exact=True).mean <= brute_online(market) + 1e-6
+    assert 0 <= evaluate(market, "network", model=ONLINE, exact=True).mean <= brute_online(market) + 1e-6
 
 
 @pytest.mark.parametrize(
@@ -111,8 +110,7 @@ def test_the_network_plays_awkward_markets(market):
 def test_the_network_alone_is_nearly_optimal_and_beats_the_lps_prices(generator, options):
     markets = [generate(generator, seed=seed, **options) for seed in range(4)]
     network, priced = (
-        sum(evaluate(each, name, model=ONLINE, episodes=300).mean for each in markets)
-        for name in ("agent:solve=false", "priced")
+        sum(evaluate(each, name, model=ONLINE, episodes=300).mean for each in markets) for name in ("network", "priced")
     )
     assert network > max(priced, 0.99 * sum(bound(each, "optimum", model=ONLINE).value for each in markets))
 

@@ -8,7 +8,6 @@ import torch
 from hypothesis import given
 
 from helpers import ENV_IDS, graphs
-from stochmatch_agents import elementary
 from stochmatch_agents.runtime.architecture import MASKED
 from stochmatch_agents.runtime.compiled import CompiledScorer
 from stochmatch_agents.runtime.features import build_graph
@@ -17,6 +16,7 @@ from stochmatch_agents.training.network.checkpoints import load_network
 from stochmatch_agents.training.network.graph_network import GraphNetwork
 from stochmatch_agents.training.network.inference import TorchScorer, scorer_of
 from stochmatch_baselines.methods import stack
+from stochmatch_baselines.pricing import elementary
 from stochmatch_env import Instance
 
 MEDIUM = {"vertices": 30, "edges": 90, "max_vertices": 33, "max_edges": 95}

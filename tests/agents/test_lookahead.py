@@ -65,7 +65,7 @@ def test_the_paired_gain_covers_the_exact_one(tmp_path):
     save_network(GraphNetwork(width=4, depth=1), tmp_path)
     instance = generate(seed=0, vertices=8, edges=13)
     graphs = Curriculum(Model(), InstanceSource("commit", instance=instance), small=False)
-    new, old = (evaluate(instance, name, exact=True).mean for name in ("agent:solve=false", str(tmp_path)))
+    new, old = (evaluate(instance, name, exact=True).mean for name in ("network", str(tmp_path)))
     gain = paired_gain(*(scorer_of(load_network(each)) for each in ("pretrained", tmp_path)), [graphs], 3000, 0)
     assert gain.is_proven
     assert gain.mean == pytest.approx(new / old - 1, abs=2 * gain.half_width)

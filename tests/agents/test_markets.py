@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from helpers import ENV_IDS, ROOT, assert_mean, brute_value, play, seated
 from stochmatch_agents.runtime.features import SEAT_FEATURES, build_graph
 from stochmatch_agents.runtime.inputs import Inputs, shortlisted
-from stochmatch_agents.runtime.models.prices import slots_of
 from stochmatch_baselines import OutsideModelError, bound, evaluate, make_policy, paired_difference
 from stochmatch_baselines.methods import stack
+from stochmatch_baselines.pricing.vertices import slots_of
 from stochmatch_env import Instance, Model, generate
 
 UNTRAINED = str(ROOT / "tests/stored/agent-1")
@@ -103,17 +103,16 @@ def test_tiny_graphs_with_capacities_are_solved(instance, cost, rounds):
 @pytest.mark.parametrize("model", ["commit", "rounds"])
 def test_the_network_alone_is_nearly_optimal_with_capacities(model):
     graphs = [generate(seed=seed, vertices=6, edges=10, capacity=(1, 3)) for seed in range(8)]
-    values = [evaluate(each, "agent:solve=false", model=model, exact=True).mean for each in graphs]
+    values = [evaluate(each, "network", model=model, exact=True).mean for each in graphs]
     assert sum(values) > 0.993 * sum(bound(each, "optimum", model=model).value for each in graphs)
 
 
 def test_the_networks_control_variate_follows_the_capacities():
     instance = generate(seed=1, vertices=6, edges=11, capacity=(2, 3), patience=(2, 3))
     steady, expected = (
-        evaluate(instance, "agent:solve=false", episodes=400, reward=reward).returns
-        for reward in ("steady", "expected")
+        evaluate(instance, "network", episodes=400, reward=reward).returns for reward in ("steady", "expected")
     )
-    assert_mean(steady, evaluate(instance, "agent:solve=false", exact=True).mean)
+    assert_mean(steady, evaluate(instance, "network", exact=True).mean)
     assert steady.std() < expected.std() / 5
 
 
@@ -123,7 +122,7 @@ def test_a_network_from_before_capacities_refuses_them():
 
 
 @pytest.mark.parametrize("extra", [[], [(1, 5)]])
-@pytest.mark.parametrize("policy", ["agent", "agent:solve=false"])
+@pytest.mark.parametrize("policy", ["agent", "network"])
 def test_of_equal_values_the_likeliest_edge_goes_first(policy, extra):
     """Every order fills the centre as often. The extra edge earns nothing, but makes the graph no star."""
     p, w = [0.2, 0.5, 0.9, 0.3] + [0.5] * len(extra), [1, 1, 1, 1] + [1e-12] * len(extra)

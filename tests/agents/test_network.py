@@ -56,7 +56,7 @@ def test_graphs_in_a_batch_do_not_affect_each_other():
 def test_the_shipped_network_is_nearly_optimal_and_knows_its_value(family):
     instances = [generate(family, seed=seed) for seed in range(4)]
     optima = np.array([bound(instance, "optimum").value for instance in instances])
-    shares = [evaluate(instance, "agent:solve=false", exact=True).mean for instance in instances] / optima
+    shares = [evaluate(instance, "network", exact=True).mean for instance in instances] / optima
     assert shares.mean() > 0.995
     assert shares.max() <= 1 + 1e-9
     assert [outputs(load_network("pretrained"), instance)[1] for instance in instances] == pytest.approx(
@@ -67,7 +67,7 @@ def test_the_shipped_network_is_nearly_optimal_and_knows_its_value(family):
 def test_the_control_variate_keeps_the_mean_and_cuts_the_noise():
     instance = generate("unweighted", seed=1)
     steady = Case(instance, Model(), np.arange(400), []).play(TorchScorer(load_network("pretrained")))[0]
-    assert_mean(steady, evaluate(instance, "agent:solve=false", exact=True).mean)
+    assert_mean(steady, evaluate(instance, "network", exact=True).mean)
     assert steady.std() < evaluate(instance, "agent", episodes=400, reward="expected").returns.std() / 3
 
 

@@ -76,14 +76,14 @@ def test_tests_that_cost_nothing_are_made_at_once_and_no_others():
     assert rounds_played(env, make_policy("agent", instance, model="query")) == [list(range(instance.num_edges))]
     limited = instance.replace(patience=np.where(np.arange(40) == 0, 1, 99))
     for graph, size, free in (limited, None, ~(instance.edges == 0).any(1)), (instance, 109, []):
-        shortcut, *_ = adapter_for("query").shortcuts(graph, Model("query", round_size=size))
+        shortcut, *_ = adapter_for("query").exact(graph, Model("query", round_size=size)).shortcuts
         start = gymnasium.make(ENV_IDS["query"], instance=graph, round_size=size).reset(seed=0)[0]
         assert shortcut(start) == np.flatnonzero(free).tolist()
 
 
 def test_the_query_agent_is_told_whether_untested_edges_count():
     instance, model = generate(seed=0, p=(0.5, 0.9), patience=1, **MEDIUM), Model("query", untested=True)
-    told, untold = (make_policy("agent:solve=false", instance, model=each) for each in (model, "query"))
+    told, untold = (make_policy("network", instance, model=each) for each in (model, "query"))
     gap = paired_difference(*(evaluate(instance, each, model=model, episodes=300) for each in (told, untold)))
     assert gap.mean > gap.half_width
 
@@ -110,7 +110,7 @@ def test_each_agent_beats_its_baseline_on_a_graph_too_large_to_solve(model, base
 @pytest.mark.parametrize(("model", "share"), [("commit", 0.95), ("rounds", 0.9), ("query", 0.88)])
 def test_on_a_large_graph_one_pass_serves_several_actions(model, share, monkeypatch):
     instance, passes = generate(seed=0, vertices=400, edges=1200), []
-    agent = make_policy("agent", instance, model=model)
+    agent = make_policy("network", instance, model=model)
     monkeypatch.setattr(agent.scorer, "score", lambda batch, score=agent.scorer.score: passes.append(1) or score(batch))
     actions, rewards = play(gymnasium.make(ENV_IDS[model], instance=instance, strict=True, reward="expected"), agent, 0)
     assert len(passes) < len(actions) / 2
@@ -120,7 +120,7 @@ def test_on_a_large_graph_one_pass_serves_several_actions(model, share, monkeypa
 def test_actions_of_one_pass_are_far_apart():
     instance = generate("sets", seed=0, vertices=900, edges=600, patience=1, p=(0.1, 0.9))
     start = gymnasium.make(ENV_IDS["query"], instance=instance).reset(seed=0)[0]
-    (plan,) = make_policy("agent:stride=5,solve=false", instance, model="query").plan(stack([start])).tolist()
+    (plan,) = make_policy("network:stride=5", instance, model="query").plan(stack([start])).tolist()
     owner = np.full(900, -1)
     for e in plan:
         assert (owner[instance.edges[e]] == -1).all()
@@ -130,9 +130,9 @@ def test_actions_of_one_pass_are_far_apart():
 
 
 def test_the_network_takes_over_if_the_solver_gives_up(monkeypatch):
-    monkeypatch.setattr("stochmatch_baselines.common.memo._STEPS_PER_STATE", 1e-5)
+    monkeypatch.setattr("stochmatch_baselines.search.memo._STEPS_PER_STATE", 1e-5)
     instance, model = generate(seed=0, vertices=7, edges=10), Model("query")
-    solving, alone = (evaluate(instance, name, model=model, exact=True) for name in ("agent", "agent:solve=false"))
+    solving, alone = (evaluate(instance, name, model=model, exact=True) for name in ("agent", "network"))
     assert solving.mean == pytest.approx(alone.mean, rel=0.002)
 
 

@@ -10,13 +10,13 @@ from stochmatch_agents.runtime.models.adapter import with_fee
 from stochmatch_agents.training import settings
 from stochmatch_agents.training.graphs import mixture
 from stochmatch_agents.training.graphs.curriculum import Curriculum
-from stochmatch_agents.training.graphs.pieces import piece_of
 from stochmatch_agents.training.graphs.shapes import draw_ends
 from stochmatch_agents.training.graphs.tasks import IMITATION_TASKS
 from stochmatch_agents.training.labels import FEE, MARGIN, label, learner_states
 from stochmatch_agents.training.network.checkpoints import load_network
 from stochmatch_agents.training.network.inference import scorer_of
 from stochmatch_baselines import evaluate, make_policy, paired_difference
+from stochmatch_baselines.graphs import piece_of
 from stochmatch_env import InputError, Instance, Model, Padding, StochMatchEnv, generate
 from stochmatch_env.envs.source import InstanceSource
 from stochmatch_env.instances import parts_of

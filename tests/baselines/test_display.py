@@ -48,7 +48,7 @@ def test_a_margin_is_never_rounded_down(value, share):
     ("model", "policy"),
     [
         (Model(), "greedy"),
-        (Model(), "agent:solve=false"),
+        (Model(), "network"),
         (Model("rounds", 2), "round-greedy"),
         (Model("online"), "priced"),
         (Model("query", 2, 2), "adaptive"),

@@ -120,7 +120,7 @@ def test_a_pools_gain_is_over_not_testing(cli, tmp_path, write, model, policy):
 def test_an_agent_is_said_to_solve_only_if_it_does(cli, tmp_path):
     folder = str(SHIPPED / "commit")
     solving = "agent", "agent-search", f"agent:checkpoint={folder},solve=true"
-    alone = "agent:solve=false", "agent-search:exact=0", folder
+    alone = "network", "agent-search:exact=0", folder
     words = [word for name in solving + alone for word in ("--policy", name)]
     *_, terms = reported(cli, tmp_path, "--generator", "k4", *words, "--bound", "none")
     assert {name for name in solving + alone if "exact method" in terms[name]} == set(solving)

@@ -15,6 +15,10 @@ _MOVED = {
 }
 _RENAMED = {
     ("players.search", "SearchAgent"): ("runtime.agent", "Agent"),
+    ("runtime.models.adapter", "AsShortcut"): ("old_pickles.rules", "BaselineShortcut"),
+    ("runtime.models.optimistic_tests", "OptimisticTests"): ("old_pickles.rules", "OptimisticShortcut"),
+    ("runtime.models.priced_matching", "priced_matching"): ("old_pickles.rules", "no_plan"),
+    ("runtime.models.idle_partners", "_plan"): ("old_pickles.rules", "no_plan"),
 }
 _UPGRADED = {
     ("runtime.agent", "Agent"): "upgrade_agent",

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stochmatch_baselines.pricing import exp, f32, log, vectorised
 from stochmatch_env.arrays import Array
 from stochmatch_env.compilation import jit
 
-from ..elementary import exp, f32, log, vectorised
 from .architecture import MESSAGE_RANGE
 
 _NORM_EPSILON = 1e-5

@@ -28,7 +28,6 @@ from ..models.online.solver import OnlineSolver
 from .situations import ESTIMATE_WORK, Situation, exact_score
 from .tally import HistoryRules, Tally
 
-_MAX_AGENTS_WORK = 20_000  # Steps × edges. Past this its estimate is slow, so it must be well ahead of `priced`.
 # On a large market the search for prices is cut short. Further steps gain little.
 _MANY_EDGES, _STEPS_FOR_THE_LIST, _STEPS_FOR_THE_BOUND = 500, 60, 150
 _ARRIVAL_WORK, _EDGE_WORK, _MOST_EPISODES = 150_000, 60, 1000  # The first two are for each arrival of an episode.
@@ -80,13 +79,6 @@ class OnlineSituation(Situation):
         first, last = market.windows
         may_open = np.maximum(first, self.step) <= last
         return from_step(self._restricted(may_open, stock > 0, capacity=stock.clip(1)), self.step)
-
-    def best_policy(self) -> str:
-        """`priced` never sees what has been sold. That matters most with stock, windows or equal weights."""
-        rest = self.rest
-        is_small = (self.later + 1) * rest.num_edges <= _MAX_AGENTS_WORK
-        is_ahead = bool(rest.vertex_attributes) or len(np.unique(rest.w)) == 1
-        return next(name for name in self.quick_policies() if name != "agent" or is_small or is_ahead)
 
     def policy(self, name: str) -> Policy:
         if name == "priced" and self.rest.num_edges > _MANY_EDGES:

@@ -70,6 +70,7 @@ class Advice:
         seats_by_job: the same for each, with the most at risk first.
         to_cover: for each match of which one end is withdrawn, that end's id and the other's. The other's seat still
             counts as filled.
+        played: if `method` is "agent", the policy that it chose to play.
 
     Examples:
         >>> from stochmatch_baselines import advise
@@ -90,6 +91,7 @@ class Advice:
     seats: SeatForecast | None = None
     seats_by_job: list[SeatForecast] = field(default_factory=list)
     to_cover: Sequence[tuple[str, str]] = ()
+    played: str | None = None
 
 
 def next_probes(
@@ -122,7 +124,7 @@ def next_probes(
     edges = situation.next_edges(player)[: top if lists_alternatives else None]
     method, probes, plan = "exact" if name == "optimal" else name, _probes(situation, edges), situation.plan()
     advice = Advice(method, probes, situation.earned, np.nan, np.nan, np.nan, plan=_probes(situation, plan))
-    advice = replace(advice, to_cover=tuple(situation.tally.to_cover))
+    advice = replace(advice, to_cover=tuple(situation.tally.to_cover), played=getattr(player, "played", None))
     on_list(advice)
     if not estimate:
         return advice

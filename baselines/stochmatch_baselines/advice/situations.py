@@ -19,7 +19,8 @@ from ..estimation.statistics import coin_keys
 from ..evaluation.budget import FEWEST_EPISODES
 from ..evaluation.defaults import DefaultMethods
 from ..evaluation.episodes import legal_action
-from ..evaluation.scores import Score, cheaply_exact, evaluate, sample
+from ..evaluation.race import baselines_for, best_of
+from ..evaluation.scores import Score, cheaply_exact, sample
 from ..evaluation.simulator import simulate
 from ..graphs.structure import components
 from ..methods.bound import Bound
@@ -31,7 +32,6 @@ _MAX_HINDSIGHT_EDGES = 300
 _MAX_PILOTED_EDGES = 1000  # Past this, the agent can afford only the fewest episodes.
 _MAX_STATES = 1_000_000
 _MAX_EXACT_EDGES, _MAX_EXACT_WITH_CAPACITIES = 40, 22  # In one component; past this the budget nearly always runs out.
-_TRIAL_WORK, _TRIAL_EPISODES = 1_000_000, (8, 2000)  # Edges × episodes, and the range of the episodes.
 
 
 class Situation:
@@ -147,19 +147,17 @@ class CommitSituation(Situation):
     """Its list holds alternatives for one probe."""
 
     rules = HistoryRules(in_order=True)
-    candidates = "agent", "greedy-weight", "greedy", "lp-order", "matching+greedy", "greedy-expected"
+    candidates = "agent", "greedy-expected", "greedy-weight", "greedy"
     _optimal: Policy | None = None
     _values: Array | None = None
 
     def best_policy(self) -> str:
-        """The exact solver if it finishes; else the agent; else the baseline that does best on a seed of its own."""
+        """The exact solver if it finishes; else the agent; else the baseline that does best in simulation."""
         if self._solve():
             return "optimal"
-        if "agent" in (names := self.quick_policies()):
+        if "agent" in self.quick_policies():
             return "agent"
-        episodes = int(np.clip(_TRIAL_WORK / self.rest.num_edges, *_TRIAL_EPISODES))
-        settings: dict[str, Any] = {"model": self.model, "episodes": episodes, "reward": "expected"}
-        return max(names, key=lambda name: evaluate(self.rest, name, seed=self.seed + 1, **settings).mean)
+        return best_of(baselines_for(self.candidates[1:], self.rest, self.model), self.rest, self.model).name
 
     def _solve(self) -> bool:
         from ..models.commit.policies.optimal import Optimal
@@ -263,6 +261,7 @@ class _AfterReplay(Policy):
 
     def __init__(self, policy: Policy, edges: Array, rounds: int) -> None:
         self.policy, self.edges, self.rounds, self.deterministic = policy, edges, rounds, policy.deterministic
+        self.played = policy.played
 
     def reset(self, rng: np.random.Generator) -> None:
         self.policy.reset(rng)

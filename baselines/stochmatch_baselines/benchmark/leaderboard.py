@@ -1,5 +1,7 @@
 """Policies' shares of a suite's yardsticks, by family and overall."""
 
+import itertools
+from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -8,6 +10,7 @@ import numpy as np
 from stochmatch_env import Suite
 from stochmatch_env.arrays import BoolArray, FloatArray
 
+from ..evaluation.score_table import played_sentences
 from ..evaluation.summary import Standing, Summary, standing_over_graphs
 from ..evaluation.summary_table import standings_table, summary_notes
 from ..formatting import notebook_html, setting
@@ -34,6 +37,7 @@ class Leaderboard:
         notes: remarks that change no figure.
         crashed: whether any error is a bug or a dead worker, rather than bad input.
         tracebacks: of those that were raised in code other than ours.
+        played: for a policy such as `agent`, the one that it chose to play on each instance, for each run in turn.
 
     Examples:
         >>> from stochmatch_baselines import run_benchmark
@@ -53,6 +57,7 @@ class Leaderboard:
     notes: list[str] = field(default_factory=list)
     crashed: bool = False
     tracebacks: dict[str, str] = field(default_factory=dict)
+    played: dict[str, list[str | None]] = field(default_factory=dict)
 
     def rows(self) -> list[dict[str, Any]]:
         """A flat dictionary for each family and policy, as `stochmatch benchmark --json` prints them.
@@ -65,6 +70,7 @@ class Leaderboard:
             for policy, share, gap, seconds, runs, _ in summary.standings:
                 row = head | {"policy": policy, "share": share.mean, "ci_low": share.low, "ci_high": share.high}
                 row |= {"graphs": summary.graphs, "runs": runs, "seconds_per_decision": seconds}
+                row |= {"played": self._choices(policy, family)} if policy in self.played else {}
                 if gap is not None:
                     row |= {"versus": summary.versus, "difference": gap.mean}
                     row |= {"difference_low": gap.low, "difference_high": gap.high}
@@ -73,9 +79,15 @@ class Leaderboard:
             rows += [missing | {"policy": policy, "error": self.errors[policy]} for policy in summary.left_out]
         return rows
 
+    def _choices(self, policy: str, family: str) -> dict[str, int]:
+        """On how many of a family's instances it played each."""
+        choices = zip(self.played[policy], itertools.cycle(self.suite.families))
+        return dict(Counter(name for name, own in choices if name and family in (ALL, own)))
+
     def _repr_html_(self) -> str:
         summary = summaries_of(self)[ALL]
-        return notebook_html(suite_title(self.suite), standings_table(summary), summary_notes(summary))
+        notes = [*summary_notes(summary), *played_sentences(self.played)]
+        return notebook_html(suite_title(self.suite), standings_table(summary), notes)
 
 
 def suite_title(suite: Suite) -> str:

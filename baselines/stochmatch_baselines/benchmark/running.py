@@ -154,5 +154,8 @@ def _record(board: Leaderboard, label: str, outcomes: list[Outcome]) -> None:
             if outcome.traceback:
                 board.tracebacks.setdefault(label, outcome.traceback)
     board.shares[label], board.seconds[label] = means / [each.value for each in suite.yardsticks], seconds
+    played = [outcome.result.played if isinstance(outcome.result, Score) else None for outcome in outcomes]
+    if any(played):
+        board.played[label] = played
     if notices:
         board.notes.append(notices[0] + (f" (and {len(notices) - 1} more notes)" if len(notices) > 1 else ""))

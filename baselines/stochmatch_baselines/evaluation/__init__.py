@@ -5,8 +5,9 @@ from .comparison import display_of
 from .episodes import all_at_once, one_by_one, play
 from .forecasts import TransplantForecast, forecast_transplants
 from .intervals import Interval
-from .returns import ReturnEstimator, model_control_variates
-from .score_table import by_score
+from .race import Maker, baselines_for, best_of
+from .returns import model_control_variates
+from .score_table import by_score, played_sentences
 from .side_by_side import TOTALS, play_side_by_side
 from .simulator import simulate
 from .summary import BEST_POLICY, Summary, summarise
@@ -17,10 +18,12 @@ __all__ = [
     "FEWEST_EPISODES",
     "TOTALS",
     "Interval",
-    "ReturnEstimator",
+    "Maker",
     "Summary",
     "TransplantForecast",
     "all_at_once",
+    "baselines_for",
+    "best_of",
     "by_score",
     "display_of",
     "forecast_transplants",
@@ -28,6 +31,7 @@ __all__ = [
     "one_by_one",
     "play",
     "play_side_by_side",
+    "played_sentences",
     "simulate",
     "span",
     "standings_table",

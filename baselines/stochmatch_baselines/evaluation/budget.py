@@ -43,6 +43,16 @@ def check_precision(precision: Any, episodes: int | None) -> float:
     return float(precision)
 
 
+def episode_work(
+    instance: BaseInstance, policy: Policy, model: Model, estimator: ReturnEstimator, played: Rollouts, before: float
+) -> float:
+    """What each of these episodes took. `before` is the policy's own count of its work before them."""
+    if is_compiled(policy, model):
+        return estimator.work + _COMPILED_EDGE_WORK * (instance.num_edges + 1)
+    deciding = max(played.decisions, 1) * (_DECISION_WORK + _EDGE_WORK * instance.num_edges)
+    return estimator.work + (deciding + getattr(policy, "_work", 0) - before) / len(played.totals)
+
+
 def episodes_for(
     instance: BaseInstance,
     policy: Policy,
@@ -58,14 +68,10 @@ def episodes_for(
         keys, rng = coin_keys(seed, episodes, Purpose.PILOT), stream(seed, Purpose.PILOT, 1)
         return simulate(instance, policy, model, keys, rng, estimator.control_variates)
 
-    if is_compiled(policy, model):
-        work = estimator.work + _COMPILED_EDGE_WORK * (instance.num_edges + 1)
-    else:
-        before = getattr(policy, "_work", 0)
-        decisions = max(pilot(2).decisions, 1)
-        spent = decisions * (_DECISION_WORK + _EDGE_WORK * instance.num_edges) + getattr(policy, "_work", 0) - before
-        work = estimator.work + spent / 2
-    leads = (isinstance(policy, BatchPolicy) and policy.is_learned) or getattr(policy, "_usually_leads", False)
+    before = getattr(policy, "_work", 0)
+    work = episode_work(instance, policy, model, estimator, pilot(2), before)
+    is_learned = isinstance(policy, BatchPolicy) and policy.is_learned
+    leads = is_learned or getattr(policy, "played", None) or getattr(policy, "_usually_leads", False)
     usual = max(SHARES_OF_WORK.get(model.name, 1) * _BUDGET_PER_EDGE * instance.num_edges, _BUDGETS[0])
     budget = min((_AGENTS_SHARE if leads else 1) * usual, _BUDGETS[1], most_work)
     affordable = min(int(budget // work), _MOST_EPISODES)

@@ -9,7 +9,7 @@ from stochmatch_env import BaseInstance, Instance, Model, ScreeningPool
 from ..formatting import Table, notebook_html
 from ..methods.bound import Bound
 from .certificate import Certificate, certify, optimal_among
-from .score_table import by_score, conclusions, score_table, title_of
+from .score_table import by_score, conclusions, played_sentences, score_table, title_of
 from .scores import Score, paired_difference
 
 
@@ -87,7 +87,7 @@ class Comparison:
                 row |= {} if bound.proven else {f"{kind}_stderr": bound.stderr}
             if certificate and certificate.policy == name:
                 row |= {"headroom": certificate.headroom, "confidence": certificate.confidence}
-            row |= {"probes_half_width": score.probes_half_width}
+            row |= {"probes_half_width": score.probes_half_width} | ({"played": score.played} if score.played else {})
             rows.append(row | {"matches": score.matches, "matches_half_width": score.matches_half_width})
         return rows + [
             head | {"policy": name, "mean": None, "stderr": None, "error": e} for name, e in self.errors.items()
@@ -132,4 +132,6 @@ def display_of(comparison: Comparison) -> Display:
     rows = {row["policy"]: row for row in comparison.rows()}
     ordered = [rows[name] for name in [*by_score(comparison.scores), *comparison.errors]]
     title = title_of(instance, comparison.model, comparison.scores)
-    return Display(title, score_table(instance, ordered, list(bounds)), conclusions(bounds, comparison.certificate()))
+    played = played_sentences({name: [score.played] for name, score in comparison.scores.items()})
+    notes = [*played, *conclusions(bounds, comparison.certificate())]
+    return Display(title, score_table(instance, ordered, list(bounds)), notes)

@@ -19,6 +19,12 @@ class DefaultMethods:
     def is_quick(self, spec: MethodSpec) -> bool:
         return spec.cost is None or self._cost(spec.cost, *spec.sees(self.instance, self.model)) <= 1
 
+    def fits(self, spec: MethodSpec) -> bool:
+        """Whether it knows the rules in use, suits the instance, and is quick."""
+        if spec.unsupported(self.instance, self.model):
+            return False
+        return (spec.suits is None or spec.suits(*spec.sees(self.instance, self.model))) and self.is_quick(spec)
+
     def policies(self, exact: bool) -> list[str]:
         defaults = self._defaults(policies_of(self.model.name).values())
         specs = [spec for spec in defaults if not exact or spec.is_deterministic(self.instance)]
@@ -28,7 +34,4 @@ class DefaultMethods:
         return [spec.name for spec in self._defaults(bounds_of(self.model.name).values())]
 
     def _defaults(self, specs: Iterable[MethodSpec]) -> list[MethodSpec]:
-        listed = (spec for spec in specs if spec.default)
-        supported = (spec for spec in listed if not spec.unsupported(self.instance, self.model))
-        suited = (spec for spec in supported if spec.suits is None or spec.suits(*spec.sees(self.instance, self.model)))
-        return list(filter(self.is_quick, suited))
+        return [spec for spec in specs if spec.default and self.fits(spec)]

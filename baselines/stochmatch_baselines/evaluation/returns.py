@@ -30,7 +30,8 @@ def model_control_variates(instance: BaseInstance, model: Model) -> list[Control
 class ReturnEstimator:
     """Turns a policy's episodes into returns that all have the mean of the realized reward."""
 
-    def __init__(self, instance: BaseInstance, policy: Policy, model: Model, reward: str) -> None:
+    def __init__(self, instance: BaseInstance, policy: Policy | None, model: Model, reward: str) -> None:
+        """Without a `policy`, it serves any."""
         self.reward, self._instance, self._model = reward, instance, model
         self.control_variates: list[ControlVariate] = []
         if reward == "steady":

@@ -1,11 +1,12 @@
 """The parts of a comparison in words and cells, for the terminal, the report and a notebook."""
 
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from stochmatch_env import BaseInstance, Model, ScreeningPool
 
-from ..formatting import Table, duration, margin, number, setting, with_margin
+from ..formatting import Table, duration, listed, margin, number, setting, with_margin
 from ..methods.bound import Bound
 from .certificate import Certificate, optimal_among
 from .scores import Score
@@ -47,6 +48,19 @@ def score_table(instance: BaseInstance, rows: Sequence[Mapping[str, Any]], kinds
         ]
 
     return Table(headings, [cells(row) for row in rows])
+
+
+def played_sentences(played: Mapping[str, Iterable[str | None]]) -> list[str]:
+    """For each policy that chose another to play: which, on each of some instances."""
+    lines = []
+    for policy, choices in played.items():
+        counts = Counter(filter(None, choices))
+        if counts.total() == 1:
+            lines.append(f"Here {policy} played {next(iter(counts))}.")
+        elif counts:
+            chosen = listed([f"{name} on {count:,}" for name, count in counts.most_common()])
+            lines.append(f"Of {counts.total():,} instances, {policy} played {chosen}.")
+    return lines
 
 
 def conclusions(bounds: Mapping[str, Bound], certificate: Certificate | None) -> list[str]:

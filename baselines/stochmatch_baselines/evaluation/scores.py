@@ -46,6 +46,7 @@ class Score:
         matches: the edges that an average episode matches; in screening, its transplants.
         matches_half_width: of the 95% interval of `matches`. It may be sampled even if the mean is exact.
         probes_half_width: the same for `probes`.
+        played: for `agent`, the policy that it chose to play.
 
     Examples:
         >>> from stochmatch_env import generate
@@ -66,6 +67,7 @@ class Score:
     matches: float | None = None
     matches_half_width: float = 0.0
     probes_half_width: float = 0.0
+    played: str | None = None
 
     @property
     def episodes(self) -> int:
@@ -124,10 +126,11 @@ def evaluate(
         else adapt(policy, instance, model)
     )
     if exact:
-        return _exact(enumerate_policy(instance, policy, model), seed)
-    if precision is not None and (score := cheaply_exact(instance, policy, model, seed)):
-        return score
-    return sample(instance, policy, model, episodes, seed, reward, precision)
+        score = _exact(enumerate_policy(instance, policy, model), seed)
+    else:
+        known = None if precision is None else cheaply_exact(instance, policy, model, seed)
+        score = known or sample(instance, policy, model, episodes, seed, reward, precision)
+    return replace(score, played=policy.played if isinstance(policy, Policy) else None)
 
 
 def sample(

@@ -99,6 +99,7 @@ class Policy(ABC):
     """
 
     deterministic = False
+    played: str | None = None  # If it was chosen from several policies, its name among them.
     _work = 0.0  # What a slow policy has spent so far, in the units of `evaluation.budget`.
     _has_plan = False  # Whether it has a `plan` like `BatchPolicy`'s, which lets the evaluator play it in a batch.
 

@@ -52,6 +52,7 @@ _MOVED = {
 }
 _UPGRADED = {
     ("advice.probes", "Advice"): "upgrade_advice",
+    ("benchmark.leaderboard", "Leaderboard"): "upgrade_leaderboard",
     ("models.commit.exact.solver", "ExactSolver"): "upgrade_exact_solver",
     ("models.online.lp_based", "OnlineRounding"): "upgrade_online_rounding",
     ("models.online.solver", "OnlineSolver"): "upgrade_online_solver",

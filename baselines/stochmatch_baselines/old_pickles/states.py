@@ -51,3 +51,7 @@ def upgrade_advice(advice: Any, state: State) -> State:
 
 def upgrade_planned_exchange(exchange: Any, state: State) -> State:
     return {"transplants": []} | state
+
+
+def upgrade_leaderboard(board: Any, state: State) -> State:
+    return {"played": {}} | state

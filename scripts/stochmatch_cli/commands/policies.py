@@ -34,5 +34,5 @@ def run(
                 print(
                     textwrap.fill(printable(f"{label}{text}"), 100, initial_indent="    ", subsequent_indent="      ")
                 )
-    print("\nOptions follow a colon, as in agent:solve=false.")
+    print("\nOptions follow a colon, as in sampling:samples=500.")
     print("In the commit model, NAME+greedy plays NAME until it stops, and then goes on as greedy-expected.")

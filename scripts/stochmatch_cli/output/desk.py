@@ -37,7 +37,7 @@ def probes_page(name: str, model: Model, ends: tuple[str, str], advice: Advice, 
         parts.append(html_table(probes.probes_table(advice.probes, ends)))
     if advice.plan:
         parts += ["<h2>The best matching on what is known now</h2>", html_table(probes.probes_table(advice.plan, ends))]
-    method = f"The list comes from {probes.method_name(advice.method)}."
+    method = f"The list comes from {probes.method_name(advice)}."
     parts += ["<h2>Value</h2>", paragraph(" ".join([method, *probes.value_sentences(advice)]))]
     return page(FORMAT, f"{name}: {setting(model)}", " ".join(lead), parts, model, settings)
 

@@ -35,8 +35,9 @@ def wording(model: Model) -> Wording:
     return _WORDINGS.get(model.name, Wording(_ALTERNATIVES.title, ""))
 
 
-def method_name(method: str) -> str:
-    return _METHODS.get(method, f"the policy {method}")
+def method_name(advice: Advice) -> str:
+    name = _METHODS.get(advice.method, f"the policy {advice.method}")
+    return f"{name}, which played {advice.played}" if advice.played else name
 
 
 def probes_table(probes: list[Probe], ends: tuple[str, str]) -> Table:
@@ -51,7 +52,7 @@ def print_probes(instance: BaseInstance, model: Model, ends: tuple[str, str], ad
     title, instruction = wording(model)
     if advice.probes:
         footer = [instruction, *([_SWAPS] if instance.kidney and not isinstance(instance, ScreeningPool) else [])]
-        title = f"{instance.name}: {title}, from {method_name(advice.method)}"
+        title = f"{instance.name}: {title}, from {method_name(advice)}"
         print_table(*probes_table(advice.probes, ends), title=title, footer=footer, text_columns=2)
     else:
         print(NOTHING_LEFT)

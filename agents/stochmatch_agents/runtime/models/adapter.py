@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -13,15 +13,12 @@ from stochmatch_env.arrays import Array, frozen
 from stochmatch_env.games import PROBE_COST, Coins, new_game
 
 Shortcut: TypeAlias = Callable[[Observation], list[int]]
-"""Actions that are optimal or beat the network's, to play in turn while legal; none if it has nothing to say."""
+"""Optimal actions, to play in turn while legal; none if it has nothing to say."""
 
 STRIDE = 100  # By default, one pass serves an action for so many legal edges.
-LEAST_SHARED_EDGES = 2 * STRIDE  # On a smaller graph each action is chosen alone, so that exact scores are possible.
 TIE_FEE = 1e-9  # Too little to matter, except between equal values.
 _LEAST_CHANCE = 0.05  # The fee of a less likely edge is less, so that no edge stops paying.
-LIKELY = 0.7  # Above this mean p, a matching rule may do better than a network.
 MAX_MATCHING_EDGES = 10_000  # A heaviest matching of more takes longer than the network would.
-_MAX_PILOT_SIZE = 100_000  # Vertices × edges, which is about what a matching costs.
 
 
 class NetworkInput(NamedTuple):
@@ -29,6 +26,13 @@ class NetworkInput(NamedTuple):
 
     view: View
     patience: Array
+
+
+class Exact(NamedTuple):
+    """What can be solved quickly of an instance."""
+
+    shortcuts: list[Shortcut]
+    is_complete: bool = False  # Whether they leave the network nothing to choose.
 
 
 def _legal_edges(batch: Observation) -> int:
@@ -47,14 +51,13 @@ class ModelAdapter(NamedTuple):
     shortlisted: Callable[[Observation], Observation] | None = None  # The batch with only its `shortlist` of edges.
     market_input: Callable[[Observation], NetworkInput] | None = None  # `hinted_input`, if markets need another.
     with_facts: Callable[[Observation, BaseInstance, Model], Observation] = lambda batch, *_: batch
-    shortcuts: Callable[[BaseInstance, Model], list[Shortcut]] = lambda instance, model: []
+    exact: Callable[[BaseInstance, Model], Exact] = lambda instance, model: Exact([])
     strides: bool = False  # Whether edges that are far apart can be chosen from the same pass.
     edges_seen: Callable[[Observation], int] = _legal_edges  # About how many a pass over a batch has.
     cost: Callable[[BaseInstance, Model], float] = quick_up_to(50_000)
     attributes: tuple[str, ...] | None = None
     end_games: Callable[[BaseInstance, int], Shortcut] | None = None  # What `agent-search` adds, given its `exact`.
-    # Lists of shortcuts for a `pilot` to choose from, with the default first. If there are none, `shortcuts` serves.
-    rivals: Callable[[BaseInstance, Model], list[list[Shortcut]]] = lambda instance, model: []
+    rivals: tuple[str, ...] = ()  # The baselines that sometimes beat the network, and that `agent` therefore simulates.
 
     def informed(self, observation: Observation, instance: BaseInstance, model: Model) -> Observation:
         """`with_facts` for one observation."""
@@ -84,16 +87,6 @@ class Optimally:
             return []
 
 
-class AsShortcut:
-    """A baseline that has a plan for every state."""
-
-    def __init__(self, name: str, instance: BaseInstance, model: Model) -> None:
-        self.policy: Any = make_policy(name, instance, model=model)
-
-    def __call__(self, observation: Observation) -> list[int]:
-        return self.policy.plan(stack([observation]))[0].tolist()
-
-
 def first_observation(instance: BaseInstance, model: Model) -> Observation:
     """In a model where that is no matter of chance."""
     game = new_game(instance, model)
@@ -101,15 +94,11 @@ def first_observation(instance: BaseInstance, model: Model) -> Observation:
     return game.observe()
 
 
-def is_worth_a_pilot(instance: BaseInstance, model: Model) -> bool:
-    """A tiny instance is solved, and a pilot on a large one would delay the first decision."""
-    return 0 < instance.num_vertices * instance.num_edges <= _MAX_PILOT_SIZE and solving_cost(instance, model) > 1
-
-
-def if_tiny(instance: BaseInstance, model: Model) -> list[Shortcut]:
+def if_tiny(instance: BaseInstance, model: Model) -> Exact:
     if solving_cost(instance, model) > 1:
-        return []
-    return [Optimally(with_fee(instance, model, TIE_FEE), model)]
+        return Exact([])
+    optimally = Optimally(with_fee(instance, model, TIE_FEE), model)
+    return Exact([optimally], optimally.policy is not None)
 
 
 def net_of_fee(p: Array, w: Array, fee: float) -> Array:

@@ -9,8 +9,17 @@ from stochmatch_env import BaseInstance, Instance, Model, Observation, TooLargeE
 from stochmatch_env.arrays import Array
 from stochmatch_env.packing import max_weight_b_matching
 
-from .adapter import MAX_MATCHING_EDGES, TIE_FEE, ModelAdapter, Optimally, Shortcut, net_of_fee, solving_cost, with_fee
-from .idle_partners import where_partners_are_idle
+from .adapter import (
+    MAX_MATCHING_EDGES,
+    TIE_FEE,
+    Exact,
+    ModelAdapter,
+    Optimally,
+    Shortcut,
+    net_of_fee,
+    solving_cost,
+    with_fee,
+)
 from .shortlist import Candidates, may_be_dense, shortlist
 
 _MAX_SPLIT_EDGES = 200_000
@@ -76,9 +85,9 @@ def _best_list(instance: BaseInstance, centre: int, edges: Array) -> Array | Non
     return edges[solve_star(instance.w[edges], instance.p[edges], patience)[1] > 0]
 
 
-def _shortcuts(instance: BaseInstance, model: Model) -> list[Shortcut]:
+def _exact(instance: BaseInstance, model: Model) -> Exact:
     if instance.num_edges > _MAX_SPLIT_EDGES:
-        return []
+        return Exact([])
     parts = components(instance.edges, np.flatnonzero(gains(instance)))
     orders, small = [], []
     for edges in parts:
@@ -90,9 +99,7 @@ def _shortcuts(instance: BaseInstance, model: Model) -> list[Shortcut]:
     solved = _Solved(instance, small)
     if small:
         shortcuts.append(solved)
-    if len(orders) + len(solved.parts) == len(parts):
-        return shortcuts
-    return shortcuts + where_partners_are_idle(instance)
+    return Exact(shortcuts, len(orders) + len(solved.parts) == len(parts))
 
 
 class EndGames:
@@ -125,5 +132,10 @@ def _shortlisted(batch: Observation) -> Observation:
 
 
 ADAPTER = ModelAdapter(
-    shortlisted=_shortlisted, shortcuts=_shortcuts, strides=True, attributes=CAPACITIES, end_games=EndGames
+    shortlisted=_shortlisted,
+    exact=_exact,
+    strides=True,
+    attributes=CAPACITIES,
+    end_games=EndGames,
+    rivals=("lp-order", "greedy-expected", "greedy-weight", "greedy", "matching+greedy"),
 )

@@ -7,23 +7,21 @@ import numpy as np
 
 from stochmatch_baselines.graphs import solve_star
 from stochmatch_baselines.methods import CAPACITIES_AND_WINDOWS
-from stochmatch_env import BaseInstance, Model, Observation, View
+from stochmatch_baselines.models.online import repricing_cost
+from stochmatch_baselines.pricing import forecast, states_of
+from stochmatch_env import Observation, View
 from stochmatch_env.arrays import Array
 from stochmatch_env.compilation import jit
-from stochmatch_env.models.online import market_of, still_to_come
+from stochmatch_env.models.online import still_to_come
 
-from .adapter import AsShortcut, ModelAdapter, NetworkInput, Shortcut, if_tiny
-from .future import states_of
+from .adapter import ModelAdapter, NetworkInput, if_tiny
 from .lp_hints import lp_input
-from .mean_field import forecast
 from .online_end_games import OnlineEndGames
 
 _MARGINS = -2.0, 1.0  # The range of (w − price) / w that is shown.
 _STEEPNESS = 8  # Of the inputs that show whether a small difference is above or below 0.
 _LEAST_OFFERS = 0.02  # An edge that later buyers would be offered less often is not shown.
 _TINY = 1e-30
-_QUICK_WORK = {None: 2_500_000, "priced": 5_000_000, "least-demanded": 250_000_000}  # Steps × edges, by rule.
-_LEAST_EDGES_FOR_RULE, _MANY_BUYERS = 10_000, 6  # The second is for each item.
 
 
 def _market_input(batch: Observation) -> NetworkInput:
@@ -58,28 +56,6 @@ def _reach(worth: Array, p: Array, legal: Array, limits: Array) -> Array:
     return reach
 
 
-def _rule_for(instance: BaseInstance) -> str | None:
-    """A baseline that is at least as good as the network. Only a market without stock and windows has one.
-
-    With many buyers for each item, prices hardly depend on what is sold, and the LP follows them more finely in time.
-    """
-    market = market_of(instance)
-    if instance.vertex_attributes:
-        return None
-    if instance.num_edges >= _LEAST_EDGES_FOR_RULE and (instance.p == 1).all() and len(np.unique(instance.w)) == 1:
-        return "least-demanded"
-    return "priced" if market.arrivals.horizon >= _MANY_BUYERS * len(np.unique(market.item)) else None
-
-
-def _shortcuts(instance: BaseInstance, model: Model) -> list[Shortcut]:
-    exact, rule = if_tiny(instance, model), _rule_for(instance)
-    return exact or ([AsShortcut(rule, instance, model)] if rule else [])
-
-
-def _cost(instance: BaseInstance, model: Model) -> float:
-    return market_of(instance).arrivals.horizon * instance.num_edges / _QUICK_WORK[_rule_for(instance)]
-
-
 def _all_edges(batch: Observation) -> int:
     return int(np.count_nonzero(batch["w"]))
 
@@ -87,9 +63,10 @@ def _all_edges(batch: Observation) -> int:
 ADAPTER = ModelAdapter(
     lp_input,
     market_input=_market_input,
-    shortcuts=_shortcuts,
+    exact=if_tiny,
     edges_seen=_all_edges,
-    cost=_cost,
+    cost=repricing_cost,
     attributes=CAPACITIES_AND_WINDOWS,
     end_games=OnlineEndGames,
+    rivals=("mean-field", "priced", "least-demanded"),
 )

@@ -5,17 +5,14 @@ from functools import partial
 import numpy as np
 
 from stochmatch_baselines.methods import quick_up_to
-from stochmatch_env import BaseInstance, Instance, Model, Observation, SetInstance, View
+from stochmatch_env import BaseInstance, Model, Observation, View
 from stochmatch_env.arrays import Array, all_by_row
 from stochmatch_env.compilation import jit
 from stochmatch_env.games import model_spec
 from stochmatch_env.models.query import uses_untested
 
-from .adapter import AsShortcut, ModelAdapter, NetworkInput, Shortcut, if_tiny, is_worth_a_pilot
-from .optimistic_tests import where_it_beats_the_network
+from .adapter import Exact, ModelAdapter, NetworkInput, if_tiny
 from .round_hints import round_hints
-
-_MAX_PILOT_SETS, _MAX_PILOT_TESTS = 200, 40
 
 
 def _with_facts(batch: Observation, instance: BaseInstance, model: Model) -> Observation:
@@ -72,26 +69,10 @@ def _without_rivals(edges: Array, legal: Array, patience: Array) -> Array:
     return legal[is_free]
 
 
-def _shortcuts(instance: BaseInstance, model: Model) -> list[Shortcut]:
-    return [partial(_free_tests, instance), *if_tiny(instance, model), *where_it_beats_the_network(instance, model)]
-
-
-def _rivals(instance: BaseInstance, model: Model) -> list[list[Shortcut]]:
-    """Where no rule helps the network, it must beat the papers' policies. Packing sets is slow unless they are few.
-
-    On a kidney pool the network is the default, since it mostly leads and a pilot there is too noisy to show it.
-    """
-    if isinstance(instance, Instance):
-        is_doubtful = uses_untested(instance, model)
-    else:
-        tests = model.rounds * (model.round_size or instance.num_edges)
-        is_doubtful = tests <= _MAX_PILOT_TESTS and instance.num_edges <= _MAX_PILOT_SETS
-    if not (is_doubtful and is_worth_a_pilot(instance, model)):
-        return []
-    names = ["nonadaptive"] if isinstance(instance, SetInstance) else ["adaptive", "nonadaptive"]
-    baselines: list[list[Shortcut]] = [[AsShortcut(name, instance, model)] for name in names]
-    ours = _shortcuts(instance, model)
-    return [ours, *baselines] if instance.kidney else [*baselines, ours]
+def _exact(instance: BaseInstance, model: Model) -> Exact:
+    tiny, free = if_tiny(instance, model), partial(_free_tests, instance)
+    tests_everything = model.rounds > 0 and not model.spec.choices_matter(instance, model)
+    return Exact([free, *tiny.shortcuts], tiny.is_complete or tests_everything)
 
 
 def _unrefuted_edges(batch: Observation) -> int:
@@ -101,10 +82,10 @@ def _unrefuted_edges(batch: Observation) -> int:
 ADAPTER = ModelAdapter(
     _hinted_input,
     with_facts=_with_facts,
-    shortcuts=_shortcuts,
+    exact=_exact,
     strides=True,
     edges_seen=_unrefuted_edges,
     cost=quick_up_to(3000),
     attributes=(),
-    rivals=_rivals,
+    rivals=("optimistic", "adaptive", "nonadaptive", "greedy-expected"),
 )

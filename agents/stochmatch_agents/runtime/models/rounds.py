@@ -11,16 +11,13 @@ from stochmatch_env.packing import max_weight_b_matching
 from .adapter import (
     MAX_MATCHING_EDGES,
     TIE_FEE,
-    AsShortcut,
+    Exact,
     ModelAdapter,
     NetworkInput,
-    Shortcut,
     first_observation,
     if_tiny,
-    is_worth_a_pilot,
     with_fee,
 )
-from .priced_matching import priced_matching
 from .round_hints import round_hints
 from .shortlist import Candidates, shortlist
 
@@ -59,18 +56,9 @@ def _last_round(instance: BaseInstance, observation: Observation) -> list[int]:
     return max_weight_b_matching(instance.edges, instance.p * instance.w * legal, limits, int(room)).tolist()
 
 
-def _shortcuts(instance: BaseInstance, model: Model) -> list[Shortcut]:
-    matching = partial(_last_round, with_fee(instance, model, TIE_FEE))
-    return [*if_tiny(instance, model), matching, partial(priced_matching, instance)]
-
-
-def _rivals(instance: BaseInstance, model: Model) -> list[list[Shortcut]]:
-    """The default is `round-greedy`, which is often nearly optimal."""
-    if not is_worth_a_pilot(instance, model):
-        return []
-    last_round, priced = _shortcuts(instance, model)
-    by_rule = [[last_round, priced]] if priced(first_observation(instance, model)) else []
-    return [[last_round, AsShortcut("round-greedy", instance, model)], [last_round], *by_rule]
+def _exact(instance: BaseInstance, model: Model) -> Exact:
+    tiny, matching = if_tiny(instance, model), partial(_last_round, with_fee(instance, model, TIE_FEE))
+    return Exact([*tiny.shortcuts, matching], tiny.is_complete or bool(matching(first_observation(instance, model))))
 
 
 def _live_edges(batch: Observation) -> int:
@@ -80,10 +68,10 @@ def _live_edges(batch: Observation) -> int:
 ADAPTER = ModelAdapter(
     _hinted_input,
     _shortlisted,
-    shortcuts=_shortcuts,
+    exact=_exact,
     strides=True,
     edges_seen=_live_edges,
     cost=quick_up_to(10_000),
     attributes=CAPACITIES,
-    rivals=_rivals,
+    rivals=("priced", "round-greedy"),
 )

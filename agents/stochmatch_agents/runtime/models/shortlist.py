@@ -10,11 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from stochmatch_baselines.methods import one_of
+from stochmatch_baselines.pricing import NO_LIMIT, Prices, Slots, priced
 from stochmatch_env import Observation
 from stochmatch_env.arrays import Array
 from stochmatch_env.compilation import jit
-
-from .prices import NO_LIMIT, Prices, Slots, priced
 
 _DENSE_DEGREE = 12.0  # A state is dense if an edge's end has, on average, more edges than this.
 _COVER = 3.0  # A vertex lists so many times the load that it is expected to carry.
@@ -51,11 +50,6 @@ def may_be_dense(batch: Observation) -> bool:
     """Whether the legal edges of any state are dense."""
     edges, legal = batch["edges"].astype(np.int32, copy=False), batch["action_mask"][:, :-1] > 0
     return True in _are_dense(edges, legal, batch["patience"].shape[1]).tolist()
-
-
-def is_dense(ends: Array, vertices: int) -> bool:
-    """Of the graph with these edges."""
-    return bool(_are_dense(ends[None].astype(np.int32), np.ones((1, len(ends)), bool), vertices)[0])
 
 
 @jit

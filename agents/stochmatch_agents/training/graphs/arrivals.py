@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from stochmatch_baselines.graphs import piece_of
 from stochmatch_env import UNLIMITED, BaseInstance, Instance, generate
 from stochmatch_env.instances import as_graph
 from stochmatch_env.models.online import market_of, with_whole_total
 
 from .mixture import Size, choose, draw_graph
-from .pieces import piece_of
 
 # How often each is drawn.
 _KINDS = {"identical": 4, "windows": 2, "in turn": 4}

@@ -8,6 +8,7 @@ from functools import partial
 
 import numpy as np
 
+from stochmatch_baselines.graphs import piece_of
 from stochmatch_env import BaseInstance, Exchanges, Model, Padding, SetInstance
 from stochmatch_env.envs import InstanceSource
 from stochmatch_env.games import free_of_cost, without_cost
@@ -16,7 +17,6 @@ from stochmatch_env.randomness import draw_key
 
 from .markets import draw_real_size
 from .mixture import SHORT_PATIENCE, Size
-from .pieces import piece_of
 from .tasks import IMITATION_TASKS, SizeRanges
 
 LARGE, REAL, WHOLE = Padding(80, 400), Padding(400, 12_000), Padding(4000, 12_000)

@@ -5,10 +5,10 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from stochmatch_baselines.graphs import piece_of
 from stochmatch_env import UNLIMITED, BaseInstance, Instance, generate
 from stochmatch_env.arrays import Array
 
-from .pieces import piece_of
 from .shapes import draw_ends
 
 # How often each is drawn.

@@ -21,9 +21,19 @@ from ...methods.spec import BoundSpec, MethodSpec, PolicySpec
 from .prices import Prices, solve_prices
 from .solver import MAX_WORK, OnlineSolver, solving_work
 
-__all__ = ["CONTROL_VARIATE", "MAX_WORK", "METHODS", "OnlineSolver", "Prices", "solve_prices", "solving_work"]
+__all__ = [
+    "CONTROL_VARIATE",
+    "MAX_WORK",
+    "METHODS",
+    "OnlineSolver",
+    "Prices",
+    "repricing_cost",
+    "solve_prices",
+    "solving_work",
+]
 
 _QUICK_WORK = 5_000_000
+_QUICK_REPRICING, _STEP_EDGES = 2_500_000, 100  # Steps × edges; and the edges that cost as much as a step itself.
 _QUICK_OFFERS = 3000  # Steps and possible offers in an episode. Past this, hindsight can afford too little fitting.
 
 
@@ -34,6 +44,11 @@ def _exact_cost(instance: BaseInstance, model: Model) -> float:
 def _hindsights_cost(instance: BaseInstance, model: Model) -> float:
     market = market_of(instance)
     return (float(market.meetings.sum()) + market.arrivals.horizon) / _QUICK_OFFERS
+
+
+def repricing_cost(instance: BaseInstance, model: Model) -> float:
+    """Of a policy that looks at every edge at each step."""
+    return market_of(instance).arrivals.horizon * (instance.num_edges + _STEP_EDGES) / _QUICK_REPRICING
 
 
 def _has_equal_weights(instance: BaseInstance, model: Model) -> bool:
@@ -64,6 +79,14 @@ METHODS: tuple[MethodSpec, ...] = (
         "to later ones",
         default=True,
         deterministic=True,
+    ),
+    PolicySpec(
+        "mean-field",
+        f"{__name__}.mean_field:MeanField",
+        supports=CAPACITIES_AND_WINDOWS,
+        summary="As priced, but estimates the items' worth afresh before each offer, from what is still unsold",
+        deterministic=True,
+        cost=repricing_cost,
     ),
     PolicySpec(
         "least-demanded",

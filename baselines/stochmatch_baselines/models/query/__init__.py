@@ -69,6 +69,14 @@ METHODS: tuple[MethodSpec, ...] = (
         deterministic=forgets_its_packing,
     ),
     PolicySpec(
+        "optimistic",
+        f"{__name__}.optimistic:OptimisticTests",
+        summary="Each round tests the edges that would most improve the best matching if they passed, and spreads each "
+        "vertex's tests over the rounds. For graphs only",
+        deterministic=True,
+        cost=quick_up_to(10_000),
+    ),
+    PolicySpec(
         "sampled-matchings",
         f"{__name__}.random_schedules:SampledMatchings",
         summary="Simulates the outcomes once for each round, and tests the best matching of each simulation",

@@ -56,6 +56,15 @@ METHODS: tuple[MethodSpec, ...] = (
         guarantee="1/O(log n) of the optimum, with n vertices and equal weights",
         default=True,
     ),
+    PolicySpec(
+        "priced",
+        f"{__name__}.priced:PricedRounds",
+        supports=CAPACITIES,
+        summary="Each round probes the edges with the greatest expected weight in all, after a discount for using up "
+        "vertices that later rounds need",
+        deterministic=True,
+        cost=quick_up_to(10_000),
+    ),
     optimal_spec(
         f"{__name__}.optimal:RoundOptimal",
         "The best possible policy, found by trying every matching in every round. For tiny graphs only",

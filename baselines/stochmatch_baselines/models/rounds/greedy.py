@@ -21,10 +21,13 @@ class RoundGreedy(RoundPolicy):
         super().__init__(instance)
         self.gain = instance.p * instance.w
 
+    def worth(self, observation: Observation) -> Array:
+        """Of each edge in this round."""
+        return self.gain * observation["live"][: len(self.gain)]
+
     def choose(self, observation: Observation) -> Array:
-        gain = self.gain * observation["live"][: len(self.gain)]
-        limits = np.minimum(capacity_left(observation), observation["patience"])
-        return max_weight_b_matching(self.instance.edges, gain, limits, int(observation["round_size"][0]))
+        limits, size = np.minimum(capacity_left(observation), observation["patience"]), observation["round_size"][0]
+        return max_weight_b_matching(self.instance.edges, self.worth(observation), limits, int(size))
 
 
 class RoundBuckets(RoundGreedy):

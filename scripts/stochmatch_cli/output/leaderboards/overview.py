@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from stochmatch_baselines.evaluation import Interval, yardstick_name
+from stochmatch_baselines.evaluation import Interval, played_sentences, yardstick_name
 from stochmatch_baselines.formatting import Table
 
 from .sheet import Sheet, shares_table
@@ -20,4 +20,5 @@ class Overview:
             "Intervals are over the graphs. An empty cell has no score."
         ]
         for sheet in sheets:
-            self.notes.append(f"{sheet.title}. The yardstick is {yardstick_name(sheet.summary)}. {sheet.method}")
+            heading = f"{sheet.title}. The yardstick is {yardstick_name(sheet.summary)}."
+            self.notes.append(" ".join([heading, *played_sentences(sheet.board.played), sheet.method]))

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from stochmatch_baselines import Leaderboard
 from stochmatch_baselines.benchmark import ALL, suite_title, summaries_of
-from stochmatch_baselines.evaluation import Interval, standings_table, summary_notes
+from stochmatch_baselines.evaluation import Interval, played_sentences, standings_table, summary_notes
 from stochmatch_baselines.formatting import Table, listed, with_margin
 
 from ..terminal import Row
@@ -37,7 +37,7 @@ class Sheet:
         self.title = suite_title(suite)
         self.settings: Row = {"suite": suite.name, "fingerprint": suite.fingerprint}
         self.settings |= {"episodes": board.episodes, "exact": board.exact, "seed": board.seed}
-        self.notes = [*summary_notes(self.summary), self.method]
+        self.notes = [*summary_notes(self.summary), *played_sentences(board.played), self.method]
         self.overall = standings_table(self.summary)
         self.by_family = shares_table(self.shares, self.policies)
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from stochmatch_env import BaseInstance, Model
+from stochmatch_env import BaseInstance, Model, StochMatchError
 from stochmatch_env.arrays import Array, incidence
 from stochmatch_env.compilation import jit
 from stochmatch_env.packing import Highs
@@ -147,7 +147,10 @@ def polish(instance: BaseInstance, stars: Stars, split: Split, gap: float, round
         master.add_lists(nearby.reach)
     feasible = 0.0
     for _ in range(rounds):
-        feasible, shares = master.solve()
+        try:
+            feasible, shares = master.solve()
+        except StochMatchError:  # Nearly equal lists can defeat the solver. Every split so far gives a valid bound.
+            break
         if split.value - feasible <= gap * split.value:
             break
         added = 0

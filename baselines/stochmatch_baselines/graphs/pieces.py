@@ -1,4 +1,4 @@
-"""Random connected parts of an instance that is too large for a stage of training."""
+"""Random parts of an instance that is too large to label or to simulate."""
 
 import numpy as np
 
@@ -12,7 +12,17 @@ def piece_of(instance: BaseInstance, rng: np.random.Generator, vertices: int, ed
     """The instance without its isolated vertices, or if that is too large, a random connected part of it."""
     chosen = list(range(instance.num_edges))
     if instance.num_edges > edges or np.count_nonzero(instance.degree) > vertices:
-        chosen = _grow(instance, rng, vertices, edges)
+        chosen = _grow(instance, rng, vertices, edges, [int(rng.integers(instance.num_edges))])
+    return _with_edges(instance, chosen)
+
+
+def sample_of(instance: BaseInstance, rng: np.random.Generator, edges: int) -> BaseInstance:
+    """A random part with so many edges. It is connected, unless the components are smaller than that."""
+    starts = rng.choice(instance.num_edges, edges, replace=False).tolist()
+    return _with_edges(instance, _grow(instance, rng, instance.num_vertices, edges, starts))
+
+
+def _with_edges(instance: BaseInstance, chosen: list[int]) -> BaseInstance:
     kept, ends = _renumber(instance.edges[chosen])
     changes = {"edges": ends, "p": instance.p[chosen], "w": instance.w[chosen]}
     if isinstance(instance, Exchanges):
@@ -32,12 +42,16 @@ def _renumber(table: Array) -> tuple[Array, Array]:
     return kept, np.where(table >= 0, kept.searchsorted(table), -1).astype(np.int32)
 
 
-def _grow(instance: BaseInstance, rng: np.random.Generator, vertices: int, edges: int) -> list[int]:
-    """`chosen` holds the edges among the vertices `inside`, and `frontier` every other edge that touches them."""
+def _grow(instance: BaseInstance, rng: np.random.Generator, vertices: int, edges: int, starts: list[int]) -> list[int]:
+    """`chosen` holds the edges among the vertices `inside`, and `frontier` every other edge that touches them.
+
+    Whenever the frontier is empty, it goes on from one of the edges in `starts`.
+    """
     start, incident = incidence(instance.edges, instance.num_vertices)
     chosen, inside = list[int](), {-1}  # Padding counts as inside.
-    frontier = [int(rng.integers(instance.num_edges))]
-    while frontier and len(chosen) < edges:
+    frontier: list[int] = []
+    while (frontier or starts) and len(chosen) < edges:
+        frontier = frontier or [starts.pop()]
         joining = set(instance.edges[frontier.pop(rng.integers(len(frontier)))].tolist()) - inside
         if len(inside) - 1 + len(joining) > vertices:
             break

@@ -13,16 +13,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stochmatch_baselines.methods import capacity_left
-from stochmatch_env import BaseInstance, Observation
+from stochmatch_env import Observation
 from stochmatch_env.arrays import Array
 from stochmatch_env.compilation import jit, jit_inline, jit_with
-from stochmatch_env.transitions import within_patience
 
-from ...elementary import exp, f32, log, vectorised
+from ..methods.policy import capacity_left
+from .elementary import exp, f32, log, vectorised
 
 NO_LIMIT = 1e9
-SCARCE = 0.15  # From this `scarcity` on, room in the rounds matters more than the networks can follow.
 _TEMPERATURES = np.geomspace(0.3, 0.03, 20).astype(f32)  # Of the logistic function, in each sweep over the vertices.
 _LEAST_SLOPE = f32(0.2)  # In place of 1 − x in a derivative, so that a step stays short where x is nearly 1.
 _LEAST_EXPONENT, _TINY = f32(-30), f32(1e-12)
@@ -44,17 +42,6 @@ class Slots(NamedTuple):
 class Prices(NamedTuple):
     margin: Array  # For each slot, in units of the last temperature.
     used: Array  # For each vertex, its load.
-    scarcity: float  # What the toll takes, as a share of what it and the prices take together.
-
-
-def first_state(instance: BaseInstance) -> Observation:
-    """As much of an episode's first observation as this module reads."""
-    state = {name: getattr(instance, name) for name in ("edges", "p", "w", "patience", "capacity")}
-    return state | {"action_mask": np.append(within_patience(instance.edges, instance.patience), True)}
-
-
-def earning_edges(observation: Observation) -> Array:
-    return np.flatnonzero(observation["action_mask"][:-1] * observation["p"] * observation["w"])
 
 
 def priced(
@@ -151,5 +138,4 @@ def _solve(slots: Slots, room: float) -> Prices:
     for v in range(len(price)):
         for slot in range(start[v], start[v + 1]):
             margin[slot] = _margin(slots, slot, price[v], price, toll) / _TEMPERATURES[-1]
-    tolls = toll * room
-    return Prices(margin, used, tolls / (tolls + price.sum()) if tolls > 0 else 0.0)
+    return Prices(margin, used)

@@ -1,26 +1,19 @@
-"""A rule for the query model, on graphs where what counts is finding the right matching.
+"""Testing what an *optimistic matching* adds to the confirmed one.
 
-The network looks a few edges far, so it misses long augmenting paths. That costs little on a sparse graph with ample
-rounds, where a vertex has a few tests and the skill lies in spending those.
-
-Elsewhere the agent tests what an *optimistic matching* adds to the confirmed one. That is a heaviest matching in which
-an untested edge counts for more than its p·w, if a failure can be made good later. While the round has room, the agent
-finds another such matching without the edges that it has chosen.
+That is a heaviest matching in which an untested edge counts for more than its p·w, if a failure can be made good later.
+While the round has room, the policy finds another such matching without the edges that it has chosen.
 """
 
 import numpy as np
 
-from stochmatch_baselines.graphs import alternating_paths
-from stochmatch_baselines.methods import QueryPolicy, whole_round
-from stochmatch_env import BaseInstance, Instance, Model, Observation
+from stochmatch_env import BaseInstance, Instance, Observation
 from stochmatch_env.arrays import Array
-from stochmatch_env.models.query import uses_untested
 from stochmatch_env.packing import max_weight_matching
 from stochmatch_env.transitions import within_patience
 
-from .adapter import LIKELY, MAX_MATCHING_EDGES, Shortcut
-from .prices import SCARCE, earning_edges, first_state, priced
-from .shortlist import is_dense
+from ...graphs.structure import alternating_paths
+from ...methods.policy import OutsideModelError
+from ...methods.round_policy import QueryPolicy
 
 # An untested edge counts for w times its chance to a power. The second power finds a use for tests that are left.
 _POWER, _LEFTOVER_POWER = 0.7, 0.001
@@ -28,25 +21,12 @@ _MATCHINGS_PER_POWER = 6
 _CONFIRMED = 1 + 1e-6  # So that no confirmed edge gives way to an equal one.
 _LEAST_FAILURE = 0.01
 
-_FEW_TESTS = 4.5  # The mean at an edge's end, up to which the network plays.
-
-
-def where_it_beats_the_network(instance: BaseInstance, model: Model) -> list[Shortcut]:
-    if not isinstance(instance, Instance) or uses_untested(instance, model):
-        return []
-    if not 0 < instance.num_edges <= MAX_MATCHING_EDGES:
-        return []
-    tests = instance.capped_patience[instance.edges].mean()
-    if not is_dense(instance.edges, instance.num_vertices) and 1 < tests <= _FEW_TESTS and instance.p.mean() <= LIKELY:
-        start, room = first_state(instance), model.rounds * (model.round_size or instance.num_edges)
-        if priced(start, earning_edges(start), float(model.rounds), float(room))[1].scarcity < SCARCE:
-            return []
-    return [OptimisticTests(instance)]
-
 
 class OptimisticTests(QueryPolicy):
-    def __call__(self, observation: Observation) -> list[int]:
-        return whole_round(observation, self.this_round(observation))
+    def __init__(self, instance: BaseInstance) -> None:
+        if not isinstance(instance, Instance):
+            raise OutsideModelError("optimistic is for graphs, not for larger sets: use adaptive")
+        super().__init__(instance)
 
     def state(self, observation: Observation) -> bytes:
         return super().state(observation) + observation["rounds_left"].tobytes()

@@ -1,0 +1,25 @@
+"""Each round's heaviest matching, after the vertices' prices."""
+
+import numpy as np
+from scipy.special import expit
+
+from stochmatch_env import Observation
+from stochmatch_env.arrays import Array
+
+from ...pricing import priced
+from .greedy import RoundGreedy
+
+_LENIENCE = 2.0  # Added to a margin, so that an edge which nearly breaks even counts almost in full.
+
+
+class PricedRounds(RoundGreedy):
+    """An edge counts for less than its p·w if later rounds have a better use for its ends."""
+
+    def worth(self, observation: Observation) -> Array:
+        gain = super().worth(observation)
+        live, rounds = np.flatnonzero(gain), float(observation["rounds_left"][0])
+        if rounds > 1 and len(live):
+            slots, prices = priced(observation, live, rounds, rounds * int(observation["round_size"][0]))
+            discount = expit(np.minimum(prices.margin, 0).astype(float) + _LENIENCE)  # The same for all that pay.
+            gain[live[slots.edge]] = gain[live[slots.edge]] * discount
+        return gain
