@@ -72,7 +72,7 @@ def test_a_large_instance_is_judged_by_a_part_but_played_whole(simulated):
     instance, model = generate(seed=0, vertices=1500, edges=4000), Model("rounds", 2, 300)
     policy = best_of(baselines_for(["round-greedy", "priced"], instance, model), instance, model).policy
     part, _, settings, _ = simulated[0]
-    assert (part.num_edges, policy.instance) == (race._MOST_EDGES, instance)
+    assert (part.num_edges, policy.instance) == (race.PART_EDGES, instance)
     assert settings.round_size == pytest.approx(300 * part.num_vertices / 1500, rel=0.03)
 
 

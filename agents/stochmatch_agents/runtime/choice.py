@@ -1,7 +1,7 @@
 """What `agent` plays: the optimum where that is quick, and else the best of the network and the baselines."""
 
 from stochmatch_baselines import Policy
-from stochmatch_baselines.evaluation import Maker, baselines_for, best_of
+from stochmatch_baselines.evaluation import baselines_for, best_of
 from stochmatch_env import BaseInstance, Model
 
 from .agent import Agent
@@ -9,6 +9,7 @@ from .models import adapter_for
 from .scorer import Scorer
 
 _OPTIMAL, _NETWORK = "optimal", "network"
+_EDGES_FOR_BASELINES = 25_000  # The most that are simulated if the network takes no part.
 
 
 def choose_policy(instance: BaseInstance, model: Model, scorer: Scorer, stride: int | None) -> Policy:
@@ -22,10 +23,10 @@ def choose_policy(instance: BaseInstance, model: Model, scorer: Scorer, stride: 
 
     if exact.is_complete:
         name, policy = _OPTIMAL, network(instance, model)
-    else:
-        # Unless one pass serves many actions, an episode's cost grows with the square of the instance.
-        is_affordable = adapter.strides or adapter.cost(instance, model) <= 1
-        makers: dict[str, Maker] = {_NETWORK: network} if is_affordable else {}
-        name, policy = best_of(makers | baselines_for(adapter.rivals, instance, model), instance, model)
+    elif adapter.strides or adapter.cost(instance, model) <= 1:
+        makers = {_NETWORK: network, **baselines_for(adapter.rivals, instance, model)}
+        name, policy = best_of(makers, instance, model, adapter.part_edges)
+    else:  # Where each action takes a pass of its own, the network's cost grows with the square of the instance.
+        name, policy = best_of(baselines_for(adapter.rivals, instance, model), instance, model, _EDGES_FOR_BASELINES)
     policy.played = name
     return policy

@@ -5,7 +5,7 @@ from .comparison import display_of
 from .episodes import all_at_once, one_by_one, play
 from .forecasts import TransplantForecast, forecast_transplants
 from .intervals import Interval
-from .race import Maker, baselines_for, best_of
+from .race import PART_EDGES, baselines_for, best_of
 from .returns import model_control_variates
 from .score_table import by_score, played_sentences
 from .side_by_side import TOTALS, play_side_by_side
@@ -16,9 +16,9 @@ from .summary_table import span, standings_table, summary_notes, summary_title, 
 __all__ = [
     "BEST_POLICY",
     "FEWEST_EPISODES",
+    "PART_EDGES",
     "TOTALS",
     "Interval",
-    "Maker",
     "Summary",
     "TransplantForecast",
     "all_at_once",

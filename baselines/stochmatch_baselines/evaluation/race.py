@@ -28,11 +28,11 @@ from .simulator import simulate
 
 Maker: TypeAlias = Callable[[BaseInstance, Model], Policy]
 
-_WORK = 1.5e9  # In the units of `budget`. The first stage is played whatever it costs.
-_FIRST_EPISODES, _EPISODES_TO_LEAVE, _MOST_EPISODES = 2, 8, 1024
+_WORK = 1.2e9  # In the units of `budget`. The first stage is played whatever it costs.
+_FIRST_EPISODES, _EPISODES_TO_LEAVE, _MOST_EPISODES = 2, 4, 1024
 _WRONGLY_LEFT = 0.01  # The chance, at each stage, that a policy leaves which is as good as the leader.
 _NEGLIGIBLE = 1e-4  # A lead, as a share of the reward.
-_MOST_EDGES, _MOST_SETS = 1000, 200  # Of what is simulated. Packing sets is slow.
+PART_EDGES, _PART_SETS = 1000, 200  # The most that are simulated. Packing sets is slow.
 
 
 class Winner(NamedTuple):
@@ -51,13 +51,16 @@ def _make(name: str, instance: BaseInstance, model: Model) -> Policy:
     return make_policy(name, instance, model=model)
 
 
-def best_of(makers: Mapping[str, Maker], instance: BaseInstance, model: Model) -> Winner:
-    """The first policy, unless another earns more by over a standard error. A large instance is judged by a part."""
+def best_of(makers: Mapping[str, Maker], instance: BaseInstance, model: Model, edges: int = PART_EDGES) -> Winner:
+    """The first policy, unless another earns more by over a standard error.
+
+    An instance of more than so many `edges` is judged by a random part of that size.
+    """
     first = next(iter(makers))
     if len(makers) == 1:
         return Winner(first, makers[first](instance, model))
     rng = stream(0, Purpose.PLANNING)
-    part, settings = _part_of(instance, model, rng)
+    part, settings = _part_of(instance, model, edges, rng)
     policies = {}
     for name, make in makers.items():
         with suppress(*(() if name == first else (OutsideModelError, TooLargeError))):
@@ -66,9 +69,9 @@ def best_of(makers: Mapping[str, Maker], instance: BaseInstance, model: Model) -
     return Winner(name, policies[name] if part is instance else makers[name](instance, model))
 
 
-def _part_of(instance: BaseInstance, model: Model, rng: np.random.Generator) -> tuple[BaseInstance, Model]:
+def _part_of(instance: BaseInstance, model: Model, edges: int, rng: np.random.Generator) -> tuple[BaseInstance, Model]:
     """A round keeps its size in proportion to the vertices."""
-    most = _MOST_EDGES if instance.edges.shape[1] == 2 else _MOST_SETS
+    most = edges if instance.edges.shape[1] == 2 else min(edges, _PART_SETS)
     if instance.num_edges <= most:
         return instance, model
     part = sample_of(instance, rng, most)

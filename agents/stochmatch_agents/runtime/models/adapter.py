@@ -7,6 +7,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from stochmatch_baselines import Policy, make_policy, policy_specs
+from stochmatch_baselines.evaluation import PART_EDGES
 from stochmatch_baselines.methods import one_of, quick_up_to, stack
 from stochmatch_env import BaseInstance, Model, Observation, TooLargeError, View
 from stochmatch_env.arrays import Array, frozen
@@ -58,6 +59,7 @@ class ModelAdapter(NamedTuple):
     attributes: tuple[str, ...] | None = None
     end_games: Callable[[BaseInstance, int], Shortcut] | None = None  # What `agent-search` adds, given its `exact`.
     rivals: tuple[str, ...] = ()  # The baselines that sometimes beat the network, and that `agent` therefore simulates.
+    part_edges: int = PART_EDGES  # The most edges on which it simulates the network.
 
     def informed(self, observation: Observation, instance: BaseInstance, model: Model) -> Observation:
         """`with_facts` for one observation."""

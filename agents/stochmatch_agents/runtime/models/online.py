@@ -69,4 +69,5 @@ ADAPTER = ModelAdapter(
     attributes=CAPACITIES_AND_WINDOWS,
     end_games=OnlineEndGames,
     rivals=("mean-field", "priced", "least-demanded"),
+    part_edges=400,
 )
