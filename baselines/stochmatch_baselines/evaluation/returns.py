@@ -11,7 +11,7 @@ from stochmatch_env.games import REWARDS, without_cost
 
 from ..estimation.control_variates import ControlVariate, apply_control_variates
 from ..methods.policy import BatchPolicy, Policy
-from ..models import CONTROL_VARIATES
+from ..models import CONTROL_VARIATES, ROUGH_CONTROL_VARIATES
 from .simulator import Rollouts
 
 SCORED_REWARDS = ("steady", *REWARDS)
@@ -22,8 +22,8 @@ def check_reward(reward: str) -> None:
         raise unknown("reward", reward, SCORED_REWARDS)
 
 
-def model_control_variates(instance: BaseInstance, model: Model) -> list[ControlVariate]:
-    factory = CONTROL_VARIATES.get(model.name)
+def model_control_variates(instance: BaseInstance, model: Model, *, rough: bool = False) -> list[ControlVariate]:
+    factory = (ROUGH_CONTROL_VARIATES if rough else CONTROL_VARIATES).get(model.name)
     return [pkgutil.resolve_name(factory)(*without_cost(instance, model))] if factory else []
 
 
@@ -31,11 +31,11 @@ class ReturnEstimator:
     """Turns a policy's episodes into returns that all have the mean of the realized reward."""
 
     def __init__(self, instance: BaseInstance, policy: Policy | None, model: Model, reward: str) -> None:
-        """Without a `policy`, it serves any."""
+        """Without a `policy`, it serves any, for the few episodes of a race."""
         self.reward, self._instance, self._model = reward, instance, model
         self.control_variates: list[ControlVariate] = []
         if reward == "steady":
-            self.control_variates = model_control_variates(instance, model)
+            self.control_variates = model_control_variates(instance, model, rough=policy is None)
             if isinstance(policy, BatchPolicy) and model.spec.after_probes:  # In a variant they would be biased.
                 self.control_variates += policy.control_variates()
 

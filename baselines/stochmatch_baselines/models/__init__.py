@@ -8,6 +8,10 @@ METHODS = {name: folder.METHODS for name, folder in FOLDERS.items()}
 
 # Each model's `ControlVariate`, as "module:Class". A model without one is scored by its expected rewards.
 CONTROL_VARIATES = {name: folder.CONTROL_VARIATE for name, folder in FOLDERS.items()}
+# For a few episodes, where that one takes long to make.
+ROUGH_CONTROL_VARIATES = {
+    name: getattr(folder, "ROUGH_CONTROL_VARIATE", folder.CONTROL_VARIATE) for name, folder in FOLDERS.items()
+}
 
 # What a model's policies get of the usual budget of work for a score.
 SHARES_OF_WORK = {name: getattr(folder, "SHARE_OF_WORK", 1.0) for name, folder in FOLDERS.items()}

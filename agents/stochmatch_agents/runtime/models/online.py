@@ -68,6 +68,6 @@ ADAPTER = ModelAdapter(
     cost=repricing_cost,
     attributes=CAPACITIES_AND_WINDOWS,
     end_games=OnlineEndGames,
-    rivals=("mean-field", "priced", "least-demanded"),
+    rivals=("mean-field", "priced:steps=100", "least-demanded"),
     part_edges=400,
 )

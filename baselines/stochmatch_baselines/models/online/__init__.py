@@ -60,6 +60,7 @@ def plain_rule(instance: BaseInstance, model: Model) -> str:
 
 
 CONTROL_VARIATE = f"{__name__}.control_variate:MarketControlVariate"
+ROUGH_CONTROL_VARIATE = f"{__name__}.control_variate:RoughControlVariate"
 METHODS: tuple[MethodSpec, ...] = (
     RANDOM,
     *GREEDIES,

@@ -14,9 +14,10 @@ from stochmatch_env.models.online import market_of
 from ...estimation.control_variates import ControlVariate
 from ...graphs.stars import solve_star
 from .buyers import Buyers, best_lists, buyers_of
-from .prices import Prices, interpolate, prices_of
+from .prices import Prices, interpolate, prices_of, solve_prices
 
 _WORK_PER_EDGE_AND_ARRIVAL = 30.0
+_ROUGH_STEPS = 40
 
 
 class MarketControlVariate(ControlVariate):
@@ -25,15 +26,25 @@ class MarketControlVariate(ControlVariate):
     terms = 2
 
     def __init__(self, instance: BaseInstance, model: Model) -> None:
-        self._buyers, self._prices = buyers_of(instance), prices_of(instance)
+        self._buyers, self._prices = buyers_of(instance), self._prices_of(instance)
         self._stock = instance.capacity.astype(np.int64)
         market = market_of(instance)
         self._windows = market.arrivals.horizon - np.array(market.windows)[:, self._buyers.edge]
         self.work = _WORK_PER_EDGE_AND_ARRIVAL * instance.num_edges * market.arrivals.horizon
 
+    def _prices_of(self, instance: BaseInstance) -> Prices:
+        return prices_of(instance)
+
     def of(self, trace: Trace) -> Array:
         steps = int(self.work) * trace.episodes
         return run_compiled(_replay, self._buyers, self._windows, self._stock, self._prices, *trace, steps=steps)
+
+
+class RoughControlVariate(MarketControlVariate):
+    """It is ready sooner, and leaves a little more noise."""
+
+    def _prices_of(self, instance: BaseInstance) -> Prices:
+        return solve_prices(instance, _ROUGH_STEPS)
 
 
 @jit

@@ -7,7 +7,7 @@ from stochmatch_env.models.online import market_of
 from ...pricing import forecast, states_of
 from .best_list import BestList
 
-_EDGE_WORK = 300  # Of one forecast, in the units of `evaluation.budget`.
+_EDGE_WORK = 500  # Of one forecast, in the units of `evaluation.budget`.
 
 
 class MeanField(BestList):
