@@ -5,14 +5,11 @@ from pathlib import Path
 
 from studies import (
     agents,
-    fine_tuning,
     leaderboard,
     magnolia,
     pictures,
-    rewards,
     screening,
     settings_search,
-    shortlist,
     training,
     unweighted,
 )
@@ -23,10 +20,7 @@ STUDIES = {
     "search": settings_search,
     "magnolia": magnolia,
     "unweighted": unweighted,
-    "shortlist": shortlist,
     "training": training,
-    "fine-tuning": fine_tuning,
-    "rewards": rewards,
     "screening": screening,
     "pictures": pictures,
 }

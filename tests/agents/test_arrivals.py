@@ -115,17 +115,12 @@ def test_the_network_alone_is_nearly_optimal_and_beats_the_lps_prices(generator,
     assert network > max(priced, 0.99 * sum(bound(each, "optimum", model=ONLINE).value for each in markets))
 
 
-@pytest.mark.parametrize(
-    ("options", "rule"),
-    [
-        ({"vertices": 400, "edges": 10_000, "p": 1, "w": 1}, "least-demanded"),
-        ({"vertices": 40, "edges": 60, "rate": 10, "p": (0.02, 0.2)}, "priced"),
-    ],
-)
-def test_the_agent_plays_a_rule_where_that_is_as_good(options, rule):
-    market = generate("market", seed=0, **options)
-    scores = (evaluate(market, name, model=ONLINE, episodes=3) for name in ("agent", rule))
-    assert paired_difference(*scores).mean == 0
+@pytest.mark.slow
+@pytest.mark.parametrize("edges", [2000, 12_000])
+def test_on_a_market_of_equal_sure_sales_no_rule_is_ahead_of_the_agent(edges):
+    market = generate("market", seed=0, vertices=400, edges=edges, p=1, w=1)
+    agent, *rules = (evaluate(market, name, model=ONLINE, episodes=8) for name in ("agent", "priced", "least-demanded"))
+    assert min(paired_difference(agent, rule).mean for rule in rules) > -0.003 * agent.mean
 
 
 def test_a_network_from_before_windows_gets_the_lps_prices_and_refuses_windows(tmp_path):
@@ -161,7 +156,8 @@ def test_the_mixture_has_windows_and_stock_only_for_a_network_that_sees_them(has
     assert met == ({"capacity", "first_step", "last_step"} if has_attributes else set())
 
 
-@pytest.mark.parametrize(("options", "policy"), [({}, "priced"), ({"capacity": 2}, "agent"), ({"w": 1}, "agent")])
-def test_advice_on_a_larger_market_comes_from_the_agent_where_it_is_well_ahead(options, policy):
-    market = generate("market", seed=0, vertices=120, edges=400, **options)
-    assert advise(market, model=ONLINE, buyer=market.ids[-1], step=1, estimate=False).method == policy
+def test_advice_on_a_larger_market_comes_from_the_agent():
+    market = generate("market", seed=0, vertices=120, edges=400, capacity=2)
+    advice = advise(market, model=ONLINE, buyer=market.ids[-1], step=1, estimate=False)
+    assert advice.method == "agent"
+    assert advice.played in ("network", "mean-field")

@@ -48,7 +48,7 @@ def run_benchmark(
         jobs: worker processes on this machine. None uses up to 8 cores, if the work is long.
         ray: the address of a running Ray cluster, in place of `jobs`.
         store: a folder that keeps finished work, for resuming.
-        report: called with the numbers of finished and of all cells, and what is running.
+        report: called with the numbers of finished and of all scores, and what is running.
 
     Returns:
         Each policy's share of each instance's yardstick.

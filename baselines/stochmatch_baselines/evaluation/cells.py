@@ -150,5 +150,5 @@ class CellStore:
             )
             return Outcome(result, notices=list(record["notices"]))
         except (OSError, ValueError, KeyError, TypeError, RecursionError) as error:
-            notify(f"{path} cannot be used ({error}), so its cell is computed again")
+            notify(f"{path} cannot be used ({error}), so it is computed again")
             return None

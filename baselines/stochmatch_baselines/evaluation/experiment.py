@@ -92,7 +92,7 @@ class Experiment:
             jobs: worker processes on this machine. None uses up to 8 cores, if the work is long.
             ray: the address of a running Ray cluster, in place of `jobs`.
             store: a folder that keeps finished work, for resuming.
-            report: called with the numbers of finished and of all cells, and what is running.
+            report: called with the numbers of finished and of all scores and bounds, and what is running.
 
         Returns:
             One comparison for each instance and seed, in order.

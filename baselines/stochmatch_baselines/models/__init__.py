@@ -2,7 +2,8 @@
 
 from . import commit, online, query, rounds, screening
 
-FOLDERS = {"commit": commit, "rounds": rounds, "online": online, "query": query, "screening": screening}
+# Where no model is named, a policy's name stands for that of the first which has one so called.
+FOLDERS = {"commit": commit, "online": online, "rounds": rounds, "query": query, "screening": screening}
 
 METHODS = {name: folder.METHODS for name, folder in FOLDERS.items()}
 
