@@ -43,7 +43,7 @@ def simulated(monkeypatch):
 def test_the_better_policy_wins_wherever_it_stands_and_the_race_ends_early(names, simulated):
     instance = generate("heavy", **MEDIUM)
     assert best_of(baselines_for(names, instance, Model()), instance, Model()).name == "greedy-expected"
-    assert sum(len(keys) for *_, keys in simulated) <= 2 * 16
+    assert sum(len(keys) for *_, keys in simulated) <= 2 * 64
 
 
 def test_policies_meet_the_same_coins_and_none_of_a_scores(simulated):
@@ -60,12 +60,19 @@ def test_a_lead_of_mere_rounding_is_no_lead(monkeypatch):
     assert not Gain(0.1 + 0.2 - 0.3, 0.0).is_proven
 
 
+def test_a_few_equal_episodes_do_not_end_a_race():
+    """Only the second goes on after a failure, which is rare. The first episodes mostly show no difference."""
+    star = Instance([(0, 1), (0, 2)], p=[0.97, 1])
+    orders = {"stops": lambda *_: FixedOrder(np.arange(1)), "goes on": lambda *_: FixedOrder(np.arange(2))}
+    assert best_of(orders, star, Model()).name == "goes on"
+
+
 def test_a_close_race_ends_when_its_work_is_spent(monkeypatch, simulated):
     instance = generate("unweighted", seed=0, vertices=12, edges=66, p=0.4, patience=2)
     orders = {"up": lambda *_: FixedOrder(np.arange(66)), "down": lambda *_: FixedOrder(np.arange(66)[::-1])}
-    monkeypatch.setattr(race, "episode_work", lambda *_: race._WORK / 10)
+    monkeypatch.setattr(race, "deciding_work", lambda *_: race._WORK / 9)
     best_of(orders, instance, Model())
-    assert sum(len(keys) for *_, keys in simulated) == 8  # The next stage would make 16.
+    assert sum(len(keys) for *_, keys in simulated) == 8  # A further episode of each would make 10.
 
 
 def test_a_large_instance_is_judged_by_a_part_but_played_whole(simulated):

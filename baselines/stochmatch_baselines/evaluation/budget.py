@@ -43,14 +43,12 @@ def check_precision(precision: Any, episodes: int | None) -> float:
     return float(precision)
 
 
-def episode_work(
-    instance: BaseInstance, policy: Policy, model: Model, estimator: ReturnEstimator, played: Rollouts, before: float
-) -> float:
-    """What each of these episodes took. `before` is the policy's own count of its work before them."""
+def deciding_work(instance: BaseInstance, policy: Policy, model: Model, played: Rollouts, before: float) -> float:
+    """What the decisions of each of these episodes took. `before` is the policy's own count of its work before them."""
     if is_compiled(policy, model):
-        return estimator.work + _COMPILED_EDGE_WORK * (instance.num_edges + 1)
-    deciding = max(played.decisions, 1) * (_DECISION_WORK + _EDGE_WORK * instance.num_edges)
-    return estimator.work + (deciding + getattr(policy, "_work", 0) - before) / len(played.totals)
+        return _COMPILED_EDGE_WORK * (instance.num_edges + 1)
+    in_python = max(played.decisions, 1) * (_DECISION_WORK + _EDGE_WORK * instance.num_edges)
+    return (in_python + getattr(policy, "_work", 0) - before) / len(played.totals)
 
 
 def episodes_for(
@@ -69,7 +67,7 @@ def episodes_for(
         return simulate(instance, policy, model, keys, rng, estimator.control_variates)
 
     before = getattr(policy, "_work", 0)
-    work = episode_work(instance, policy, model, estimator, pilot(2), before)
+    work = estimator.work + deciding_work(instance, policy, model, pilot(2), before)
     is_learned = isinstance(policy, BatchPolicy) and policy.is_learned
     leads = is_learned or getattr(policy, "played", None) or getattr(policy, "_usually_leads", False)
     usual = max(SHARES_OF_WORK.get(model.name, 1) * _BUDGET_PER_EDGE * instance.num_edges, _BUDGETS[0])

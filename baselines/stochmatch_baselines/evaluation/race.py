@@ -18,17 +18,19 @@ from stochmatch_env.arrays import Array
 from stochmatch_env.randomness import Purpose, draw_keys, stream
 
 from ..catalogue import make_policy, resolve
-from ..estimation.statistics import quantile
+from ..estimation.rare_events import greatest_swing
+from ..estimation.statistics import MISSABLE, quantile
 from ..graphs.pieces import sample_of
 from ..methods.policy import OutsideModelError, Policy
-from .budget import episode_work
+from .budget import deciding_work
 from .defaults import DefaultMethods
 from .returns import ReturnEstimator
-from .simulator import simulate
+from .simulator import Rollouts, simulate
 
 Maker: TypeAlias = Callable[[BaseInstance, Model], Policy]
 
-_WORK = 1.2e9  # In the units of `budget`. The first stage is played whatever it costs.
+_WORK, _WORK_ON_SETS = 1.2e9, 5e9  # In the units of `budget`. The first stage is played whatever it costs.
+_USUAL_SOLVING = 0.15  # The share of its allowance for solvers that an episode usually takes.
 _FIRST_EPISODES, _EPISODES_TO_LEAVE, _MOST_EPISODES = 2, 4, 1024
 _WRONGLY_LEFT = 0.01  # The chance, at each stage, that a policy leaves which is as good as the leader.
 _NEGLIGIBLE = 1e-4  # A lead, as a share of the reward.
@@ -81,29 +83,49 @@ def _part_of(instance: BaseInstance, model: Model, edges: int, rng: np.random.Ge
     return part, model
 
 
+class _Entrant:
+    """A policy, and all of its episodes so far."""
+
+    def __init__(self, policy: Policy, instance: BaseInstance, model: Model, estimator: ReturnEstimator) -> None:
+        self.policy, self.instance, self.model, self.estimator = policy, instance, model, estimator
+        self.work, self.returns = 0.0, np.zeros(0)
+        self._played = Rollouts.empty(0, 0, sum(each.terms for each in estimator.control_variates))
+
+    def play(self, keys: Array, rng: np.random.Generator) -> None:
+        """The control variates are fitted again, on all of the episodes."""
+        before, played = self.policy._work, self._played
+        new = simulate(self.instance, self.policy, self.model, keys, rng, self.estimator.control_variates)
+        played.totals, played.controls = (
+            np.append(played.totals, new.totals),
+            np.vstack([played.controls, new.controls]),
+        )
+        self.returns = self.estimator.returns(played)
+        deciding = deciding_work(self.instance, self.policy, self.model, new, before)
+        self.work += len(keys) * (deciding + _USUAL_SOLVING * self.estimator.work)
+
+
 def _race(policies: Mapping[str, Policy], instance: BaseInstance, model: Model, rng: np.random.Generator) -> str:
-    first = next(iter(policies))
-    estimator = ReturnEstimator(instance, None, model, "steady")
-    returns = {name: np.zeros(0) for name in policies}  # Of those that are still in, on the same episodes.
-    work = dict.fromkeys(policies, 0.0)  # That each has taken so far, which its next stage takes again.
-    episodes = 0
-    while len(returns) > 1 and episodes < _MOST_EPISODES:
-        if sum(work.values()) + sum(work[name] for name in returns) > _WORK:
-            break
-        keys = draw_keys(rng, episodes or _FIRST_EPISODES)
-        for name in returns:
-            before = policies[name]._work
-            played = simulate(instance, policies[name], model, keys, rng, estimator.control_variates)
-            returns[name] = np.append(returns[name], estimator.returns(played))
-            work[name] += len(keys) * episode_work(instance, policies[name], model, estimator, played, before)
-        episodes += len(keys)
+    """Those that are still in have all played the same episodes."""
+    first, estimator = next(iter(policies)), ReturnEstimator(instance, None, model, "steady")
+    entrants = {name: _Entrant(policy, instance, model, estimator) for name, policy in policies.items()}
+    swing = greatest_swing(estimator.weighted, own_weight=estimator.own_weight)
+    budget = _WORK if instance.edges.shape[1] == 2 else _WORK_ON_SETS
+    still_in, leader, episodes, more = list(policies), first, 0, _FIRST_EPISODES
+    while len(still_in) > 1 and more > episodes / 4:  # A smaller stage would tell little.
+        keys, episodes = draw_keys(rng, more), episodes + more
+        for name in still_in:
+            entrants[name].play(keys, rng)
+        returns = {name: entrants[name].returns for name in still_in}
         leader = _leader(returns, first)
         if episodes >= _EPISODES_TO_LEAVE:
-            doubt = quantile(episodes, _WRONGLY_LEFT)
-            returns = {
-                name: own for name, own in returns.items() if name == leader or _leads(own, returns[leader], doubt)
-            }
-    return _leader(returns, first)
+            doubt, unseen = quantile(episodes, _WRONGLY_LEFT), MISSABLE * swing / episodes
+            still_in = [
+                name for name in still_in if _leads(returns[name], returns[leader], doubt, unseen) or name == leader
+            ]
+        work_left = budget - sum(each.work for each in entrants.values())
+        affordable = int(episodes * work_left / sum(entrants[name].work for name in still_in))
+        more = min(episodes, affordable, _MOST_EPISODES - episodes)
+    return leader
 
 
 def _leader(returns: Mapping[str, Array], first: str) -> str:
@@ -111,8 +133,11 @@ def _leader(returns: Mapping[str, Array], first: str) -> str:
     return best if first not in returns or _leads(returns[best], returns[first], -1) else first
 
 
-def _leads(own: Array, other: Array, standard_errors: float) -> bool:
-    """Whether the mean lead is more than negligible, once so many standard errors are added to it."""
+def _leads(own: Array, other: Array, standard_errors: float, unseen: float = -math.inf) -> bool:
+    """Whether the mean lead, plus so many standard errors, is more than negligible.
+
+    The margin is at least `unseen`, which allows for events that the episodes may have missed.
+    """
     lead = own - other
     margin = standard_errors * lead.std(ddof=1) / math.sqrt(len(lead))
-    return bool(lead.mean() + margin > _NEGLIGIBLE * abs(other.mean()))
+    return bool(lead.mean() + max(margin, unseen) > _NEGLIGIBLE * abs(other.mean()))
