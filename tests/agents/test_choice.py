@@ -1,6 +1,7 @@
 """How `agent` chooses among the network and the baselines, and how it says so."""
 
 import itertools
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -138,7 +139,8 @@ def test_with_workers_to_spare_the_agent_wastes_no_paid_probe():
 def test_tables_advice_and_the_leaderboard_say_what_was_played(cli):
     cli("generate", "weighted", "--set", "vertices=30", "--set", "edges=90", "--out", "graph.json")
     table = "evaluate", "graph.json", "--policy", "agent", "--episodes", 4, "--bound", "none"
-    assert "Here agent played network." in cli(*table).out
+    assert "Here agent played network." in cli(*table, "--report", "page.html").out
+    assert "Here agent played network." in Path("page.html").read_text()
     assert cli(*table, "--json").rows[0]["played"] == "network"
     assert "which played network" in " ".join(cli("advise", "graph.json", "--episodes", 4).out.split())
     assert advise(generate(**MEDIUM), model="rounds", policy="round-greedy", estimate=False).played is None

@@ -196,7 +196,7 @@ def test_several_suites_give_one_table_with_the_shares_that_each_gives_alone(cli
     ("words", "cause"),
     [
         ("--policy lp-order", "none of the policies plays rounds-v1"),
-        ("--policy random --policy priced", "priced plays none of the suites"),
+        ("--policy random --policy best-list", "best-list plays none of the suites"),
         ("--policy random --versus greedy", "unknown policy to compare with"),
     ],
 )

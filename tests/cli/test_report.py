@@ -123,5 +123,5 @@ def test_an_agent_is_said_to_solve_only_if_it_does(cli, tmp_path):
     alone = "network", "agent-search:exact=0", folder
     words = [word for name in solving + alone for word in ("--policy", name)]
     *_, terms = reported(cli, tmp_path, "--generator", "k4", *words, "--bound", "none")
-    assert {name for name in solving + alone if "exact method" in terms[name]} == set(solving)
+    assert {name for name in solving + alone if "Solves exactly" in terms[name]} == set(solving)
     assert "your checkpoint" in terms[folder]

@@ -58,15 +58,15 @@ def best_of(makers: Mapping[str, Maker], instance: BaseInstance, model: Model, e
 
     An instance of more than so many `edges` is judged by a random part of that size.
     """
-    first = next(iter(makers))
-    if len(makers) == 1:
+    first, *others = makers
+    if not others:
         return Winner(first, makers[first](instance, model))
     rng = stream(0, Purpose.PLANNING)
     part, settings = _part_of(instance, model, edges, rng)
-    policies = {}
-    for name, make in makers.items():
-        with suppress(*(() if name == first else (OutsideModelError, TooLargeError))):
-            policies[name] = make(part, settings)
+    policies = {first: makers[first](part, settings)}
+    for name in others:
+        with suppress(OutsideModelError, TooLargeError):
+            policies[name] = makers[name](part, settings)
     name = _race(policies, part, settings, rng)
     return Winner(name, policies[name] if part is instance else makers[name](instance, model))
 
@@ -95,10 +95,8 @@ class _Entrant:
         """The control variates are fitted again, on all of the episodes."""
         before, played = self.policy._work, self._played
         new = simulate(self.instance, self.policy, self.model, keys, rng, self.estimator.control_variates)
-        played.totals, played.controls = (
-            np.append(played.totals, new.totals),
-            np.vstack([played.controls, new.controls]),
-        )
+        played.totals = np.append(played.totals, new.totals)
+        played.controls = np.vstack([played.controls, new.controls])
         self.returns = self.estimator.returns(played)
         deciding = deciding_work(self.instance, self.policy, self.model, new, before)
         self.work += len(keys) * (deciding + _USUAL_SOLVING * self.estimator.work)

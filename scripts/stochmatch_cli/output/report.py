@@ -4,7 +4,15 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from stochmatch_baselines import Comparison
-from stochmatch_baselines.evaluation import Interval, by_score, display_of, summarise, summary_notes, summary_title
+from stochmatch_baselines.evaluation import (
+    Interval,
+    by_score,
+    display_of,
+    played_sentences,
+    summarise,
+    summary_notes,
+    summary_title,
+)
 from stochmatch_baselines.formatting import Table, html_table
 from stochmatch_env import ScreeningPool
 from stochmatch_env.escaping import as_markup
@@ -53,6 +61,8 @@ def _section(comparison: Comparison, findings: Findings | None, progress: Progre
     if findings:
         described = [*by_score(comparison.scores), *([findings.plain.name] if findings.plain else [])]
         parts.append(html_table(findings.table()))
+        played = played_sentences({name: [score.played] for name, score in comparison.scores.items()})
+        parts += [paragraph(sentence, "aside") for sentence in played]
         if findings.plain and findings.plain.score.probes:
             plain = f"The plain rule, {findings.plain.name}, is what one would do without planning ahead."
             parts.append(paragraph(plain, "aside"))
