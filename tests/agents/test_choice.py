@@ -61,6 +61,12 @@ def test_a_lead_of_mere_rounding_is_no_lead(monkeypatch):
     assert not Gain(0.1 + 0.2 - 0.3, 0.0).is_proven
 
 
+@pytest.mark.parametrize(("gain", "leader"), [(0.9, "first"), (1.1, "second")])
+def test_the_first_policy_gives_way_only_to_a_lead_of_a_standard_error(gain, leader):
+    returns = {"first": np.full(2, 10.0), "second": 10 + gain + np.array([-1, 1])}  # The lead's standard error is 1.
+    assert race._leader(returns, "first") == leader
+
+
 def test_a_few_equal_episodes_do_not_end_a_race():
     """Only the second goes on after a failure, which is rare. The first episodes mostly show no difference."""
     star = Instance([(0, 1), (0, 2)], p=[0.97, 1])
