@@ -75,7 +75,7 @@ def test_the_real_sizes_are_playable_dense_and_often_seated():
     rng, graphs = np.random.default_rng(0), RealSize(Model(), None)
     drawn = [graphs(rng) for _ in range(100)]
     assert 30 < sum(each.has_capacities for each in drawn) < 70
-    assert np.median([each.degree.mean() for each in drawn]) > 8
+    assert np.median([each.degree[each.edges].mean() for each in drawn]) > 12  # At an edge's end, as for a shortlist.
 
 
 def test_pieces_keep_their_capacities_and_costs_become_net_weights():

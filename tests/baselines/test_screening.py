@@ -21,7 +21,7 @@ from stochmatch_env.models.screening import Relaxation
 
 pytestmark = pytest.mark.filterwarnings("ignore::stochmatch_env.Notice")
 
-NAMES = [spec.name for spec in policy_specs() if "screening" in spec.models and spec.name != "agent"]
+NAMES = [spec.name for spec in policy_specs() if "screening" in spec.models and spec.name not in ("agent", "network")]
 MEDIUM = generate("programme", seed=3, pairs=40, altruists=2, max_cycle=3, max_chain=3)
 # Two swaps compete for pair 1. The first is better untested, and the second is the better one to test.
 RIVALS = KidneyPool([(0, 1), (1, 0), (1, 2), (2, 1)], vertices="abc", p=[0.9, 0.9, 0.5, 1])

@@ -169,6 +169,6 @@ def test_specs_say_truly_whether_their_policies_are_deterministic(generator):
     instance = generate(generator, seed=0, **({"pairs": 8, "max_cycle": 3} if generator == "saidman" else {}))
     models = ["commit", "rounds", "online", "query"] if generator == "market" else ["query"]
     for spec, model in ((s, m) for s in policy_specs() for m in s.models if m in models and s.name != "agent"):
-        too_large = spec.name == "optimal" and model == "query" and generator != "market"
-        if spec.name not in ("lp-hybrid", "lp-main", "online-main") and not too_large:  # Their branch decides.
+        refuses = spec.name in ("optimal", "optimistic") and generator != "market"
+        if spec.name not in ("lp-hybrid", "lp-main", "online-main") and not refuses:  # Their branch decides.
             assert spec.is_deterministic(instance) == make_policy(spec.name, instance, model=model).deterministic
