@@ -1,20 +1,19 @@
-"""Monte Carlo tree search on forks of the environment, scored on a suite beside the greedy rule that it starts from.
+"""Monte Carlo tree search as an ordinary policy. To score it beside the greedy rule that it starts from:
 
-Each simulation plays on a fork of its own, so the search never learns an outcome that is hidden from a policy.
+    stochmatch benchmark --suite commit-tiny-v1 --policy greedy-expected --policy examples/tree_search.py:TreeSearch
+
+It has an environment of its own. Each simulation starts that from the observation, with fresh hidden outcomes.
 """
 
-import argparse
 import math
 from collections import defaultdict
-from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
 
 import gymnasium
 import numpy as np
-from scipy import stats
 
-from stochmatch_env import Observation, Suite, suite
+from stochmatch_baselines import Policy
+from stochmatch_env import BaseInstance, Model, Observation
 
 WIDTH = 4  # The edges that a node considers.
 EXPLORATION = 0.3  # As a share of a node's mean return.
@@ -44,60 +43,40 @@ class Node:
         return max(actions, key=lambda a: self.mean(a) + scale * math.sqrt(math.log(visits) / self.visits[a]))
 
 
-def simulate(fork: Any, observation: Observation, tree: dict[bytes, Node]) -> float:
+def simulate(env: gymnasium.Env, observation: Observation, tree: dict[bytes, Node]) -> float:
     """Play to the end: by the tree down to its first new node, and greedily from there. Returns the reward."""
     state = b"".join(array.tobytes() for array in observation.values())
     is_new, node = state not in tree, tree.setdefault(state, Node())
     action = node.choose(candidates(observation))
-    observation, total, over, _, _ = fork.step(action)
+    observation, reward, over, _, _ = env.step(action)
+    total = float(reward)
     if not (over or is_new):
-        total += simulate(fork, observation, tree)
+        total += simulate(env, observation, tree)
     while is_new and not over:
-        observation, reward, over, _, _ = fork.step(candidates(observation)[0])
-        total += reward
+        observation, reward, over, _, _ = env.step(candidates(observation)[0])
+        total += float(reward)
     node.visits[action] += 1
     node.totals[action] += total
     return total
 
 
-def search(env: Any, observation: Observation, simulations: int, rng: np.random.Generator) -> int:
-    actions, tree = candidates(observation), dict[bytes, Node]()
-    if len(actions) == 1:
-        return actions[0]
-    for seed in rng.integers(2**63, size=simulations):
-        simulate(env.unwrapped.fork(seed), observation, tree)
-    root = next(iter(tree.values()))
-    return max(root.visits, key=root.visits.__getitem__)
+class TreeSearch(Policy):
+    """`simulations` are for each decision."""
 
+    def __init__(self, instance: BaseInstance, model: Model, simulations: int = 200) -> None:
+        settings = {name: getattr(model, name) for name in model.spec.options}
+        self.env = gymnasium.make(model.spec.env_id, instance=instance, reward="expected", **settings).unwrapped
+        self.simulations = simulations
 
-def shares(played: Suite, episodes: int, act: Callable[[Any, Observation], int]) -> np.ndarray:
-    """Each instance's mean return over its yardstick. Every policy meets the same outcomes."""
-    settings, totals = {name: getattr(played.model, name) for name in played.model.spec.options}, np.zeros(len(played))
-    for position, instance in enumerate(played):
-        env = gymnasium.make(played.model.spec.env_id, instance=instance, reward="expected", **settings)
-        for episode in range(episodes):
-            observation, over = env.reset(seed=position * episodes + episode)[0], False
-            while not over:
-                observation, reward, over, _, _ = env.step(act(env, observation))
-                totals[position] += float(reward)
-    return totals / episodes / [yardstick.value for yardstick in played.yardsticks]
+    def reset(self, rng: np.random.Generator) -> None:
+        self.env.np_random = rng
 
-
-def show(label: str, values: np.ndarray) -> None:
-    margin = stats.sem(values) * stats.t.ppf(0.975, len(values) - 1)
-    print(f"{label} {values.mean():.3f} ± {margin:.3f}")
-
-
-if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--suite", default="commit-tiny-v1")
-    parser.add_argument("--episodes", type=int, default=4, help="on each instance")
-    parser.add_argument("--simulations", type=int, default=200, help="for each decision")
-    args, rng = parser.parse_args(), np.random.default_rng(0)
-    played = suite(args.suite)
-    greedy = shares(played, args.episodes, lambda env, observation: candidates(observation)[0])
-    searched = shares(played, args.episodes, lambda env, observation: search(env, observation, args.simulations, rng))
-    print("Shares of the yardstick, with 95% margins over the instances:")
-    show("greedy", greedy)
-    show("search", searched)
-    show("gain", searched - greedy)
+    def act(self, observation: Observation) -> int:
+        actions, tree = candidates(observation), dict[bytes, Node]()
+        if len(actions) == 1:
+            return actions[0]
+        for _ in range(self.simulations):
+            self.env.reset(options={"observation": observation})
+            simulate(self.env, observation, tree)
+        root = next(iter(tree.values()))
+        return max(root.visits, key=root.visits.__getitem__)

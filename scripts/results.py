@@ -11,6 +11,8 @@ from studies import (
     screening,
     settings_search,
     training,
+    turnover,
+    turnover_training,
     unweighted,
 )
 
@@ -21,6 +23,8 @@ STUDIES = {
     "magnolia": magnolia,
     "unweighted": unweighted,
     "training": training,
+    "turnover": turnover,
+    "turnover-training": turnover_training,
     "screening": screening,
     "pictures": pictures,
 }

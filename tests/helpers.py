@@ -41,6 +41,20 @@ def seated(draw, **sizes):
     return graph.replace(capacity=[draw(CAPACITIES) for _ in graph.ids])
 
 
+@st.composite
+def with_turnover(draw, max_vertices=5, max_edges=5):
+    """Vertices that come and go over about four rounds. Half of the graphs have capacities."""
+    sizes = {"max_vertices": max_vertices, "max_edges": max_edges}
+    graph = draw(graphs(**sizes) | seated(**sizes))
+    first = [draw(st.sampled_from([1, 1, 2, 3])) for _ in graph.ids]
+    return graph.replace(
+        first_step=first,
+        last_step=[step + draw(st.sampled_from([9, 0, 1, 2])) for step in first],
+        arrival_chance=[draw(st.sampled_from([1, 0.5, 0.2, 0.9, 0])) for _ in graph.ids],
+        departure_chance=[draw(st.sampled_from([0, 0.5, 0.1, 1])) for _ in graph.ids],
+    )
+
+
 def brute_value(instance, cost=0.0, rounds=None, size=1):
     """Each round may hold any legal set of edges, even those that lose. The commit model has rounds of one."""
     edges, p, w = instance.edges.tolist(), instance.p, instance.w

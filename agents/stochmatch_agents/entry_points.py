@@ -12,7 +12,7 @@ from stochmatch_env.games import SPECS, as_played_in, lineage
 from .runtime.agent import STRIDE, Agent
 from .runtime.architecture import check_sees
 from .runtime.checkpoints import Stored, read_checkpoint
-from .runtime.choice import choose_policy
+from .runtime.choice import choose_policy, player_of
 from .runtime.compiled import CompiledScorer
 from .runtime.locations import PRETRAINED, SHIPPED, Checkpoint, checkpoint_path, manifest_of
 from .runtime.models import adapter_for
@@ -24,13 +24,13 @@ _MAX_EXACT = 62  # The exact solver's limit.
 def _weights(options: dict[str, Any]) -> str:
     """A manifest describes its network and holds the weights' checksum."""
     checkpoint = str(options.get("checkpoint", PRETRAINED))
-    paths = {checkpoint_path(checkpoint, folder.name) for folder in SHIPPED.iterdir() if folder.name in SPECS}
+    paths = {checkpoint_path(checkpoint, folder.name) for folder in SHIPPED.iterdir() if folder.is_dir()}
     return " ".join(file_digest(manifest_of(path)) for path in sorted(paths))
 
 
 def _load(checkpoint: Checkpoint, instance: BaseInstance, model: Model) -> tuple[BaseInstance, Model, Scorer]:
     """The network, and what it plays. In a variant, one that was trained on the original plays as it would there."""
-    stored = read_checkpoint(checkpoint, model.name)
+    stored = read_checkpoint(checkpoint, model.name, instance.vertex_attributes)
     instance, model = as_played_in(stored.description["model"], instance, model)
     check_sees(stored.architecture, model.name, instance.vertex_attributes)
     return instance, model, _scorer(stored)
@@ -54,7 +54,7 @@ def _solves(checkpoint: Checkpoint, solve: bool | None) -> bool:
 def _network(
     instance: BaseInstance, model: Model, checkpoint: Checkpoint = PRETRAINED, stride: int | None = STRIDE
 ) -> Policy:
-    return Agent(*_load(checkpoint, instance, model), stride)
+    return player_of(*_load(checkpoint, instance, model), stride)
 
 
 def _agent(

@@ -7,6 +7,7 @@ import gymnasium
 import numpy as np
 
 from stochmatch_agents import StochMatchVecEnv
+from stochmatch_env import generate
 from stochmatch_env.games import SPECS
 
 from .timing import Rows, timed
@@ -85,9 +86,14 @@ def measure() -> Rows:
 
 def models() -> Rows:
     yield "Model", "`make_vec`", "`SyncVectorEnv`", "Ratio"
-    for spec in (each for each in SPECS.values() if each.vector_env and not each.from_pool):
+    size: dict[str, Any] = {"vertices": VERTICES, "edges": EDGES}
+    cases = {spec.name: (spec.env_id, size) for spec in SPECS.values() if spec.vector_env and not spec.from_pool}
+    markets = [generate("turnover", seed=seed, **size) for seed in range(ENVS)]
+    for name, source in ("listed", {"instances": markets}), ("generated", {"generator": "turnover", **size}):
+        cases[f"rounds with turnover, {name}"] = SPECS["rounds"].env_id, {"rounds": 20, **source}
+    for name, (env_id, options) in cases.items():
         rates = []
         for mode, steps in ("vector_entry_point", 600), ("sync", 100):
-            envs = gymnasium.make_vec(spec.env_id, ENVS, mode, vertices=VERTICES, edges=EDGES)
+            envs = gymnasium.make_vec(env_id, ENVS, mode, **options)
             rates.append(_rate(envs, envs.reset(seed=0)[0], _first_legal, steps))
-        yield spec.name, *(f"{round(rate, -3):,.0f}" for rate in rates), f"{rates[0] / rates[1]:.0f}"
+        yield name, *(f"{round(rate, -3):,.0f}" for rate in rates), f"{rates[0] / rates[1]:.0f}"

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 INSTANCE_FLAGS = (
     "patience",
     "capacity",
+    "arrival_chance",
+    "departure_chance",
     "failure_rate",
     "max_cycle",
     "max_chain",
@@ -39,6 +41,7 @@ READING_FLAGS = (
     "matrix",
     "sheet",
 )
+_BY_SIDE = {"patience": int, "capacity": int, "arrival_chance": float, "departure_chance": float}
 
 Files = Annotated[list[Path], Argument(metavar="FILE", help="In any of these formats: {formats}.")]
 Seed = Annotated[int, Option(help="Random seed.", min=0)]
@@ -66,17 +69,19 @@ Store = Annotated[
 ]
 
 
-def _by_side(name: str, words: list[str]) -> int | dict[str, int] | None:
+def _by_side(name: str, words: list[str], kind: type[float]) -> float | dict[str, float] | None:
     from stochmatch_env import InputError
+    from stochmatch_env.errors import option
     from stochmatch_env.files import EVERY_VERTEX
 
     values = {}
     for word in words:
         side, _, number = word.rpartition("=")
         try:
-            values[side.strip() or EVERY_VERTEX] = int(number)
+            values[side.strip() or EVERY_VERTEX] = kind(number)
         except ValueError:
-            raise InputError(f"--{name} must be a whole number, or SIDE=N for one side, not {word!r}") from None
+            wanted = "a whole number, or SIDE=N" if kind is int else "a number from 0 to 1, or SIDE=X"
+            raise InputError(f"{option(name)} must be {wanted} for one side, not {word!r}") from None
     return values if values.keys() - {EVERY_VERTEX} else values.get(EVERY_VERTEX)
 
 
@@ -122,6 +127,22 @@ class Shared:
             metavar="[SIDE=]N",
             help="A vertex can have N matches, as a job has seats or an item has stock. SIDE is the heading of one "
             "column, as in job=3. Repeatable.  [default: as in the file, or else 1]",
+        ),
+    ] = None
+    arrival_chance: Annotated[
+        list[str] | None,
+        Option(
+            metavar="[SIDE=]X",
+            help="Rounds: before each round, a vertex that has not come yet comes with this chance. Repeatable.  "
+            "[default: as in the file, or else 1]",
+        ),
+    ] = None
+    departure_chance: Annotated[
+        list[str] | None,
+        Option(
+            metavar="[SIDE=]X",
+            help="Rounds: after each round, a vertex that is there leaves for good with this chance. Repeatable.  "
+            "[default: as in the file, or else 0]",
         ),
     ] = None
     failure_rate: Annotated[
@@ -208,10 +229,10 @@ class Shared:
     encoding: Annotated[str | None, Option(help="The text encoding, if not Unicode or Windows-1252.")] = None
 
     def __post_init__(self) -> None:
-        """These two flags become what `load` takes."""
-        for name in "patience", "capacity":
+        """The flags that may name a side become what `load` takes."""
+        for name, kind in _BY_SIDE.items():
             if isinstance(words := getattr(self, name), list):
-                object.__setattr__(self, name, _by_side(name, words))
+                object.__setattr__(self, name, _by_side(name, words, kind))
 
     def over(self, others: dict[str, Any]) -> "Shared":
         """These flags, with `others` in place of those left at their defaults."""
@@ -263,7 +284,7 @@ class Shared:
 
         for name in self.given(READING_FLAGS):
             notify(f"--{name.strip('_').replace('_', '-')} has no effect without a file")
-        if isinstance(self.patience, dict) or isinstance(self.capacity, dict):
+        if any(isinstance(getattr(self, name), dict) for name in _BY_SIDE):
             raise InputError("SIDE=N is for a file's columns: write the graph with generate, and then give that file")
         return self.given(INSTANCE_FLAGS) | parse_options(settings or [])
 

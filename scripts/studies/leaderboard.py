@@ -29,6 +29,7 @@ POLICIES = {  # The first of each is our own best.
     "kidney-v1": ("agent", "network", "random", "ranking", "matching", "attenuation", "lp-order", "sampling+greedy"),
     "markets-v1": ("agent", "network", "random", "greedy", "greedy-weight", "greedy-expected", "lp-order"),
     "rounds-v1": ("agent", "network", "random", "round-buckets", "round-greedy", "priced"),
+    "turnover-v1": ("agent", "network", "random", "round-urgent", "round-batches", "round-greedy", "priced"),
     "online-v2": (
         "agent",
         "network",

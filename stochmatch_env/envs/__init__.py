@@ -1,8 +1,9 @@
 """The Gymnasium environments."""
 
 from .batched import BatchedEnv
-from .conventions import observation_space, refuse_reset_options
+from .conventions import observation_space
 from .matching import MatchingEnv, storable_spec
+from .resuming import observation_among
 from .seeding import CopiedAfresh, copy_generator, new_generator
 from .source import InstanceSource
 
@@ -13,7 +14,7 @@ __all__ = [
     "MatchingEnv",
     "copy_generator",
     "new_generator",
+    "observation_among",
     "observation_space",
-    "refuse_reset_options",
     "storable_spec",
 ]

@@ -12,7 +12,7 @@ from gymnasium.utils import seeding
 from ..arrays import Array, BoolArray, Observation, copy_together
 from ..compilation import jit
 from ..errors import InputError, check_int
-from ..games import Model, new_game
+from ..games import Game, Model, new_game
 from ..instances.base import BaseInstance
 from ..pickling import PickledAsData, State
 from ..randomness import coin_key, instance_key
@@ -20,6 +20,7 @@ from ..rendering.frames import render_game
 from ..transitions import Batch
 from . import conventions
 from .masked import count_masked, find_masked, masked_error
+from .resuming import resumed_coin_key, resumed_game
 from .seeding import UNKNOWN_SEED, first_key, next_keys, redrawn, remember_keys
 from .source import InstanceSource
 
@@ -70,16 +71,22 @@ class BatchedEnv(PickledAsData):
         self._masked_counts, self._steps = np.zeros(self.count, np.int64), np.zeros(self.count, np.int64)
         self._instances: dict[int, BaseInstance] = {}  # By environment, unless compiled code draws them.
 
-    def reset(self, rng: np.random.Generator, envs: Array, seeds: Sequence[int | None]) -> None:
-        """Start these environments afresh. `seeds` has an entry for all; one without goes on to its next episode."""
+    def reset(self, rng: np.random.Generator, envs: Array, seeds: Sequence[int | None], shown: Any = None) -> None:
+        """Start these environments afresh, or all in the state that one observation has `shown`.
+
+        `seeds` has an entry for every environment. One without goes on to its next episode.
+        """
         if not self.started and len(envs) < self.count:
             raise InputError("reset every environment before resetting only some")
+        game = None if shown is None else resumed_game(shown, self.source.instances, self.model, self.source.padding)
         seeded = np.array([seeds[i] is not None for i in envs], bool)
         keys = np.array([self._seed(i, seeds[i]) for i in envs[seeded]], np.int64)
         remember_keys(rng, envs[seeded], keys)
         self._begin(envs[seeded], keys)
         self.restart(rng, envs[~seeded])
         self.started = True
+        if game is not None:
+            self._resume(envs, game)
 
     def restart(self, rng: np.random.Generator, envs: Array) -> None:
         """Move these environments on to their next episodes."""
@@ -158,6 +165,17 @@ class BatchedEnv(PickledAsData):
         """Note an environment's seed, and return the key of its first episode."""
         rng, self.seeds[i] = seeding.np_random(seed)
         return first_key(rng)
+
+    def _resume(self, envs: Array, game: Game) -> None:
+        """Put episodes that have just begun in the game's state."""
+        batch = self.batch
+        for i in envs.tolist():
+            self._instances[i] = game.instance
+            batch.load(i, game.instance)
+        batch.start(envs, np.array([resumed_coin_key(key) for key in self.keys[envs].tolist()], np.int64))
+        for name, array in batch.state.items():
+            array[envs] = game.state[name]
+        batch.over[envs] = game.over
 
     def _begin(self, envs: Array, keys: Array, drawn: dict[int, BaseInstance] | None = None) -> None:
         """Begin the episodes of these keys. Their instances may have been `drawn` already."""

@@ -37,11 +37,6 @@ def check_options(reward: str, render_mode: str | None) -> None:
         raise unknown("render_mode", render_mode, RENDER_MODES)
 
 
-def refuse_reset_options(options: dict[str, Any] | None) -> None:
-    if options:
-        raise unknown("reset option", next(iter(options)), ())
-
-
 def check_actions(actions: Any, shape: tuple[int, ...], stop: int) -> np.ndarray:
     array = np.asarray(actions)
     if array.dtype.kind not in "iu":

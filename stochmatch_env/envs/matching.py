@@ -14,6 +14,7 @@ from ..randomness import coin_key, draw_key, instance_key
 from ..rendering.frames import render_game
 from . import conventions
 from .masked import masked_error, refuse_blind_learner, truncates
+from .resuming import observation_among, resumed_coin_key, resumed_game
 from .seeding import SeededEpisodes, fork_generator, next_keys, redrawn
 from .source import InstanceSource, names_files, self_contained
 
@@ -79,18 +80,29 @@ class MatchingEnv(SeededEpisodes, gymnasium.Env[Observation, Any]):
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Observation, dict[str, Any]]:
-        """Begin an episode, and return its first observation. There are no reset options."""
-        conventions.refuse_reset_options(options)
+        """Begin an episode, and return its first observation.
+
+        With `options={"observation": o}` it begins in the state that `o` shows, with fresh hidden outcomes. That must
+        be an observation of one of the environment's instances, or with a generator, of the current one.
+        """
+        if (shown := observation_among(options)) is not None:
+            self._current = resumed_game(shown, self._source.instances, self.model, self._source.padding, self._current)
         if seed is not None:
             self._reseed(seed)
         key = int(next_keys(self.np_random, _ONLY_ENV)[0])
+        if shown is None:
+            self._begin(key)
+        else:
+            self._coins = Coins(resumed_coin_key(key))
+        self._invalid, self._total, self._must_redraw, self._copies = 0, 0.0, False, 0
+        return self._game.observe(), {"invalid_action": False}
+
+    def _begin(self, key: int) -> None:
         instance = self._source.draw(instance_key(key))
         if self._current is None or self._current.instance is not instance:
             self._current = new_game(instance, self.model, self._source.padding)
-        self._coins, self._invalid, self._total = Coins(coin_key(key)), 0, 0.0
-        self._must_redraw, self._copies = False, 0
-        self._game.start(self._coins)
-        return self._game.observe(), {"invalid_action": False}
+        self._coins = Coins(coin_key(key))
+        self._current.start(self._coins)
 
     def step(self, action: Any) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
         """A masked action changes nothing and sets `info["invalid_action"]`; max(10, 2M) of them truncate."""

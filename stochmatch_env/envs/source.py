@@ -12,13 +12,13 @@ from gymnasium.envs.registration import EnvSpec
 from ..errors import InputError, check_int, check_keywords
 from ..files.loading import load
 from ..games import Model, Padding, as_model
-from ..generators.capacities import WithCapacities
+from ..generators.attributes import WithAttributes
 from ..generators.catalogue import Generator, make_generator, options_of
 from ..generators.families import RandomGraphs
 from ..generators.mixtures import MixedFamilies
 from ..instances.base import BaseInstance, as_instance
 from ..instances.pool import KidneyPool
-from ..instances.vertex_attributes import CAPACITY, WINDOWS
+from ..instances.vertex_attributes import CAPACITY, TURNOVER
 from ..pickling import PickledAsData, State
 from ..randomness import below
 from .plain_data import as_plain_data, from_plain_data
@@ -27,7 +27,8 @@ Given: TypeAlias = BaseInstance | KidneyPool | str | os.PathLike[str] | Mapping[
 
 _FILE_OPTIONS = [name for name in inspect.signature(load).parameters if name not in ("path", "model")]
 _POOL_OPTIONS = [name for name in inspect.signature(KidneyPool.to_screening).parameters if name != "self"]
-_OBSERVED = {"capacities": {CAPACITY.name}, "windows": set(WINDOWS)}  # The attributes that add to an observation.
+# The attributes that add to an observation.
+_OBSERVED = {"capacities": {CAPACITY.name}, "windows or chances of coming and going": set(TURNOVER)}
 
 
 class InstanceSource(PickledAsData):
@@ -101,7 +102,7 @@ class InstanceSource(PickledAsData):
         """Whether the instances are kidney pools; None if they may differ in that, as a function's may."""
         kinds = self.instances
         if self._recipe:
-            generator = self.generator.graphs if isinstance(self.generator, WithCapacities) else self.generator
+            generator = self.generator.graphs if isinstance(self.generator, WithAttributes) else self.generator
             families = generator.generators.values() if isinstance(generator, MixedFamilies) else [generator]
             kinds = [family(np.random.default_rng(0)) for family in families]  # type: ignore[misc]
         found = {instance.kidney for instance in kinds}

@@ -15,6 +15,7 @@ from ..errors import InputError, check_int
 from ..games import Model, as_model, settings_of
 from . import conventions
 from .batched import BatchedEnv
+from .resuming import observation_among
 from .seeding import SeededEpisodes, remember_keys
 from .sub_env import SubEnv
 
@@ -68,10 +69,13 @@ class StochMatchVectorEnv(SeededEpisodes, VectorEnv):
     def reset(
         self, *, seed: int | Sequence[int | None] | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Observation, dict[str, Any]]:
-        """Environment i gets `seed + i`, or its own entry of a list. The option `reset_mask` picks some of them."""
+        """Environment i gets `seed + i`, or its own entry of a list. The option `reset_mask` picks some of them.
+
+        With the option `observation`, which is a single environment's, each begins in the state that it shows.
+        """
         options = dict(options or {})
         mask = np.asarray(options.pop("reset_mask", np.ones(self.num_envs, bool)))
-        conventions.refuse_reset_options(options)
+        shown = observation_among(options)
         if mask.dtype != bool or mask.shape != (self.num_envs,):
             raise InputError(f"reset_mask must hold {self.num_envs} booleans, not {mask.shape} of {mask.dtype}")
         if not mask.all():
@@ -84,7 +88,7 @@ class StochMatchVectorEnv(SeededEpisodes, VectorEnv):
         seeds = [None] * self.num_envs if seed is None else seed
         if len(seeds) != self.num_envs:
             raise InputError(f"{len(seeds)} seeds for {self.num_envs} environments")
-        self._batch.reset(self.np_random, np.flatnonzero(mask), seeds)
+        self._batch.reset(self.np_random, np.flatnonzero(mask), seeds, shown)
         self._ended, self._must_redraw, self._copies = self._ended & ~mask, False, 0
         return self._observe(), {"invalid_action": np.zeros(self.num_envs, bool), "_invalid_action": mask.copy()}
 

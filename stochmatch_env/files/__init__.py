@@ -14,12 +14,13 @@ from .preparation import prepare
 from .saving import table_text
 from .sides import EVERY_VERTEX, Sides, two_sides
 from .summary import summarize
-from .tables.columns import Columns
+from .tables.columns import OUTCOME, Columns
 from .tables.ids import nearest, on_side, plain_spelling, spellings, unknown_id
 
 __all__ = [
     "EVERY_VERTEX",
     "FORMATS",
+    "OUTCOME",
     "Columns",
     "Document",
     "Entry",

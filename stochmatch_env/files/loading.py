@@ -11,7 +11,7 @@ from ..instances.people import Bands
 from ..instances.pool import KidneyPool
 from ..instances.sets import AnyInstance
 from .building.content import Content
-from .building.options import POOL, ROSTER, BySide, FilePath, LoadOptions
+from .building.options import POOL, ROSTER, BySide, ChanceBySide, FilePath, LoadOptions
 from .decoding.document import Document, NotTextError
 from .formats.catalogue import format_names, read_content
 from .preparation import prepare
@@ -75,6 +75,8 @@ def load(
     priority_by_cpra: Bands | None = None,
     matrix: bool = False,
     sheet: str | None = None,
+    arrival_chance: ChanceBySide | None = None,
+    departure_chance: ChanceBySide | None = None,
     model: Model | str = "commit",
 ) -> AnyInstance:
     """Read an instance from any supported file. Whatever is ignored is mentioned in a `Notice`.
@@ -108,6 +110,8 @@ def load(
         priority_by_cpra: in the screening model, bands of priorities for `KidneyPool.with_programme`.
         matrix: whether the table has a row for each first end and a column for each second.
         sheet: the name of the workbook's sheet to read.
+        arrival_chance: in the rounds model, the chance that a vertex comes before a round; given as `patience` is.
+        departure_chance: the same for the chance that it leaves after a round.
         model: what it is loaded for. That matters only for the screening model, which plays a pool's arcs.
 
     Returns:

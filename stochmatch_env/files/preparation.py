@@ -11,35 +11,43 @@ from ..instances.checks import UNLIMITED
 from ..instances.graph import Instance
 from ..instances.pool import KidneyPool, mention_chains
 from ..instances.sets import AnyInstance, SetInstance
-from .building.options import BySide, LoadOptions
+from ..instances.vertex_attributes import CHANCES, declaration
+from .building.options import BySide, ChanceBySide, LoadOptions
 from .sides import Sides, with_sides
 
 
 def prepare(item: AnyInstance | KidneyPool, sides: Sides, options: LoadOptions) -> AnyInstance:
-    if options.capacity is not None and not isinstance(item, Instance):
-        raise InputError(f"{option('capacity')} is for graphs, and not for kidney pools or sets")
+    for name in options.of_vertices:
+        if name != "patience" and not _takes(item, name, options):
+            raise InputError(f"{option(name)} is for graphs, and not for kidney pools or sets")
     if isinstance(item, KidneyPool):
         instance = _from_pool(item, options)
         _mention_pool_options(item, options)
-        return instance
+        chances = {name: given for name, given in options.of_vertices.items() if name in CHANCES}
+        return _with_attributes(instance, sides, chances)
     if options.has_pool_options:
         cause = "failure rates, scores, and limits on cycles and chains are for a kidney pool, and this is none"
         raise InputError(f"{cause}: leave them out, or for a table of arcs give {option('as_', 'pool')}")
-    return _with_limits(item, sides, options.patience, options.capacity)
+    return _with_attributes(item, sides, options.of_vertices)
 
 
-def _with_limits(item: AnyInstance, sides: Sides, patience: BySide | None, capacity: BySide | None) -> AnyInstance:
+def _takes(item: AnyInstance | KidneyPool, name: str, options: LoadOptions) -> bool:
+    """A pool's swaps are a graph, whose pairs may come and go."""
+    are_swaps = isinstance(item, KidneyPool) and (options.max_cycle, options.max_chain) == (2, 0)
+    return isinstance(item, Instance) or (name in CHANCES and are_swaps and not as_model(options.model).spec.from_pool)
+
+
+def _with_attributes(item: AnyInstance, sides: Sides, given: Mapping[str, BySide | ChanceBySide]) -> AnyInstance:
     """In the online model, patience is the buyers' and capacity is the items'."""
     rates, everyone = getattr(item, "rates", None), np.ones(item.num_vertices, bool)
+    meant = {} if rates is None else {"patience": ~np.isnan(rates), "capacity": np.isnan(rates)}
     changes: dict[str, Any] = {}
-    for name, given, own, default, who in (
-        ("patience", patience, item.patience, UNLIMITED, everyone if rates is None else ~np.isnan(rates)),
-        ("capacity", capacity, item.capacity, 1, everyone if rates is None else np.isnan(rates)),
-    ):
-        if given is not None:
-            changes[name] = with_sides(name, given, item, sides, own, who)
-            if ((own != default) & (own != changes[name])).any():
-                notify(f"{item.name}: {option(name)} overrides the vertices' own")
+    for name, values in given.items():
+        own = item.patience if name == "patience" else item.vertex_attribute(name)
+        default = UNLIMITED if name == "patience" else declaration(name).default
+        changes[name] = with_sides(name, values, item, sides, own, meant.get(name, everyone))
+        if ((own != default) & (own != changes[name])).any():
+            notify(f"{item.name}: {option(name)} overrides the vertices' own")
     if not changes:
         return item
     if isinstance(item, Instance):

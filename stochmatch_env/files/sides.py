@@ -1,14 +1,16 @@
 """Values that are given for every vertex, or for one side of a market."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Array, BoolArray
-from ..errors import InputError, check_int, either, option
+from ..errors import InputError, check_fraction, check_int, either, option
 from ..instances.base import BaseInstance
-from .building.options import BySide
+from ..instances.vertex_attributes import CHANCES
+from .building.options import BySide, ChanceBySide
 from .tables.ids import USUAL_SIDES
 
 EVERY_VERTEX = "*"
@@ -35,14 +37,18 @@ def two_sides(instance: BaseInstance) -> tuple[BoolArray, BoolArray] | None:
     return None if (first & second).any() else (first, second)
 
 
-def with_sides(name: str, given: BySide, instance: BaseInstance, sides: Sides, values: Array, who: BoolArray) -> Array:
+def with_sides(
+    name: str, given: BySide | ChanceBySide, instance: BaseInstance, sides: Sides, values: Array, who: BoolArray
+) -> Array:
     """`values`, with those that are given in their place. A number alone is for the vertices `who`."""
     by_side = dict(given) if isinstance(given, Mapping) else {EVERY_VERTEX: given}
-    values = values.astype(np.int64)
+    is_chance = name in CHANCES
+    values = values.astype(float if is_chance else np.int64)
+    checked = partial(check_fraction, option(name)) if is_chance else partial(check_int, name)
     if EVERY_VERTEX in by_side:
-        values[who] = check_int(name, by_side.pop(EVERY_VERTEX))
+        values[who] = checked(by_side.pop(EVERY_VERTEX))
     for side, value in by_side.items():
-        values[_side_named(name, str(side), instance, sides)] = check_int(name, value)
+        values[_side_named(name, str(side), instance, sides)] = checked(value)
     return values
 
 

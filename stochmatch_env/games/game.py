@@ -67,6 +67,7 @@ class Field(NamedTuple):
         low: its least value.
         high: its greatest value.
         fill: what unused entries hold.
+        constant: whether it describes the instance, so that play never changes it.
 
     Examples:
         >>> import numpy as np
@@ -79,6 +80,7 @@ class Field(NamedTuple):
     low: float
     high: float
     fill: int = 0
+    constant: bool = False
 
 
 class Payoff(NamedTuple):
@@ -185,10 +187,11 @@ class Game(ABC):
     def fields(cls, padding: Padding, model: Settings) -> dict[str, Field]:
         """The arrays of the observation, by name."""
         vertices, edges, width = padding
+        index = np.int16 if vertices < 2**15 else np.int32
         fields = {
-            "edges": Field((edges, width), np.int16 if vertices < 2**15 else np.int32, -1, vertices, fill=-1),
-            "p": Field((edges,), np.float32, 0, 1),
-            "w": Field((edges,), np.float32, 0, MAX_WEIGHT),
+            "edges": Field((edges, width), index, -1, vertices, fill=-1, constant=True),
+            "p": Field((edges,), np.float32, 0, 1, constant=True),
+            "w": Field((edges,), np.float32, 0, MAX_WEIGHT, constant=True),
             "patience": Field((vertices,), np.int32, 0, max(edges, 1)),
             "action_mask": Field((edges + 1,), np.int8, 0, 1),
         }
@@ -232,6 +235,11 @@ class Game(ABC):
         for name, array in state.items():
             self.state[name][...] = array
 
+    def resume(self, observation: Observation) -> None:
+        """Go to the state that an observation of this instance shows. What led to it is not known."""
+        self.restore((observation, np.zeros_like(self.outcome), False, 0))
+        self.restore((observation, self.outcome, self._has_ended(), 0))
+
     def count_matches(self) -> int:
         """The matches that have been made."""
         return int(np.count_nonzero(self.outcome > 0))
@@ -255,6 +263,14 @@ class Game(ABC):
         """The vertices that a picture highlights."""
         return np.zeros(self.instance.num_vertices, bool)
 
+    def whereabouts(self) -> list[str]:
+        """Why each vertex is away, in a word or two. It is empty for one that is there."""
+        return [""] * self.instance.num_vertices
+
+    def in_play(self) -> BoolArray:
+        """The vertices that a picture does not grey out."""
+        return (self.patience[: self.instance.num_vertices] > 0) & np.equal(self.whereabouts(), "")
+
     def narrate(self, action: int) -> str:
         """In a word or two, what came of the action that was just played."""
         if action == self.stop:
@@ -266,6 +282,10 @@ class Game(ABC):
             return self._pass(chance)
         self.probes += 1
         return self._choose(action, chance)
+
+    def _has_ended(self) -> bool:
+        """Whether `state` is that of an episode which is over."""
+        return not self.mask[: self.stop].any()
 
     def _pending_marks(self) -> NDArray[np.int64]:
         """The marks that the edges have until they are matched or fail."""

@@ -2,5 +2,6 @@
 
 from .catalogue import GENERATORS, make_generator
 from .families import count_pairs
+from .mixtures import MIXTURES
 
-__all__ = ["GENERATORS", "count_pairs", "make_generator"]
+__all__ = ["GENERATORS", "MIXTURES", "count_pairs", "make_generator"]

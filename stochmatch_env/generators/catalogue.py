@@ -15,7 +15,7 @@ from ..instances.sets import AnyInstance, SetInstance
 from ..randomness import as_generator
 from . import examples
 from .arrivals import BarabasiAlbert, ErdosRenyi, Geometric
-from .capacities import WithCapacities
+from .attributes import DRAWN, WithAttributes
 from .families import FAMILIES, RandomGraphs
 from .hubs import HubGraphs
 from .kidney import Programmes, SaidmanPools
@@ -23,12 +23,14 @@ from .markets import RandomMarkets
 from .mixtures import MIXTURES, MixedFamilies
 from .sets import RandomSets
 from .staffing import StaffingMarkets
+from .turnover import General, HardAndEasy, Riders, Shifts
 
 Generator: TypeAlias = Callable[[np.random.Generator], BaseInstance]
 Seed: TypeAlias = int | np.random.Generator | None
 GraphName: TypeAlias = Literal[
     "random", "weighted", "unweighted", "bipartite", "unlikely", "heavy", "sure", "patient", "correlated", "market",
     "hubs", "staffing", "er", "ba", "geom", "k4", "star", "path", "greedy-trap", "nonadaptive-trap", "naive-trap",
+    "turnover", "riders", "hard-and-easy", "shifts",
 ]  # fmt: skip
 
 GENERATORS: dict[str, Callable[..., Any]] = {
@@ -43,6 +45,7 @@ GENERATORS: dict[str, Callable[..., Any]] = {
     "geom": Geometric,
     "sets": RandomSets,
     "staffing": StaffingMarkets,
+    **{family.name: family for family in (General, Riders, HardAndEasy, Shifts)},
     "k4": examples.k4,
     "star": examples.star,
     "path": examples.path,
@@ -66,7 +69,7 @@ def options_of(name: str) -> list[str]:
         raise wrong_type("the generator", name, "a name")
     if name not in GENERATORS:
         raise unknown("generator", name, GENERATORS)
-    return [*inspect.signature(GENERATORS[name]).parameters, "capacity"]
+    return [*inspect.signature(GENERATORS[name]).parameters, *DRAWN]
 
 
 def make_generator(name: str, /, **options: Any) -> Generator:
@@ -74,10 +77,11 @@ def make_generator(name: str, /, **options: Any) -> Generator:
     for option in options:
         if option not in accepted:
             raise unknown(f"option of the {name} generator", option, accepted)
-    capacity = options.pop("capacity", None)
+    given = {attribute: options.pop(attribute, None) for attribute in DRAWN}
+    ranges = {attribute: value for attribute, value in given.items() if value is not None}
     made = GENERATORS[name](**options)
     generator = _Constant(made) if isinstance(made, BaseInstance) else made
-    return generator if capacity is None else WithCapacities(generator, capacity)
+    return WithAttributes(generator, ranges) if ranges else generator
 
 
 @overload
@@ -94,7 +98,7 @@ def generate(name: str = "random", *, seed: Seed = None, **options: Any) -> Base
             A suite's name gives a fresh instance of one of its families.
         seed: a whole number or a NumPy generator; None is unpredictable.
         **options: the generator's own, such as `vertices`, `edges`, `patience`, `p` and `w`. Any generator of graphs
-            also takes `capacity`, as one number or a pair (low, high).
+            also takes `capacity`, `arrival_chance` and `departure_chance`, each as one number or a pair (low, high).
 
     Returns:
         An `Instance`; a `SetInstance` for "sets"; `Exchanges` for "saidman" with chains or longer cycles; a

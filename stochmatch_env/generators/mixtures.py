@@ -9,13 +9,14 @@ import numpy as np
 from ..errors import unknown
 from ..games import Padding
 from ..instances.base import BaseInstance
-from ..instances.vertex_attributes import CAPACITY, WINDOWS
+from ..instances.vertex_attributes import CAPACITY, TURNOVER, WINDOWS
 from .arrivals import BarabasiAlbert, ErdosRenyi, Geometric
 from .families import RandomGraphs
 from .hubs import HubGraphs
 from .kidney import Programmes, SaidmanPools
 from .markets import RandomMarkets
 from .staffing import StaffingMarkets
+from .turnover import General, HardAndEasy, Riders, Shifts
 
 _LONG = 5, 10  # Patience.
 _PLAIN = "weighted", "unweighted", "bipartite", "unlikely", "heavy", "sure", "patient"
@@ -109,6 +110,10 @@ MIXTURES = {
     "online-v2": _ONLINE,
     "arrivals-v1": Mixture(Padding(48, 512).with_attributes(WINDOWS), timed_families(32, 16)),
     "screening-v2": _SCREENING,
+    "turnover-v1": Mixture(
+        Padding(120, 1440).with_attributes([*TURNOVER, CAPACITY.name]),
+        {"general": General, "riders": Riders, "kidney": HardAndEasy, "shifts": Shifts},
+    ),
 }
 
 

@@ -5,16 +5,18 @@ from .exchange_value import after_arc
 from .graph import as_graph
 from .screening import as_screening_pool
 from .sets import parts_of
-from .vertex_attributes import CAPACITY, WINDOWS, has_windows
+from .vertex_attributes import CAPACITY, TURNOVER, WINDOWS, has_turnover, has_windows
 
 __all__ = [
     "CAPACITY",
     "MAX_WEIGHT",
+    "TURNOVER",
     "WINDOWS",
     "after_arc",
     "as_graph",
     "as_instance",
     "as_screening_pool",
+    "has_turnover",
     "has_windows",
     "parts_of",
 ]

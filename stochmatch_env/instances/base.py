@@ -11,7 +11,7 @@ import numpy as np
 from ..arrays import FloatArray, IndexArray, frozen
 from ..drawing import MAX_SHOWN, Diagram, loops, whole_svg
 from ..errors import unknown, wrong_type
-from .vertex_attributes import CAPACITY, OPTIONAL, checked_attributes
+from .vertex_attributes import CAPACITY, OPTIONAL, checked_attributes, has_turnover
 
 MAX_WEIGHT = 1e30  # Observations are float32.
 _ATTRIBUTE = "vertex attribute "  # Begins the name of the field that holds one.
@@ -44,7 +44,7 @@ class Immutable:
         return copy
 
     def _set_vertex_attributes(self, given: Mapping[str, Any]) -> None:
-        self._set(**{_ATTRIBUTE + name: array for name, array in checked_attributes(given, len(self.ids)).items()})
+        self._set(**{_ATTRIBUTE + name: array for name, array in checked_attributes(given, self.ids).items()})
 
     def _with_vertex_attributes(self, changes: Mapping[str, Any]) -> Self:
         copy = object.__new__(type(self))
@@ -154,6 +154,11 @@ class BaseInstance(Immutable):
     def has_capacities(self) -> bool:
         """Whether some vertex has another capacity than 1."""
         return CAPACITY.name in self.vertex_attributes
+
+    @cached_property
+    def has_turnover(self) -> bool:
+        """Whether some vertex has a window, or a chance of arriving or departing."""
+        return has_turnover(self.vertex_attributes)
 
     @cached_property
     def capacity(self) -> IndexArray:

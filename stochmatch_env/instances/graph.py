@@ -32,8 +32,9 @@ class Instance(BaseInstance):
         kidney: whether the edges are a kidney pool's exchanges, which the query model may use untested.
         name: a label, which equality ignores.
         **attributes: `capacity`, the most matches that a vertex can have; `first_step` and `last_step`, its window in
-            the online model; and any other `VertexAttribute` that a registered model declares.
-            Each is given for every vertex, or as one number for all.
+            the rounds and online models; `arrival_chance` and `departure_chance`, for each round; and any other
+            `VertexAttribute` that a registered model declares. Each is given for every vertex, or as one number for
+            all.
 
     Raises:
         InputError: for a value out of range, a self-loop, a repeated edge or an unknown vertex.

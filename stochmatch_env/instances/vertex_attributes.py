@@ -1,7 +1,7 @@
 """The numbers that a vertex may carry. Each is declared once, and the constructors, readers and writers follow."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -82,8 +82,12 @@ CAPACITY = VertexAttribute("capacity", 1, ("seats",), most=checks.MAX_HORIZON, w
 FIRST_STEP = VertexAttribute("first_step", 1, least=1, most=checks.MAX_HORIZON, whole=True)
 LAST_STEP = VertexAttribute("last_step", math.inf, least=1, most=checks.MAX_HORIZON, whole=True)
 WINDOWS = FIRST_STEP.name, LAST_STEP.name
+ARRIVAL_CHANCE = VertexAttribute("arrival_chance", 1, ("arrival probability",), most=1)
+DEPARTURE_CHANCE = VertexAttribute("departure_chance", 0, ("departure probability",), most=1)
+TURNOVER = *WINDOWS, ARRIVAL_CHANCE.name, DEPARTURE_CHANCE.name  # By these, vertices come and go between rounds.
 DROPOUT = VertexAttribute("dropout", 0, ("dropout rate",), most=1)
 PRIORITY = VertexAttribute("priority", 1, most=1e6)
+CHANCES = ARRIVAL_CHANCE.name, DEPARTURE_CHANCE.name, DROPOUT.name  # A table may give these in percent.
 OF_POOLS = DROPOUT.name, PRIORITY.name  # In a graph's file, these names may mean anything.
 
 OPTIONAL: dict[str, VertexAttribute] = {}
@@ -96,6 +100,11 @@ for _attribute in PATIENCE, RATE:
 def has_windows(names: Iterable[str]) -> bool:
     """Whether these attributes say when a vertex is there."""
     return any(name in WINDOWS for name in names)
+
+
+def has_turnover(names: Iterable[str]) -> bool:
+    """Whether these attributes let vertices come or go, in the rounds model."""
+    return any(name in TURNOVER for name in names)
 
 
 def stated_horizon(rates: Array, last: Array) -> int:
@@ -129,16 +138,26 @@ def declaration(name: str) -> VertexAttribute:
     return declared[name]
 
 
-def checked_attributes(given: Mapping[str, Any], count: int) -> dict[str, Array]:
+def checked_attributes(given: Mapping[str, Any], ids: Sequence[str]) -> dict[str, Array]:
     """A constructor's further arguments, without those that are at their defaults."""
     kept = {}
     for name, values in given.items():
         if name not in OPTIONAL:
             raise TypeError(f"unexpected keyword argument {name!r}: no registered model has such a vertex attribute")
-        array = OPTIONAL[name].checked(values, count)
+        array = OPTIONAL[name].checked(values, len(ids))
         if not OPTIONAL[name].is_default(array).all():
             kept[name] = array
+    if kept.keys() >= set(WINDOWS):
+        _refuse_empty_windows(kept[FIRST_STEP.name], kept[LAST_STEP.name], ids)
     return kept
+
+
+def _refuse_empty_windows(first: Array, last: Array, ids: Sequence[str]) -> None:
+    checks.refuse_first(
+        first > last,
+        "vertex",
+        lambda v: f"{ids[v]!r} has the first_step {first[v]:.0f}, after its last_step {last[v]:.0f}",
+    )
 
 
 def as_arguments(values: Mapping[str, Any]) -> dict[str, Any]:

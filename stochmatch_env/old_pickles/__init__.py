@@ -55,10 +55,13 @@ _RENAMED = {
     ("models.rounds.rows", "RoundsRows"): ("models.rounds.rules", "RoundsBatch"),
     ("models.screening.listing", "Listing"): ("models.screening.enumeration", "EnumeratedExchanges"),
     ("models.screening.plans", "Effort"): ("models.screening.plans", "SearchLimits"),
+    # The third.
+    ("generators.capacities", "WithCapacities"): ("generators.attributes", "WithAttributes"),
 }
 _UPGRADED = {
     ("instances.pool", "KidneyPool"): "upgrade_pool",
     ("generators.kidney", "Programmes"): "upgrade_programmes",
+    ("generators.attributes", "WithAttributes"): "upgrade_attributes",
     ("transitions.compiled_game", "CompiledGame"): "upgrade_game",
     ("envs.matching", "MatchingEnv"): "upgrade_env",
     ("envs.batched", "BatchedEnv"): "upgrade_batched_env",

@@ -52,6 +52,13 @@ def upgrade_programmes(generator: Any, state: State) -> State:
     return {"dropout": 0.0, "priority_by_cpra": None} | state
 
 
+def upgrade_attributes(generator: Any, state: State) -> State:
+    """Capacities were the only attribute that was drawn."""
+    if "range" in state:
+        state["ranges"] = {"capacity": state.pop("range")}
+    return state
+
+
 def upgrade_game(game: Any, state: State) -> State:
     """A subclass of the user's own may have other attributes of these names."""
     if type(game).__module__.partition(".")[0] == "stochmatch_env":

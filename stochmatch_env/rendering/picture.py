@@ -74,7 +74,7 @@ def draw(game: Game, reward: float) -> Array:
 
 def _draw_vertices(canvas: _Canvas, game: Game, points: Array) -> None:
     labelled = len(points) <= _MAX_LABELLED
-    faces = np.where(game.patience[: len(points)] > 0, "white", COLOURS[Mark.CLOSED])
+    faces = np.where(game.in_play(), "white", COLOURS[Mark.CLOSED])
     faces = np.where(game.in_focus(), COLOURS[Mark.SELECTED], faces)
     for v, (x, y) in enumerate(points):
         canvas.disc(points[v], _LARGE_DISC if labelled else _SMALL_DISC, str(faces[v]))

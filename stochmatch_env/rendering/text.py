@@ -12,12 +12,12 @@ from .style import caption
 _MAX_ROWS = 60
 
 
-def _vertex(game: Game, v: int) -> str:
+def _vertex(game: Game, v: int, whereabouts: str) -> str:
     left = (str(game.state[name][v]) for name in ("patience", "capacity") if name in game.state)
     label = f"{printable(game.instance.ids[v])} [{', '.join(left)}]"
-    if "step" in game.state:
-        return f"{label} @{window_label(game.state['first_step'][v], game.state['last_step'][v])}"
-    return label
+    if "first_step" in game.state:
+        label += f" @{window_label(game.state['first_step'][v], game.state['last_step'][v])}"
+    return f"{label} ({whereabouts})" if whereabouts else label
 
 
 def draw(game: Game, reward: float) -> str:
@@ -25,9 +25,10 @@ def draw(game: Game, reward: float) -> str:
     instance, marked = game.instance, game.marks()
     shown = np.sort(np.argsort(marked <= Mark.CLOSED, kind="stable")[:_MAX_ROWS])
     link = " > " if isinstance(instance, Exchanges | ScreeningPool) else " - "
-    labels = [link.join(_vertex(game, v) for v in instance.edges[e] if v >= 0) for e in shown]
+    away = game.whereabouts()
+    labels = [link.join(_vertex(game, v, away[v]) for v in instance.edges[e] if v >= 0) for e in shown]
     heading = "vertices [patience, capacity]" if "capacity" in game.state else "vertices [patience]"
-    heading += " @window" if "step" in game.state else ""
+    heading += " @window" if "first_step" in game.state else ""
     width = max(map(len, [heading, *labels]))
     lines = [
         printable(f"{instance.name}: {caption(game, reward)}"),

@@ -42,6 +42,7 @@ PROTOCOLS = {
     "screening-v2": Protocol(
         "pools of 32 pairs", "screening", {"rounds": 2, "round_size": 8}, 8, 100, instances_of="screening-v1"
     ),
+    "turnover-v1": Protocol("120 people who come and go over 20 rounds", "rounds", {"rounds": 20}, 6, 200),
 }
 
 
@@ -108,7 +109,7 @@ def suite(name: str) -> Suite:
 
     Args:
         name: commit-tiny-v1, commit-medium-v1, commit-large-v1, kidney-v1, rounds-v1, online-v1, query-v1,
-            screening-v1, markets-v1, online-v2, arrivals-v1 or screening-v2.
+            screening-v1, markets-v1, online-v2, arrivals-v1, screening-v2 or turnover-v1.
 
     Returns:
         The same instances in every release, each checked against its fingerprint.

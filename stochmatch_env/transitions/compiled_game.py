@@ -8,7 +8,7 @@ from ..errors import InputError
 from ..games import Chance, Coins, Game, Padding, Payoff, Recorder, Settings, Snapshot, observed_padding
 from ..instances.base import BaseInstance
 from .batch import Batch
-from .nodes import COIN, DECISION, DRAW, START, STATUS
+from .nodes import COIN, DECISION, DRAW, NO_EDGE, START, STATUS
 
 _DRAWN_AT_ONCE = 256
 # These are made again when a game is unpickled.
@@ -73,7 +73,7 @@ class CompiledGame(Game):
             node = status["node"].item()
             if node == DECISION:
                 break
-            if node == COIN and self._has_own_flip:
+            if node == COIN and self._has_own_flip and status["edge"].item() != NO_EDGE:
                 success, payoff = self._flip(status["edge"].item(), status["index"].item(), chance)
                 move = bool(success)
                 own_payoffs.append(payoff)

@@ -25,12 +25,13 @@ from . import probing
 
 DECISION, COIN, DRAW, SOLVER = range(4)
 START, RESUME = -1, -2  # The second makes no move, and only draws the outcomes that are due.
+NO_EDGE = -1
 
 STATUS = np.dtype(
     [
         ("key", np.int64),  # Of the episode's coins.
         ("edge_count", np.int64),  # Without the padding.
-        ("edge", np.int64),  # The one that is being probed.
+        ("edge", np.int64),  # The one that is being probed; NO_EDGE at a coin that is no probe.
         ("w", np.float64),  # Its weight.
         ("index", np.int64),
         ("p", np.float64),

@@ -96,6 +96,10 @@ class RoundBasedGame(CompiledGame):
     def narrate(self, action: int) -> str:
         return self.last_action if action == self.stop else "selected"
 
+    def _has_ended(self) -> bool:
+        """Where the last action collects the reward, it is played even if there never was an edge to select."""
+        return super()._has_ended() and not self.state["selected"].any() and self.state["rounds_played"][0] > 0
+
     def _pending_marks(self) -> Array:
         marks = super()._pending_marks()
         return np.where(self.state["selected"][: len(marks)], Mark.SELECTED, marks)

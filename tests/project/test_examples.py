@@ -1,6 +1,5 @@
 """Runs the examples, and the script that reproduces the papers."""
 
-import dataclasses
 import os
 import re
 import runpy
@@ -8,13 +7,13 @@ import subprocess
 import sys
 import tomllib
 
-import numpy as np
 import pytest
 
 from helpers import ENV_IDS, ROOT, part_of
 from stochmatch_baselines import evaluate, policy_specs, run_benchmark
-from stochmatch_env import Yardstick, generate, suite
+from stochmatch_env import generate, suite
 
+SEARCH = f"{ROOT}/examples/tree_search.py:TreeSearch"
 TRAINED = f"{ROOT}/examples/masked_ppo.py:Trained:weights=runs/ppo.safetensors"
 
 
@@ -71,22 +70,16 @@ def test_the_single_file_ppo_saves_a_network_for_the_benchmark_in_every_model(na
 
 @pytest.mark.slow
 def test_the_tree_search_avoids_the_trap_that_greedy_falls_into():
-    search, rng = runpy.run_path(str(ROOT / "examples/tree_search.py")), np.random.default_rng(0)
-    path = generate("path")
-    one = dataclasses.replace(
-        suite("commit-tiny-v1"), instances=(path,), yardsticks=(Yardstick("optimum", 1.81, 0.0, True),)
-    )
-    greedy = search["shares"](one, 20, lambda env, observation: search["candidates"](observation)[0])
-    searched = search["shares"](one, 20, lambda env, observation: search["search"](env, observation, 30, rng))
-    assert greedy.item() == pytest.approx(1 / 1.81)
-    assert searched.item() == pytest.approx(1, abs=0.05)
+    searched = evaluate(generate("path"), f"{SEARCH}:simulations=30", episodes=20, reward="expected")
+    assert searched.mean == pytest.approx(1.81, abs=0.09)  # Greedy earns 1.
 
 
 @pytest.mark.slow
-def test_the_tree_search_scores_a_suite(example):
-    lines = example("tree_search.py", "--episodes", 1, "--simulations", 1).splitlines()
-    assert lines[1].split()[1:] == lines[2].split()[1:]  # One simulation tries only the greedy action.
-    assert 0.85 < float(lines[1].split()[1]) < 1
+@pytest.mark.parametrize("name", ["commit-tiny-v1", "rounds-v1"])
+def test_the_tree_search_is_scored_on_a_suite(name):
+    one = f"{SEARCH}:simulations=1"  # It tries only the greedy action.
+    shares = run_benchmark(part_of(name, 2), [one, "random"], jobs=1).shares
+    assert shares["random"].mean() + 0.1 < shares[one].mean() < 1.02
 
 
 @pytest.mark.slow

@@ -9,6 +9,7 @@ from stochmatch_env import BaseInstance, Model, Observation
 from stochmatch_env.arrays import Array
 from stochmatch_env.compilation import jit
 from stochmatch_env.errors import check_int
+from stochmatch_env.instances import TURNOVER
 
 from .architecture import MASKED
 from .control_variate import ValueControlVariate, state_keys
@@ -18,7 +19,7 @@ from .scorer import Scorer
 
 _MAX_VALUED_EDGES = 700  # Past this, valuing both outcomes of a probe costs more than the episodes that it saves.
 _MAX_REMEMBERED_VALUES = 100_000
-_CONSTANT_FIELDS = "edges", "p", "w", "part_p", "part_w", "rate", "first_step", "last_step"
+_CONSTANT_FIELDS = "edges", "p", "w", "part_p", "part_w", "rate", *TURNOVER
 
 
 class Agent(BatchPolicy):
@@ -44,6 +45,10 @@ class Agent(BatchPolicy):
         self.deterministic = self.stride is None or instance.num_edges < 2 * self.stride
         self._valued = model.spec.after_probes is not None and instance.num_edges <= _MAX_VALUED_EDGES
         self._values: dict[bytes, float] = {}
+
+    @property
+    def turnover(self) -> bool:
+        return self.scorer.turnover
 
     @property
     def _adapter(self) -> ModelAdapter:

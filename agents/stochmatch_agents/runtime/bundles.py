@@ -16,8 +16,8 @@ from stochmatch_env.files import Document, JsonTree, write_atomically
 
 from .locations import MANIFEST, WEIGHTS_NAME, manifest_of
 
-# The second adds a network's `hints`, and the third its `markets`.
-FORMATS = FIRST_FORMAT, SECOND_FORMAT, FORMAT = "stochmatch-agent/1", "stochmatch-agent/2", "stochmatch-agent/3"
+# The second adds a network's `hints`, the third its `markets`, and the fourth its `turnover`.
+FORMATS = FIRST_FORMAT, SECOND_FORMAT, _, FORMAT = tuple(f"stochmatch-agent/{version}" for version in (1, 2, 3, 4))
 
 
 def write_bundle(folder: Path, manifest: dict[str, Any], arrays: Mapping[str, Array]) -> None:

@@ -1,5 +1,6 @@
 """A stored network, checked against its description."""
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -11,7 +12,8 @@ from stochmatch_env.games import lineage
 
 from .architecture import Architecture
 from .bundles import damaged, read_bundle
-from .locations import PRETRAINED, Checkpoint, checkpoint_path
+from .locations import PRETRAINED, SHIPPED_FOR_TURNOVER, Checkpoint, checkpoint_path
+from .models import is_for_turnover
 
 
 class Stored(NamedTuple):
@@ -21,13 +23,14 @@ class Stored(NamedTuple):
     weights: dict[str, Array]
 
 
-def read_checkpoint(checkpoint: Checkpoint, model: str | None = None) -> Stored:
+def read_checkpoint(checkpoint: Checkpoint, model: str | None = None, attributes: Iterable[str] = ()) -> Stored:
     """`checkpoint` is a path, or "pretrained" for the shipped weights.
 
-    If a `model` is given, it must play that, or one from which that borrows.
+    If a `model` is given, it must play that, or one from which that borrows. The `attributes` of the vertices that it
+    will meet choose among the shipped weights.
     """
     models = lineage(model or Model().name)
-    path = checkpoint_path(checkpoint, models[-1])
+    path = checkpoint_path(checkpoint, SHIPPED_FOR_TURNOVER if is_for_turnover(models[-1], attributes) else models[-1])
     advice = f"run stochmatch train --model {model}"
     if checkpoint == PRETRAINED and not path.is_dir():
         raise InputError(f"no agent is shipped for the {model} model: {advice}")
@@ -56,6 +59,5 @@ def _architecture(description: dict[str, Any]) -> Architecture | None:
     if description["architecture"] != "graph":
         raise ValueError("unknown architecture")
     size = description["width"], description["depth"]
-    return Architecture.checked(
-        description["model"], *size, description.get("hints", False), description.get("markets", False)
-    )
+    inputs = (description.get(name, False) for name in ("hints", "markets", "turnover"))
+    return Architecture.checked(description["model"], *size, *inputs)

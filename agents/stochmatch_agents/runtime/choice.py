@@ -1,15 +1,30 @@
 """What `agent` plays: the optimum where that is quick, and else the best of the network and the baselines."""
 
+from collections.abc import Sequence
+
 from stochmatch_baselines import Policy
 from stochmatch_baselines.evaluation import baselines_for, best_of
+from stochmatch_baselines.methods import OPTIMAL
 from stochmatch_env import BaseInstance, Model
 
-from .agent import Agent
-from .models import adapter_for
+from .agent import STRIDE, Agent
+from .models import Shortcut, adapter_for
+from .round_agent import RoundAgent
 from .scorer import Scorer
 
-_OPTIMAL, _NETWORK = "optimal", "network"
+_NETWORK = "network"
 _EDGES_FOR_BASELINES = 25_000  # The most that are simulated if the network takes no part.
+
+
+def player_of(
+    instance: BaseInstance,
+    model: Model,
+    scorer: Scorer,
+    stride: int | None = STRIDE,
+    shortcuts: Sequence[Shortcut] = (),
+) -> Policy:
+    """A network as a policy. One for turnover plays whole rounds, and needs no shortcut for the last."""
+    return RoundAgent(instance, scorer) if scorer.turnover else Agent(instance, model, scorer, stride, shortcuts)
 
 
 def choose_policy(instance: BaseInstance, model: Model, scorer: Scorer, stride: int | None) -> Policy:
@@ -19,10 +34,10 @@ def choose_policy(instance: BaseInstance, model: Model, scorer: Scorer, stride: 
 
     def network(part: BaseInstance, settings: Model) -> Policy:
         own = exact if part is instance else adapter.exact(part, settings)
-        return Agent(part, settings, scorer, stride, own.shortcuts)
+        return player_of(part, settings, scorer, stride, own.shortcuts)
 
     if exact.is_complete:
-        name, policy = _OPTIMAL, network(instance, model)
+        name, policy = OPTIMAL, Agent(instance, model, scorer, stride, exact.shortcuts)
     elif adapter.strides or adapter.cost(instance, model) <= 1:
         makers = {_NETWORK: network, **baselines_for(adapter.rivals, instance, model)}
         name, policy = best_of(makers, instance, model, adapter.part_edges)

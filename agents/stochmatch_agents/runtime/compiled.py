@@ -9,7 +9,7 @@ from stochmatch_env import Observation
 from stochmatch_env.arrays import Array
 from stochmatch_env.compilation import interruptibly
 
-from .architecture import HEARING, LAST_RESORT, LOUDNESS, MASKED, SHARPNESS, USAGE_SHIFT, Architecture
+from .architecture import HEARING, LOUDNESS, MASKED, USAGE_SHIFT, Architecture
 from .features import Graph, build_graph
 from .passes import Matrices, forward, new_memory
 from .scorer import in_passes
@@ -28,18 +28,30 @@ class CompiledScorer:
         width, depth = architecture.width, architecture.depth
         self.edge_work = _FIXED_WORK + depth * (2 * width**2 / _PRODUCTS_PER_WORK + _CHANNEL_WORK * width)
 
+    @property
+    def turnover(self) -> bool:
+        return self.architecture.turnover
+
     def score(self, batch: Observation) -> tuple[Array, Array]:
         return in_passes(self._score, batch, _EDGES_PER_PASS)
 
     def _score(self, batch: Observation) -> tuple[Array, Array]:
         graph, mask = build_graph(batch, self.architecture.inputs), batch["action_mask"] > 0
+        of_edges, usage = self._outputs(graph)
+        logits = np.full(mask.shape, MASKED, np.float32)
+        logits[graph.row, graph.slot] = np.where(mask[graph.row, graph.slot], of_edges, MASKED)
+        logits[:, -1] = self.architecture.fixed_stop if self._stop is None else graph.context @ self._stop[0]
+        earnings = graph.expected * _softplus(usage + USAGE_SHIFT)
+        return logits, graph.value + np.bincount(graph.row, earnings, len(mask))
+
+    def logits_of(self, graph: Graph) -> Array:
+        """Of its edges."""
+        return self._outputs(graph)[0]
+
+    def _outputs(self, graph: Graph) -> tuple[Array, Array]:
         quick = len(graph.row) * self.edge_work <= _QUICK_WORK
         score, usage = self._heads(graph) if quick else interruptibly(lambda: self._heads(graph))
-        logits = np.full(mask.shape, MASKED, np.float32)
-        logits[graph.row, graph.slot] = np.where(mask[graph.row, graph.slot], SHARPNESS * score, MASKED)
-        logits[:, -1] = LAST_RESORT if self._stop is None else graph.context @ self._stop[0]
-        earnings = graph.expected * _softplus(usage + USAGE_SHIFT)
-        return logits, np.bincount(graph.row, earnings, len(mask))
+        return graph.offset + graph.slope * score, usage
 
     def _heads(self, graph: Graph) -> Array:
         """(2, edges)."""

@@ -10,7 +10,9 @@ from stochmatch_env.arrays import Array
 from stochmatch_env.compilation import jit_leaf
 
 from .inputs import Inputs, input_size, network_input
+from .models import Prior
 
+SHARPNESS = 4.0  # The factor from a score to a logit, for a network without a `Prior`.
 _MAX_RELATIVE_WEIGHT, _MAX_DEGREE, _MAX_SEATS = 20.0, 64.0, 16.0
 _FLOOR, _TINY = 0.01, 1e-30  # Under a logarithm, and under a divisor.
 _DEGREE, _CHANCES, _HEAVIEST, _RICHEST = range(4)
@@ -70,10 +72,13 @@ class Graph(NamedTuple):
     features: Array  # (features, ends, edges)
     expected: Array  # (edges,): p·w
     context: Array  # (batch, context features + 1)
+    offset: Array  # (edges,): this and the next two are as in `Prior`.
+    slope: Array
+    value: Array  # (batch,)
 
 
 def build_graph(batch: Observation, inputs: Inputs) -> Graph:
-    view, patience = network_input(batch, inputs)
+    view, patience, prior = network_input(batch, inputs)
     count, padded_vertices = patience.shape
     weights = batch["w"].astype(np.float32, copy=False)
     kept = np.flatnonzero(view.present & (view.p * weights > 0))
@@ -98,7 +103,14 @@ def build_graph(batch: Observation, inputs: Inputs) -> Graph:
     for number, extra in enumerate(extras, BASE_FEATURES):
         features[number] = extra
     context = np.hstack([*view.context, np.ones((count, 1))]).astype(np.float32)
-    return Graph(row, slot, vertex, vertices, features, (p * weight).astype(np.float32), context)
+    if prior is None:
+        offset, value = np.zeros(len(kept), np.float32), np.zeros(count, np.float32)
+        prior = Prior(offset, offset + SHARPNESS, value)
+    else:
+        prior = Prior(
+            prior.offset.take(kept).astype(np.float32), prior.slope.take(kept).astype(np.float32), prior.value
+        )
+    return Graph(row, slot, vertex, vertices, features, (p * weight).astype(np.float32), context, *prior)
 
 
 @jit_leaf

@@ -19,6 +19,7 @@ class Inputs(NamedTuple):
     model: str
     hints: bool = False  # Whether it sees the model through `ModelAdapter.hinted_input`, or through the model's view.
     markets: bool = False  # Whether it sees capacities and windows, and of a dense state only a shortlist.
+    turnover: bool = False  # Whether it is for people who come and go between rounds. It overrides the two above.
 
 
 def shortlisted(batch: Observation, model: str) -> Observation:
@@ -30,7 +31,10 @@ def shortlisted(batch: Observation, model: str) -> Observation:
 
 
 def network_input(batch: Observation, inputs: Inputs) -> NetworkInput:
-    batch, adapter = shortlisted(batch, inputs.model) if inputs.markets else batch, adapter_for(inputs.model)
+    adapter = adapter_for(inputs.model)
+    if inputs.turnover and adapter.turnover_input:
+        return adapter.turnover_input(batch)
+    batch = shortlisted(batch, inputs.model) if inputs.markets else batch
     floats = {name: array if name == "edges" else array.astype(np.float32, copy=False) for name, array in batch.items()}
     hinted = (inputs.markets and adapter.market_input) or adapter.hinted_input
     if inputs.hints and hinted:
@@ -41,7 +45,9 @@ def network_input(batch: Observation, inputs: Inputs) -> NetworkInput:
 @cache
 def input_size(inputs: Inputs) -> tuple[int, int]:
     """How many inputs the model adds for an edge's end, and how many of those are about the whole state."""
-    sample = {name: np.full((1, *field.shape), field.fill) for name, field in _fields(inputs.model).items()}
+    sample = {
+        name: np.full((1, *field.shape), field.fill, field.dtype) for name, field in _fields(inputs.model).items()
+    }
     view = network_input(sample | {SHORTLISTED: np.ones((1, 1), np.int8)}, inputs).view
     return len(view.edge_extras) + len(view.vertex_extras) + len(view.context), len(view.context)
 

@@ -9,13 +9,16 @@ Checkpoint: TypeAlias = str | os.PathLike[str]
 
 MANIFEST = "agent.json"
 PRETRAINED = "pretrained"
-SHIPPED = Path(__file__).parent.parent / PRETRAINED  # It has a checkpoint for each model but screening.
+SHIPPED = (
+    Path(__file__).parent.parent / PRETRAINED
+)  # It has a checkpoint for each model but screening, and one for turnover.
+SHIPPED_FOR_TURNOVER = "turnover"
 WEIGHTS_NAME = re.compile(r"weights-[0-9a-f]{12}\.safetensors")
 
 
-def checkpoint_path(checkpoint: Checkpoint, model: str) -> Path:
-    """A path as it is, or the folder of the model's shipped weights for "pretrained"."""
-    return SHIPPED / model if checkpoint == PRETRAINED else Path(checkpoint)
+def checkpoint_path(checkpoint: Checkpoint, name: str) -> Path:
+    """A path as it is, or for "pretrained" the folder of the shipped weights of this name."""
+    return SHIPPED / name if checkpoint == PRETRAINED else Path(checkpoint)
 
 
 def manifest_of(path: Path) -> Path:

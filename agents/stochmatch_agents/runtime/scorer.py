@@ -14,6 +14,7 @@ class Scorer(Protocol):
     """Observations in, edge scores and values out."""
 
     model: str
+    turnover: bool  # Whether a matching on its scores chooses a whole round.
     edge_work: float  # What an edge costs in a pass, in the units of `evaluation.budget`.
 
     def score(self, batch: Observation) -> tuple[Array, Array]:

@@ -8,9 +8,10 @@ from stochmatch_env import InputError, Model
 from stochmatch_env.errors import check_int, option, unknown
 from stochmatch_env.games import as_model
 
+from ..runtime.models import is_for_turnover
 from .graphs.tasks import IMITATION_TASKS
 
-STAGES = ("imitation", "rl", "both", "lookahead")
+STAGES = ("imitation", "rl", "both", "lookahead", "trials")
 ARCHITECTURES = ("graph", "mlp")
 _QUICK = {"width": 24, "depth": 5, "graphs": 3200, "steps": 8000, "scratch_steps": 100_000, "validation": 8}
 _QUICK |= {"iterations": 36, "confirmation": 80_000}  # The second counts the decisions of the last, paired test.
@@ -27,6 +28,10 @@ _SHIPPED_BY_MODEL = {
     "rounds": {"width": 24, "depth": 6, "graphs": 26_000},
     "online": {"width": 16, "depth": 4, "graphs": 5000},
     "query": {"width": 24, "depth": 6, "graphs": 16_000},
+}
+_FOR_TRIALS = {
+    "quick": {"width": 24, "depth": 2, "iterations": 100},
+    "shipped": {"width": 32, "depth": 3, "iterations": 500},
 }
 _LOOKS_AHEAD = ("commit",)
 _ALWAYS_IMITATED = ("commit",)  # In the other models, `steps` alone asks for reinforcement learning alone.
@@ -45,10 +50,10 @@ class TrainSettings:
         model: the process to learn.
         architecture: "graph", or "mlp" for Stable-Baselines3's stock network.
         preset: "quick" or "shipped".
-        stage: imitation, rl, both of those, or lookahead. By default imitation, where there is an exact solver.
+        stage: imitation, rl, both of those, lookahead or trials. By default imitation, where there is an exact solver.
             `steps` then adds rl; outside the commit model it replaces imitation, unless `graphs` is given too. In the
             commit model, `iterations` or the shipped preset adds look-ahead, and look-ahead alone fine-tunes on large
-            graphs of your own.
+            graphs of your own. Where people come and go between rounds, trials take the place of imitation.
         graphs: how many graphs the exact solver labels.
         steps: how many environment steps reinforcement learning takes.
         width: of a new graph network.
@@ -57,7 +62,7 @@ class TrainSettings:
         generator: a named generator to train on instead of the default mixture.
         options: that generator's options.
         init: a checkpoint to fine-tune, or "pretrained".
-        iterations: of learning by look-ahead. Each takes about as long on any graph.
+        iterations: of learning by look-ahead or by trials. Each takes a few seconds.
 
     Raises:
         InputError: if settings are unknown or contradict one another.
@@ -101,12 +106,14 @@ class TrainSettings:
                 f"{option('graphs')} belongs to imitation and {option('steps')} to reinforcement learning: "
                 f"check {option('stage')}"
             )
-        if (self.stage == "lookahead" or self.iterations) and not self.can_look_ahead:
+        if self.runs_trials and not (self.architecture == "graph" and is_for_turnover(self.model.name)):
+            raise InputError("trials are for the graph network, in the rounds model")
+        if (self.stage == "lookahead" or self.iterations) and not (self.can_look_ahead or self.runs_trials):
             raise InputError("look-ahead is for the graph network, in the commit model")
         if self.stage == "lookahead" and self.init is None:
             raise InputError(f"look-ahead improves a trained network: give {option('init')}")
-        if self.iterations and not self.looks_ahead:
-            raise InputError(f"{option('iterations')} belongs to look-ahead: check {option('stage')}")
+        if self.iterations and not (self.looks_ahead or self.runs_trials):
+            raise InputError(f"{option('iterations')} belongs to look-ahead and to trials: check {option('stage')}")
         if (self.init or self.architecture == "mlp") and (self.width or self.depth):
             raise InputError(f"{option('width')} and {option('depth')} apply only to a new graph network")
         if self.init and self.architecture == "mlp":
@@ -121,6 +128,8 @@ class TrainSettings:
         """Whether the run imitates the exact solver."""
         if self.stage is not None:
             return self.stage in ("imitation", "both")
+        if self.runs_trials:
+            return False
         asks_for_steps_alone = self.steps is not None and self.graphs is None
         return self._can_imitate and (self.model.name in _ALWAYS_IMITATED or not asks_for_steps_alone)
 
@@ -144,6 +153,13 @@ class TrainSettings:
         return self.can_look_ahead and (self.iterations is not None or self.preset == "shipped")
 
     @property
+    def runs_trials(self) -> bool:
+        """Whether the run learns by trials, and by nothing else."""
+        if self.stage is not None:
+            return self.stage == "trials"
+        return is_for_turnover(self.model.name) and self.iterations is not None and self.steps is None
+
+    @property
     def fine_tunes(self) -> bool:
         """Whether reinforcement learning starts from a trained network."""
         return self.imitates or self.init is not None
@@ -152,4 +168,5 @@ class TrainSettings:
         """One of the run's sizes, such as its graphs or width: its own, or else the preset's."""
         own = getattr(self, name, None)
         preset = PRESETS[self.preset] | (_SHIPPED_BY_MODEL.get(self.model.name, {}) if self.preset == "shipped" else {})
+        preset |= _FOR_TRIALS[self.preset] if self.runs_trials else {}
         return preset["scratch_steps" if name == "steps" and not self.fine_tunes else name] if own is None else own

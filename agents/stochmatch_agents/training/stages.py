@@ -13,15 +13,18 @@ import numpy as np
 import torch
 from torch.utils.tensorboard import SummaryWriter
 
-from stochmatch_env import BaseInstance, InputError
+from stochmatch_env import BaseInstance, InputError, Model
 from stochmatch_env.envs import InstanceSource
 from stochmatch_env.errors import option
 from stochmatch_env.games import probe_cost
+from stochmatch_env.generators import MIXTURES
+from stochmatch_env.instances import TURNOVER
 from stochmatch_env.randomness import Purpose, draw_key, stream
+from stochmatch_env.suites import PROTOCOLS
 
 from ..runtime.architecture import check_sees
-from ..runtime.models import adapter_for
-from .graphs.curriculum import WHOLE, Curriculum, RealSize
+from ..runtime.models import adapter_for, is_for_turnover
+from .graphs.curriculum import WHOLE, Curriculum, RealSize, TurnoverMixture
 from .imitation import GRAPHS_PER_ITERATION, Imitation
 from .lookahead import Lookahead
 from .network.checkpoints import Network, load_network, save_network
@@ -32,6 +35,7 @@ from .old_runs import as_it_began
 from .reinforcement import STEPS_PER_ITERATION, Reinforcement
 from .settings import TrainSettings, has_teacher
 from .state import RESUME, StoredRun, save_state
+from .trials import Trials
 from .validation import Validation, paired_gain, scale_name
 
 _VALIDATIONS_PER_STAGE = 6
@@ -69,10 +73,26 @@ def _source(settings: TrainSettings, instances: Sequence[BaseInstance]) -> Insta
     return None
 
 
+def _with_suites_settings(settings: TrainSettings) -> TrainSettings:
+    """Elsewhere, default settings vary during training. People who come and go need their suite's many rounds."""
+    protocol = PROTOCOLS.get(settings.generator or "")
+    if protocol is None or settings.model != Model(protocol.model):
+        return settings
+    if not is_for_turnover(protocol.model, MIXTURES[str(settings.generator)].padding.attributes):
+        return settings
+    return dataclasses.replace(settings, model=Model(protocol.model, **protocol.settings))
+
+
 def _fitted_to(source: InstanceSource | None, settings: TrainSettings) -> TrainSettings:
-    """Where no stage or size is asked for, look-ahead alone fine-tunes on large graphs."""
+    """Where no stage or size is asked for, trials learn turnover, and look-ahead alone fine-tunes on large graphs."""
+    if source is None:
+        return settings
     is_open = settings.stage is None and settings.graphs is None and settings.steps is None
-    is_large = source is not None and source.padding.edges >= _LEAST_LOOKAHEAD_EDGES
+    if is_for_turnover(settings.model.name, source.padding.attributes) and settings.imitates:
+        if not is_open:
+            raise InputError(f"no solver teaches where people come and go: use {option('stage', 'trials')}")
+        return dataclasses.replace(settings, stage="trials")
+    is_large = source.padding.edges >= _LEAST_LOOKAHEAD_EDGES
     if is_open and is_large and settings.init is not None and settings.can_look_ahead:
         return dataclasses.replace(settings, stage="lookahead")
     return settings
@@ -106,6 +126,7 @@ class Run:
         described["instances"] = data if instances else None
         described = json.loads(json.dumps(described))
         self.progress: dict[str, Any] = {"settings": described, "done": 0, "seconds": 0.0, "curve": []}
+        settings = _with_suites_settings(settings)
         model, source = settings.model, _source(settings, instances)
         settings = _fitted_to(source, as_it_began(settings, stored.began_under) if stored else settings)
         self.out, self.settings = out, settings
@@ -113,6 +134,8 @@ class Run:
             raise InputError(f"{option('probe_cost')} needs instances or a generator, whose weights it is set against")
         cut = has_teacher(model) and (settings.imitates or source is None or model.spec.stop_is_final)
         small, large = (Curriculum(model, source, small=each, cut=cut) for each in (True, False))
+        if settings.runs_trials and source is None:
+            small = large = TurnoverMixture(model)
         # From scratch, learning is much quicker on small graphs.
         played = small if source is None and not settings.fine_tunes else large
         torch.manual_seed(draw_key(stream(settings.seed, Purpose.TRAINING)))
@@ -135,6 +158,13 @@ class Run:
             ppo = Reinforcement(self.network, played.model, played, settings.fine_tunes)
             count = math.ceil(settings.amount("steps") / STEPS_PER_ITERATION)
             self.stages.append(_Stage("rl", count, ppo.optimizers, lambda rng, pace, _: ppo.iterate(rng, pace)))
+        if settings.runs_trials:
+            if not (isinstance(self.network, GraphNetwork) and self.network.turnover):
+                raise InputError(f"trials need a network for turnover: leave out {option('init')}, or give such a one")
+            trials, count = Trials(self.network, large), settings.amount("iterations")
+            self.stages.append(
+                _Stage("trials", count, trials.optimizers, lambda rng, pace, _: trials.iterate(rng, pace))
+            )
         self.tested = [Curriculum(model, source, small=False, cut=cut, limit=WHOLE)] if source else [small, large]
         if settings.looks_ahead:
             if not isinstance(self.network, GraphNetwork):
@@ -151,13 +181,14 @@ class Run:
 
     def _new_network(self, played: Curriculum) -> Network:
         settings = self.settings
+        attributes = TURNOVER if settings.runs_trials else played.padding.attributes
         if settings.init is not None:
-            return load_network(settings.init, settings.model.name)
+            return load_network(settings.init, settings.model.name, attributes)
         if settings.architecture == "mlp":
             return MlpNetwork(settings.model.name, played.padding)
         name = settings.model.name
-        markets = bool(adapter_for(name).attributes)
-        return GraphNetwork(name, settings.amount("width"), settings.amount("depth"), hints=True, markets=markets)
+        inputs = {"markets": bool(adapter_for(name).attributes), "turnover": is_for_turnover(name, attributes)}
+        return GraphNetwork(name, settings.amount("width"), settings.amount("depth"), hints=True, **inputs)
 
     def finish(self, log: SummaryWriter, report: Report) -> None:
         progress = self.progress
@@ -193,8 +224,8 @@ class Run:
         log.add_scalar("validation/share_of_lp", score, progress["done"])
         log.flush()
         if stage == "start" or (self.settings.init is None and stage != "lookahead"):
-            # From scratch, imitation's later networks are better by less than validation can tell.
-            kept = score > progress.get("best", -math.inf) or stage == "imitation"
+            # From scratch, the later networks of imitation and trials are better by less than validation can tell.
+            kept = score > progress.get("best", -math.inf) or stage in ("imitation", "trials")
         elif is_last:  # A trained network is replaced only on one test, since the best of several would be lucky.
             scorers = scorer_of(self.network), scorer_of(load_network(self.out))
             gain = paired_gain(*scorers, self.tested, self.settings.amount("confirmation"), self.settings.seed)

@@ -17,6 +17,7 @@ from stochmatch_env.arrays import Array
 from stochmatch_env.randomness import Purpose, draw_keys, stream
 
 from ..runtime.agent import Agent
+from ..runtime.choice import player_of
 from ..runtime.scorer import Scorer
 from .graphs.curriculum import Curriculum
 
@@ -33,11 +34,10 @@ class Case(NamedTuple):
 
     def play(self, scorer: Scorer) -> tuple[Array, int]:
         """What the network earns in each episode, less its own control variate or the model's, and its decisions."""
-        agent = Agent(self.instance, self.model, scorer)
+        agent = player_of(self.instance, self.model, scorer)
+        own = agent.control_variates() if isinstance(agent, Agent) else []
         rng = stream(0, Purpose.VALIDATION)  # The agent draws nothing from it.
-        rollouts = simulate(
-            self.instance, agent, self.model, self.keys, rng, agent.control_variates() or self.control_variates()
-        )
+        rollouts = simulate(self.instance, agent, self.model, self.keys, rng, own or self.control_variates())
         return rollouts.totals["expected"] - rollouts.controls.sum(1), rollouts.decisions
 
 
@@ -95,7 +95,7 @@ def paired_gain(new: Scorer, old: Scorer, groups: Sequence[Curriculum], decision
     while len(shares) < _LEAST_ROUNDS or (decisions > 0 and len(shares) < _MOST_ROUNDS):
         pair = np.zeros(2)
         for graphs in groups:
-            case, ceiling = cases.new(graphs(rng), graphs.model, rng)
+            case, ceiling = cases.new(*graphs.tested(rng), rng)
             (before, made), (after, _) = case.play(old), case.play(new)
             pair += np.array([before.mean(), after.mean()]) / ceiling
             decisions -= made

@@ -11,7 +11,7 @@ from stable_baselines3.common.vec_env.base_vec_env import VecEnvIndices, VecEnvS
 
 from stochmatch_env import Observation
 from stochmatch_env.arrays import BoolArray
-from stochmatch_env.envs import BatchedEnv, CopiedAfresh, copy_generator, new_generator, refuse_reset_options
+from stochmatch_env.envs import BatchedEnv, CopiedAfresh, copy_generator, new_generator, observation_among
 from stochmatch_env.models.query import uses_untested
 
 
@@ -41,10 +41,12 @@ class StochMatchVecEnv(CopiedAfresh, VecEnv):
         super().__init__(num_envs, self._batch.space, gymnasium.spaces.Discrete(self._batch.stop + 1))
 
     def reset(self) -> Observation:
-        for options in self._options:
-            refuse_reset_options(options)
+        shown = [observation_among(options) for options in self._options]
         self._batch.reset(self._rng, np.arange(self.num_envs), self._seeds)
+        for i in (i for i in range(self.num_envs) if shown[i] is not None):
+            self._batch.reset(self._rng, np.array([i]), self._seeds, shown[i])
         self._reset_seeds()
+        self._reset_options()
         self._copies = 0
         return self._observe()
 

@@ -63,8 +63,9 @@ def advise(
         encoding: of the table, if it is not Unicode or Windows-1252.
         columns: the table's own headings, as for `load`, such as "u=Nurse,v=Shift,outcome=Reply".
         report: called with the numbers of finished and of all steps, and what is running.
-        **options: `policy`, the name of the one to follow; `withdrawn`, the ids of those who have left; `buyer` and
-            `step`, who has come in the online model, counted from 1; `estimate=False` for the list alone; `seats=True`
+        **options: `policy`, the name of the one to follow; `withdrawn`, the ids of those who have left; `step`,
+            which round or arrival this is, counted from 1; `arrived`, the ids of those with an `arrival_chance` who
+            have come; `buyer`, who has come in the online model; `estimate=False` for the list alone; `seats=True`
             for a forecast of the seats filled, or "u" or "v" to say which end has them; and `on_list`, which is called
             with the advice before any estimate.
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from stochmatch_env import BaseInstance, InputError, Instance, Model
-from stochmatch_env.errors import check_int, notify, option
+from stochmatch_env.errors import check_int, either, notify, option
 from stochmatch_env.files import History, read_history
 
 from ..evaluation.certificate import Certificate, certify
@@ -14,6 +14,7 @@ from .arrival import OnlineSituation
 from .seats import SeatForecast, forecast_seats
 from .situations import CommitSituation, QuerySituation, Situation, exact_score
 from .tally import Tally
+from .turnover import TurnoverSituation
 
 DEFAULT_TOP = 5
 _SITUATIONS: dict[str, type[Situation]] = {
@@ -22,6 +23,7 @@ _SITUATIONS: dict[str, type[Situation]] = {
     "query": QuerySituation,
     "online": OnlineSituation,
 }
+_OF_SOME_MODELS = {"buyer": ("online",), "step": ("online", "rounds"), "arrived": ("rounds",)}  # Options.
 _SEAT_EPISODES = 50, 400  # Their range.
 
 
@@ -104,6 +106,7 @@ def next_probes(
     withdrawn: Iterable[str] = (),
     buyer: str | None = None,
     step: int | None = None,
+    arrived: Iterable[str] = (),
     estimate: bool = True,
     seats: bool | str = False,
     episodes: int | None = None,
@@ -114,7 +117,7 @@ def next_probes(
     """The advice of every model that plays a graph's edges. `advise` describes the options."""
     if seats not in (False, True, "u", "v"):
         raise InputError(f"seats must be True, False, 'u' or 'v', not {seats!r}")
-    situation = _situation(instance, model, history, withdrawn, buyer, step, seed)
+    situation = _situation(instance, model, history, withdrawn, buyer, step, arrived, seed)
     lists_alternatives = isinstance(situation, CommitSituation)
     if check_int("top", top, 1) != DEFAULT_TOP and not lists_alternatives:
         notify(f"{option('top')} has no effect in the {model.name} model")
@@ -157,6 +160,7 @@ def _situation(
     withdrawn: Iterable[str],
     buyer: str | None,
     step: int | None,
+    arrived: Iterable[str],
     seed: int,
 ) -> Situation:
     if not isinstance(instance, Instance):
@@ -164,10 +168,14 @@ def _situation(
         raise InputError(f"{cause}: for a kidney pool's longer cycles and chains, give {option('model', 'screening')}")
     kind = _SITUATIONS[model.name]
     tally = Tally(instance, read_history(history, of_pool=instance.kidney), kind.rules, withdrawn)
+    given = {"buyer": buyer is not None, "step": step is not None, "arrived": bool(arrived)}
+    for name, models in _OF_SOME_MODELS.items():
+        if given[name] and model.name not in models:
+            raise InputError(f"{option(name)} needs {either([option('model', each) for each in models])}")
     if kind is OnlineSituation:
         return OnlineSituation(tally, model, seed, buyer, step)
-    if buyer is not None or step is not None:
-        raise InputError(f"{option('buyer')} and {option('step')} need {option('model', 'online')}")
+    if kind is Situation and (instance.has_turnover or given["step"] or given["arrived"]):
+        return TurnoverSituation(tally, model, seed, step, arrived)
     return kind(tally, model, seed)
 
 

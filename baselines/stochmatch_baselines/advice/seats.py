@@ -69,6 +69,8 @@ def forecast_seats(
     def count(trace: Trace) -> None:
         kind, coin, outcome = trace.events.T
         won = (kind == FLIP) & (outcome == 1)
+        if situation.model.has_rounds:  # Its further coins say who comes and goes.
+            won &= coin < rest.num_edges
         episode = np.repeat(np.arange(trace.episodes), np.diff(trace.start))[won]
         matches = np.zeros((trace.episodes, instance.num_vertices))
         np.add.at(matches, (episode[:, None], rest.edges[coin[won] % max(rest.num_edges, 1)]), 1)

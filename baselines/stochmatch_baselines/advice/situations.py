@@ -44,7 +44,7 @@ class Situation:
     """
 
     rules: ClassVar[HistoryRules] = HistoryRules()
-    candidates: ClassVar[tuple[str, ...]] = "optimal", "agent", "round-greedy"  # The best first.
+    candidates: ClassVar[tuple[str, ...]] = "optimal", "agent", "priced", "round-greedy"  # The best first.
     has_seats: ClassVar[bool] = True  # Whether a success is a match.
 
     def __init__(self, tally: Tally, model: Model, seed: int) -> None:
@@ -53,11 +53,14 @@ class Situation:
         self.rest = self._what_is_left()
 
     def _what_is_left(self) -> Instance:
+        return self._among(np.ones(self.tally.instance.num_vertices, bool))
+
+    def _among(self, vertices: Array) -> Instance:
+        """The edges that are still to be probed among these vertices."""
         tally, instance = self.tally, self.tally.instance
         patience, seats = _less(instance.patience, tally.failures), instance.capacity - tally.successes
-        return self._restricted(
-            (tally.outcome == 0), (patience > 0) & (seats > 0), patience=patience, capacity=seats.clip(1)
-        )
+        may_play = vertices & (patience > 0) & (seats > 0)
+        return self._restricted(tally.outcome == 0, may_play, patience=patience, capacity=seats.clip(1))
 
     def _restricted(self, edges: Array, vertices: Array, p: Array | None = None, **changes: Any) -> Instance:
         """Those of these edges that can pay, among those of these vertices that are not withdrawn."""
@@ -123,11 +126,14 @@ class Situation:
 
     def bounds(self) -> dict[str, Bound]:
         """The first is proven."""
-        quick = DefaultMethods(self.rest, self.model).is_quick(find_bound("best", self.model))
-        kinds = ["best" if quick else "lp"]
-        if self.has_seats and self.rest.num_edges <= _MAX_HINDSIGHT_EDGES:
-            kinds.append("hindsight")
+        kinds = ["best" if self._is_quick("best") else "lp", *(["hindsight"] if self._wants_hindsight() else [])]
         return {kind: bound(self.rest, kind, model=self.model, seed=self.seed) for kind in kinds}
+
+    def _is_quick(self, kind: str) -> bool:
+        return DefaultMethods(self.rest, self.model).is_quick(find_bound(kind, self.model))
+
+    def _wants_hindsight(self) -> bool:
+        return self.has_seats and self.rest.num_edges <= _MAX_HINDSIGHT_EDGES and self._is_quick("hindsight")
 
     def simulate(self, policy: Policy, episodes: int, observe: Callable[[Trace], object]) -> None:
         keys, rng = coin_keys(self.seed, episodes), stream(self.seed, Purpose.POLICY)

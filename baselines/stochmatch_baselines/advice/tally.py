@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stochmatch_env import InputError, Instance
+from stochmatch_env.arrays import Array
 from stochmatch_env.errors import notify, option, wrong_type
 from stochmatch_env.files import Entry, ParsedHistory, nearest, on_side, plain_spelling, spellings, unknown_id
 
@@ -31,6 +32,7 @@ class Tally:
         probes: the number that were made.
         weight: of the successes, as far as their edges are in the market.
         withdrawn: whether each vertex is.
+        listed: whether each vertex is in some row, even one without an outcome.
         to_cover: for each match of which one end is withdrawn, that end's id and the other's.
     """
 
@@ -46,9 +48,7 @@ class Tally:
             {frozenset(ends): e for e, ends in enumerate(instance.edges.tolist())} if history.entries else {}
         )
         self._unpriced = 0
-        if isinstance(withdrawn, str) or not isinstance(withdrawn, Iterable):
-            raise wrong_type("withdrawn", withdrawn, "a list of ids")
-        names = list(map(str, withdrawn))
+        self.listed, names = np.zeros(instance.num_vertices, bool), _ids("withdrawn", withdrawn)
         self.withdrawn = np.isin(np.arange(instance.num_vertices), [self._index.get(name, -1) for name in names])
         self._absent = dict.fromkeys((name for name in names if name not in self._index), False)  # Whether in a row.
         for entry in history:
@@ -57,6 +57,15 @@ class Tally:
         if self._unpriced:
             notify(f"{self._unpriced:,} matches are no longer in the market, so what is earned leaves out their value")
 
+    def named(self, ids: Iterable[str], what: str) -> Array:
+        """Whether each vertex is among these. They are an option's, which is called `what`."""
+        is_named = np.zeros(self.instance.num_vertices, bool)
+        for name in _ids(what, ids):
+            if name not in self._index:
+                raise InputError(f"{option(what)} names {name!r}, but {self._lacks(name)}")
+            is_named[self._index[name]] = True
+        return is_named
+
     def _add(self, entry: Entry) -> None:
         names = entry.u, entry.v
         found = [self._find(entry, side, name) for side, name in zip(entry.sides, names, strict=True)]
@@ -64,6 +73,7 @@ class Tally:
         edge = self._edge_of.get(frozenset(ends))
         if len(ends) == 2 and edge is None:
             raise self._error(entry, f"there is no edge between {entry.u!r} and {entry.v!r}")
+        self.listed[ends] = True
         if entry.success is None:
             return
         if cause := self._fault(entry, edge, ends):
@@ -141,6 +151,15 @@ class Tally:
     def _check_withdrawn(self) -> None:
         for name, is_in_history in self._absent.items():
             if not is_in_history:
-                meant = self._on_either_side(name) or [*filter(None, [nearest(name, self.instance.ids)])]
-                hint = f"; did you mean {' or '.join(map(repr, meant))}?" if meant else ""
-                raise InputError(f"{name!r} cannot be withdrawn: the market has no such vertex{hint}")
+                raise InputError(f"{name!r} cannot be withdrawn: {self._lacks(name)}")
+
+    def _lacks(self, name: str) -> str:
+        meant = self._on_either_side(name) or [*filter(None, [nearest(name, self.instance.ids)])]
+        hint = f"; did you mean {' or '.join(map(repr, meant))}?" if meant else ""
+        return f"the market has no such vertex{hint}"
+
+
+def _ids(what: str, given: Iterable[str]) -> list[str]:
+    if isinstance(given, str) or not isinstance(given, Iterable):
+        raise wrong_type(what, given, "a list of ids")
+    return list(map(str, given))

@@ -24,7 +24,15 @@ def greatest_swing(instance: BaseInstance, *, own_weight: bool) -> float:
     """
     gain = gains(instance)
     succeeds = own_weight & (gain > 0) & (instance.p > RARE)  # `rare_effect` counts the rarer successes.
-    return float(np.where(succeeds, instance.w, gain).max(initial=0))
+    return float((np.where(succeeds, instance.w, gain) * _matches_at_stake(instance)).max(initial=0))
+
+
+def _matches_at_stake(instance: BaseInstance) -> Array | int:
+    """For each edge. If an end's coming or going is a matter of chance, all of its seats hang on that one coin."""
+    if not (instance.has_turnover and instance.has_capacities):
+        return 1
+    is_sure = (instance.vertex_attribute("arrival_chance") == 1) & (instance.vertex_attribute("departure_chance") == 0)
+    return np.where(is_sure, 1, np.minimum(instance.capacity, instance.degree))[instance.edges].max(1)
 
 
 def rare_effect(instance: BaseInstance, probes: Array, episodes: int, mean: float, *, own_weight: bool) -> float:

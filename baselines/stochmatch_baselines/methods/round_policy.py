@@ -6,9 +6,20 @@ import numpy as np
 
 from stochmatch_env import BaseInstance, Observation
 from stochmatch_env.arrays import Array, all_by_row
+from stochmatch_env.packing import max_weight_b_matching
 from stochmatch_env.transitions import within_patience
 
-from .policy import Policy, first_legal, one_of, padded, whole_round
+from .policy import Policy, capacity_left, first_legal, one_of, padded, whole_round
+
+
+def heaviest_round(observation: Observation, worth: Array) -> Array:
+    """In the rounds model, the edges of greatest worth in all that one round can hold."""
+    limits, size = np.minimum(capacity_left(observation), observation["patience"]), observation["round_size"][0]
+    useful = np.flatnonzero(worth > 0)
+    if len(useful) == 0:
+        return useful
+    ends = observation["edges"][useful].astype(np.intp)
+    return useful[max_weight_b_matching(ends, worth[useful], limits, int(size))]
 
 
 class RoundPolicy(Policy):
@@ -25,9 +36,13 @@ class RoundPolicy(Policy):
     def choose(self, observation: Observation) -> Array:
         """The round's edges."""
 
+    def choose_each(self, observations: list[Observation]) -> list[Array]:
+        """For a subclass that is quicker on many states at once."""
+        return [self.choose(observation) for observation in observations]
+
     def state(self, observation: Observation) -> bytes:
         """What the choice depends on. It stays the same throughout a round."""
-        names = "live", "patience", "capacity", "rounds_left", "round_size"
+        names = "live", "patience", "capacity", "presence", "rounds_left", "round_size"
         return b"".join(observation[name].tobytes() for name in names if name in observation)
 
     def this_round(self, observation: Observation) -> Array:
@@ -44,7 +59,7 @@ class RoundPolicy(Policy):
         observations = [one_of(batch, position) for position in range(len(batch["action_mask"]))]
         states = [self.state(observation) for observation in observations]
         distinct = dict(zip(states, observations, strict=True))
-        choices = {state: self.choose(observation) for state, observation in distinct.items()}
+        choices = dict(zip(distinct, self.choose_each(list(distinct.values())), strict=True))
         return padded([whole_round(each, choices[state]) for each, state in zip(observations, states, strict=True)])
 
 

@@ -5,14 +5,16 @@ from functools import partial
 from typing import Any, TypeAlias
 
 from stochmatch_env import BaseInstance, Model
-from stochmatch_env.instances import WINDOWS
+from stochmatch_env.instances import TURNOVER, WINDOWS
 
 from .spec import AdviceSpec, BoundSpec, PolicySpec
 
 CHEN, ADAMCZYK, COSTELLO, BLUM = "Chen et al.", "Adamczyk et al.", "Costello et al.", "Blum et al."
+AKBARPOUR = "Akbarpour, Li and Oveis Gharan"
 MAX_LP_EDGES = 50_000
-CAPACITIES = ("capacity",)  # This and the next are for `supports`.
+CAPACITIES = ("capacity",)  # This and the next two are for `supports`.
 CAPACITIES_AND_WINDOWS = *CAPACITIES, *WINDOWS
+CAPACITIES_AND_TURNOVER = *CAPACITIES, *TURNOVER
 _OMNISCIENT = "stochmatch_baselines.relaxations.omniscient:omniscient_bound"
 BLOSSOM_SUMMARY = (
     "A linear program in which each vertex keeps to its limits on average, and every odd group leaves someone out"
@@ -97,7 +99,7 @@ PROBES = AdviceSpec(
     "probes",
     "stochmatch_baselines.advice.probes:next_probes",
     summary="The next probes",
-    supports=CAPACITIES_AND_WINDOWS,
+    supports=CAPACITIES_AND_TURNOVER,
 )
 RANDOM = PolicySpec(
     "random",

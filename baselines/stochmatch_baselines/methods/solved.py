@@ -10,6 +10,7 @@ from stochmatch_env.arrays import Array
 from .policy import Policy
 
 _TIE = 1e-12  # Of the state's value.
+_OPTIONAL_FIELDS = "capacity", "presence"
 _MAX_REMEMBERED_BYTES = 50_000_000
 
 
@@ -32,7 +33,7 @@ class SolvedPolicy(Policy):
 
     def act(self, observation: Observation) -> int:
         key = b"".join(
-            [observation[name].tobytes() for name in (*self.state_fields, "capacity") if name in observation]
+            [observation[name].tobytes() for name in (*self.state_fields, *_OPTIONAL_FIELDS) if name in observation]
         )
         if key not in self._actions:
             if len(self._actions) * len(key) > _MAX_REMEMBERED_BYTES:

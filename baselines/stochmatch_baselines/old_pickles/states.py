@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from stochmatch_env import Model
 from stochmatch_env.arrays import Array
 from stochmatch_env.pickling import State
 
@@ -34,8 +35,8 @@ def upgrade_exact_solver(solver: Any, state: State) -> State:
 def upgrade_round_optimal(policy: Any, state: State) -> State:
     """Earlier releases pickled other solvers."""
     if "_actions" not in state:
-        return vars(type(policy)(state["instance"]))
-    if state["solver"]._graph.dtype != GRAPH:
+        return vars(type(policy)(state["instance"], Model("rounds")))
+    if not hasattr(state["solver"], "_calendar"):
         state["solver"] = RoundsSolver(state["instance"], state["solver"]._memo.max_states)
     return state
 

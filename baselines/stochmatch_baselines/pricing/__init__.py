@@ -4,5 +4,20 @@ from .elementary import exp, f32, log, vectorised
 from .future import states_of
 from .mean_field import forecast
 from .vertices import NO_LIMIT, Prices, Slots, priced
+from .waiting import Outlook, outlook_at, work_at
 
-__all__ = ["NO_LIMIT", "Prices", "Slots", "exp", "f32", "forecast", "log", "priced", "states_of", "vectorised"]
+__all__ = [
+    "NO_LIMIT",
+    "Outlook",
+    "Prices",
+    "Slots",
+    "exp",
+    "f32",
+    "forecast",
+    "log",
+    "outlook_at",
+    "priced",
+    "states_of",
+    "vectorised",
+    "work_at",
+]

@@ -41,7 +41,17 @@ def run(
     ] = False,
     top: Annotated[int | None, Option(help="Commit: how many alternatives to list.  [default: 5]", min=1)] = None,
     buyer: Annotated[str | None, Option(metavar="ID", help="Online: the type of the buyer who has come.")] = None,
-    step: Annotated[int | None, Option(help="Online: the step at which she has come, counted from 1.", min=1)] = None,
+    step: Annotated[
+        int | None,
+        Option(help="Rounds: which round this is. Online: the step at which the buyer has come. From 1.", min=1),
+    ] = None,
+    arrived: Annotated[
+        list[str] | None,
+        Option(
+            metavar="ID",
+            help="Rounds: someone with an arrival chance who has come, and is not in the history. Repeatable.",
+        ),
+    ] = None,
     time_limit: Annotated[
         float | None,
         Option(metavar="SECONDS", help="Screening: how long to search for the plan.  [default: 60]", min=0),
@@ -60,6 +70,7 @@ def run(
     from stochmatch_baselines import advise
     from stochmatch_baselines.advice import find_advice, history_of
     from stochmatch_env import InputError
+    from stochmatch_env.files import OUTCOME
 
     from ..output.advice import AdviceOutput
     from ..output.destinations import CALLS, PLAN, REPORT, check_destination
@@ -67,7 +78,7 @@ def run(
     model = shared.chosen_model()
     accepted = find_advice(model).options
     given = {"withdrawn": withdraw, "policy": policy, "time_limit": time_limit, "buyer": buyer, "step": step}
-    given |= {"estimate": False if no_estimate else None}
+    given |= {"arrived": arrived, "estimate": False if no_estimate else None}
     options: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
     if refused := sorted(options.keys() - accepted):
         flag = _FLAGS.get(refused[0], f"--{refused[0].replace('_', '-')}")
@@ -82,7 +93,7 @@ def run(
     loaded = shared.read(pool)
     instance = shared.prepare(pool, loaded)
     own_headings = dict(zip("uv", loaded.sides.headings, strict=True)) | dict(
-        shared.load_options().names_for(["outcome"])
+        shared.load_options().names_for([OUTCOME])
     )
     outcomes = history_of(instance, history or (), shared.encoding, own_headings)
     if history is not None:

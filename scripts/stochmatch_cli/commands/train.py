@@ -42,14 +42,14 @@ def run(
     stage: Annotated[
         str | None,
         Option(
-            help="How to learn: imitation, rl (reinforcement learning), both of those, or lookahead.  "
-            "[default: imitation; lookahead for --init on large graphs of your own]"
+            help="How to learn: imitation, rl (reinforcement learning), both of those, lookahead or trials.  "
+            "[default: imitation; trials where people come and go; lookahead for --init on large graphs of your own]"
         ),
     ] = None,
     graphs: Annotated[int | None, Option(help="How many graphs to solve and imitate.")] = None,
     steps: Annotated[int | None, Option(help="How many steps of reinforcement learning to take.")] = None,
     iterations: Annotated[
-        int | None, Option(help="How long to learn by look-ahead, at some seconds an iteration.")
+        int | None, Option(help="How long to learn by look-ahead or trials, at some seconds an iteration.")
     ] = None,
     architecture: Annotated[
         str | None, Option(help="graph is our network, and mlp a plain one to compare with.  [default: graph]")

@@ -43,7 +43,8 @@ INSTANCE = Output(
     "an instance as stochmatch writes them",
     (".json", ".csv", ".tsv"),
     _marked(
-        rb'"stochmatch/\d|\A(\xef\xbb\xbf)?(u\Wv\Wp\Ww|id\Wpatience\Wrate(\W(capacity|first_step|last_step))*'
+        rb'"stochmatch/\d|\A(\xef\xbb\xbf)?(u\Wv\Wp\Ww'
+        rb"|id\Wpatience\Wrate(\W(capacity|first_step|last_step|arrival_chance|departure_chance))*"
         rb"|donor\Wrecipient\Wscore(\Wp)?(\Wwhich donor)?(\Wuntyped)?"
         rb"|id\Wrole(\W(cpra|(donor_)?blood_type|which_recipient|dropout|priority))*)\r?\n"
     ),

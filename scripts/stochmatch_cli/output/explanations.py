@@ -17,6 +17,8 @@ from .terminal import Row
 _SHOWN_SETTINGS = {
     "patience": "patience {}",
     "capacity": "capacity {}",
+    "arrival_chance": "arrival chance {}",
+    "departure_chance": "departure chance {}",
     "probe_cost": "probe cost {:g}",
     "failure_rate": "failure rate {}",
     "failure_by_cpra": "failure rates by cPRA ({})",

@@ -34,7 +34,7 @@ class _Step(NamedTuple):
     caption: str
     line: int  # The one that was just played, or -1.
     marks: dict[int, int]  # Of the lines that changed.
-    active: dict[int, int]  # The same for whether a vertex has patience left.
+    active: dict[int, int]  # The same for whether a vertex is in play.
 
 
 def player(comparison: Comparison) -> str:
@@ -54,16 +54,15 @@ def player(comparison: Comparison) -> str:
     frames = _frames(steps, lines, list(points))
     used = sorted({mark for frame in frames for _, mark in frame["edges"]})
     keys = " ".join(f'<span class="key m{mark}">{_KEYS[Mark(mark)]}</span>' for mark in used)
-    grey = (
-        "" if comparison.model.spec.from_pool else "<br>A grey vertex has all of its matches, or has no patience left."
-    )
+    away = "is not there, " if instance.has_turnover and comparison.model.has_rounds else ""
+    grey = f"<br>A grey vertex {away}has all of its matches, or has no patience left."
     return f"""<h3>One episode of {as_markup(comparison.leader)}</h3>
 <p>Step through one simulated run. Each line is a possible match, with its chance p and its weight w.</p>{remark}
 <div class="player" data-frames="{as_markup(json.dumps(frames, separators=(",", ":")))}">
 <div class="controls"><button class="back">Back</button><button class="next">Next</button>
 <input type="range" min="0" max="{len(frames) - 1}" value="0" aria-label="Step"></div>
 <p class="caption" aria-live="polite"></p>{graph_svg(diagram, lines, points)}
-<p>{keys}{grey}</p></div>"""
+<p>{keys}{"" if comparison.model.spec.from_pool else grey}</p></div>"""
 
 
 def _frames(steps: list[_Step], lines: list[int], vertices: list[int]) -> list[dict[str, Any]]:
@@ -99,7 +98,7 @@ def _episode(comparison: Comparison) -> list[_Step]:
     marks, active = np.full(len(diagram_of(instance).strokes), -1), np.full(instance.num_vertices, -1)
 
     def step(line: int, event: str, reward: float) -> _Step:
-        changes = _changes(marks, game.stroke_marks()), _changes(active, (game.patience > 0).astype(int))
+        changes = _changes(marks, game.stroke_marks()), _changes(active, game.in_play().astype(int))
         return _Step(f"{event}; {caption(game, reward)}", line, *changes)
 
     game.start(coins)

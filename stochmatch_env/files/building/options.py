@@ -14,9 +14,11 @@ from ...instances.vertex_attributes import OF_POOLS, OPTIONAL, PATIENCE, RATE, V
 from ..tables.columns import EDGE_ROLES, SKIP, Columns, Names, parse_columns, vertex_roles
 
 BySide: TypeAlias = int | Mapping[str, int]
+ChanceBySide: TypeAlias = float | Mapping[str, float]
 FilePath = str | os.PathLike[str]
 GRAPH, TWO_SIDED, POOL, ROSTER = KINDS = "graph", "two-sided", "pool", "roster"
 SETS = "sets"
+BY_SIDE = "patience", "capacity", "arrival_chance", "departure_chance"
 
 
 def attributes_of(kind: str) -> list[VertexAttribute]:
@@ -49,6 +51,8 @@ class LoadOptions:
     model: Model | str = "commit"
     patience: BySide | None = None
     capacity: BySide | None = None
+    arrival_chance: ChanceBySide | None = None
+    departure_chance: ChanceBySide | None = None
     failure_rate: float | None = None
     max_cycle: int = 2
     max_chain: int = 0
@@ -82,6 +86,11 @@ class LoadOptions:
                 raise InputError(f"{option(name)} is for a kidney pool, with {option('model', 'screening')}")
         if self.dropout is not None:
             check_fraction(option("dropout"), self.dropout)
+
+    @property
+    def of_vertices(self) -> dict[str, BySide | ChanceBySide]:
+        """The attributes that are given for every vertex, or for one side."""
+        return {name: getattr(self, name) for name in BY_SIDE if getattr(self, name) is not None}
 
     @property
     def has_failure_rates(self) -> bool:

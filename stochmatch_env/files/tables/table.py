@@ -8,6 +8,7 @@ from itertools import zip_longest
 
 from ...errors import option
 from ...escaping import from_cell
+from ...instances.vertex_attributes import CHANCES
 from ...text.headings import read_heading
 from ...text.numerals import parse_number, split_currency
 from ..decoding.document import Document
@@ -95,7 +96,7 @@ class Table:
         return "." if self.delimiter in (",", SPACE) else None
 
     def number(self, line: int, role: str, text: str, mark: str | None) -> float:
-        percent = role in ("p", "failure", "dropout") and read_heading(self.heading(role)).percent
+        percent = role in ("p", "failure", *CHANCES) and read_heading(self.heading(role)).percent
         try:
             return parse_number(text, self.document.mark_of(text, mark), percent)
         except ValueError as error:

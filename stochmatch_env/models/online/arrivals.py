@@ -55,11 +55,6 @@ def identical_arrivals(rate: Array) -> Arrivals:
 def arrivals_in_windows(rates: Array, first: Array, last: Array, ids: Sequence[str]) -> Arrivals:
     """An item's rate is NaN, and a `last` step that is not stated is infinite."""
     rate = np.nan_to_num(rates)
-    refuse_first(
-        first > last,
-        "vertex",
-        lambda v: f"{ids[v]!r} has the first_step {first[v]:.0f}, after its last_step {last[v]:.0f}",
-    )
     horizon = stated_horizon(rates, last) or identical_arrivals(rate).horizon
     refuse_first(
         (rate > 0) & (first > horizon),

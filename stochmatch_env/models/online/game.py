@@ -24,14 +24,14 @@ class OnlineGame(CompiledGame):
     @classmethod
     def fields(cls, padding: Padding, model: Settings) -> dict[str, Field]:
         fields = super().fields(padding, model) | {
-            "rate": Field((padding.vertices,), np.float32, 0, MAX_HORIZON),
+            "rate": Field((padding.vertices,), np.float32, 0, MAX_HORIZON, constant=True),
             "buyer": Field((padding.vertices,), np.int8, 0, 1),
             "offers_left": Field((1,), np.int32, 0, max(padding.edges, 1)),
             "arrivals_left": Field((1,), np.int32, 0, MAX_HORIZON),
         }
         if has_windows(padding.attributes):
-            steps = Field((padding.vertices,), np.int32, 0, MAX_HORIZON)
-            fields |= {"first_step": steps, "last_step": steps, "step": steps._replace(shape=(1,))}
+            steps = Field((padding.vertices,), np.int32, 0, MAX_HORIZON, constant=True)
+            fields |= {"first_step": steps, "last_step": steps, "step": Field((1,), np.int32, 0, MAX_HORIZON)}
         return fields
 
     def count_matches(self) -> int:

@@ -30,8 +30,8 @@ class QueryGame(RoundBasedGame):
     def fields(cls, padding: Padding, model: Settings) -> dict[str, Field]:
         shape = (padding.edges, padding.width)
         return super().fields(padding, model) | {
-            "part_p": Field(shape, np.float32, 0, 1, fill=1),
-            "part_w": Field(shape, np.float32, 0, MAX_WEIGHT),
+            "part_p": Field(shape, np.float32, 0, 1, fill=1, constant=True),
+            "part_w": Field(shape, np.float32, 0, MAX_WEIGHT, constant=True),
             "revealed": Field(shape, np.int8, -1, 1, fill=1),
         }
 

@@ -1,8 +1,34 @@
 """The rounds model (Chen et al. §4): each round probes a matching at once."""
 
 from ...games import PROBE_COST, ModelSpec
-from ...instances.vertex_attributes import CAPACITY
+from ...instances.vertex_attributes import ARRIVAL_CHANCE, CAPACITY, DEPARTURE_CHANCE, FIRST_STEP, LAST_STEP
 from .game import RoundsGame, view
+from .turnover import (
+    GONE,
+    THERE,
+    TO_COME,
+    Calendar,
+    calendar_of,
+    calendar_shown,
+    coin_of,
+    edges_there,
+    owner_of,
+    presence_shown,
+)
+
+__all__ = [
+    "GONE",
+    "SPEC",
+    "THERE",
+    "TO_COME",
+    "Calendar",
+    "calendar_of",
+    "calendar_shown",
+    "coin_of",
+    "edges_there",
+    "owner_of",
+    "presence_shown",
+]
 
 SPEC = ModelSpec(
     "rounds",
@@ -14,7 +40,7 @@ SPEC = ModelSpec(
     rows=f"{__name__}.rules:RoundsBatch",
     view=view,
     settings=(PROBE_COST,),
-    attributes=(CAPACITY,),
+    attributes=(CAPACITY, FIRST_STEP, LAST_STEP, ARRIVAL_CHANCE, DEPARTURE_CHANCE),
     summary="Each round probes several edges at once, which must not clash. An edge that exists must be matched, and "
     "one that fails costs both ends one patience",
 )

@@ -25,6 +25,9 @@ class StochMatchRoundsEnv(MatchingEnv):
     | `selected` | M, int8 | The edges of this round |
     | `rounds_left`, `rounds_played`, `round_size` | 1, int32 | |
     | `live` | M, int8 | Edges that could be probed, in this round or later |
+    | `presence` | N, int8 | 0 still to come, 1 there, 2 gone or used up; only if vertices come and go, as the next |
+    | `first_step`, `last_step` | N, int32 | Each vertex's window, in rounds counted from 1 |
+    | `arrival_chance`, `departure_chance` | N, float32 | For each round |
 
     | Step | |
     |---|---|

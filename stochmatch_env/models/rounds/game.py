@@ -5,9 +5,14 @@ import numpy as np
 from ...arrays import Array, Observation
 from ...games import Field, Mark, Padding, Settings, View
 from ...instances.base import BaseInstance
+from ...instances.checks import MAX_HORIZON
 from ...instances.graph import as_graph
+from ...instances.vertex_attributes import TURNOVER, has_turnover
 from ...transitions.rounds import RoundBasedGame, round_context
 from .rules import RoundsBatch
+from .turnover import GONE, THERE, TO_COME
+
+_WHEREABOUTS = {TO_COME: "to come", THERE: "", GONE: "gone"}
 
 
 class RoundsGame(RoundBasedGame):
@@ -19,7 +24,27 @@ class RoundsGame(RoundBasedGame):
 
     @classmethod
     def fields(cls, padding: Padding, model: Settings) -> dict[str, Field]:
-        return super().fields(padding, model) | {"live": Field((padding.edges,), np.int8, 0, 1)}
+        fields = super().fields(padding, model) | {"live": Field((padding.edges,), np.int8, 0, 1)}
+        if has_turnover(padding.attributes):
+            steps = Field((padding.vertices,), np.int32, 0, MAX_HORIZON, constant=True)
+            chances = Field((padding.vertices,), np.float32, 0, 1, constant=True)
+            fields |= dict(zip(TURNOVER, (steps, steps, chances, chances), strict=True))
+            fields["presence"] = Field((padding.vertices,), np.int8, TO_COME, GONE, fill=GONE)
+        return fields
+
+    def _has_ended(self) -> bool:
+        return self.rounds_left == 0 or not self.state["live"].any()
+
+    def status(self) -> str:
+        if not self.instance.has_turnover or self.over:
+            return super().status()
+        there = np.count_nonzero(self.state["presence"] == THERE)
+        return f"round {self.state['rounds_played'][0] + 1} of {self.model.rounds}, {there} there"
+
+    def whereabouts(self) -> list[str]:
+        if not self.instance.has_turnover:
+            return super().whereabouts()
+        return [_WHEREABOUTS[presence] for presence in self.state["presence"][: self.instance.num_vertices]]
 
     def _pending_marks(self) -> Array:
         marks = super()._pending_marks()

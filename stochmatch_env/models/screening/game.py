@@ -30,11 +30,11 @@ class ScreeningGame(RoundBasedGame):
     @classmethod
     def fields(cls, padding: Padding, model: Settings) -> dict[str, Field]:
         fields = super().fields(padding, model) | {
-            "altruist": Field((padding.vertices,), np.int8, 0, 1),
+            "altruist": Field((padding.vertices,), np.int8, 0, 1, constant=True),
             "revealed": Field((padding.edges,), np.int8, -1, 1),
         }
         if DROPOUT.name in padding.attributes:
-            fields[DROPOUT.name] = Field((padding.vertices,), np.float32, 0, 1)
+            fields[DROPOUT.name] = Field((padding.vertices,), np.float32, 0, 1, constant=True)
         return fields
 
     @property

@@ -22,11 +22,20 @@ _LEAST_CHANCE = 0.05  # The fee of a less likely edge is less, so that no edge s
 MAX_MATCHING_EDGES = 10_000  # A heaviest matching of more takes longer than the network would.
 
 
+class Prior(NamedTuple):
+    """For a network that only corrects a guess. An edge's logit is its `offset`, plus its score times its `slope`."""
+
+    offset: Array
+    slope: Array
+    value: Array  # Of each state. The network's own is added to it.
+
+
 class NetworkInput(NamedTuple):
     """All that a network reads of a batch, beside its `edges` and `w`."""
 
     view: View
     patience: Array
+    prior: Prior | None = None
 
 
 class Exact(NamedTuple):
@@ -51,6 +60,7 @@ class ModelAdapter(NamedTuple):
     hinted_input: Callable[[Observation], NetworkInput] | None = None  # Of a float32 batch, for a network with hints.
     shortlisted: Callable[[Observation], Observation] | None = None  # The batch with only its `shortlist` of edges.
     market_input: Callable[[Observation], NetworkInput] | None = None  # `hinted_input`, if markets need another.
+    turnover_input: Callable[[Observation], NetworkInput] | None = None  # Of any batch, for a network for turnover.
     with_facts: Callable[[Observation, BaseInstance, Model], Observation] = lambda batch, *_: batch
     exact: Callable[[BaseInstance, Model], Exact] = lambda instance, model: Exact([])
     strides: bool = False  # Whether edges that are far apart can be chosen from the same pass.

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from stochmatch_baselines.methods import CAPACITIES, capacity_left, quick_up_to
+from stochmatch_baselines.methods import CAPACITIES_AND_TURNOVER, capacity_left
 from stochmatch_env import BaseInstance, Model, Observation, View
 from stochmatch_env.packing import max_weight_b_matching
 
@@ -20,6 +20,9 @@ from .adapter import (
 )
 from .round_hints import round_hints
 from .shortlist import Candidates, shortlist
+from .waiting_hints import waiting_input
+
+_QUICK_EDGES, _QUICK_WITH_TURNOVER = 10_000, 20_000
 
 
 def _hinted_input(batch: Observation) -> NetworkInput:
@@ -57,6 +60,8 @@ def _last_round(instance: BaseInstance, observation: Observation) -> list[int]:
 
 
 def _exact(instance: BaseInstance, model: Model) -> Exact:
+    if instance.has_turnover:
+        return if_tiny(instance, model)
     tiny, matching = if_tiny(instance, model), partial(_last_round, with_fee(instance, model, TIE_FEE))
     return Exact([*tiny.shortcuts, matching], tiny.is_complete or bool(matching(first_observation(instance, model))))
 
@@ -65,13 +70,18 @@ def _live_edges(batch: Observation) -> int:
     return int(np.count_nonzero(batch["live"]))
 
 
+def _cost(instance: BaseInstance, model: Model) -> float:
+    return instance.num_edges / (_QUICK_WITH_TURNOVER if instance.has_turnover else _QUICK_EDGES)
+
+
 ADAPTER = ModelAdapter(
     _hinted_input,
     _shortlisted,
+    turnover_input=waiting_input,
     exact=_exact,
     strides=True,
     edges_seen=_live_edges,
-    cost=quick_up_to(10_000),
-    attributes=CAPACITIES,
+    cost=_cost,
+    attributes=CAPACITIES_AND_TURNOVER,
     rivals=("priced", "round-greedy"),
 )

@@ -15,6 +15,7 @@ from stochmatch_env.games import free_of_cost, without_cost
 from stochmatch_env.instances import parts_of
 from stochmatch_env.randomness import draw_key
 
+from . import turnover
 from .markets import draw_real_size
 from .mixture import SHORT_PATIENCE, Size
 from .tasks import IMITATION_TASKS, SizeRanges
@@ -57,6 +58,10 @@ class Curriculum:
         model = self.task.vary(rng, self.model) if varies else self.model
         return self._instance(rng, model), model
 
+    def tested(self, rng: np.random.Generator) -> tuple[BaseInstance, Model]:
+        """As `problem`, for the test at the end of a run. That keeps to the user's own settings."""
+        return self(rng), self.model
+
     def _instance(self, rng: np.random.Generator, model: Model) -> BaseInstance:
         if self.source is None:
             size = _small_size(rng, self.task.sizes(model), self.padding) if self.small else _large_size(rng)
@@ -91,6 +96,20 @@ class RealSize(Curriculum):
         if self.source is None:
             return self._from_mixture(partial(draw_real_size, rng, _large_size(rng)))
         return super()._instance(rng, model)
+
+
+class TurnoverMixture(Curriculum):
+    """Its settings belong to its instances."""
+
+    def __init__(self, model: Model) -> None:
+        super().__init__(model, None, small=False, limit=turnover.PADDING)
+        self.padding = turnover.PADDING
+
+    def problem(self, rng: np.random.Generator) -> tuple[BaseInstance, Model]:
+        instance, model = turnover.draw_turnover(rng, self.model)
+        return with_unit_weights(instance), model
+
+    tested = problem
 
 
 def _as_independent(instance: BaseInstance) -> BaseInstance:

@@ -51,11 +51,11 @@ def draw_graph(rng: np.random.Generator, size: Size, shapes: Mapping[str, float]
         return piece_of(pool, rng, size.room, edges)
     vertices = int(np.clip(round(size.vertices * edges / size.edges * _ROOMY_SHAPES.get(shape, 1)), 5, size.room))
     ends = draw_ends(shape, rng, vertices, edges)
-    p, w = _draw_numbers(choose(rng, _KINDS), rng, ends)
+    p, w = draw_numbers(choose(rng, _KINDS), rng, ends)
     return Instance(ends, p, w, rng.integers(least, most, vertices, endpoint=True), vertices=vertices)
 
 
-def _draw_numbers(kind: str, rng: np.random.Generator, ends: Array) -> tuple[Array, Array]:
+def draw_numbers(kind: str, rng: np.random.Generator, ends: Array) -> tuple[Array, Array]:
     """Each edge's p and w. A kind with the name of a generator's family is like that family."""
     count = len(ends)
     p, w, ones = rng.uniform(0.1, 0.9, count), rng.uniform(0.1, 1, count), np.ones(count)

@@ -1,6 +1,6 @@
 """Torch networks as checkpoints."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -34,9 +34,9 @@ def save_network(network: Network, folder: Path, **notes: Any) -> None:
     write_bundle(folder, {"network": network.describe(), **notes}, arrays_of(network.state_dict()))
 
 
-def load_network(checkpoint: Checkpoint, model: str | None = None) -> Network:
-    """`checkpoint` is a path, or "pretrained" for the shipped weights. It must play `model`, if given."""
-    return network_of(read_checkpoint(checkpoint, model))
+def load_network(checkpoint: Checkpoint, model: str | None = None, attributes: Iterable[str] = ()) -> Network:
+    """With the arguments of `read_checkpoint`."""
+    return network_of(read_checkpoint(checkpoint, model, attributes))
 
 
 def network_of(stored: Stored) -> Network:

@@ -7,20 +7,17 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from stochmatch_env.games import model_spec
-
 from ...runtime.architecture import (
     HEARING,
-    LAST_RESORT,
     LOUDNESS,
     MASKED,
     MESSAGE_RANGE,
-    SHARPNESS,
     USAGE_SHIFT,
     Architecture,
 )
-from ...runtime.features import build_graph, feature_count
+from ...runtime.features import Graph, build_graph, feature_count
 from ...runtime.inputs import Inputs, input_size
+from ...runtime.models import is_for_turnover
 
 WIDTH, DEPTH = 32, 6
 _FIRST_STOP_SCORE = -3.0
@@ -72,57 +69,72 @@ class GraphNetwork(nn.Module):
     The scores do not depend on the order of vertices or edges, on padding, or on the scale of the weights.
     """
 
-    hints = markets = False  # For a pickled network that has no word on them.
+    hints = markets = turnover = False  # For a pickled network that has no word on them.
 
     def __init__(
-        self, model: str = "commit", width: int = WIDTH, depth: int = DEPTH, hints: bool = False, markets: bool = False
+        self,
+        model: str = "commit",
+        width: int = WIDTH,
+        depth: int = DEPTH,
+        hints: bool = False,
+        markets: bool = False,
+        turnover: bool = False,
     ) -> None:
         super().__init__()
-        self.model, self.width, self.depth, self.hints, self.markets = Architecture.checked(
-            model, width, depth, hints, markets
-        )
+        architecture = Architecture.checked(model, width, depth, hints, markets, turnover)
+        self.model, self.width, self.depth, self.hints, self.markets, self.turnover = architecture
         inputs = self.architecture.inputs
         context = input_size(inputs)[1]
         self.embed = nn.Linear(feature_count(inputs), width)
         self.rounds = nn.ModuleList(Round(width) for _ in range(depth))
         self.norm = nn.LayerNorm(width)
         self.head = nn.Sequential(nn.Linear(width, 2 * width), nn.SiLU(), nn.Linear(2 * width, 2))
-        self.stop = None if model_spec(model).stop_is_final else nn.Linear(context + 1, 1, bias=False)
+        self.stop = nn.Linear(context + 1, 1, bias=False) if architecture.fixed_stop is None else None
         if self.stop is not None:  # A network that began by always passing would see no reward to learn from.
             self.stop.weight.data[0, -1] = _FIRST_STOP_SCORE
+        if turnover:  # It begins as `priced`.
+            for parameter in self.head[-1].parameters():
+                nn.init.zeros_(parameter)
 
     @property
     def architecture(self) -> Architecture:
-        return Architecture(self.model, self.width, self.depth, self.hints, self.markets)
+        return Architecture(self.model, self.width, self.depth, self.hints, self.markets, self.turnover)
 
     def forward(self, obs: Tensors) -> Output:
         mask = obs["action_mask"] > 0
         graph = build_graph(
             {name: values.detach().cpu().numpy() for name, values in obs.items()}, self.architecture.inputs
         )
-        arrays = graph.row, graph.slot, graph.vertex, graph.features, graph.expected, graph.context
-        row, slot, vertex, features, expected, context = (torch.as_tensor(each, device=mask.device) for each in arrays)
+        arrays = graph.row, graph.slot, graph.expected, graph.context, graph.value
+        row, slot, expected, context, prior_value = (torch.as_tensor(each, device=mask.device) for each in arrays)
+        of_edges, usage = self.outputs(graph)
+
+        logits = of_edges.new_full(mask.shape, MASKED).index_put((row, slot), of_edges)
+        logits[:, -1] = self.stop(context)[:, 0] if self.stop else self.architecture.fixed_stop
+        # A policy's value is Σ p·w·x, where x is how often it probes the edge.
+        earnings = expected * functional.softplus(usage + USAGE_SHIFT)
+        return Output(logits.masked_fill(~mask, MASKED), prior_value.index_add(0, row, earnings))
+
+    def outputs(self, graph: Graph) -> tuple[Tensor, Tensor]:
+        """Each edge's logit, and how much it will be used."""
+        arrays, device = (graph.vertex, graph.features, graph.offset, graph.slope), self.embed.weight.device
+        vertex, features, offset, slope = (torch.as_tensor(each, device=device) for each in arrays)
         all_pairs = len(vertex) == 2 and graph.vertex.all()
         ends = Ends(vertex.flatten(), graph.vertices, None if all_pairs else (vertex > 0).float()[..., None])
-
         states = self.embed(features.permute(1, 2, 0))
         for layer in self.rounds:
             states = layer(ends, states)
         score, usage = self.head(ends.total(self.norm(states))).unbind(1)
-
-        logits = score.new_full(mask.shape, MASKED).index_put((row, slot), SHARPNESS * score)
-        logits[:, -1] = LAST_RESORT if self.stop is None else self.stop(context)[:, 0]
-        # A policy's value is Σ p·w·x, where x is how often it probes the edge.
-        earnings = expected * functional.softplus(usage + USAGE_SHIFT)
-        return Output(logits.masked_fill(~mask, MASKED), score.new_zeros(len(mask)).index_add(0, row, earnings))
+        return offset + slope * score, usage
 
     @classmethod
     def fitting(cls, model: str, weights: Tensors) -> "GraphNetwork":
         """A new network with room for these weights."""
         (width, inputs), depth = weights["embed.weight"].shape, sum(name.endswith("update.bias") for name in weights)
-        kinds = (Inputs(model, hints, markets) for markets in (False, True) for hints in (False, True))
+        kinds = [Inputs(model, hints, markets) for markets in (False, True) for hints in (False, True)]
+        kinds += [Inputs(model, markets=True, turnover=True)] if is_for_turnover(model) else []
         fitting = next((kind for kind in kinds if feature_count(kind) == inputs), Inputs(model))
-        return cls(model, width, depth, fitting.hints, fitting.markets)
+        return cls(model, width, depth, fitting.hints, fitting.markets, fitting.turnover)
 
     def describe(self) -> dict[str, Any]:
         return {"architecture": "graph", **self.architecture._asdict()}

@@ -35,6 +35,10 @@ class TorchScorer:
     def __init__(self, network: Network) -> None:
         self.network, self.model = network, network.model
 
+    @property
+    def turnover(self) -> bool:
+        return isinstance(self.network, GraphNetwork) and self.network.turnover
+
     def score(self, batch: Observation) -> tuple[Array, Array]:
         with one_thread(), torch.inference_mode():
             return in_passes(self._score, batch, _EDGES_PER_PASS)

@@ -19,7 +19,7 @@ from stochmatch_env import InputError
 from stochmatch_env.games import model_spec
 
 from ...runtime.inputs import model_of
-from ...runtime.models import adapter_for
+from ...runtime.models import adapter_for, is_for_turnover
 from .checkpoints import load_network, save_network
 from .graph_network import DEPTH, WIDTH, GraphNetwork, Tensors
 
@@ -94,6 +94,8 @@ class GraphPolicy(MaskableActorCriticPolicy):
         hints: whether a new network gets the further inputs that the shipped ones have, such as the LP's prices.
         markets: whether a new network sees capacities and windows, and of a dense graph only a shortlist of edges. By
             default it does if the observation has capacities or windows.
+        turnover: whether a new network for the rounds model corrects the prices of `priced`, and sees who comes and
+            goes. By default it does if the observation has `presence`.
 
     Raises:
         InputError: if the checkpoint is damaged or plays another model, or if observations are normalized. In the query
@@ -120,6 +122,7 @@ class GraphPolicy(MaskableActorCriticPolicy):
         optimizer_kwargs: dict[str, Any] | None = None,
         hints: bool = False,
         markets: bool | None = None,
+        turnover: bool | None = None,
     ) -> None:
         model = model_of(observation_space.spaces)
         # A saved model holds its own weights. The checkpoint that it started from may be gone, or another by now.
@@ -127,9 +130,10 @@ class GraphPolicy(MaskableActorCriticPolicy):
         if network is None or self._awaits_weights:
             has_attributes = any(name in observation_space.spaces for name in adapter_for(model).attributes or ())
             markets = has_attributes if markets is None else markets
-            network = GraphNetwork(model, width, depth, hints, markets)
+            turnover = is_for_turnover(model, observation_space.spaces) if turnover is None else turnover
+            network = GraphNetwork(model, width, depth, hints, markets or turnover, turnover)
         elif not isinstance(network, GraphNetwork):
-            loaded = load_network(network, model)
+            loaded = load_network(network, model, observation_space.spaces)
             if not isinstance(loaded, GraphNetwork):
                 raise InputError(f"{network}: this checkpoint holds an MLP, not a graph network")
             network = loaded
@@ -172,5 +176,5 @@ class GraphPolicy(MaskableActorCriticPolicy):
     def _get_constructor_parameters(self) -> dict[str, Any]:
         kept = "observation_space", "action_space", "lr_schedule", "optimizer_class", "optimizer_kwargs"
         stock = super()._get_constructor_parameters()
-        own = {name: getattr(self.network, name) for name in ("width", "depth", "hints", "markets")}
+        own = {name: getattr(self.network, name) for name in ("width", "depth", "hints", "markets", "turnover")}
         return {name: stock[name] for name in kept} | own

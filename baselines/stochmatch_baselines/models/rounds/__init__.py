@@ -3,9 +3,11 @@
 from stochmatch_env import BaseInstance, Model
 
 from ...methods.shared_specs import (
+    AKBARPOUR,
     BEST_SUMMARY,
     BLOSSOM_SUMMARY,
     CAPACITIES,
+    CAPACITIES_AND_TURNOVER,
     CHEN,
     MAX_LP_EDGES,
     PROBES,
@@ -21,6 +23,8 @@ from ...methods.spec import BoundSpec, MethodSpec, PolicySpec
 
 _QUICK_EDGES, _QUICK_EDGES_IN_FEW_ROUNDS, _FEW_ROUNDS = 14, 20, 3
 _QUICK_WITH_CAPACITIES = 13
+_QUICK_PRICED, _QUICK_WITH_TURNOVER = 10_000, 200_000  # Edges.
+_QUICK_HINDSIGHT, _QUICK_TIMED_SIZE = 10_000, 5_000_000  # The second is edges × rounds².
 
 
 def _exact_cost(instance: BaseInstance, model: Model) -> float:
@@ -29,21 +33,34 @@ def _exact_cost(instance: BaseInstance, model: Model) -> float:
     return 2.0 ** min(excess, 100)
 
 
+def _has_turnover(instance: BaseInstance, model: Model) -> bool:
+    return instance.has_turnover
+
+
+def _priced_cost(instance: BaseInstance, model: Model) -> float:
+    return instance.num_edges / (_QUICK_WITH_TURNOVER if instance.has_turnover else _QUICK_PRICED)
+
+
+def _hindsights_cost(instance: BaseInstance, model: Model) -> float:
+    by_rounds = instance.num_edges * model.rounds**2 / _QUICK_TIMED_SIZE if instance.has_turnover else 0
+    return max(instance.num_edges / _QUICK_HINDSIGHT, by_rounds)
+
+
 def plain_rule(instance: BaseInstance, model: Model) -> str:
     return "round-greedy"
 
 
-CONTROL_VARIATE = f"{__name__}.control_variate:RoundControlVariate"
+CONTROL_VARIATE = f"{__name__}.control_variate:control_variate"
 METHODS: tuple[MethodSpec, ...] = (
     RANDOM,
     PolicySpec(
         "round-greedy",
         f"{__name__}.greedy:RoundGreedy",
-        supports=CAPACITIES,
+        supports=CAPACITIES_AND_TURNOVER,
         summary="Each round probes the edges with the greatest expected weight in all, with no thought of later rounds",
         source=f"{CHEN} §4, GREEDY_k",
         guarantee="With equal weights, 1/4 of the optimum if patience is unlimited, and else 1/(4 + 2r), where r is "
-        "the greatest chance over the least. That is without capacities",
+        "the greatest chance over the least. That is without capacities, and if nobody comes or goes",
         default=True,
         deterministic=True,
     ),
@@ -57,23 +74,46 @@ METHODS: tuple[MethodSpec, ...] = (
         default=True,
     ),
     PolicySpec(
-        "priced",
-        f"{__name__}.priced:PricedRounds",
-        supports=CAPACITIES,
-        summary="Each round probes the edges with the greatest expected weight in all, after a discount for using up "
-        "vertices that later rounds need",
+        "round-batches",
+        f"{__name__}.timing:RoundBatches",
+        supports=CAPACITIES_AND_TURNOVER,
+        summary="Lets people gather, and plays round-greedy only in every second round and the last. The option every "
+        "sets another number",
+        default=True,
         deterministic=True,
-        cost=quick_up_to(10_000),
+        suits=_has_turnover,
+    ),
+    PolicySpec(
+        "round-urgent",
+        f"{__name__}.timing:RoundUrgent",
+        supports=CAPACITIES_AND_TURNOVER,
+        summary="Plays round-greedy only for those who are about to leave: it is their last round, or their "
+        "departure_chance is at least the option risk, which is 0.3",
+        source=f"{AKBARPOUR}, Patient",
+        default=True,
+        deterministic=True,
+        suits=_has_turnover,
+    ),
+    PolicySpec(
+        "priced",
+        f"{__name__}.priced:priced_policy",
+        supports=CAPACITIES_AND_TURNOVER,
+        summary="Each round probes the edges with the greatest expected weight in all, after a price for using up "
+        "vertices that later rounds need",
+        default=True,
+        deterministic=True,
+        cost=_priced_cost,
     ),
     optimal_spec(
         f"{__name__}.optimal:RoundOptimal",
         "The best possible policy, found by trying every matching in every round. For tiny graphs only",
         _exact_cost,
+        CAPACITIES_AND_TURNOVER,
     ),
     BoundSpec(
         "lp",
         f"{__name__}.bounds:lp_bound",
-        supports=CAPACITIES,
+        supports=CAPACITIES_AND_TURNOVER,
         summary="A linear program in which vertices and rounds keep to their limits only on average",
         default=True,
         cost=quick_up_to(MAX_LP_EDGES),
@@ -92,7 +132,7 @@ METHODS: tuple[MethodSpec, ...] = (
     BoundSpec(
         "best",
         f"{__name__}.bounds:best",
-        supports=CAPACITIES,
+        supports=CAPACITIES_AND_TURNOVER,
         summary=BEST_SUMMARY,
         default=True,
         cost=quick_up_to(MAX_LP_EDGES),
@@ -100,8 +140,10 @@ METHODS: tuple[MethodSpec, ...] = (
     hindsight_spec(
         f"{__name__}.bounds:hindsight",
         _exact_cost,
+        _hindsights_cost,
+        CAPACITIES_AND_TURNOVER,
     ),
     omniscient_spec(),
-    optimum_spec(f"{__name__}.optimal:optimum", _exact_cost),
+    optimum_spec(f"{__name__}.optimal:optimum", _exact_cost, CAPACITIES_AND_TURNOVER),
     PROBES,
 )

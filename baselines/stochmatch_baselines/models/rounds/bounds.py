@@ -7,6 +7,9 @@ import numpy as np
 from scipy import sparse
 
 from stochmatch_env import BaseInstance, Instance, Model
+from stochmatch_env.instances import TURNOVER
+from stochmatch_env.models.rounds import calendar_of
+from stochmatch_env.packing import membership
 
 from ...graphs.structure import probes_at_once
 from ...methods.bound import Bound, SampleRequest
@@ -16,14 +19,29 @@ from ..commit.bounds.blossom import blossom_bound
 from ..commit.bounds.lp import bipartite_program
 from ..commit.bounds.star import star_bound
 from ..commit.hindsight.bound import hindsight_bound
+from .hindsight import turnover_hindsight
+from .presence import has_chances, presence_chances
+from .timed_program import window_bound
 
 
 def rounds_program(instance: BaseInstance, model: Model) -> Program:
     """LP-BIP with no more probes than the rounds have room for, at each vertex and in all."""
-    program = bipartite_program(instance, float(model.rounds) * probes_at_once(instance))
+    if instance.has_turnover:
+        program = _with_turnover(instance, model)
+    else:
+        program = bipartite_program(instance, float(model.rounds) * probes_at_once(instance))
     if model.round_size is None:
         return program
     return program.with_rows(sparse.csr_array(np.ones((1, instance.num_edges))), model.rounds * model.round_size)
+
+
+def _with_turnover(instance: BaseInstance, model: Model) -> Program:
+    """A vertex has its limits only if it comes, and an edge can be probed only if its ends meet."""
+    chances = presence_chances(instance, model.rounds)
+    program = bipartite_program(instance)
+    limits = program.limits * np.resize(chances.comes, len(program.limits))  # Its rows go by vertex.
+    program = program._replace(limits=limits, upper=program.upper * chances.meet)
+    return program.with_rows(membership(instance.edges, instance.num_vertices), chances.stay * probes_at_once(instance))
 
 
 def lp_bound(instance: BaseInstance, model: Model) -> float:
@@ -31,8 +49,17 @@ def lp_bound(instance: BaseInstance, model: Model) -> float:
 
 
 def _capped(instance: Instance, model: Model) -> Instance:
-    """A vertex has at most as many probes in a round as its capacity, and so no more failures."""
-    return instance.replace(patience=np.minimum(instance.patience, model.rounds * instance.capacity.astype(np.int64)))
+    """A vertex has at most as many probes in a round as its capacity, and so no more failures.
+
+    A commit policy could draw the comings and goings for itself. So those only remove the edges whose ends never meet.
+    """
+    first, last, *_ = calendar_of(instance, model.rounds)
+    patience = np.minimum(instance.patience, (last - first + 1).clip(0) * instance.capacity.astype(np.int64))
+    if not instance.has_turnover:
+        return instance.replace(patience=patience)
+    meet = presence_chances(instance, model.rounds).meet > 0
+    kept = {"edges": instance.edges[meet], "p": instance.p[meet], "w": instance.w[meet]}
+    return instance.replace(patience=patience, **kept, **dict.fromkeys(TURNOVER))
 
 
 def _relaxed(commit_bound: Callable[[Instance, Model], float], instance: Instance, model: Model) -> float:
@@ -45,8 +72,11 @@ blossom, star = partial(_relaxed, blossom_bound), partial(_relaxed, star_bound)
 def best(instance: Instance, model: Model) -> float:
     from .schedules import schedule_bound
 
-    return min(_relaxed(best_bound, instance, model), schedule_bound(instance, model))
+    timed = window_bound if instance.has_turnover else schedule_bound
+    return min(_relaxed(best_bound, instance, model), timed(instance, model))
 
 
 def hindsight(instance: Instance, model: Model, request: SampleRequest) -> Bound:
+    if has_chances(instance):
+        return turnover_hindsight(instance, model, request)
     return hindsight_bound(_capped(instance, model), Model(), request)

@@ -4,11 +4,10 @@ import numpy as np
 
 from stochmatch_env import BaseInstance, Observation
 from stochmatch_env.arrays import Array
-from stochmatch_env.packing import max_weight_b_matching
+from stochmatch_env.models.rounds import edges_there
 
 from ...graphs.structure import gains
-from ...methods.policy import capacity_left
-from ...methods.round_policy import RoundPolicy
+from ...methods.round_policy import RoundPolicy, heaviest_round
 
 
 class RoundGreedy(RoundPolicy):
@@ -23,11 +22,10 @@ class RoundGreedy(RoundPolicy):
 
     def worth(self, observation: Observation) -> Array:
         """Of each edge in this round."""
-        return self.gain * observation["live"][: len(self.gain)]
+        return self.gain * edges_there(observation)[: len(self.gain)]
 
     def choose(self, observation: Observation) -> Array:
-        limits, size = np.minimum(capacity_left(observation), observation["patience"]), observation["round_size"][0]
-        return max_weight_b_matching(self.instance.edges, self.worth(observation), limits, int(size))
+        return heaviest_round(observation, self.worth(observation))
 
 
 class RoundBuckets(RoundGreedy):

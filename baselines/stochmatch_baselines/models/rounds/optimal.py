@@ -1,9 +1,8 @@
 """The optimal policy of the rounds model, and its value."""
 
-from stochmatch_env import BaseInstance, Model, Observation
+from stochmatch_env import BaseInstance, InputError, Model, Observation
 from stochmatch_env.arrays import Array
 
-from ...methods.policy import capacity_left
 from ...methods.solved import SolvedPolicy, regrets_of, useful_edges
 from ...search.memo import MAX_STATES
 from .solver import RoundsSolver
@@ -12,21 +11,25 @@ from .solver import RoundsSolver
 class RoundOptimal(SolvedPolicy):
     state_fields = "live", "patience", "selected", "rounds_left", "round_size"
 
-    def __init__(self, instance: BaseInstance, max_states: int = MAX_STATES) -> None:
+    def __init__(self, instance: BaseInstance, model: Model, max_states: int = MAX_STATES) -> None:
         super().__init__()
-        self.instance, self.solver = instance, RoundsSolver(instance, max_states)
+        self.instance, self.solver = instance, RoundsSolver(instance, max_states, model.rounds)
+        self._rounds = model.rounds
 
     def _known_value(self, instance: BaseInstance, model: Model) -> float | None:
         is_ours = instance == self.instance and model.name == "rounds"
-        return self.solver.value(model.rounds, model.round_size) if is_ours else None
+        return self.solver.value(self._checked(model.rounds), model.round_size) if is_ours else None
 
     def regrets(self, observation: Observation, margin: float) -> tuple[float, Array]:
+        self._checked(int(observation["rounds_played"][0] + observation["rounds_left"][0]))
         edges = useful_edges(self.instance, observation)
-        live, patience, selected = (observation[name] for name in ("live", "patience", "selected"))
-        rounds, size = int(observation["rounds_left"][0]), int(observation["round_size"][0])
-        values = self.solver.action_values(live, patience, capacity_left(observation), selected, edges, rounds, size)
-        return regrets_of(observation, edges, values)
+        return regrets_of(observation, edges, self.solver.action_values(observation, edges))
+
+    def _checked(self, rounds: int) -> int:
+        if self.instance.has_turnover and rounds != self._rounds:
+            raise InputError(f"this policy was made for {self._rounds} rounds, not {rounds}: give it the same model")
+        return rounds
 
 
 def optimum(instance: BaseInstance, model: Model) -> float:
-    return RoundsSolver(instance).value(model.rounds, model.round_size)
+    return RoundsSolver(instance, rounds=model.rounds).value(model.rounds, model.round_size)

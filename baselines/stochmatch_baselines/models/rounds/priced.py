@@ -3,10 +3,13 @@
 import numpy as np
 from scipy.special import expit
 
-from stochmatch_env import Observation
+from stochmatch_env import BaseInstance, Observation
 from stochmatch_env.arrays import Array
+from stochmatch_env.models.rounds import edges_there
 
+from ...methods.policy import Policy
 from ...pricing import priced
+from ...pricing.waiting import outlook_at, work_at
 from .greedy import RoundGreedy
 
 _LENIENCE = 2.0  # Added to a margin, so that an edge which nearly breaks even counts almost in full.
@@ -23,3 +26,21 @@ class PricedRounds(RoundGreedy):
             discount = expit(np.minimum(prices.margin, 0).astype(float) + _LENIENCE)  # The same for all that pay.
             gain[live[slots.edge]] = gain[live[slots.edge]] * discount
         return gain
+
+
+class PricedWaiting(RoundGreedy):
+    """Where people come and go, an edge is worth its surplus: its p·w, less what its ends would earn by waiting."""
+
+    _usually_leads = True
+
+    def worth(self, observation: Observation) -> Array:
+        is_there, worth = edges_there(observation), np.zeros(len(observation["live"]))
+        if is_there.any():
+            outlook = outlook_at(observation)
+            worth[outlook.edge] = outlook.surplus[0]
+            self._work += work_at(observation)
+        return worth * is_there
+
+
+def priced_policy(instance: BaseInstance) -> Policy:
+    return PricedWaiting(instance) if instance.has_turnover else PricedRounds(instance)
