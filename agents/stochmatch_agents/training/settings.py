@@ -31,7 +31,7 @@ _SHIPPED_BY_MODEL = {
 }
 _FOR_TRIALS = {
     "quick": {"width": 24, "depth": 2, "iterations": 100},
-    "shipped": {"width": 32, "depth": 3, "iterations": 500},
+    "shipped": {"width": 32, "depth": 3, "iterations": 600},
 }
 _LOOKS_AHEAD = ("commit",)
 _ALWAYS_IMITATED = ("commit",)  # In the other models, `steps` alone asks for reinforcement learning alone.

@@ -17,7 +17,7 @@ import numpy as np
 
 from stochmatch_env import Instance, Model, Observation
 from stochmatch_env.arrays import Array
-from stochmatch_env.compilation import jit
+from stochmatch_env.compilation import jit, jit_inner
 from stochmatch_env.models.rounds import THERE, TO_COME, Calendar, calendar_of, calendar_shown, presence_shown
 
 from ..graphs.structure import gains
@@ -126,7 +126,7 @@ def _timetable(calendar: Calendar, is_to_come: Array, step: int, rounds: int) ->
 
 
 class _Tables(NamedTuple):
-    """What the passes tell each other. The first four are the outlook's."""
+    """What the passes tell each other. The first five are the outlook's."""
 
     surplus: Array
     price: Array
@@ -136,8 +136,8 @@ class _Tables(NamedTuple):
     sees: Array  # By round, edge and end: the chance that the edge is on offer to that end, if it has been waiting.
     counted: Array  # The same shape: the edge's own part of that end's `offers`.
     room: Array  # Of each round: the share of the wanted probes that its size allows.
-    seats: Array  # This and the next are of each vertex. Seats beyond its degree are left out.
-    failure_share: Array
+    seats: Array  # Of each vertex, but no more than its degree.
+    uses: Array  # By edge and end: the share of the price that a probe uses up on average.
 
 
 @jit
@@ -145,27 +145,21 @@ def _solve(market: Market) -> tuple[Array, Array, Array, Array, Array, Array, Ar
     (rounds, vertices), edges = market.stays.shape, len(market.gain)
     degree, total = np.zeros(vertices), np.zeros(vertices)
     for e in range(edges):
-        for v in market.ends[e]:
-            degree[v], total[v] = degree[v] + 1, total[v] + market.gain[e]
+        for end in range(2):
+            degree[market.ends[e, end]] += 1
+            total[market.ends[e, end]] += market.gain[e]
     seats, failure_share = np.ones(vertices), np.zeros(vertices)
     for v in range(vertices):
         seats[v] = max(min(market.seats[v], degree[v]), 1)
         if 0 < market.patience[v] < max(degree[v], 2):
             failure_share[v] = _FAILURE_SHARE ** (market.patience[v] - 1)
-    of_vertices, of_ends = np.zeros((4, rounds, vertices)), np.zeros((2, rounds, edges, 2))
-    price, offers, taken, free = of_vertices[0], of_vertices[1], of_vertices[2], of_vertices[3]
-    tables = _Tables(
-        np.empty((rounds, edges)),
-        price,
-        offers,
-        taken,
-        free,
-        of_ends[0],
-        of_ends[1],
-        np.ones(rounds),
-        seats,
-        failure_share,
-    )
+    uses = np.empty((edges, 2))
+    for e in range(edges):
+        for end in range(2):
+            uses[e, end] = market.p[e] + (1 - market.p[e]) * failure_share[market.ends[e, end]]
+    price, offers, taken, free = [np.zeros((rounds, vertices)) for _ in range(4)]
+    sees, counted = [np.empty((rounds, edges, 2), np.float32) for _ in range(2)]
+    tables = _Tables(np.empty((rounds, edges)), price, offers, taken, free, sees, counted, np.ones(rounds), seats, uses)
     for t in range(rounds):
         for v in range(vertices):
             price[t, v] = _FIRST_PRICE * market.stays[t, v] * total[v] / max(degree[v], 1)
@@ -176,12 +170,21 @@ def _solve(market: Market) -> tuple[Array, Array, Array, Array, Array, Array, Ar
     return tables.surplus, price, offers, taken, free, market.arrives[:rounds], failure_share
 
 
-@jit
+@jit_inner
 def _set_surplus(market: Market, tables: _Tables, t: int) -> None:
-    price, surplus, share = tables.price[t], tables.surplus[t], tables.failure_share
+    price, surplus, uses = tables.price[t], tables.surplus[t], tables.uses
     for e in range(len(surplus)):
-        u, v, p = market.ends[e, 0], market.ends[e, 1], market.p[e]
-        surplus[e] = market.gain[e] - p * (price[u] + price[v]) - (1 - p) * (share[u] * price[u] + share[v] * price[v])
+        surplus[e] = market.gain[e] - uses[e, 0] * price[market.ends[e, 0]] - uses[e, 1] * price[market.ends[e, 1]]
+
+
+@jit
+def _positive(values: Array, memory: Array) -> Array:
+    """Their positions, in the memory given. It has no branch, and so is several times as quick as `np.flatnonzero`."""
+    count = 0
+    for position in range(len(values)):
+        memory[count] = position
+        count += values[position] > 0
+    return memory[:count]
 
 
 @jit
@@ -190,13 +193,14 @@ def _forwards(market: Market, tables: _Tables) -> None:
     ends, sees, free, seats = market.ends, tables.sees, tables.free, tables.seats
     rounds, edges = tables.surplus.shape
     on_offer, probed, survives = np.zeros((edges, 2)), np.zeros(edges), np.zeros(len(seats))
+    memory = np.empty(edges + 1, np.uint32)
     for v in range(len(seats)):
         free[0, v] = market.is_there[v]
     for e in range(edges):
         sees[0, e, 0], sees[0, e, 1] = free[0, ends[e, 1]], free[0, ends[e, 0]]
     for t in range(rounds):
         surplus, offers, taken, counted = tables.surplus[t], tables.offers[t], tables.taken[t], tables.counted[t]
-        wanted = np.flatnonzero(surplus > 0)
+        wanted = _positive(surplus, memory)
         for array in offers, taken, probed:
             array.fill(0.0)
         counted.fill(0.0)
@@ -219,8 +223,7 @@ def _forwards(market: Market, tables: _Tables) -> None:
             probed[e] *= tables.room[t]
             for end in range(2):
                 v = ends[e, end]
-                uses_up = market.p[e] + (1 - market.p[e]) * tables.failure_share[v]
-                taken[v] = min(taken[v] + on_offer[e, end] * probed[e] * uses_up / seats[v], 1.0)
+                taken[v] = min(taken[v] + on_offer[e, end] * probed[e] * tables.uses[e, end] / seats[v], 1.0)
         if t + 1 == rounds:
             return
         arrives = market.arrives[t + 1]
@@ -238,12 +241,12 @@ def _backwards(market: Market, tables: _Tables) -> None:
     ends, price, seats = market.ends, tables.price, tables.seats
     rounds, edges = tables.surplus.shape
     net, expected, earned = np.zeros((edges, 2)), np.zeros(len(seats)), np.zeros(len(seats))
-    last_seat = seats**-_SEAT_EXPONENT
+    last_seat, memory = seats**-_SEAT_EXPONENT, np.empty(edges + 1, np.uint32)
     price[rounds - 1].fill(0.0)
     for t in range(rounds - 1, 0, -1):
         _set_surplus(market, tables, t)
         surplus, sees = tables.surplus[t], tables.sees[t]
-        wanted = np.flatnonzero(surplus > 0)
+        wanted = _positive(surplus, memory)
         for array in expected, earned:
             array.fill(0.0)
         for e in wanted:
