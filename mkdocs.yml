@@ -32,6 +32,7 @@ nav:
   - How to:
       - your-data.md
       - call-lists.md
+      - turnover.md
       - screening.md
       - evaluating.md
       - benchmark.md

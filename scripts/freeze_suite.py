@@ -13,7 +13,7 @@ from stochmatch_env.suites import FOLDER, PROTOCOLS, Entry, Yardstick, rounded, 
 from studies.grid import run_groups
 
 _FIRST_SEED = 2**40  # Of the bounds' samples, far from any benchmark's episodes.
-_SAMPLES = {"omniscient": 5000}  # The others choose their own number.
+_OMNISCIENT_SAMPLES, _TURNOVER_SAMPLES = 5000, 2000
 
 
 def draw(name: str) -> list[tuple[BaseInstance, str]]:
@@ -36,6 +36,13 @@ def candidates(model: Model, exact: bool) -> list[str]:
     return ["best", *(sampled if model.name == "screening" else sampled[:1])]
 
 
+def samples(kind: str, instance: BaseInstance, model: Model) -> int | None:
+    """None leaves the number to the bound."""
+    if kind == "hindsight" and instance.has_turnover and model.has_rounds:
+        return _TURNOVER_SAMPLES
+    return _OMNISCIENT_SAMPLES if kind == "omniscient" else None
+
+
 def tightest(bounds: list[Bound]) -> Yardstick:
     """The one whose interval ends lowest."""
     bound = min(bounds, key=lambda each: each.value + each.half_width)
@@ -47,7 +54,10 @@ def freeze(name: str, arguments: argparse.Namespace) -> None:
     model = Model(protocol.model, **protocol.settings)
     kinds = candidates(model, protocol.exact or protocol.solved)
     groups = {
-        position: [Cell(instance, model, "bound", kind, _SAMPLES.get(kind), _FIRST_SEED + position) for kind in kinds]
+        position: [
+            Cell(instance, model, "bound", kind, samples(kind, instance, model), _FIRST_SEED + position)
+            for kind in kinds
+        ]
         for position, (instance, _) in enumerate(drawn)
     }
     yardsticks = map(tightest, run_groups(groups, arguments).values())

@@ -1,5 +1,9 @@
 """The rounds model's policies and bounds."""
 
+import math
+
+import numpy as np
+
 from stochmatch_env import BaseInstance, Model
 
 from ...methods.shared_specs import (
@@ -21,6 +25,7 @@ from ...methods.shared_specs import (
 )
 from ...methods.spec import BoundSpec, MethodSpec, PolicySpec
 
+MAX_SOLVED_ROUNDS = 255  # Where people come and go.
 _QUICK_EDGES, _QUICK_EDGES_IN_FEW_ROUNDS, _FEW_ROUNDS = 14, 20, 3
 _QUICK_WITH_CAPACITIES = 13
 _QUICK_PRICED, _QUICK_WITH_TURNOVER = 10_000, 200_000  # Edges.
@@ -30,7 +35,15 @@ _QUICK_HINDSIGHT, _QUICK_TIMED_SIZE = 10_000, 5_000_000  # The second is edges Ã
 def _exact_cost(instance: BaseInstance, model: Model) -> float:
     quick = _QUICK_EDGES_IN_FEW_ROUNDS if model.rounds <= _FEW_ROUNDS else _QUICK_EDGES
     excess = instance.num_edges - (_QUICK_WITH_CAPACITIES if instance.has_capacities else quick)
-    return 2.0 ** min(excess, 100)
+    return 2.0 ** min(excess, 100) * (_turnover_cost(instance, model) if instance.has_turnover else 1)
+
+
+def _turnover_cost(instance: BaseInstance, model: Model) -> float:
+    """Each round has states of its own, and so nearly has each set of those who may or may not have come."""
+    if model.rounds > MAX_SOLVED_ROUNDS:
+        return math.inf
+    uncertain = np.count_nonzero(instance.vertex_attribute("arrival_chance")[instance.degree > 0] < 1)
+    return max(model.rounds / _FEW_ROUNDS, 1) ** 1.3 * 2.0 ** min(0.8 * int(uncertain), 100)
 
 
 def _has_turnover(instance: BaseInstance, model: Model) -> bool:

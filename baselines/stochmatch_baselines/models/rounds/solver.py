@@ -27,10 +27,11 @@ from ..commit.exact.states import (
     probes_left,
     seats_left,
 )
+from . import MAX_SOLVED_ROUNDS
 from .presence_states import CALENDAR, after_change, edges_there, fill_calendar, next_change
 
 MAX_EDGES = 24
-MAX_ROUNDS, MAX_UNCERTAIN = 255, 16  # Where people come and go. The second counts those whose arrival is uncertain.
+MAX_UNCERTAIN = 16  # Vertices whose arrival is uncertain.
 _TURN_SHIFT, _ROUNDS_SHIFT, _SIZE_SHIFT, _COMING_SHIFT = 24, 32, 40, 45  # In a state's key, above its live edges.
 _UNCERTAIN = (1 << MAX_UNCERTAIN) - 1  # They are the first vertices. Whether any other has come follows from the round.
 
@@ -66,8 +67,8 @@ class RoundsSolver:
         limits = instance.capped_patience[self._vertices], instance.capacity[self._vertices]
         describe(self._graph, ends, instance.p.copy(), instance.w.copy(), *limits)
         if instance.has_turnover:
-            if rounds > MAX_ROUNDS or np.count_nonzero(~is_sure) > MAX_UNCERTAIN:
-                most = f"{MAX_ROUNDS} rounds and {MAX_UNCERTAIN} vertices with an arrival_chance"
+            if rounds > MAX_SOLVED_ROUNDS or np.count_nonzero(~is_sure) > MAX_UNCERTAIN:
+                most = f"{MAX_SOLVED_ROUNDS} rounds and {MAX_UNCERTAIN} vertices with an arrival_chance"
                 raise TooLargeError(f"where people come and go, the rounds solver takes {most}: {USE_BOUNDS}")
             fill_calendar(self._calendar, calendar, self._vertices, rounds)
         self._memo = Memo("the rounds solver", max_states)
