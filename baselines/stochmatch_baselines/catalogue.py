@@ -62,12 +62,12 @@ def _collect(kind: type[Spec], group: str, what: str) -> tuple[Spec, ...]:
 
 
 def _refusing(spec: Spec, cause: str) -> Spec:
-    """For a name that two methods claim, since whoever uses it may mean either."""
+    """For a name that two methods claim, since whoever uses it may mean either. No table or race includes it."""
 
     def refuse(instance: BaseInstance, *_: Any, **__: Any) -> NoReturn:
         raise InputError(cause)
 
-    return dataclasses.replace(spec, factory=refuse, default=False)
+    return dataclasses.replace(spec, factory=refuse, default=False, suits=lambda instance, model: False)
 
 
 @cache

@@ -269,7 +269,8 @@ class Game(ABC):
 
     def in_play(self) -> BoolArray:
         """The vertices that a picture does not grey out."""
-        return (self.patience[: self.instance.num_vertices] > 0) & np.equal(self.whereabouts(), "")
+        is_there = np.array([not cause for cause in self.whereabouts()], bool)
+        return is_there & (self.patience[: self.instance.num_vertices] > 0)
 
     def narrate(self, action: int) -> str:
         """In a word or two, what came of the action that was just played."""

@@ -79,8 +79,8 @@ PATIENCE = VertexAttribute("patience", math.inf, ("timeout", "t"), whole=True)
 RATE = VertexAttribute("rate", math.nan, ("arrival rate", "arrivals"), most=checks.MAX_HORIZON)
 
 CAPACITY = VertexAttribute("capacity", 1, ("seats",), most=checks.MAX_HORIZON, whole=True)
-FIRST_STEP = VertexAttribute("first_step", 1, least=1, most=checks.MAX_HORIZON, whole=True)
-LAST_STEP = VertexAttribute("last_step", math.inf, least=1, most=checks.MAX_HORIZON, whole=True)
+FIRST_STEP = VertexAttribute("first_step", 1, ("first round",), least=1, most=checks.MAX_HORIZON, whole=True)
+LAST_STEP = VertexAttribute("last_step", math.inf, ("last round",), least=1, most=checks.MAX_HORIZON, whole=True)
 WINDOWS = FIRST_STEP.name, LAST_STEP.name
 ARRIVAL_CHANCE = VertexAttribute("arrival_chance", 1, ("arrival probability",), most=1)
 DEPARTURE_CHANCE = VertexAttribute("departure_chance", 0, ("departure probability",), most=1)

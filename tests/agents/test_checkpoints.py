@@ -37,7 +37,7 @@ def rewrite(folder, name, value):
         (lambda f: (f / "agent.json").unlink(), "not a stochmatch checkpoint"),
         (lambda f: (f / "agent.json").write_text('{"format": "stoch'), "truncated"),
         (lambda f: edit(f, format="other/1"), "not a stochmatch checkpoint"),
-        (lambda f: edit(f, format="stochmatch-agent/4"), "newer"),
+        (lambda f: edit(f, format="stochmatch-agent/5"), "newer"),
         (lambda f: edit(f, sha256="../../elsewhere"), "missing"),
         (lambda f: rewrite(f, "embed.bias", np.nan), "not finite"),
         (lambda f: rewrite(f, "surplus", 0.0), "does not describe"),
@@ -84,5 +84,5 @@ def test_a_kill_between_the_two_files_leaves_the_old_checkpoint(tmp_path, monkey
 
 def test_the_shipped_weights_are_small():
     files = list((ROOT / "agents/stochmatch_agents/pretrained").glob("*/*"))
-    assert len(files) == 8
+    assert len(files) == 10
     assert sum(file.stat().st_size for file in files) < 1_000_000

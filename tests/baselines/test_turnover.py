@@ -245,7 +245,7 @@ def test_the_advice_of_the_first_round_averages_to_the_optimum():
     later = advise(SHIFTS, [("Ann", "Friday", False)], model=Model("rounds", 2), step=2)
     assert later.expected_final == pytest.approx(0.5 * 0.5)  # Bo has one more chance to come.
     seats = advise(SHIFTS, model=THREE, seats=True, policy="round-greedy", episodes=2000).seats
-    assert seats.expected == pytest.approx(0.5 + 0.5 * 0.25 + 0.5 * 0.75 * 0.5, abs=2 * seats.half_width)
+    assert seats.expected == pytest.approx(0.5 + 0.5 * 0.75 * 0.5, abs=2 * seats.half_width)
 
 
 def test_advice_asks_for_what_it_cannot_know(cli, write):

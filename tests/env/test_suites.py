@@ -30,6 +30,7 @@ RELEASED = {
     "online-v2": "eed492e01ec221e4",
     "screening-v2": "dc374188ed9a0e52",
     "arrivals-v1": "539e988d0a5d2d0c",
+    "turnover-v1": "f8b6d4c315ddafea",
 }
 
 

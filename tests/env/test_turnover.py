@@ -167,6 +167,12 @@ def test_a_wrong_chance_or_an_empty_window_is_refused_with_its_line(write, table
         load(write("edges.csv", EDGES), vertices=write("people.csv", table))
 
 
+@pytest.mark.parametrize("heading", ["Last round", "departure_chance"])
+def test_a_deadline_among_the_edges_does_not_go_unread(write, heading):
+    with pytest.raises(InputError, match="belongs to a vertex"):
+        load(write("edges.csv", f"Worker,Job,p,{heading}\nAnn,ICU,0.5,1\n"))
+
+
 def test_the_flags_take_a_side(cli, write):
     flags = write("edges.csv", EDGES), "--model", "rounds", "--rounds", 1, "--kind", "optimum"
     assert cli("bound", *flags, "--arrival-chance", "worker=0.5", "--json").rows[0]["value"] == 0.75 * 0.5

@@ -110,7 +110,7 @@ def test_the_other_models_refuse_windows():
 
 def test_a_generator_cannot_bring_windows_later():
     markets = iter([generate("market", seed=0), SHOP])
-    with pytest.raises(InputError, match="has windows, but the generator's first instance had none"):
+    with pytest.raises(InputError, match=r"has windows or .*, but the generator's first instance had none"):
         gymnasium.make(ONLINE, generator=lambda rng: next(markets)).reset(seed=0)
 
 

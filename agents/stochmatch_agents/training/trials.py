@@ -3,8 +3,11 @@
 In each round, random noise is added to the network's worths, and also taken from them. That gives two matchings which
 the network finds about equally good. Where they differ, that is a *trial*, of which one side is played. Either side is
 equally likely, whatever the state. So on average, an episode's return rises by half of what each played side is truly
-worth more than the other, and least squares on the returns estimates those differences. The network then plays by its
+worth more than the other, and least squares on the returns estimates those differences. Play then moves towards the
 new estimates, which is a step of policy iteration.
+
+It moves only halfway there from the prices. To put off a good probe for one round is nearly free, so the estimate of
+that is nearly 0, and of doubtful sign. A policy that went by it alone could put the probe off again and again.
 
 Two things take noise out of the returns. They are steady, and several episodes share each draw of the coins.
 """
@@ -39,6 +42,7 @@ _NOISE = 1.8
 _INSTANCES, _THREADS = 16, 2  # In an iteration.
 _BATCHES, _BATCH, _REMEMBERED = 16, 4, 600  # The last two count instances.
 _RATE = 2e-3
+_TRUST = 0.5  # How far the logits go from the prices towards the estimated worths.
 _LEAST_VARIANCE = 1.0  # In units of a logit. An instance whose episodes hardly differ must not outweigh the others.
 
 
@@ -82,11 +86,14 @@ class Trials:
 
     def _loss(self, some: Sequence[Played]) -> Tensor:
         """The share of the variance among episodes with the same coins that the worths leave unexplained."""
-        logits = self.network.outputs(_joined([each.graph for each in some]))[0]
+        graph = _joined([each.graph for each in some])
+        logits = self.network.outputs(graph)[0]
+        prior = logits.new_tensor(graph.offset)
+        worth = prior + (logits - prior) / _TRUST
         episode = np.concatenate([each.episode + number * each.returns.size for number, each in enumerate(some)])
         side = logits.new_tensor(np.concatenate([each.side for each in some]))
         returns = logits.new_tensor(np.array([each.returns for each in some]))
-        explained = logits.new_zeros(returns.numel()).index_add(0, logits.new_tensor(episode).long(), side * logits)
+        explained = logits.new_zeros(returns.numel()).index_add(0, logits.new_tensor(episode).long(), side * worth)
         left = (returns - explained.view(returns.shape)).var(2).mean(1)
         return (left / (returns.var(2).mean(1) + _LEAST_VARIANCE)).mean()
 

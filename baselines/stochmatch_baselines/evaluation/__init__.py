@@ -1,7 +1,7 @@
 """Scoring policies: by sampling, by enumeration, and in sweeps."""
 
 from .budget import FEWEST_EPISODES
-from .comparison import display_of
+from .comparison import display_of, played_in
 from .episodes import all_at_once, one_by_one, play
 from .forecasts import TransplantForecast, forecast_transplants
 from .intervals import Interval
@@ -31,6 +31,7 @@ __all__ = [
     "one_by_one",
     "play",
     "play_side_by_side",
+    "played_in",
     "played_sentences",
     "simulate",
     "span",

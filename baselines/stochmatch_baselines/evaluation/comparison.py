@@ -132,6 +132,10 @@ def display_of(comparison: Comparison) -> Display:
     rows = {row["policy"]: row for row in comparison.rows()}
     ordered = [rows[name] for name in [*by_score(comparison.scores), *comparison.errors]]
     title = title_of(instance, comparison.model, comparison.scores)
-    played = played_sentences({name: [score.played] for name, score in comparison.scores.items()})
-    notes = [*played, *conclusions(bounds, comparison.certificate())]
+    notes = [*played_in(comparison), *conclusions(bounds, comparison.certificate())]
     return Display(title, score_table(instance, ordered, list(bounds)), notes)
+
+
+def played_in(comparison: Comparison) -> list[str]:
+    """A sentence for each policy that chose another to play."""
+    return played_sentences({name: [score.played] for name, score in comparison.scores.items()})

@@ -8,7 +8,7 @@ from stochmatch_baselines.evaluation import (
     Interval,
     by_score,
     display_of,
-    played_sentences,
+    played_in,
     summarise,
     summary_notes,
     summary_title,
@@ -61,8 +61,7 @@ def _section(comparison: Comparison, findings: Findings | None, progress: Progre
     if findings:
         described = [*by_score(comparison.scores), *([findings.plain.name] if findings.plain else [])]
         parts.append(html_table(findings.table()))
-        played = played_sentences({name: [score.played] for name, score in comparison.scores.items()})
-        parts += [paragraph(sentence, "aside") for sentence in played]
+        parts += [paragraph(sentence, "aside") for sentence in played_in(comparison)]
         if findings.plain and findings.plain.score.probes:
             plain = f"The plain rule, {findings.plain.name}, is what one would do without planning ahead."
             parts.append(paragraph(plain, "aside"))

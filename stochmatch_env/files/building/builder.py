@@ -24,6 +24,7 @@ from .scales import CpraColumn, chances_of_success
 _INVISIBLE = re.compile("[\u00ad\u200b\u2060\ufeff]")
 _AS_POOL = f"if each is an arc from a donor's pair to a recipient's, give {option('as_', 'pool')}"
 AS_TWO_SIDED = f"if its two ends are separate sets of ids, give {option('as_', 'two-sided')}"
+AS_EITHER = f"{option('as_', 'two-sided')} if not, {option('as_', 'pool')} for arcs, or {option('as_', 'graph')}"
 AS_GRAPH = f"if it is an undirected graph over one set of ids, give {option('as_', 'graph')}"
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...errors import option
-from ...instances.vertex_attributes import CAPACITY, PATIENCE, VertexAttribute
+from ...instances.vertex_attributes import CAPACITY, PATIENCE, TURNOVER, VertexAttribute
 from ...text.headings import role_of
 from ...text.numerals import decimal_mark
 from ..decoding.document import Document
@@ -65,8 +65,8 @@ def find_vertex_table(content: Content) -> Document | None:
 
 
 def names_a_limit(heading: str) -> bool:
-    """Whether it names a capacity or a patience, which no result can do without. A lone letter may mean anything."""
-    return role_of(heading) in (CAPACITY.name, PATIENCE.name) and len(heading) > 1
+    """Whether it names a limit on a vertex, which no result can do without. A lone letter may mean anything."""
+    return role_of(heading) in (CAPACITY.name, PATIENCE.name, *TURNOVER) and len(heading) > 1
 
 
 def vertex_sheets(document: Document) -> list[str]:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from ...errors import option
 from ...text.headings import role_of
 from ...text.numerals import decimal_mark, parse_number
-from ..building.builder import InstanceBuilder
+from ..building.builder import AS_EITHER, InstanceBuilder
 from ..building.content import Content
 from ..building.links import Ends, Link, add_links
 from ..building.options import POOL, TWO_SIDED
@@ -61,8 +61,9 @@ def _is_unmistakable(grid: Grid) -> bool:
 def _check_labels(content: Content, grid: Grid, kind: str) -> None:
     document, names = content.document, {row.name for row in grid.rows}
     if content.reading.as_ is None and kind == TWO_SIDED and (shared := names & {*grid.columns}):
-        kinds = f"{option('as_', 'two-sided')} if not, {option('as_', 'pool')} for arcs, or {option('as_', 'graph')}"
-        raise document.error(None, f"the row and the column {min(shared)!r} may or may not be one vertex: give {kinds}")
+        raise document.error(
+            None, f"the row and the column {min(shared)!r} may or may not be one vertex: give {AS_EITHER}"
+        )
     lines = dict.fromkeys(grid.columns, grid.table.line) | {row.name: row.line for row in grid.rows}
     for label, line in lines.items():
         if names_a_limit(label) or _ABOUT_VERTICES.fullmatch(label):

@@ -6,7 +6,7 @@ import re
 import numpy as np
 
 from ...errors import option
-from ..building.builder import InstanceBuilder
+from ..building.builder import AS_EITHER, InstanceBuilder
 from ..building.content import Content
 from ..building.links import Ends, kind_of
 from ..building.options import POOL, TWO_SIDED
@@ -73,8 +73,7 @@ def read(content: Content) -> InstanceBuilder:
 def _check_symmetric(document: Document, entries: list[matrix.Entry]) -> None:
     """A square matrix is surely a graph's only if it mirrors itself."""
     if {(u, v, value) for _, u, v, value in entries} != {(v, u, value) for _, u, v, value in entries}:
-        kinds = f"{option('as_', 'two-sided')} if not, {option('as_', 'pool')} for arcs, or {option('as_', 'graph')}"
-        raise document.error(None, f"row 1 and column 1 may or may not be one vertex: give {kinds}")
+        raise document.error(None, f"row 1 and column 1 may or may not be one vertex: give {AS_EITHER}")
 
 
 def _parse(content: Content) -> tuple[tuple[int, int], bool, list[matrix.Entry]]:
