@@ -1,6 +1,7 @@
 """Beginning an episode from an observation: `reset(options={"observation": ...})`."""
 
 from collections.abc import Mapping, Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -38,8 +39,8 @@ def resumed_game(
     if current is None and not instances:
         raise InputError("an observation does not say which instance to play: make the environment with instance=")
     constants = [name for name, field in fields.items() if field.constant]
-    for candidate in [current, *instances] if current else instances:
-        game = candidate if isinstance(candidate, Game) else new_game(candidate, model, padding)
+    others = (new_game(instance, model, padding) for instance in instances)
+    for game in chain([current] if current else [], others):
         if all(np.array_equal(game.state[name], observation[name]) for name in constants):
             _check_padding(observation, game.instance.num_edges, padding.edges)
             game.resume(observation)

@@ -45,7 +45,8 @@ class TurnoverMarkets(ABC):
 
     def __call__(self, rng: np.random.Generator) -> Instance:
         patience = rng.integers(*self.patience, self.count, endpoint=True)
-        return Instance(**{"patience": patience} | self.draw(rng), vertices=self.count, name=self.name)
+        arguments: dict[str, Any] = {"patience": patience, **self.draw(rng)}
+        return Instance(**arguments, vertices=self.count, name=self.name)
 
     def first_by(self, rank: Array) -> Array:
         """The positions of the pairs that become edges, which are those of least rank."""

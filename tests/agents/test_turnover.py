@@ -4,8 +4,11 @@ import gymnasium
 import numpy as np
 import pytest
 import torch
+from hypothesis import given
+from hypothesis import strategies as st
 from sb3_contrib import MaskablePPO
 
+from helpers import with_turnover
 from stochmatch_agents import GraphPolicy, StochMatchVecEnv, TrainSettings, train
 from stochmatch_agents.runtime.locations import SHIPPED
 from stochmatch_agents.runtime.models import LOGIT
@@ -164,3 +167,15 @@ def test_maskable_ppo_trains_the_same_network_and_its_saved_model_loads(tmp_path
     save_network(loaded, tmp_path / "mine")
     assert isinstance(make_policy(tmp_path / "mine", MARKET, model=LONG), RoundAgent)
     assert MaskablePPO(GraphPolicy, envs, n_steps=32).policy.network.turnover
+
+
+@given(with_turnover(), st.integers(0, 4), st.sampled_from([None, 1]), st.sampled_from([1, 1e-20, 1e20]))
+def test_on_awkward_markets_policies_stay_below_the_optimum_and_hindsight_above(market, rounds, size, unit):
+    market, model = market.replace(w=market.w * unit), Model("rounds", rounds, size)
+    optimum = bound(market, "optimum", model=model).value
+    for name in "network", "priced":
+        value = evaluate(market, name, model=model, exact=True).mean
+        assert 0.4 * optimum <= value <= optimum * (1 + 1e-9)
+        assert np.isfinite(evaluate(market, name, model=model, episodes=4).mean)
+    found = bound(market, "hindsight", model=model, episodes=24)
+    assert found.value + 2 * found.half_width >= optimum * (1 - 1e-6)

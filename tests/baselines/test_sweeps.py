@@ -15,7 +15,7 @@ from stochmatch_agents.runtime import locations
 from stochmatch_agents.training.network.checkpoints import save_network
 from stochmatch_agents.training.network.graph_network import GraphNetwork
 from stochmatch_baselines import PolicySpec, catalogue, policy_specs, register_method
-from stochmatch_baselines.evaluation import cells, workers
+from stochmatch_baselines.evaluation import baselines_for, cells, workers
 from stochmatch_baselines.evaluation.cells import Cell, CellStore
 from stochmatch_baselines.evaluation.sweep import sweep
 from stochmatch_env import InputError, Model, Notice, generate, save
@@ -198,6 +198,7 @@ def test_a_name_that_a_plugin_claims_too_is_refused(plugin, monkeypatch):
     with pytest.warns(Notice, match="taken"), pytest.raises(InputError, match="rename or remove it"):
         catalogue.make_policy("lp-order", generate("k4"))
     assert catalogue.make_policy("greedy", generate("k4")).deterministic
+    assert list(baselines_for(["lp-order", "greedy"], generate("k4"), Model())) == ["greedy"]  # The race goes on.
 
 
 def test_a_cells_key_follows_the_weights_the_code_and_the_libraries(plugin, tmp_path, monkeypatch):

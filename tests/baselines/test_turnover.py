@@ -231,7 +231,7 @@ def listed(advice):
 @pytest.mark.parametrize("policy", [None, "round-greedy", "priced", "random"])
 def test_advice_lists_only_those_who_are_there_and_no_shift_that_has_passed(policy):
     options = {"model": Model("rounds", 2), "step": 2, "policy": policy, "estimate": False}
-    with pytest.warns(Notice, match="1 with an arrival_chance have not come"):
+    with pytest.warns(Notice, match="still to come: 1 with an arrival_chance"):
         assert listed(advise(SHIFTS, **options)) == [("Ann", "Friday")]
     assert listed(advise(SHIFTS, arrived=["Bo"], withdrawn=["Ann"], **options)) == [("Bo", "Friday")]
     assert listed(advise(SHIFTS, [("Bo", "Monday", False), ("Ann", "Friday", False)], **options)) == [("Bo", "Friday")]

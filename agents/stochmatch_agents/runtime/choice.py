@@ -36,6 +36,7 @@ def choose_policy(instance: BaseInstance, model: Model, scorer: Scorer, stride: 
         own = exact if part is instance else adapter.exact(part, settings)
         return player_of(part, settings, scorer, stride, own.shortcuts)
 
+    policy: Policy
     if exact.is_complete:
         name, policy = OPTIMAL, Agent(instance, model, scorer, stride, exact.shortcuts)
     elif adapter.strides or adapter.cost(instance, model) <= 1:

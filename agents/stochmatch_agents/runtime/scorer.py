@@ -14,8 +14,11 @@ class Scorer(Protocol):
     """Observations in, edge scores and values out."""
 
     model: str
-    turnover: bool  # Whether a matching on its scores chooses a whole round.
     edge_work: float  # What an edge costs in a pass, in the units of `evaluation.budget`.
+
+    @property
+    def turnover(self) -> bool:
+        """Whether it is a network for turnover, so that a matching on its scores chooses a whole round."""
 
     def score(self, batch: Observation) -> tuple[Array, Array]:
         """For each row of a stacked batch: a score for each action, and the value of the state."""

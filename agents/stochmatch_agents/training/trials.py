@@ -133,7 +133,7 @@ def _with_rows(graph: Graph, is_kept: Array) -> Graph:
     kept = is_kept[graph.row]
     of_edges = {name: getattr(graph, name)[..., kept] for name in _OF_EDGES}
     used, vertex = np.unique(of_edges["vertex"], return_inverse=True)
-    return graph._replace(**of_edges | {"vertex": vertex.reshape(2, -1) + 1, "vertices": len(used) + 1})
+    return graph._replace(**of_edges)._replace(vertex=vertex.reshape(2, -1) + 1, vertices=len(used) + 1)
 
 
 def _joined(graphs: Sequence[Graph]) -> Graph:

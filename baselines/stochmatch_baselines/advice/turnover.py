@@ -32,7 +32,9 @@ class TurnoverSituation(Situation):
         is_open = (first <= self.step) & (self.step <= last) & ~self.tally.withdrawn
         is_there = is_open & (self._has_come | (arrival == 1))
         if awaited := np.count_nonzero(is_open & ~is_there):
-            notify(f"{awaited:,} with an arrival_chance have not come: name any who have with {option('arrived')}")
+            notify(
+                f"still to come: {awaited:,} with an arrival_chance; name those who have come with {option('arrived')}"
+            )
         first, last = np.where(is_there, 1, (first - rounds_before).clip(2)), last - rounds_before
         may_play = first <= np.minimum(last, self.model.rounds)
         rest = self._among(may_play)

@@ -68,13 +68,13 @@ def waiting_input(batch: Observation) -> NetworkInput:
         present[row] = edges_there(observation) & (observation["p"] * observation["w"] > 0)
         outlook, calendar = outlook_at(observation), calendar_shown(observation)
         rounds = calendar.last - observation["rounds_played"][0]
-        state = (observation[name] for name in ("edges", "p", "w", "patience"))
-        _describe(outlook, *state, calendar.departure, rounds, present[row], hints, row)
+        ends, p, w, patience = (observation[name] for name in ("edges", "p", "w", "patience"))
+        _describe(outlook, ends, p, w, patience, calendar.departure, rounds, present[row], hints, row)
         value[row] = _value(outlook) @ capacity_left(observation)
     left, size = batch["rounds_left"].astype(np.float32), batch["round_size"]
     is_limited = size < (batch["edges"][..., 0] >= 0).sum(1, keepdims=True)
     wanting = is_limited * (hints.surplus > 0).sum(1, keepdims=True)
-    of_state = [left == 1, 2 / (1 + left), wanting / (wanting + size).clip(1)]
+    of_state: list[Array] = [left == 1, 2 / (1 + left), wanting / (wanting + size).clip(1)]
     hints.stake[left[:, 0] == 1] = 0  # In the last round, the heaviest matching is the best.
     view = View(present, batch["p"], list(hints.of_edges), list(hints.of_vertices), of_state)
     logit = (LOGIT * batch["w"].sum(1) / np.count_nonzero(batch["w"], axis=1).clip(1)).clip(_TINY)[:, None]

@@ -5,6 +5,7 @@ import dataclasses
 import numpy as np
 
 from stochmatch_env import Instance, Model, Padding, generate
+from stochmatch_env.arrays import Array
 from stochmatch_env.generators import make_generator
 from stochmatch_env.instances import CAPACITY, TURNOVER, as_graph
 
@@ -44,7 +45,7 @@ def _flow(rng: np.random.Generator) -> Instance:
     edges = int(usual * min(1, rng.uniform(0.15, 2)))
     market = as_graph(generate(family, seed=rng, vertices=vertices, edges=edges, patience=choose(rng, _PATIENCES)))
     arrival, departure = (market.vertex_attribute(name) for name in ("arrival_chance", "departure_chance"))
-    changes = {
+    changes: dict[str, Array] = {
         "arrival_chance": 1 - (1 - arrival) ** _around_one(rng, 2),
         "departure_chance": 1 - (1 - departure) ** _around_one(rng, 2),
     }
@@ -61,7 +62,7 @@ def _desk(rng: np.random.Generator, rounds: int) -> Instance:
     market = as_graph(draw_graph_or_market(rng, Size(vertices, edges, edges, vertices + 20, PADDING.vertices)))
     count = market.num_vertices
 
-    def some() -> np.ndarray:
+    def some() -> Array:
         return rng.random(count) < rng.choice([0, 0.3, 1])
 
     first, last = np.sort(rng.integers(1, max(rounds, 1), (2, count), endpoint=True), axis=0)

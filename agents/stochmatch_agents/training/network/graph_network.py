@@ -110,7 +110,8 @@ class GraphNetwork(nn.Module):
         of_edges, usage = self.outputs(graph)
 
         logits = of_edges.new_full(mask.shape, MASKED).index_put((row, slot), of_edges)
-        logits[:, -1] = self.stop(context)[:, 0] if self.stop else self.architecture.fixed_stop
+        stop: Any = self.stop(context)[:, 0] if self.stop else self.architecture.fixed_stop
+        logits[:, -1] = stop
         # A policy's value is Σ p·w·x, where x is how often it probes the edge.
         earnings = expected * functional.softplus(usage + USAGE_SHIFT)
         return Output(logits.masked_fill(~mask, MASKED), prior_value.index_add(0, row, earnings))
