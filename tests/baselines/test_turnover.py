@@ -196,6 +196,23 @@ def test_a_price_is_what_waiting_earns_where_there_is_one_partner_to_wait_for():
     assert outlook.surplus[0, 0] == pytest.approx(1 - 0.75 * 0.8 * 3)
 
 
+def test_a_price_counts_a_partner_about_once_however_long_she_may_stay():
+    market = Instance([(0, 1), (0, 2)], 0.1, first_step=[1, 1, 2], last_step=[9, 1, 9], departure_chance=[0, 0, 0.2])
+    observation = gymnasium.make("StochMatchRounds-v0", instance=market.replace(patience=None), rounds=9).reset(seed=0)[
+        0
+    ]
+    assert outlook_at(observation).price[0, 0] == pytest.approx(0.1, rel=0.2)
+
+
+def test_an_interval_allows_for_all_the_seats_of_one_who_seldom_comes():
+    market = Instance([(0, v) for v in range(1, 41)], 1, capacity=[40] + [1] * 40, arrival_chance=[0.002] + [1] * 40)
+    for found in (
+        evaluate(market, "round-greedy", model=THREE, episodes=50, reward="expected"),
+        bound(market, "hindsight", model=THREE, episodes=50),
+    ):
+        assert found.half_width > 40 * (1 - 0.998**3)
+
+
 @pytest.mark.parametrize(
     ("family", "gain"), [("turnover", 1.2), ("riders", 1.08), ("hard-and-easy", 1.03), ("shifts", 1.04)]
 )
