@@ -64,7 +64,7 @@ def _continuous(arguments: Namespace) -> None:
     for policy, theirs in _CHAIN_LOSSES.items():
         losses = estimate(np.array(Parallel(arguments.jobs)(delayed(_loss)(policy, seed) for seed in range(12))))
         rows.append([f"`{policy}`", with_margin(losses.mean, losses.half_width, 4), theirs])
-    print_table("The continuous model", ["Policy", "Share who perish", "By the Markov chain"], rows)
+    print_table("The continuous model", ["Policy", "Share who leave unmatched", "By the Markov chain"], rows)
 
 
 def _slack(arguments: Namespace) -> None:

@@ -42,7 +42,7 @@ PROTOCOLS = {
     "screening-v2": Protocol(
         "pools of 32 pairs", "screening", {"rounds": 2, "round_size": 8}, 8, 100, instances_of="screening-v1"
     ),
-    "turnover-v1": Protocol("120 people who come and go over 20 rounds", "rounds", {"rounds": 20}, 6, 200),
+    "turnover-v1": Protocol("120 people who come and go", "rounds", {"rounds": 20}, 6, 200),
 }
 
 
