@@ -59,7 +59,9 @@ class MatchingEnv(SeededEpisodes, gymnasium.Env[Observation, Any]):
 
     @property
     def instance(self) -> BaseInstance:
-        """The instance of the current episode."""
+        """The instance of the current episode. If the environment has only one, it is known before `reset` too."""
+        if len(self._source.instances) == 1:
+            return self._source.instances[0]
         return self._game.instance
 
     @property

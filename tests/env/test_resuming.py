@@ -115,3 +115,9 @@ def test_a_generators_environment_resumes_only_its_current_instance():
     assert data_equivalence(start(env, observation), observation)
     with pytest.raises(InputError, match="make the environment with instance="):
         start(gymnasium.make(ENV_IDS["commit"]), observation)
+
+
+def test_a_fixed_instance_is_known_before_the_first_reset():
+    assert gymnasium.make(ENV_IDS["commit"], instance=COIN).unwrapped.instance == COIN
+    with pytest.raises(gymnasium.error.ResetNeeded):
+        _ = gymnasium.make(ENV_IDS["commit"]).unwrapped.instance
