@@ -5,10 +5,12 @@ from .exchange_value import after_arc
 from .graph import as_graph
 from .screening import as_screening_pool
 from .sets import parts_of
-from .vertex_attributes import CAPACITY, TURNOVER, WINDOWS, has_turnover, has_windows
+from .vertex_attributes import ARRIVAL_CHANCE, CAPACITY, DEPARTURE_CHANCE, TURNOVER, WINDOWS, has_turnover, has_windows
 
 __all__ = [
+    "ARRIVAL_CHANCE",
     "CAPACITY",
+    "DEPARTURE_CHANCE",
     "MAX_WEIGHT",
     "TURNOVER",
     "WINDOWS",

@@ -1,15 +1,15 @@
 """A trained network as a policy."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
 from stochmatch_baselines.methods import BatchPolicy, ControlVariate, one_of, padded, stack
-from stochmatch_env import BaseInstance, Model, Observation
+from stochmatch_env import BaseInstance, Model, Observation, Padding
 from stochmatch_env.arrays import Array
 from stochmatch_env.compilation import jit
 from stochmatch_env.errors import check_int
-from stochmatch_env.instances import TURNOVER
 
 from .architecture import MASKED
 from .control_variate import ValueControlVariate, state_keys
@@ -19,7 +19,6 @@ from .scorer import Scorer
 
 _MAX_VALUED_EDGES = 700  # Past this, valuing both outcomes of a probe costs more than the episodes that it saves.
 _MAX_REMEMBERED_VALUES = 100_000
-_CONSTANT_FIELDS = "edges", "p", "w", "part_p", "part_w", "rate", *TURNOVER
 
 
 class Agent(BatchPolicy):
@@ -54,6 +53,12 @@ class Agent(BatchPolicy):
     def _adapter(self) -> ModelAdapter:
         return adapter_for(self.model)
 
+    @cached_property
+    def _constants(self) -> set[str]:
+        """The keys of an observation that play never changes."""
+        fields = self._settings.spec.game.fields(Padding.of(self.instance), self._settings)
+        return {name for name, field in fields.items() if field.constant}
+
     def score(self, batch: Observation) -> tuple[Array, Array]:
         """The agent is itself a `Scorer`: its own, with the work counted."""
         self._work += self.edge_work * self._adapter.edges_seen(batch)
@@ -71,7 +76,7 @@ class Agent(BatchPolicy):
 
     def plan(self, batch: Observation) -> Array:
         """Equal observations are planned for once."""
-        varying = [array.reshape(len(array), -1) for name, array in batch.items() if name not in _CONSTANT_FIELDS]
+        varying = [array.reshape(len(array), -1) for name, array in batch.items() if name not in self._constants]
         keys = [state.tobytes() for state in np.hstack([array.view(np.uint8) for array in varying])]
         distinct = {key: position for position, key in enumerate(keys)}
         plans = {key: self._without_network(one_of(batch, position)) for key, position in distinct.items()}

@@ -5,7 +5,7 @@ import hashlib
 import json
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -147,37 +147,38 @@ class Run:
         for graphs in small, large, real:
             graphs.has_attributes = architecture is not None and architecture.markets
         self.networks: dict[str, Network] = {"network": self.network}
-        self.stages: list[_Stage] = []
-        self.imitation = None
-        if settings.imitates:
-            if not isinstance(self.network, GraphNetwork):
-                raise InputError(f"imitation needs a graph network: use {option('stage', 'rl')}")
-            self.imitation = Imitation(self.network, small)
-            self.stages.append(_imitation_stage(self.imitation, settings))
-        if settings.reinforces:
-            ppo = Reinforcement(self.network, played.model, played, settings.fine_tunes)
-            count = math.ceil(settings.amount("steps") / STEPS_PER_ITERATION)
-            self.stages.append(_Stage("rl", count, ppo.optimizers, lambda rng, pace, _: ppo.iterate(rng, pace)))
-        if settings.runs_trials:
-            if not (isinstance(self.network, GraphNetwork) and self.network.turnover):
-                raise InputError(f"trials need a network for turnover: leave out {option('init')}, or give such a one")
-            trials, count = Trials(self.network, large), settings.amount("iterations")
-            self.stages.append(
-                _Stage("trials", count, trials.optimizers, lambda rng, pace, _: trials.iterate(rng, pace))
-            )
         self.tested = [Curriculum(model, source, small=False, cut=cut, limit=WHOLE)] if source else [small, large]
-        if settings.looks_ahead:
-            if not isinstance(self.network, GraphNetwork):
-                raise InputError(f"look-ahead needs a graph network: use {option('stage', 'rl')}")
-            lookahead = Lookahead(self.network, real)
-            count = settings.amount("iterations")
-            self.stages.append(_Stage("lookahead", count, lookahead.optimizers, lookahead.iterate))
-            self.networks["critic"] = lookahead.critic
-            self.tested += [] if source else [lookahead.graphs]
+        self.tested += [real] if settings.looks_ahead and not source else []
+        self.imitation: Imitation | None = None
+        self.stages = list(self._stages(small, large, played, real))
         self.optimizers = [optimizer for stage in self.stages for optimizer in stage.optimizers]
         count = settings.amount("validation")
         own = [(large, int(np.clip(1000 * count // (large.padding.edges + 1), count, 4 * count)))]
         self.validation = Validation(own if source else [(small, 4 * count), (large, count)])
+
+    def _stages(self, small: Curriculum, large: Curriculum, played: Curriculum, real: Curriculum) -> Iterator[_Stage]:
+        """In order. Reinforcement learning uses the graphs of `played`, and look-ahead those of `real`."""
+        settings = self.settings
+        if settings.imitates:
+            if not isinstance(self.network, GraphNetwork):
+                raise InputError(f"imitation needs a graph network: use {option('stage', 'rl')}")
+            self.imitation = Imitation(self.network, small)
+            yield _imitation_stage(self.imitation, settings)
+        if settings.reinforces:
+            ppo = Reinforcement(self.network, played.model, played, settings.fine_tunes)
+            count = math.ceil(settings.amount("steps") / STEPS_PER_ITERATION)
+            yield _Stage("rl", count, ppo.optimizers, lambda rng, pace, _: ppo.iterate(rng, pace))
+        if settings.runs_trials:
+            if not (isinstance(self.network, GraphNetwork) and self.network.turnover):
+                raise InputError(f"trials need a network for turnover: leave out {option('init')}, or give such a one")
+            trials, count = Trials(self.network, large), settings.amount("iterations")
+            yield _Stage("trials", count, trials.optimizers, lambda rng, pace, _: trials.iterate(rng, pace))
+        if settings.looks_ahead:
+            if not isinstance(self.network, GraphNetwork):
+                raise InputError(f"look-ahead needs a graph network: use {option('stage', 'rl')}")
+            lookahead = Lookahead(self.network, real)
+            self.networks["critic"] = lookahead.critic
+            yield _Stage("lookahead", settings.amount("iterations"), lookahead.optimizers, lookahead.iterate)
 
     def _new_network(self, played: Curriculum) -> Network:
         settings = self.settings

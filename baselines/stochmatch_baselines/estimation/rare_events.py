@@ -8,6 +8,7 @@ import numpy as np
 
 from stochmatch_env import BaseInstance
 from stochmatch_env.arrays import Array
+from stochmatch_env.instances import ARRIVAL_CHANCE, DEPARTURE_CHANCE
 
 from ..graphs.structure import gains
 from .statistics import MISSABLE
@@ -31,7 +32,8 @@ def _matches_at_stake(instance: BaseInstance) -> Array | int:
     """For each edge. If an end's coming or going is a matter of chance, all of its seats hang on that one coin."""
     if not (instance.has_turnover and instance.has_capacities):
         return 1
-    is_sure = (instance.vertex_attribute("arrival_chance") == 1) & (instance.vertex_attribute("departure_chance") == 0)
+    comes, leaves = (instance.vertex_attribute(each.name) for each in (ARRIVAL_CHANCE, DEPARTURE_CHANCE))
+    is_sure = (comes == 1) & (leaves == 0)
     return np.where(is_sure, 1, np.minimum(instance.capacity, instance.degree))[instance.edges].max(1)
 
 

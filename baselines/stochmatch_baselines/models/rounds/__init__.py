@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from stochmatch_env import BaseInstance, Model
+from stochmatch_env.instances import ARRIVAL_CHANCE
 
 from ...methods.shared_specs import (
     AKBARPOUR,
@@ -42,7 +43,7 @@ def _turnover_cost(instance: BaseInstance, model: Model) -> float:
     """Each round has states of its own, and so nearly has each set of those who may or may not have come."""
     if model.rounds > MAX_SOLVED_ROUNDS:
         return math.inf
-    uncertain = np.count_nonzero(instance.vertex_attribute("arrival_chance")[instance.degree > 0] < 1)
+    uncertain = np.count_nonzero(instance.vertex_attribute(ARRIVAL_CHANCE.name)[instance.degree > 0] < 1)
     return max(model.rounds / _FEW_ROUNDS, 1) ** 1.3 * 2.0 ** min(0.8 * int(uncertain), 100)
 
 

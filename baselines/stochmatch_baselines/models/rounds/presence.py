@@ -7,6 +7,7 @@ import numpy as np
 
 from stochmatch_env import BaseInstance
 from stochmatch_env.arrays import Array
+from stochmatch_env.instances import ARRIVAL_CHANCE, DEPARTURE_CHANCE
 from stochmatch_env.models.rounds import Calendar, calendar_of
 
 
@@ -25,7 +26,7 @@ class PresenceChances(NamedTuple):
 
 def has_chances(instance: BaseInstance) -> bool:
     """Whether it takes more than windows to say who is there."""
-    return bool(instance.vertex_attributes.keys() & {"arrival_chance", "departure_chance"})
+    return bool(instance.vertex_attributes.keys() & {ARRIVAL_CHANCE.name, DEPARTURE_CHANCE.name})
 
 
 def hazards(calendar: Calendar, rounds: int) -> Iterator[Hazards]:
