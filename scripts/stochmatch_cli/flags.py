@@ -78,7 +78,9 @@ def _by_side(name: str, words: list[str], kind: type[float]) -> float | dict[str
     for word in words:
         side, _, number = word.rpartition("=")
         try:
-            values[side.strip() or EVERY_VERTEX] = kind(number)
+            values[side.strip() or EVERY_VERTEX] = (
+                float(number[:-1]) / 100 if kind is float and number.endswith("%") else kind(number)
+            )
         except ValueError:
             wanted = "a whole number, or SIDE=N" if kind is int else "a number from 0 to 1, or SIDE=X"
             raise InputError(f"{option(name)} must be {wanted} for one side, not {word!r}") from None
@@ -294,13 +296,17 @@ class Shared:
 
     def prepare(self, path: Path, loaded: "Loaded") -> "BaseInstance":
         from stochmatch_env import InputError
+        from stochmatch_env.errors import notify
         from stochmatch_env.files import prepare_file
+        from stochmatch_env.instances import has_windows
 
-        instance = prepare_file(path, loaded, self.load_options())
+        instance, model = prepare_file(path, loaded, self.load_options()), self.chosen_model()
         try:
-            self.chosen_model().check(instance)
+            model.check(instance)
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
+        if self.rounds is None and model.has_rounds and has_windows(instance.vertex_attributes):
+            notify(f"{path}: the market has windows, and {model.rounds} rounds are played: set --rounds for more")
         return instance
 
 

@@ -83,7 +83,9 @@ FIRST_STEP = VertexAttribute("first_step", 1, ("first round",), least=1, most=ch
 LAST_STEP = VertexAttribute("last_step", math.inf, ("last round",), least=1, most=checks.MAX_HORIZON, whole=True)
 WINDOWS = FIRST_STEP.name, LAST_STEP.name
 ARRIVAL_CHANCE = VertexAttribute("arrival_chance", 1, ("arrival probability",), most=1)
-DEPARTURE_CHANCE = VertexAttribute("departure_chance", 0, ("departure probability",), most=1)
+DEPARTURE_CHANCE = VertexAttribute(
+    "departure_chance", 0, ("departure probability", "leave chance", "leaving chance"), most=1
+)
 TURNOVER = *WINDOWS, ARRIVAL_CHANCE.name, DEPARTURE_CHANCE.name  # By these, vertices come and go between rounds.
 DROPOUT = VertexAttribute("dropout", 0, ("dropout rate",), most=1)
 PRIORITY = VertexAttribute("priority", 1, most=1e6)

@@ -248,11 +248,19 @@ def listed(advice):
 @pytest.mark.parametrize("policy", [None, "round-greedy", "priced", "random"])
 def test_advice_lists_only_those_who_are_there_and_no_shift_that_has_passed(policy):
     options = {"model": Model("rounds", 2), "step": 2, "policy": policy, "estimate": False}
-    with pytest.warns(Notice, match="still to come: 1 with an arrival_chance"):
+    with pytest.warns(Notice, match="still to come: 'Bo';"):
         assert listed(advise(SHIFTS, **options)) == [("Ann", "Friday")]
     assert listed(advise(SHIFTS, arrived=["Bo"], withdrawn=["Ann"], **options)) == [("Bo", "Friday")]
     assert listed(advise(SHIFTS, [("Bo", "Monday", False), ("Ann", "Friday", False)], **options)) == [("Bo", "Friday")]
     assert listed(advise(SHIFTS, **options | {"step": 4})) == []
+
+
+@pytest.mark.filterwarnings("ignore::stochmatch_env.Notice")
+def test_someone_who_is_sure_to_have_left_is_not_listed():
+    market, options = SHIFTS.replace(departure_chance=[1, 1, 0, 0]), {"model": Model("rounds", 2), "step": 2}
+    assert listed(advise(market, arrived=["Bo"], **options)) == [("Bo", "Friday")]
+    after = advise(market, [("Bo", "Monday", False)], **options)
+    assert (after.probes, after.expected_final) == ([], 0)
 
 
 @pytest.mark.filterwarnings("ignore::stochmatch_env.Notice")
@@ -270,6 +278,8 @@ def test_advice_asks_for_what_it_cannot_know(cli, write):
     flags, history = ("advise", "week.json", "--model", "rounds"), write("calls.csv", "u,v,outcome\nAnn,Monday,no\n")
     assert "say which round this is, counted from 1: --step" in cli(*flags, "--history", history, status=2).err
     assert "first_step 2, and this is round 1" in cli(*flags, "--arrived", "Bo", status=2).err
+    assert "3 rounds are played" in cli(*flags).err
+    assert "Wait for the next round" in cli(*flags, "--rounds", 2, "--withdraw", "Ann").out
     assert "did you mean 'Ann'" in cli(*flags, "--arrived", "Anne", status=2).err
     probes = cli(*flags, "--history", history, "--step", 2, "--withdraw", "Ann", "--arrived", "Bo", "--json").rows[0]
     assert [(probe["u"], probe["v"]) for probe in probes["probes"]] == [("Bo", "Friday")]

@@ -173,9 +173,17 @@ def test_a_deadline_among_the_edges_does_not_go_unread(write, heading):
         load(write("edges.csv", f"Worker,Job,p,{heading}\nAnn,ICU,0.5,1\n"))
 
 
+def test_a_deadline_in_whole_numbers_is_not_ignored_between_rounds(write):
+    edges, table = write("edges.csv", EDGES), write("people.csv", "id,patience,Deadline\nAnn,1,2\nBo,1,\n")
+    with pytest.raises(InputError, match="last_step=Deadline"):
+        load(edges, vertices=table, model="rounds")
+    market = load(edges, vertices=table, model="rounds", columns="last_step=Deadline")
+    assert market.vertex_attribute("last_step")[0] == 2
+
+
 def test_the_flags_take_a_side(cli, write):
     flags = write("edges.csv", EDGES), "--model", "rounds", "--rounds", 1, "--kind", "optimum"
-    assert cli("bound", *flags, "--arrival-chance", "worker=0.5", "--json").rows[0]["value"] == 0.75 * 0.5
+    assert cli("bound", *flags, "--arrival-chance", "worker=50%", "--json").rows[0]["value"] == 0.75 * 0.5
     assert cli("bound", *flags, "--arrival-chance", 0.5, "--json").rows[0]["value"] == 0.5 * 0.75 * 0.5
     assert "between 0 and 1" in cli("bound", *flags, "--departure-chance", "job=2", status=2).err
     assert "SIDE=X" in cli("bound", *flags, "--departure-chance", "often", status=2).err

@@ -12,9 +12,11 @@ from ..models.rounds.presence import has_chances
 from .situations import Situation
 from .tally import Tally
 
+_MOST_NAMED = 5
+
 
 class TurnoverSituation(Situation):
-    """In `rest` this is round 1, and it is certain who is there. Someone has left only if she is withdrawn."""
+    """In `rest` this is round 1, and it is certain who is there. Nobody is taken to have left by chance."""
 
     def __init__(self, tally: Tally, model: Model, seed: int, step: int | None, arrived: Iterable[str]) -> None:
         if step is None and has_windows(tally.instance.vertex_attributes) and tally.listed.any():
@@ -29,14 +31,13 @@ class TurnoverSituation(Situation):
         for v in np.flatnonzero(self._has_come & (first > self.step)):
             cause = f"{instance.ids[v]!r} has come, but has the first_step {first[v]:.0f}"
             raise InputError(f"{cause}, and this is round {self.step}: check {option('step')}")
-        is_open = (first <= self.step) & (self.step <= last) & ~self.tally.withdrawn
+        was_there = (self.tally.successes + self.tally.failures > 0) | ((arrival == 1) & (first < self.step))
+        has_left = self.tally.withdrawn | (was_there & (departure == 1))
+        is_open = (first <= self.step) & (self.step <= last) & ~has_left
         is_there = is_open & (self._has_come | (arrival == 1))
-        if awaited := np.count_nonzero(is_open & ~is_there):
-            notify(
-                f"still to come: {awaited:,} with an arrival_chance; name those who have come with {option('arrived')}"
-            )
+        _mention_awaited([instance.ids[v] for v in np.flatnonzero(is_open & ~is_there)])
         first, last = np.where(is_there, 1, (first - rounds_before).clip(2)), last - rounds_before
-        may_play = first <= np.minimum(last, self.model.rounds)
+        may_play = (first <= np.minimum(last, self.model.rounds)) & ~has_left
         rest = self._among(may_play)
         # What can no longer matter is left at its default, so that more methods apply.
         plays = rest.degree > 0
@@ -50,3 +51,10 @@ class TurnoverSituation(Situation):
     def _wants_hindsight(self) -> bool:
         """The proven bounds say little where it is a matter of chance who is there."""
         return self._is_quick("hindsight") if has_chances(self.rest) else super()._wants_hindsight()
+
+
+def _mention_awaited(ids: list[str]) -> None:
+    if ids:
+        named, more = ", ".join(map(repr, ids[:_MOST_NAMED])), len(ids) - _MOST_NAMED
+        others = f" and {more:,} more" if more > 0 else ""
+        notify(f"still to come: {named}{others}; name each who has come, even earlier, with {option('arrived')}")

@@ -17,6 +17,7 @@ from .episodes import all_at_once, legal_action, one_by_one
 
 MAX_EDGES = 100
 MAX_OUTCOMES = 400_000
+_ADVICE = "leave it out, to sample instead"
 T = TypeVar("T")
 
 
@@ -70,9 +71,7 @@ def enumerate_policy(instance: BaseInstance, policy: Policy, model: Model, budge
             f"{option('exact')} needs a policy whose action follows from the observation alone; this one's does not"
         )
     if instance.num_edges > MAX_EDGES:
-        raise TooLargeError(
-            f"{option('exact')} takes up to {MAX_EDGES} edges, not {instance.num_edges:,}: sample instead"
-        )
+        raise TooLargeError(f"{option('exact')} takes up to {MAX_EDGES} edges, not {instance.num_edges:,}: {_ADVICE}")
     game = new_game(instance, model)
     level: dict[bytes, tuple[float, Snapshot]] = {}
     value = probes = matches = seconds = 0.0
@@ -82,7 +81,7 @@ def enumerate_policy(instance: BaseInstance, policy: Policy, model: Model, budge
         nonlocal seen
         seen += 1
         if seen > budget:
-            raise TooLargeError(f"{option('exact')} passed its budget of {budget:,} outcomes: sample instead")
+            raise TooLargeError(f"{option('exact')} passed its budget of {budget:,} outcomes: {_ADVICE}")
         if not game.over:
             key = b"".join(array.tobytes() for array in game.state.values())
             if not game._is_ours:  # Its rules may read these too.

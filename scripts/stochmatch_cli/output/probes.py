@@ -48,6 +48,11 @@ def probes_table(probes: list[Probe], ends: tuple[str, str]) -> Table:
     return Table([*ends, "chance", "value", "final value"], rows)
 
 
+def nothing_listed(instance: BaseInstance, model: Model) -> str:
+    may_wait = model.has_rounds and model.rounds > 1 and instance.has_turnover
+    return f"{NOTHING_LEFT} Wait for the next round, and ask again." if may_wait else NOTHING_LEFT
+
+
 def print_probes(instance: BaseInstance, model: Model, ends: tuple[str, str], advice: Advice) -> None:
     title, instruction = wording(model)
     if advice.probes:
@@ -55,7 +60,7 @@ def print_probes(instance: BaseInstance, model: Model, ends: tuple[str, str], ad
         title = f"{instance.name}: {title}, from {method_name(advice)}"
         print_table(*probes_table(advice.probes, ends), title=title, footer=footer, text_columns=2)
     else:
-        print(NOTHING_LEFT)
+        print(nothing_listed(instance, model))
     if advice.plan:
         title = f"{instance.name}: the best matching on what is known now"
         print_table(*probes_table(advice.plan, ends), title=title, text_columns=2)

@@ -1,11 +1,13 @@
 """The table of vertices that may go with a table of edges."""
 
 import math
+import re
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...errors import option
-from ...instances.vertex_attributes import CAPACITY, PATIENCE, TURNOVER, VertexAttribute
+from ...games import as_model
+from ...instances.vertex_attributes import ARRIVAL_CHANCE, CAPACITY, LAST_STEP, PATIENCE, TURNOVER, VertexAttribute
 from ...text.headings import role_of
 from ...text.numerals import decimal_mark
 from ..decoding.document import Document
@@ -23,6 +25,7 @@ _ROLE_WORDS = {
     "altruist": ("altruist", "altruistic", "ndd", "non-directed", "nondirected", "1", "yes", "true", "y"),
     "unpaired": ("unpaired",),
 }
+_DEADLINE = re.compile(r"deadline|due|until|expir(es|y)", re.IGNORECASE)
 _FACTS = "cpra", "blood type", "donor blood type", "which recipient"
 _OTHER_COLUMNS = {POOL: ("role", "altruist", *_FACTS), TWO_SIDED: ("side",)}
 
@@ -111,6 +114,19 @@ def _check_something_is_read(table: Table) -> None:
             raise table.document.error(table.line, cause)
 
 
+def _check_no_unread_deadline(table: Table) -> None:
+    """Its numbers may be rounds, or hours or days of the month."""
+    for position, heading in enumerate(table.headings):
+        if (
+            heading in table.unused
+            and _DEADLINE.fullmatch(heading)
+            and "".join(table.by_column()[position]).isdecimal()
+        ):
+            naming, skipping = (option("columns", f"{role}={heading}") for role in (LAST_STEP.name, "_"))
+            cause = f"if {heading!r} holds each one's last round, give {naming}; or else skip it with {skipping}"
+            raise table.document.error(table.line, cause)
+
+
 def read_vertices(content: Content, document: Document, kind: str, end_headings: tuple[str, str]) -> list[Vertex]:
     attributes, ends = attributes_of(kind), list(zip("uv", end_headings, strict=True))
     names = [attribute.name for attribute in attributes]
@@ -125,6 +141,8 @@ def read_vertices(content: Content, document: Document, kind: str, end_headings:
     table.columns["id"] = table.columns.pop(id_role)
     own_side = "" if id_role == "id" else id_role
     _check_something_is_read(table)
+    if ARRIVAL_CHANCE in as_model(content.reading.model).spec.attributes:
+        _check_no_unread_deadline(table)
     table.mention_unused()
     described_by = "id", "role" if "role" in table.columns else "altruist", "side", *_FACTS
     rows = list(table.rows(*described_by, *names))

@@ -1,6 +1,7 @@
 """Tables with an edge or an arc in each row."""
 
 import re
+from dataclasses import replace
 
 from ...errors import option
 from ...text.headings import MARKET_ENDS, POOL_ENDS, read_heading, role_of
@@ -53,6 +54,8 @@ def _read_sheet(content: Content) -> InstanceBuilder:
     if reading.as_ is not None and (builder := matrix.read(content)):
         return builder
     advice = f"name the columns in order, such as {option('columns', 'u,v,p')}, or by their headings, as in {BY_NAME}"
+    if reading.as_ is None and find_header(document, replace(reading, as_=TWO_SIDED)):
+        advice = f"if each row pairs one of a side with one of another, give {option('as_', TWO_SIDED)}; or {advice}"
     kinds = "" if reading.as_ else f", with {option('as_', 'two-sided')} or {option('as_', 'pool')}"
     for_matrix = f"for a matrix, give {option('matrix')}{kinds}"
     cause = f"{no_header(('u', 'v'))}: {advice}; {for_matrix}{other_sheets_advice(document)}"
