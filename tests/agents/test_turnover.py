@@ -15,10 +15,12 @@ from stochmatch_agents.runtime.models import LOGIT
 from stochmatch_agents.runtime.round_agent import RoundAgent
 from stochmatch_agents.training import settings, trials
 from stochmatch_agents.training.graphs.curriculum import TurnoverMixture
+from stochmatch_agents.training.graphs.turnover import _desk
 from stochmatch_agents.training.network.checkpoints import load_network, save_network
 from stochmatch_agents.training.network.graph_network import GraphNetwork
 from stochmatch_agents.training.network.inference import TorchScorer, scorer_of
-from stochmatch_baselines import OutsideModelError, bound, evaluate, make_policy, paired_difference
+from stochmatch_baselines import OutsideModelError, bound, evaluate, make_policy
+from stochmatch_baselines.estimation.statistics import estimate
 from stochmatch_baselines.methods import stack
 from stochmatch_env import InputError, Instance, Model, Padding, generate
 
@@ -77,11 +79,15 @@ def test_a_round_is_the_same_whether_it_is_planned_whole_or_asked_for_edge_by_ed
     assert whole.returns == pytest.approx(single.returns)
 
 
-@pytest.mark.xfail(reason="on this market its lead is within the margin")
-def test_the_shipped_network_beats_priced_where_there_are_deadlines():
-    market = generate(seed=0, vertices=50, edges=150).replace(last_step=np.arange(50) % 4 + 2)
-    scores = (evaluate(market, name, model=Model("rounds", 5), episodes=200) for name in ("network", "priced"))
-    lead = paired_difference(*scores)
+@pytest.mark.slow
+def test_the_shipped_network_beats_priced_at_desks_with_deadlines():
+    """Its lead of about 0.3% is too small to prove on one market."""
+    leads, model = [], Model("rounds", 4)
+    for seed in range(8):
+        market = _desk(np.random.default_rng(seed), model.rounds)
+        own, priced = (evaluate(market, name, model=model, episodes=125, seed=seed) for name in ("network", "priced"))
+        leads += ((own.returns - priced.returns) / priced.mean).tolist()
+    lead = estimate(np.array(leads))
     assert lead.mean > lead.half_width
 
 
@@ -109,7 +115,6 @@ def test_least_squares_on_the_trials_finds_what_a_probe_is_worth(monkeypatch):
     assert np.polyfit(sides, returns, 1)[0] == pytest.approx(0.05, abs=0.01)
 
 
-@pytest.mark.xfail(reason="with half steps, a short run does not overturn this price")
 def test_trials_correct_a_price_that_is_wrong(tmp_path, brief):
     train(tmp_path, TrainSettings(TWO, iterations=12), [RETRY])
     values = [evaluate(RETRY, name, model=TWO, exact=True).mean for name in ("priced", tmp_path)]

@@ -6,8 +6,9 @@ equally likely, whatever the state. So on average, an episode's return rises by 
 worth more than the other, and least squares on the returns estimates those differences. Play then moves towards the
 new estimates, which is a step of policy iteration.
 
-It moves only halfway there from the prices. To put off a good probe for one round is nearly free, so the estimate of
-that is nearly 0, and of doubtful sign. A policy that went by it alone could put the probe off again and again.
+Where an estimate is below what the prices say, play moves only halfway there. To put off a good probe for one round is
+nearly free, so the estimate of that is nearly 0, and of doubtful sign. A policy that went by it alone could put the
+probe off again and again. A higher estimate has no such danger, and is trusted in full.
 
 Two things take noise out of the returns. They are steady, and several episodes share each draw of the coins.
 """
@@ -42,7 +43,7 @@ _NOISE = 1.8
 _INSTANCES, _THREADS = 16, 2  # In an iteration.
 _BATCHES, _BATCH, _REMEMBERED = 16, 4, 600  # The last two count instances.
 _RATE = 2e-3
-_TRUST = 0.5  # How far the logits go from the prices towards the estimated worths.
+_TRUST = 0.5  # How far the logits go from the prices towards a lower estimate.
 _LEAST_VARIANCE = 1.0  # In units of a logit. An instance whose episodes hardly differ must not outweigh the others.
 
 
@@ -88,8 +89,8 @@ class Trials:
         """The share of the variance among episodes with the same coins that the worths leave unexplained."""
         graph = _joined([each.graph for each in some])
         logits = self.network.outputs(graph)[0]
-        prior = logits.new_tensor(graph.offset)
-        worth = prior + (logits - prior) / _TRUST
+        lowered = (logits - logits.new_tensor(graph.offset)).clamp(max=0)
+        worth = logits + lowered * (1 / _TRUST - 1)
         episode = np.concatenate([each.episode + number * each.returns.size for number, each in enumerate(some)])
         side = logits.new_tensor(np.concatenate([each.side for each in some]))
         returns = logits.new_tensor(np.array([each.returns for each in some]))
