@@ -30,6 +30,7 @@ nav:
   - Home: index.md
   - Tutorial: tutorial.md
   - How to:
+      - logs.md
       - your-data.md
       - call-lists.md
       - turnover.md

@@ -19,6 +19,7 @@ SECTIONS = {
     "tables": command.tables,
     "growth": command.growth,
     "reading": command.reading,
+    "fitting": command.fitting,
     "suites": command.suites,
     "networks": command.networks,
     "sweeps": command.sweeps,

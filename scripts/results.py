@@ -10,6 +10,7 @@ from studies import (
     pictures,
     screening,
     settings_search,
+    speed_dating,
     training,
     turnover,
     turnover_training,
@@ -26,6 +27,7 @@ STUDIES = {
     "turnover": turnover,
     "turnover-training": turnover_training,
     "screening": screening,
+    "speed-dating": speed_dating,
     "pictures": pictures,
 }
 
@@ -35,6 +37,7 @@ if __name__ == "__main__":
     parser.add_argument("--page", type=Path, default=Path("docs/results.md"), help="holds the leaderboard")
     parser.add_argument("--work", type=Path, default=Path("runs/results"), help="keeps finished work, for resuming")
     parser.add_argument("--figures", type=Path, default=Path("docs/images"))
+    parser.add_argument("--data", type=Path, help="the public file of a study that needs one")
     parser.add_argument("--jobs", type=int, default=2)
     arguments = parser.parse_args()
     arguments.figures.mkdir(parents=True, exist_ok=True)

@@ -16,6 +16,8 @@ from .evaluation.certificate import Certificate
 from .evaluation.comparison import Comparison
 from .evaluation.experiment import Experiment
 from .evaluation.scores import Score, evaluate, paired_difference
+from .fitting.fitting import fit
+from .fitting.results import Fit
 from .methods.bound import Bound, SampleRequest
 from .methods.policy import OutsideModelError, Policy
 from .methods.spec import AdviceSpec, BoundSpec, MethodSpec, PolicySpec
@@ -37,6 +39,7 @@ __all__ = [
     "Estimate",
     "ExactSolver",
     "Experiment",
+    "Fit",
     "Leaderboard",
     "MethodSpec",
     "OutsideModelError",
@@ -54,6 +57,7 @@ __all__ = [
     "bound",
     "bound_specs",
     "evaluate",
+    "fit",
     "make_policy",
     "paired_difference",
     "policy_specs",

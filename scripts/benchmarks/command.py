@@ -2,6 +2,7 @@
 
 import gzip
 import os
+import runpy
 import tempfile
 from pathlib import Path
 
@@ -78,6 +79,19 @@ def reading() -> Rows:
             run = run_command("inspect", path, "--scores", "--json")
             assert run.rows[0]["arcs"] == len(arcs)
             yield label, f"{run.seconds:.1f} s", f"{run.megabytes:.0f} MB"
+
+
+def fitting() -> Rows:
+    """`fit` on the example's logs, which have three describing columns."""
+    yield "Rows", "Workers", "Time", "Memory"
+    write_desk = runpy.run_path(str(Path(__file__).parents[2] / "examples/desk_log.py"))["write_desk"]
+    for offers, nurses in (3000, 60), (100_000, 2000):
+        with tempfile.TemporaryDirectory() as name:
+            write_desk(folder := Path(name), offers, nurses)
+            sides = "--market", folder / "nurses.csv", "--market", folder / "shifts.csv"
+            run = run_command("fit", folder / "log.csv", *sides, "--out", folder / "fitted.csv", "--json")
+            assert run.rows[0]["beats_one_rate"]
+            yield f"{offers:,}", f"{nurses:,}", f"{run.seconds:.1f} s", f"{run.megabytes:.0f} MB"
 
 
 def tables() -> Rows:

@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 if TYPE_CHECKING:
-    from stochmatch_env import BaseInstance, Model
-    from stochmatch_env.files import Loaded, LoadOptions
+    from stochmatch_env import BaseInstance, Instance, Model
+    from stochmatch_env.files import Loaded, LoadOptions, Sides
 
 INSTANCE_FLAGS = (
     "patience",
@@ -293,6 +293,17 @@ class Shared:
     def load(self, path: Path) -> "BaseInstance":
         """The file's instance, checked against the model."""
         return self.prepare(path, self.read(path))
+
+    def truth(self, path: Path, instance: "BaseInstance", sides: "Sides") -> "Instance":
+        """The file may have the instance's own headings for the two ends."""
+        from stochmatch_env.files import as_truth
+
+        options = self.load_options()
+        if sides.are_headed and not options.roles and not options.matrix:
+            named = dict(zip("uv", sides.headings, strict=True)) | dict(options.names_for(("p", "failure", "outcome")))
+            skipped = [f"{role}={name}" for role, name in options.names_for(["_"])]
+            options = dataclasses.replace(options, columns=[*map("=".join, named.items()), *skipped])
+        return as_truth(instance, path, self.chosen_model(), options)
 
     def prepare(self, path: Path, loaded: "Loaded") -> "BaseInstance":
         from stochmatch_env import InputError

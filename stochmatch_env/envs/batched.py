@@ -98,6 +98,11 @@ class BatchedEnv(PickledAsData):
         keys = self.batch.status["key"]
         keys[:] = [redrawn(key, rng) for key in keys.tolist()]
 
+    def forget_truth(self) -> None:
+        """For a copy, which a planner may hold: in the rest of the present episodes, the chances are as shown."""
+        for i, instance in self._instances.items() if self.source.truths else ():
+            self.batch.follow(i, instance.p)
+
     def step(self, actions: Any, skip: Array) -> Step:
         """Play one action in every environment but the skipped ones."""
         if not self.started:
@@ -170,8 +175,7 @@ class BatchedEnv(PickledAsData):
         """Put episodes that have just begun in the game's state."""
         batch = self.batch
         for i in envs.tolist():
-            self._instances[i] = game.instance
-            batch.load(i, game.instance)
+            self._load(i, game.instance, self.source.truth_of(game.instance))
         batch.start(envs, np.array([resumed_coin_key(key) for key in self.keys[envs].tolist()], np.int64))
         for name, array in batch.state.items():
             array[envs] = game.state[name]
@@ -185,9 +189,14 @@ class BatchedEnv(PickledAsData):
         instance_keys, coin_keys = _split(keys)
         if not self.batch.draw(envs, self.source.generator, instance_keys):
             for i, key in zip(envs.tolist(), instance_keys.tolist(), strict=True):
-                self._instances[i] = drawn[i] if drawn else self.source.draw(key)
-                self.batch.load(i, self._instances[i])
+                self._load(i, drawn[i] if drawn else self.source.draw(key), self.source.draw_truth(key))
         self.batch.start(envs, coin_keys)
+
+    def _load(self, i: int, instance: BaseInstance, truth: BaseInstance | None) -> None:
+        self._instances[i] = instance
+        self.batch.load(i, instance)
+        if truth is not None:
+            self.batch.follow(i, truth.p)
 
 
 @jit

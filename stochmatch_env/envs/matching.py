@@ -32,6 +32,7 @@ class MatchingEnv(SeededEpisodes, gymnasium.Env[Observation, Any]):
         render_mode: "ansi" or "rgb_array".
         source: `instance` or `instances`, which may be paths, with the options of `load`; or `generator` (a name with
             its options, or a function of a NumPy generator). `max_vertices` and `max_edges` set the padding.
+            `truth` is an instance or a file with the edges' real chances or outcomes, which no observation shows.
     """
 
     metadata: ClassVar[dict[str, Any]] = {"render_modes": conventions.RENDER_MODES, "render_fps": 2}  # type: ignore[misc]
@@ -88,7 +89,7 @@ class MatchingEnv(SeededEpisodes, gymnasium.Env[Observation, Any]):
         be an observation of one of the environment's instances, or with a generator, of the current one.
         """
         if (shown := observation_among(options)) is not None:
-            self._current = resumed_game(shown, self._source.instances, self.model, self._source.padding, self._current)
+            self._resume(shown)
         if seed is not None:
             self._reseed(seed)
         key = int(next_keys(self.np_random, _ONLY_ENV)[0])
@@ -99,10 +100,23 @@ class MatchingEnv(SeededEpisodes, gymnasium.Env[Observation, Any]):
         self._invalid, self._total, self._must_redraw, self._copies = 0, 0.0, False, 0
         return self._game.observe(), {"invalid_action": False}
 
+    def _resume(self, shown: Any) -> None:
+        game = resumed_game(shown, self._source.instances, self.model, self._source.padding, self._current)
+        if game is not self._current:
+            game._follow(self._source.truth_of(game.instance))
+        self._current = game
+
+    def _become_copy(self, number: int) -> None:
+        """A planner may hold the copy, so the rest of this episode does not follow the truth."""
+        super()._become_copy(number)
+        if self._current is not None:
+            self._current._follow(None)
+
     def _begin(self, key: int) -> None:
         instance = self._source.draw(instance_key(key))
         if self._current is None or self._current.instance is not instance:
             self._current = new_game(instance, self.model, self._source.padding)
+        self._current._follow(self._source.draw_truth(instance_key(key)))
         self._coins = Coins(coin_key(key))
         self._current.start(self._coins)
 
@@ -129,6 +143,8 @@ class MatchingEnv(SeededEpisodes, gymnasium.Env[Observation, Any]):
     def fork(self, seed: int | None = None) -> Self:
         """An environment in the same state, whose hidden outcomes are drawn afresh. It is quicker than a deep copy.
 
+        In the rest of its episode they have the instance's chances, even if this environment has a `truth`.
+
         Args:
             seed: forks of one state with the same seed meet the same outcomes. Whatever the seed, those are
                 independent of this environment's own.
@@ -145,6 +161,7 @@ class MatchingEnv(SeededEpisodes, gymnasium.Env[Observation, Any]):
         state = {name: value for name, value in vars(self).items() if name not in fresh}
         fork = object.__new__(type(self))
         vars(fork).update(copy.deepcopy(state, {id(each): each for each in shared}))
+        fork._game._follow(None)
         fork._depth = self._depth + 1
         fork.np_random = fork_generator(seed, fork._depth)
         fork._coins = Coins(coin_key(int(next_keys(fork.np_random, _ONLY_ENV)[0])))

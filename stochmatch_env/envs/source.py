@@ -10,7 +10,9 @@ import numpy as np
 from gymnasium.envs.registration import EnvSpec
 
 from ..errors import InputError, check_int, check_keywords
+from ..files.building.options import LoadOptions
 from ..files.loading import load
+from ..files.truth import as_truth
 from ..games import Model, Padding, as_model
 from ..generators.attributes import WithAttributes
 from ..generators.catalogue import Generator, make_generator, options_of
@@ -27,6 +29,7 @@ Given: TypeAlias = BaseInstance | KidneyPool | str | os.PathLike[str] | Mapping[
 
 _FILE_OPTIONS = [name for name in inspect.signature(load).parameters if name not in ("path", "model")]
 _POOL_OPTIONS = [name for name in inspect.signature(KidneyPool.to_screening).parameters if name != "self"]
+_GIVEN = "instance", "instances", "truth"
 # The attributes that add to an observation.
 _OBSERVED = {"capacities": {CAPACITY.name}, "windows or chances of coming and going": set(TURNOVER)}
 
@@ -45,6 +48,7 @@ class InstanceSource(PickledAsData):
         generator: str | Generator | None = None,
         max_vertices: int | None = None,
         max_edges: int | None = None,
+        truth: Given | Sequence[Given] | None = None,
         **options: Any,
     ) -> None:
         model = as_model(model)
@@ -52,10 +56,14 @@ class InstanceSource(PickledAsData):
             raise InputError("give only one of instance, instances and generator")
         given = instances if instance is None else instance
         self.instances: list[BaseInstance] = []
+        self.truths: list[BaseInstance] = []  # One for each of the instances, or none at all.
         self.generator: Generator | None = None
         if given is not None:
-            self.instances = _as_instances(given if isinstance(given, list | tuple) else [given], model, options)
+            self.instances = _as_instances(_listed(given), model, options)
+            self.truths = [] if truth is None else _as_truths(self.instances, _listed(truth), model, options)
             needed = Padding.of(*self.instances)
+        elif truth is not None:
+            raise InputError("a truth belongs to an instance: give instance= too, and no generator")
         else:
             if callable(generator):
                 check_keywords("an environment with a function as its generator", options, _own_options(model))
@@ -80,6 +88,7 @@ class InstanceSource(PickledAsData):
     def to_data(self) -> State:
         return {
             "instances": self.instances,
+            "truths": self.truths,
             "generator": self._recipe or self.generator,
             "padding": tuple(self.padding),
             "attributes": sorted(self.padding.attributes),
@@ -88,7 +97,7 @@ class InstanceSource(PickledAsData):
     @classmethod
     def from_data(cls, data: State) -> Self:
         source = object.__new__(cls)
-        source.instances = data["instances"]
+        source.instances, source.truths = data["instances"], data.get("truths", [])
         source.padding = Padding(*data["padding"]).with_attributes(data.get("attributes", ()))
         if isinstance(data["generator"], tuple):
             name, options = source._recipe = data["generator"]
@@ -115,6 +124,14 @@ class InstanceSource(PickledAsData):
             return self.generator.from_key(key)
         return self._check_fit(as_instance(self.generator(np.random.default_rng(key))))
 
+    def draw_truth(self, key: int) -> BaseInstance | None:
+        """Of the instance that the same key draws."""
+        return self.truths[below(key, 0, len(self.truths))] if self.truths else None
+
+    def truth_of(self, instance: BaseInstance) -> BaseInstance | None:
+        """Of the first that is this instance."""
+        return self.truths[self.instances.index(instance)] if self.truths else None
+
     def _check_fit(self, instance: BaseInstance) -> BaseInstance:
         if any(size > room for size, room in zip(Padding.of(instance), self.padding, strict=True)):
             vertices, edges, _ = self.padding
@@ -127,8 +144,11 @@ class InstanceSource(PickledAsData):
 
 
 def names_files(spec: EnvSpec) -> bool:
-    given = spec.kwargs.get("instances") or spec.kwargs.get("instance")
-    return any(isinstance(each, str | os.PathLike) for each in (given if isinstance(given, list | tuple) else [given]))
+    return any(isinstance(each, str | os.PathLike) for name in _GIVEN for each in _listed(spec.kwargs.get(name)))
+
+
+def _listed(given: Any) -> Sequence[Any]:
+    return given if isinstance(given, list | tuple) else [given]
 
 
 def self_contained(spec: EnvSpec, source: InstanceSource, model: Model) -> EnvSpec:
@@ -137,16 +157,16 @@ def self_contained(spec: EnvSpec, source: InstanceSource, model: Model) -> EnvSp
         return spec
     spent = {*_FILE_OPTIONS, *_POOL_OPTIONS} - {*model.spec.options}
     kwargs = {name: value for name, value in spec.kwargs.items() if name not in spent}
-    data = [as_plain_data(instance) for instance in source.instances]
-    for name in "instance", "instances":
+    for name, held in zip(_GIVEN, (source.instances, source.instances, source.truths), strict=True):
         if kwargs.get(name) is not None:
+            data = [as_plain_data(instance) for instance in held]
             kwargs[name] = data if isinstance(kwargs[name], list | tuple) else data[0]
     return dataclasses.replace(spec, kwargs=kwargs)
 
 
 def _own_options(model: Model) -> list[str]:
     """Those that the environment has already taken. They are listed in case one of them was misspelt."""
-    return [*model.spec.options, "reward", "strict", "render_mode", "max_vertices", "max_edges"]
+    return [*model.spec.options, "reward", "strict", "render_mode", "max_vertices", "max_edges", "truth"]
 
 
 def _as_instances(given: Sequence[Any], model: Model, options: dict[str, Any]) -> list[BaseInstance]:
@@ -170,3 +190,13 @@ def _as_instances(given: Sequence[Any], model: Model, options: dict[str, Any]) -
         model.check(as_instance(each))
         instances.append(each)
     return instances
+
+
+def _as_truths(
+    instances: Sequence[BaseInstance], given: Sequence[Any], model: Model, options: dict[str, Any]
+) -> list[BaseInstance]:
+    if len(given) != len(instances):
+        raise InputError(f"give one truth for each of the {len(instances)} instances, not {len(given)}")
+    reading = LoadOptions(model=model, **{name: value for name, value in options.items() if name in _FILE_OPTIONS})
+    truths: list[Any] = [from_plain_data(each) if isinstance(each, Mapping) else each for each in given]
+    return [as_truth(instance, truth, model, reading) for instance, truth in zip(instances, truths, strict=True)]

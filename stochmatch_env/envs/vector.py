@@ -146,6 +146,10 @@ class StochMatchVectorEnv(SeededEpisodes, VectorEnv):
         for env, value in zip(self.envs, values, strict=True):
             setattr(env, name, value)
 
+    def _become_copy(self, number: int) -> None:
+        super()._become_copy(number)
+        self._batch.forget_truth()
+
     def _redraw_if_due(self) -> None:
         if self._must_redraw:
             self._batch.redraw(self.np_random)

@@ -16,6 +16,7 @@ from .sides import EVERY_VERTEX, Sides, two_sides
 from .summary import summarize
 from .tables.columns import OUTCOME, Columns
 from .tables.ids import nearest, on_side, plain_spelling, spellings, unknown_id
+from .truth import Truth, as_truth
 
 __all__ = [
     "EVERY_VERTEX",
@@ -30,6 +31,8 @@ __all__ = [
     "Loaded",
     "ParsedHistory",
     "Sides",
+    "Truth",
+    "as_truth",
     "call_list_text",
     "check_writable",
     "format_names",

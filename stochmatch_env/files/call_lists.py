@@ -5,30 +5,17 @@ It starts with the history so far, in that table's own columns. The only rows wi
 
 import csv
 import io
-import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 
 from ..escaping import from_cell
 from .histories import NOT_MADE, ParsedHistory
-from .saving import table_text
+from .saving import as_typed, table_text
 from .sides import Sides
 from .tables.ids import on_side, plain_spelling, side_words
 from .tables.layout import SPACE
 
 _NAMING = "u", "v", "which donor"  # The roles that say which probe a row is.
 _AFTER_THE_ENDS = "p,w,outcome", "p,outcome", "which donor,p,outcome"
-_NEGATIVE = re.compile(r"-\d[\d.,]*")
-
-
-@dataclass(frozen=True)
-class _Number:
-    """A cell that starts as a formula would, but is none."""
-
-    text: str
-
-    def __str__(self) -> str:
-        return self.text
 
 
 def call_list_text(
@@ -71,8 +58,7 @@ def call_list_text(
         else:
             row[columns["outcome"]] = entry.word or NOT_MADE
             old.append(row)
-    rows = ([_Number(text) if _NEGATIVE.fullmatch(text) else text for text in row] for row in [*old, *new.values()])
-    return table_text(headings, rows, delimiter)
+    return table_text(headings, map(as_typed, [*old, *new.values()]), delimiter)
 
 
 def _layout(history: ParsedHistory, roles: Sequence[str], sides: Sides) -> tuple[list[str], dict[str, int], str]:

@@ -19,6 +19,7 @@ from .tables.table import Table
 
 History = str | os.PathLike[str] | Iterable[tuple[Any, ...]]
 NOT_MADE = "not made"  # Means the same as an empty outcome, in a row that is not on the present list.
+NO_ANSWER = "no answer", "no reply", "no response", "unanswered"
 _ROLES = "u", "v", OUTCOME
 
 
@@ -78,14 +79,14 @@ def read_history(
         return history
     if isinstance(history, str | os.PathLike):
         names = [(role, name) for role, name in parse_columns(columns).by_name if role in _ROLES]
-        table = _table(Document(history, encoding), names, ["which donor"] if of_arcs else [])
+        table = history_table(Document(history, encoding), names, ["which donor"] if of_arcs else [])
         return ParsedHistory(list(_table_entries(table, of_pool)), table)
     if not isinstance(history, Iterable):
         raise wrong_type("the history", history, "a path or (u, v, success) triples")
     return ParsedHistory([_given_entry(number, given, of_pool, of_arcs) for number, given in enumerate(history, 1)])
 
 
-def _table(document: Document, names: Names, optional: list[str]) -> Table:
+def history_table(document: Document, names: Names, optional: Sequence[str] = ()) -> Table:
     def has_header(sheet: Document) -> bool:
         return by_headings(sheet, _ROLES, (), names) is not None
 
@@ -117,7 +118,7 @@ def _table_entries(table: Table, of_pool: bool) -> Iterator[Entry]:
         table.check_cells(line)
         u, v, word, donor = table.pick(cells, (*_ROLES, "which donor"))
         error = partial(table.document.error, line)
-        yield Entry(u, v, _outcome(word, of_pool, error), word, donor, sides, f"line {line}", error, cells)
+        yield Entry(u, v, read_outcome(word, of_pool, error), word, donor, sides, f"line {line}", error, cells)
 
 
 def _given_entry(number: int, given: Any, of_pool: bool, of_arcs: bool) -> Entry:
@@ -125,7 +126,7 @@ def _given_entry(number: int, given: Any, of_pool: bool, of_arcs: bool) -> Entry
     if not isinstance(given, Iterable) or len(fields := list(given)) not in (3, 3 + of_arcs):
         raise error("expected u, v and the outcome")
     u, v, word, donor = ["" if field is None else str(field) for field in (*fields, "")][:4]
-    success = bool(fields[2]) if isinstance(fields[2], bool | np.bool_) else _outcome(word, of_pool, error)
+    success = bool(fields[2]) if isinstance(fields[2], bool | np.bool_) else read_outcome(word, of_pool, error)
     return Entry(u, v, success, word, donor, USUAL_SIDES, f"entry {number}", error)
 
 
@@ -133,7 +134,7 @@ def _entry_error(number: int, cause: str) -> InputError:
     return InputError(f"history entry {number}: {cause}")
 
 
-def _outcome(word: str, of_pool: bool, error: Callable[[str], InputError]) -> bool | None:
+def read_outcome(word: str, of_pool: bool, error: Callable[[str], InputError]) -> bool | None:
     outcomes = _PLAIN_WORDS | (_LABORATORY_WORDS if of_pool else _CODES)
     if word.lower() in outcomes:
         return outcomes[word.lower()]

@@ -2,7 +2,9 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from itertools import zip_longest
 from typing import Any
 
@@ -22,6 +24,22 @@ from .formats import native
 from .tables.table import COMMENT
 
 _DELIMITERS = {".csv": ",", ".tsv": "\t"}
+_NEGATIVE = re.compile(r"-\d[\d.,]*")
+
+
+@dataclass(frozen=True)
+class _Number:
+    """A cell that starts as a formula would, but is none."""
+
+    text: str
+
+    def __str__(self) -> str:
+        return self.text
+
+
+def as_typed(row: Iterable[str]) -> list[str | _Number]:
+    """A row of a user's cells, in which `table_text` leaves a negative number as it is."""
+    return [_Number(text) if _NEGATIVE.fullmatch(text) else text for text in row]
 
 
 def table_text(headings: Sequence[str], rows: Iterable[Iterable[Any]], delimiter: str = ",") -> str:

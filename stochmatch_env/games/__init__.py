@@ -6,6 +6,7 @@ from .game import REWARDS, Field, Game, Mark, Padding, Payoff, Snapshot, observe
 from .model import SPECS, Model, ModelSpec, add_spec, as_model, model_spec, models_with, new_game, settings_of
 from .settings import DEFAULT_ROUNDS, Setting, Settings
 from .trace import FLIP, MOVE, PICK, Recorder, Trace, note_flip
+from .truth import TrueChance, check_takes_truth, true_chances, with_true_chances
 from .variants import as_played_in, lineage
 from .view import View
 
@@ -31,10 +32,12 @@ __all__ = [
     "Settings",
     "Snapshot",
     "Trace",
+    "TrueChance",
     "View",
     "add_spec",
     "as_model",
     "as_played_in",
+    "check_takes_truth",
     "draw_index",
     "exists",
     "free_of_cost",
@@ -47,5 +50,7 @@ __all__ = [
     "observed_padding",
     "probe_cost",
     "settings_of",
+    "true_chances",
+    "with_true_chances",
     "without_cost",
 ]

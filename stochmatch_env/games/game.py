@@ -278,6 +278,10 @@ class Game(ABC):
             return self.last_action
         return "matched" if self.outcome[action] > 0 else "failed"
 
+    def _follow(self, truth: BaseInstance | None) -> None:
+        """From now on, outcomes have the truth's chances, or without one the instance's. Only our own games can."""
+        assert truth is None
+
     def _act(self, action: int, chance: Chance) -> Payoff:
         if action == self.stop:
             return self._pass(chance)

@@ -285,6 +285,10 @@ def settings_of(model: Model) -> dict[str, Any]:
     return {name: getattr(model, name) for name in model.spec.options}
 
 
-def new_game(instance: BaseInstance, model: Model, padding: Padding | None = None) -> Game:
+def new_game(
+    instance: BaseInstance, model: Model, padding: Padding | None = None, truth: BaseInstance | None = None
+) -> Game:
     model.check(instance)
-    return model.spec.game(instance, model, padding)
+    game = model.spec.game(instance, model, padding)
+    game._follow(truth)
+    return game

@@ -1,1 +1,1 @@
-"""How people write the names of columns, and numbers."""
+"""How people write the names of columns, numbers and dates."""

@@ -8,10 +8,10 @@ import numpy as np
 
 from ..arrays import Array, Observation
 from ..compilation import jit, jit_inner, jit_leaf
-from ..games import Chance, Coins, Field, Padding, Payoff, Recorder, Settings, probe_cost
+from ..games import Chance, Coins, Field, Padding, Payoff, Recorder, Settings, is_worthwhile, probe_cost
 from ..generators.families import RandomGraphs, Recipe, draw_graph
 from ..instances.base import BaseInstance
-from .nodes import DECISION, RESUME, SOLVER, START, STATUS, Graphs, pays
+from .nodes import DECISION, RESUME, SOLVER, START, STATUS, Graphs
 
 UNLIMITED_DRAWS = -1
 NO_LOG = np.zeros((0, 4), np.int64)
@@ -39,6 +39,7 @@ class Batch(ABC):
             action_mask=self.state["action_mask"],
             p=np.zeros((count, padding.edges)),
             w=np.zeros((count, padding.edges)),
+            worthwhile=np.zeros((count, padding.edges if probe_cost(model) else 0), bool),
             outcome=np.zeros((count, padding.edges), np.int8),
             cumulative=np.ones((count, 0)),
             status=self.status,
@@ -59,6 +60,10 @@ class Batch(ABC):
         _load(self.graphs, *shown, i, instance.edges, instance.p, instance.w, instance.capped_patience)
         if "capacity" in self.state:
             put_padded(self.state["capacity"][i], instance.capacity, 0)
+
+    def follow(self, i: int, p: Array) -> None:
+        """Let the outcomes of a loaded episode have these chances, whatever its observation shows."""
+        self.graphs.p[i, : len(p)] = p
 
     def draw(self, episodes: Array, generator: Any, keys: Array) -> bool:
         """As `load`, for the instances that a generator makes of these keys. False if compiled code cannot do that."""
@@ -142,8 +147,10 @@ def _show(graphs: Graphs, shown_p: Array, shown_w: Array, i: int, edge_count: in
         for e in range(len(shown)):
             shown[e] = exact[e]
     if graphs.cost:
-        for e in range(edge_count):
-            shown_w[i, e] = graphs.w[i, e] - graphs.cost / graphs.p[i, e] if pays(graphs, i, e) else 0.0
+        for e in range(graphs.p.shape[1]):
+            p, w = graphs.p[i, e], graphs.w[i, e]
+            graphs.worthwhile[i, e] = is_worthwhile(p, w, graphs.cost)
+            shown_w[i, e] = w - graphs.cost / p if graphs.worthwhile[i, e] else 0.0
     outcome = graphs.outcome[i]
     for e in range(len(outcome)):
         outcome[e] = 0

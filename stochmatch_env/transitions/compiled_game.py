@@ -26,6 +26,7 @@ class CompiledGame(Game):
     not_state: ClassVar[tuple[str, ...]] = _VIEWS
     _pays_each_probe: ClassVar[bool] = True  # If not, its rules have no use for `_flip`.
     _has_own_flip: ClassVar[bool] = False
+    _truth: BaseInstance | None = None
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
@@ -42,12 +43,19 @@ class CompiledGame(Game):
     def _allocate(self, padding: Padding) -> None:
         self._batch = self.batch_class(1, self.model, padding, self.fields(padding, self.model))
         self._batch.load(0, self.instance)
+        if self._truth is not None:
+            self._batch.follow(0, self._truth.p)
         self._status = {name: self._batch.status[name] for name in STATUS.fields or ()}  # Quicker than a record.
         self._episode, self._move = np.zeros(1, np.int64), np.zeros(1, np.int64)
         self._log = np.empty((_DRAWN_AT_ONCE, 4), np.int64)
         self.state = {name: array[0] for name, array in self._batch.state.items()}
         self.mask, self.patience, self.stop = self.state["action_mask"], self.state["patience"], padding.edges
         self.outcome = self._batch.graphs.outcome[0, : self.instance.num_edges]
+
+    def _follow(self, truth: BaseInstance | None) -> None:
+        if truth is not self._truth:
+            self._truth = truth
+            self._batch.follow(0, (truth or self.instance).p)
 
     def _start(self, chance: Chance) -> None:
         self._play(START, chance)

@@ -20,7 +20,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..compilation import jit_inline, jit_with
-from ..games import FLIP, PICK, draw_index, exists, is_worthwhile
+from ..games import FLIP, PICK, draw_index, exists
 from . import probing
 
 DECISION, COIN, DRAW, SOLVER = range(4)
@@ -51,8 +51,9 @@ class Graphs(NamedTuple):
     patience: Array
     capacity: Array  # It has no columns unless the instances have capacities.
     action_mask: Array
-    p: Array  # In double precision, which the observation's are not.
+    p: Array  # The real chances. They are in double precision, which the observation's are not.
     w: Array
+    worthwhile: Array  # By the chances that are shown. It has no columns unless probes have a cost.
     outcome: Array  # As `Game.outcome`.
     cumulative: Array
     status: Array  # Of the type STATUS.
@@ -61,7 +62,7 @@ class Graphs(NamedTuple):
 
 @jit_inline
 def pays(graphs: Graphs, i: int, edge: int) -> bool:
-    return is_worthwhile(graphs.p[i, edge], graphs.w[i, edge], graphs.cost)
+    return graphs.cost == 0 or graphs.worthwhile[i, edge]
 
 
 @jit_inline

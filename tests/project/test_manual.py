@@ -39,6 +39,8 @@ def follow(page, cli):
         elif kind == "output":
             assert body.split() == printed.getvalue().split()
         elif kind == "console":
+            for script in re.findall(r"^\$ python (examples/\S+)$", body, re.MULTILINE):
+                subprocess.run([sys.executable, ROOT / script], check=True)
             for line, shown in re.findall(r"^\$ stochmatch (.*)\n([^$]*)", body, re.MULTILINE):
                 words = [name for word in shlex.split(line) for name in sorted(glob.glob(word)) or [word]]
                 assert " ".join(shown.split()) in " ".join(cli(*words).out.split())
@@ -82,7 +84,7 @@ def test_the_readmes_table_is_what_its_command_prints_and_each_column_is_explain
 def test_the_script_draws_every_picture_that_shows_no_measurement(tmp_path):
     subprocess.run([sys.executable, ROOT / "scripts/results.py", "pictures", "--figures", tmp_path], check=True)
     shown = {name for page in PAGES for name in re.findall(r"images/([\w.-]+)", page.read_text())}
-    assert shown - {path.name for path in tmp_path.iterdir()} == {"results.png", "learning.png", "blum-figure-1.png"}
+    assert shown - {path.name for path in tmp_path.iterdir()} == {"results.png", "learning.png", "turnover-learning.png", "blum-figure-1.png"}
     assert shown == {path.name for path in (ROOT / "docs/images").iterdir()}
 
 
@@ -93,7 +95,7 @@ def test_links_lead_somewhere_and_every_flag_and_policy_is_documented(cli):
     manual = "".join(page.read_text() for page in PAGES)
     commands = re.findall(r"^  (\w+)  ", cli("--help").out, re.MULTILINE)
     flags = {flag for command in commands for flag in re.findall(r"--[a-z-]+[a-z]", cli(command, "--help").out)}
-    assert len(commands) == 10
+    assert len(commands) == 11
     assert [flag for flag in flags if flag not in manual] == []
     assert [spec.name for spec in policy_specs() if f"`{spec.name}`" not in manual] == []
 

@@ -62,7 +62,7 @@ def _pace(done: int, total: int) -> float:
 def _source(settings: TrainSettings, instances: Sequence[BaseInstance]) -> InstanceSource | None:
     """None stands for the mixture of all kinds."""
     model, options = settings.model, settings.options
-    for name in options.keys() & {"model", "instance", "instances", "generator", "seed"}:
+    for name in options.keys() & {"model", "instance", "instances", "generator", "seed", "truth"}:
         raise InputError(
             f"{name} is not a generator's option in training" + (f": use {option('seed')}" if name == "seed" else "")
         )

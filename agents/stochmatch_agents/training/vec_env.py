@@ -95,6 +95,7 @@ class StochMatchVecEnv(CopiedAfresh, VecEnv):
     def _become_copy(self, number: int) -> None:
         self._rng = copy_generator(self._rng, number, self.num_envs)
         self._batch.redraw(self._rng)
+        self._batch.forget_truth()
 
 
 class UntestedShown(StochMatchVecEnv):

@@ -1,7 +1,7 @@
 """Scoring policies: by sampling, by enumeration, and in sweeps."""
 
 from .budget import FEWEST_EPISODES
-from .comparison import display_of, played_in
+from .comparison import display_of, played_in, truth_sentences
 from .episodes import all_at_once, one_by_one, play
 from .forecasts import TransplantForecast, forecast_transplants
 from .intervals import Interval
@@ -40,5 +40,6 @@ __all__ = [
     "summary_notes",
     "summary_title",
     "ties",
+    "truth_sentences",
     "yardstick_name",
 ]

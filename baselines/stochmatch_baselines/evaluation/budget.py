@@ -64,7 +64,7 @@ def episodes_for(
 
     def pilot(episodes: int) -> Rollouts:
         keys, rng = coin_keys(seed, episodes, Purpose.PILOT), stream(seed, Purpose.PILOT, 1)
-        return simulate(instance, policy, model, keys, rng, estimator.control_variates)
+        return simulate(instance, policy, model, keys, rng, estimator.control_variates, truth=estimator.truth)
 
     before = getattr(policy, "_work", 0)
     work = estimator.work + deciding_work(instance, policy, model, pilot(2), before)

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from stochmatch_env import BaseInstance, InputError, Model, Notice, StochMatchError, TooLargeError
+from stochmatch_env import BaseInstance, InputError, Instance, Model, Notice, StochMatchError, TooLargeError
 from stochmatch_env.compilation import PACKAGES, is_interrupt, source_digest, versions
 from stochmatch_env.errors import notify
 from stochmatch_env.files import write_atomically
@@ -40,10 +40,12 @@ class Cell:
     reward: str = "steady"
     precision: float | None = None
     own: Any = field(default=None, compare=False)  # A user's object, which `name` then only labels.
+    truth: Instance | None = None  # What a policy's outcomes follow.
 
     def key(self) -> str:
         """Changes with all that the result depends on: the instance, the settings, the code and any weights."""
-        parts = [_software(), self.instance.fingerprint, *list(vars(self).values())[1:]]
+        parts = [_software(), self.instance.fingerprint, *list(vars(self).values())[1:-1]]
+        parts.append(self.truth and self.truth.fingerprint)
         parts.append(source_digest(self.model.spec.game.__module__.partition(".")[0]))
         if self.task == "policy":
             spec, options = resolve(self.name, self.model.name)
@@ -95,6 +97,7 @@ def _run(cell: Cell) -> Outcome:
                     exact=cell.exact,
                     reward=cell.reward,
                     precision=cell.precision,
+                    truth=cell.truth,
                     **settings,
                 )
         except StochMatchError as error:

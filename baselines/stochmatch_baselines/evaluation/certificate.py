@@ -5,7 +5,7 @@ of error is therefore shared out (Bonferroni): half among the sampled policies, 
 """
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from stochmatch_env import StochMatchError
@@ -76,9 +76,10 @@ def refuted(scores: Mapping[str, Score], bounds: Mapping[str, Bound]) -> dict[st
     }
 
 
-def optimal_among(names: Iterable[str]) -> str | None:
-    """The first of these policies that is the exact solver's, whatever its options. No other can have that name."""
-    return next((name for name in names if name.partition(":")[0] == OPTIMAL), None)
+def optimal_among(scores: Mapping[str, Score]) -> str | None:
+    """The exact solver's policy, whatever its options, if it saw the real chances. No other can have its name."""
+    informed = (name for name, score in scores.items() if not score.is_misled)
+    return next((name for name in informed if name.partition(":")[0] == OPTIMAL), None)
 
 
 def certify(scores: Mapping[str, Score], bounds: Mapping[str, Bound]) -> Certificate | None:

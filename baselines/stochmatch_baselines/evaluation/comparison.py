@@ -29,6 +29,7 @@ class Comparison:
         notes: remarks that change no figure, such as which methods were left out.
         crashed: whether any of those errors is a bug or a dead worker, rather than bad input.
         tracebacks: of those that were raised in code other than ours, by the policy's or bound's name.
+        truth: the instance with the chances that the outcomes and the bounds followed, if those were given.
 
     Examples:
         >>> from stochmatch_baselines import Experiment
@@ -51,6 +52,7 @@ class Comparison:
     notes: list[str] = field(default_factory=list)
     crashed: bool = False
     tracebacks: dict[str, str] = field(default_factory=dict)
+    truth: Instance | None = None
 
     @property
     def leader(self) -> str:
@@ -132,8 +134,15 @@ def display_of(comparison: Comparison) -> Display:
     rows = {row["policy"]: row for row in comparison.rows()}
     ordered = [rows[name] for name in [*by_score(comparison.scores), *comparison.errors]]
     title = title_of(instance, comparison.model, comparison.scores)
-    notes = [*played_in(comparison), *conclusions(bounds, comparison.certificate())]
+    notes = [*truth_sentences(comparison), *played_in(comparison), *conclusions(bounds, comparison.certificate())]
     return Display(title, score_table(instance, ordered, list(bounds)), notes)
+
+
+def truth_sentences(comparison: Comparison) -> list[str]:
+    if comparison.truth is None:
+        return []
+    seen, real = comparison.instance.name, comparison.truth.name
+    return [f"The policies saw the chances in {seen!r}, while the outcomes and the bounds follow {real!r}."]
 
 
 def played_in(comparison: Comparison) -> list[str]:

@@ -65,14 +65,16 @@ def replay(game: Game, snapshot: Snapshot, action: int, chance: Chance) -> Payof
     return game.step(legal_action(game.mask, action), chance)
 
 
-def enumerate_policy(instance: BaseInstance, policy: Policy, model: Model, budget: int = MAX_OUTCOMES) -> Enumerated:
+def enumerate_policy(
+    instance: BaseInstance, policy: Policy, model: Model, truth: BaseInstance | None = None, budget: int = MAX_OUTCOMES
+) -> Enumerated:
     if not getattr(policy, "deterministic", False):
         raise InputError(
             f"{option('exact')} needs a policy whose action follows from the observation alone; this one's does not"
         )
     if instance.num_edges > MAX_EDGES:
         raise TooLargeError(f"{option('exact')} takes up to {MAX_EDGES} edges, not {instance.num_edges:,}: {_ADVICE}")
-    game = new_game(instance, model)
+    game = new_game(instance, model, truth=truth)
     level: dict[bytes, tuple[float, Snapshot]] = {}
     value = probes = matches = seconds = 0.0
     decisions = seen = 0

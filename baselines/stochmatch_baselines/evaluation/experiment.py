@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from stochmatch_env import BaseInstance, InputError, Model
+from stochmatch_env import BaseInstance, InputError, Instance, Model
 from stochmatch_env.errors import wrong_type
+from stochmatch_env.files import Truth, as_truth
 from stochmatch_env.games import as_model
 
 from ..catalogue import find_bound
@@ -60,7 +61,9 @@ class Experiment:
     exact: bool = False
     reward: str = "steady"
     precision: float | None = None
-    _instances: list[tuple[BaseInstance, str | None]] = field(default_factory=list, init=False, repr=False)
+    _instances: list[tuple[BaseInstance, str | None, Instance | None]] = field(
+        default_factory=list, init=False, repr=False
+    )
 
     def __post_init__(self) -> None:
         for name in "policies", "also", "bounds", "seeds":
@@ -73,10 +76,14 @@ class Experiment:
         for kind in set(self.bounds or ()) - {"none"}:
             find_bound(kind, model)
 
-    def add(self, instance: BaseInstance, file: str | None = None) -> None:
-        """Add an instance, and the file that it came from. Raises `InputError` if the model cannot play it."""
-        as_model(self.model).check(instance)
-        self._instances.append((instance, file))
+    def add(self, instance: BaseInstance, file: str | None = None, *, truth: Truth | None = None) -> None:
+        """Add an instance, and the file that it came from. Raises `InputError` if the model cannot play it.
+
+        With a `truth`, as in `evaluate`, the bounds are the truth's.
+        """
+        model = as_model(self.model)
+        model.check(instance)
+        self._instances.append((instance, file, None if truth is None else as_truth(instance, truth, model)))
 
     def run(
         self,
@@ -103,11 +110,11 @@ class Experiment:
         comparisons: list[Comparison] = []
         cells: list[tuple[Cell, Comparison]] = []
         policies = self._asked_for()
-        for instance, file in self._instances:
+        for instance, file, truth in self._instances:
             defaults = DefaultMethods(instance, as_model(self.model))
             for seed in dict.fromkeys(self.seeds):
-                comparisons.append(Comparison(instance, file, defaults.model, seed))
-                cells += [(cell, comparisons[-1]) for cell in self._cells(defaults, seed, policies)]
+                comparisons.append(Comparison(instance, file, defaults.model, seed, truth=truth))
+                cells += [(cell, comparisons[-1]) for cell in self._cells(defaults, truth, seed, policies)]
         folder = None if store is None else Path(store)
         outcomes = sweep([cell for cell, _ in cells], jobs=jobs, ray=ray, store=folder, report=report)
         wanted = {policy.name for policy in policies} | set(self.bounds or ())
@@ -126,17 +133,20 @@ class Experiment:
     def _asked_for(self) -> list[NamedPolicy]:
         return named_policies([*(self.policies or ()), *self.also], as_model(self.model))
 
-    def _cells(self, defaults: DefaultMethods, seed: int, policies: list[NamedPolicy]) -> Iterator[Cell]:
+    def _cells(
+        self, defaults: DefaultMethods, truth: Instance | None, seed: int, policies: list[NamedPolicy]
+    ) -> Iterator[Cell]:
         instance, model, episodes = defaults.instance, defaults.model, self.episodes
         precision = None if episodes else check_precision(self.precision, None)
         usual = [] if self.policies else [NamedPolicy(name) for name in defaults.policies(self.exact)]
         for name, own in usual + policies:
-            yield Cell(instance, model, "policy", name, episodes, seed, self.exact, self.reward, precision, own)
+            yield Cell(instance, model, "policy", name, episodes, seed, self.exact, self.reward, precision, own, truth)
         samples = episodes if self.bounds else None  # A bound that was not asked for keeps to its own budget.
-        for kind in self.bounds or defaults.bounds():
+        real = defaults if truth is None else DefaultMethods(truth, model)
+        for kind in self.bounds or real.bounds():
             if kind != "none":
-                sampled = not find_bound(kind, model).is_deterministic(instance)
-                yield Cell(instance, model, "bound", kind, *((samples, seed, self.exact) if sampled else ()))
+                sampled = not find_bound(kind, model).is_deterministic(real.instance)
+                yield Cell(real.instance, model, "bound", kind, *((samples, seed, self.exact) if sampled else ()))
 
     def _record(self, cell: Cell, outcome: Outcome, comparison: Comparison, *, asked_for: bool) -> None:
         where = f"{comparison.label}: {cell.name}"

@@ -30,13 +30,24 @@ def model_control_variates(instance: BaseInstance, model: Model, *, rough: bool 
 class ReturnEstimator:
     """Turns a policy's episodes into returns that all have the mean of the realized reward."""
 
-    def __init__(self, instance: BaseInstance, policy: Policy | None, model: Model, reward: str) -> None:
-        """Without a `policy`, it serves any, for the few episodes of a race."""
-        self.reward, self._instance, self._model = reward, instance, model
+    def __init__(
+        self,
+        instance: BaseInstance,
+        policy: Policy | None,
+        model: Model,
+        reward: str,
+        truth: BaseInstance | None = None,
+    ) -> None:
+        """Without a `policy`, it serves any, for the few episodes of a race.
+
+        A control variate has mean 0 only at the real chances, so under a `truth` it is made of that.
+        """
+        self.reward, self.truth, self._instance, self._model = reward, truth, truth or instance, model
         self.control_variates: list[ControlVariate] = []
         if reward == "steady":
-            self.control_variates = model_control_variates(instance, model, rough=policy is None)
-            if isinstance(policy, BatchPolicy) and model.spec.after_probes:  # In a variant they would be biased.
+            self.control_variates = model_control_variates(self._instance, model, rough=policy is None)
+            # In a variant or under a truth, the policy's own would be biased.
+            if isinstance(policy, BatchPolicy) and model.spec.after_probes and truth is None:
                 self.control_variates += policy.control_variates()
 
     @property

@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from stochmatch_env import BaseInstance, Exchanges, InputError, Model, TooLargeError
+from stochmatch_env import BaseInstance, Exchanges, InputError, Instance, Model, TooLargeError
 from stochmatch_env.arrays import FloatArray
 from stochmatch_env.errors import notify, option, wrong_type
+from stochmatch_env.files import as_truth
 from stochmatch_env.games import as_model, without_cost
 from stochmatch_env.randomness import Purpose, stream
 
@@ -47,6 +48,7 @@ class Score:
         matches_half_width: of the 95% interval of `matches`. It may be sampled even if the mean is exact.
         probes_half_width: the same for `probes`.
         played: for `agent`, the policy that it chose to play.
+        is_misled: whether the outcomes followed a truth with other chances than those that the policy saw.
 
     Examples:
         >>> from stochmatch_env import generate
@@ -68,6 +70,7 @@ class Score:
     matches_half_width: float = 0.0
     probes_half_width: float = 0.0
     played: str | None = None
+    is_misled: bool = False
 
     @property
     def episodes(self) -> int:
@@ -85,6 +88,7 @@ def evaluate(
     exact: bool = False,
     reward: str = "steady",
     precision: float | None = None,
+    truth: Instance | str | os.PathLike[str] | None = None,
 ) -> Score:
     """Score a policy. Every policy meets the same realizations under the same seed.
 
@@ -103,6 +107,8 @@ def evaluate(
             for every probe made, and "steady" is that less control variates, which leaves far less noise.
         precision: the wanted half-width as a share of the mean, within a fixed budget of work. If it is given, a
             value that is cheap to find exactly is not sampled.
+        truth: an instance or a file with the same edges, whose chances or column of outcomes decide what happens.
+            The policy sees only `instance`.
 
     Returns:
         The mean, with its interval and each episode's return.
@@ -120,17 +126,19 @@ def evaluate(
     check_reward(reward)
     check_precision(precision, episodes)
     model.check(instance)
+    real = None if truth is None else as_truth(instance, truth, model)
+    real = None if real == instance else real
     policy = (
         make_policy(policy, instance, model=model)
         if isinstance(policy, str | os.PathLike)
         else adapt(policy, instance, model)
     )
     if exact:
-        score = _exact(enumerate_policy(instance, policy, model), seed)
+        score = _exact(enumerate_policy(instance, policy, model, real), seed)
     else:
-        known = None if precision is None else cheaply_exact(instance, policy, model, seed)
-        score = known or sample(instance, policy, model, episodes, seed, reward, precision)
-    return replace(score, played=policy.played if isinstance(policy, Policy) else None)
+        known = None if precision is None else cheaply_exact(instance, policy, model, seed, real)
+        score = known or sample(instance, policy, model, episodes, seed, reward, precision, truth=real)
+    return replace(score, played=policy.played if isinstance(policy, Policy) else None, is_misled=real is not None)
 
 
 def sample(
@@ -142,16 +150,18 @@ def sample(
     reward: str = "steady",
     precision: float | None = None,
     most_work: float = math.inf,
+    truth: BaseInstance | None = None,
 ) -> Score:
     """As `evaluate`, but never exactly. `most_work` lowers the policy's budget."""
     wanted = check_precision(precision, episodes)
-    estimator, out_of_budget = ReturnEstimator(instance, policy, model, reward), False
+    estimator, out_of_budget = ReturnEstimator(instance, policy, model, reward, truth), False
     if episodes is None and precision is None and reward != "steady":
         episodes = _PLAIN_EPISODES
     elif episodes is None:
         episodes, out_of_budget = episodes_for(instance, policy, model, estimator, wanted, seed, most_work)
     keys, rng = coin_keys(seed, episodes), stream(seed, Purpose.POLICY)
-    score = score_of(simulate(instance, policy, model, keys, rng, estimator.control_variates), estimator, seed)
+    rollouts = simulate(instance, policy, model, keys, rng, estimator.control_variates, truth=truth)
+    score = score_of(rollouts, estimator, seed)
     if precision is not None and out_of_budget and score.half_width > wanted * score.mean > 0:
         reached = score.half_width / score.mean
         notify(
@@ -174,11 +184,15 @@ def _with_counts(score: Score, rollouts: Rollouts) -> Score:
     return replace(score, matches=matches.mean, matches_half_width=matches.half_width)
 
 
-def cheaply_exact(instance: BaseInstance, policy: Policy, model: Model, seed: int) -> Score | None:
+def cheaply_exact(
+    instance: BaseInstance, policy: Policy, model: Model, seed: int, truth: BaseInstance | None = None
+) -> Score | None:
     if getattr(policy, "deterministic", False) and instance.num_edges <= _CHEAP_EDGES and instance.edges.shape[1] == 2:
         with suppress(TooLargeError):
-            return _exact(enumerate_policy(instance, policy, model, _CHEAP_OUTCOMES), seed)
-    if isinstance(policy, Policy) and (value := policy._known_value(*without_cost(instance, model))) is not None:
+            return _exact(enumerate_policy(instance, policy, model, truth, _CHEAP_OUTCOMES), seed)
+    if truth is not None or not isinstance(policy, Policy):
+        return None
+    if (value := policy._known_value(*without_cost(instance, model))) is not None:
         rollouts = simulate(
             instance, policy, model, coin_keys(seed, _EPISODES_FOR_PROBES), stream(seed, Purpose.POLICY)
         )

@@ -26,7 +26,12 @@ def has_batch(model: Model) -> bool:
 
 
 def play_side_by_side(
-    instance: BaseInstance, model: Model, plan: Callable[[Observation, Array], Array], keys: Array, totals: Array
+    instance: BaseInstance,
+    model: Model,
+    plan: Callable[[Observation, Array], Array],
+    keys: Array,
+    totals: Array,
+    truth: BaseInstance | None = None,
 ) -> Trace:
     """Play an episode for each key of coins. `plan` is a `BatchPolicy`'s, but is also told which episodes it is shown.
 
@@ -37,6 +42,8 @@ def play_side_by_side(
     masks, log = batch.state["action_mask"], [np.zeros((0, 4), np.int64)]
     for i in range(len(keys)):
         batch.load(i, instance)
+        if truth is not None:
+            batch.follow(i, truth.p)
     batch.start(np.arange(len(keys)), keys, log)
     while len(playing := np.flatnonzero(~batch.over)):
         plans = plan({name: array[playing] for name, array in batch.state.items()}, playing).astype(np.int64)

@@ -71,6 +71,7 @@ def simulate(
     rng: np.random.Generator,
     control_variates: Sequence[ControlVariate] = (),
     observe: Callable[[Trace], object] = lambda trace: None,
+    truth: BaseInstance | None = None,
 ) -> Rollouts:
     """One episode for each key of coins; `rng` is the policy's own. `observe` is shown each block of episodes."""
     terms = sum(each.terms for each in control_variates)
@@ -81,17 +82,16 @@ def simulate(
     # An episode may be far longer than its graph is large, so the first block shows how many fit in memory.
     block = slice(0, most if compiled else min(most, _FIRST_EPISODES))
     while block.start < len(keys):
+        totals = rollouts.totals[block]
         if compiled:
-            trace = _play_compiled(instance, policy, model, keys[block], rng, rollouts, rollouts.totals[block])
+            trace = _play_compiled(instance, policy, model, keys[block], rng, rollouts, totals, truth)
         elif timed_plan is not None and has_batch(model):
             policy.reset(rng)
-            trace = play_side_by_side(
-                instance, model, lambda batch, _: timed_plan(batch), keys[block], rollouts.totals[block]
-            )
+            trace = play_side_by_side(instance, model, lambda batch, _: timed_plan(batch), keys[block], totals, truth)
             rollouts.count_moves(instance, trace)
         else:
             coins = [Coins(key) for key in keys[block].tolist()]
-            trace = play_recorded(instance, policy, model, coins, rng, rollouts, rollouts.totals[block])
+            trace = play_recorded(instance, policy, model, coins, rng, rollouts, totals, truth)
         observe(trace)
         if control_variates:
             rollouts.controls[block] = np.hstack([each.of(trace) for each in control_variates])
@@ -112,6 +112,7 @@ def play_recorded(
     rng: np.random.Generator,
     rollouts: Rollouts,
     totals: Array,
+    truth: BaseInstance | None = None,
 ) -> Trace:
     """Play an episode for each source of chance: side by side if the policy batches, else one after another."""
     recorders = [Recorder(chance) for chance in coins]
@@ -128,9 +129,9 @@ def play_recorded(
 
     if isinstance(policy, BatchPolicy):
         policy.reset(rng)
-        run([new_game(instance, model) for _ in coins], 0, all_at_once(policy))
+        run([new_game(instance, model, truth=truth) for _ in coins], 0, all_at_once(policy))
     else:
-        game, reset = new_game(instance, model), rollouts.timed(policy.reset)
+        game, reset = new_game(instance, model, truth=truth), rollouts.timed(policy.reset)
         for episode in range(len(coins)):
             reset(rng)
             run([game], episode, one_by_one(policy))
@@ -148,6 +149,7 @@ def _play_compiled(
     rng: np.random.Generator,
     rollouts: Rollouts,
     totals: Array,
+    truth: BaseInstance | None,
 ) -> Trace:
     play_orders: Any = model.spec.play_orders
     returns = np.zeros((len(keys), 2))
@@ -156,7 +158,7 @@ def _play_compiled(
     orders, cost = policy.orders(draw_keys(rng, len(keys))), probe_cost(model)
     if cost:
         orders = np.where(np.append(is_worthwhile(instance.p, instance.w, cost), False)[orders], orders, -1)
-    trace = play_orders(instance, orders, keys, returns)
+    trace = play_orders(truth or instance, orders, keys, returns)
     rollouts.seconds += time.perf_counter() - started
     totals["realized"], totals["expected"] = returns.T - cost * np.diff(trace.start)
     successes = np.append(0, np.cumsum(trace.events[:, 2]))  # Before each event.

@@ -12,6 +12,7 @@ import numpy as np
 
 from stochmatch_env.arrays import Array
 
+from .certificate import optimal_among
 from .comparison import Comparison
 from .intervals import Interval, difference, mean_share
 from .scores import paired_difference
@@ -98,7 +99,8 @@ def summarise(comparisons: Sequence[Comparison]) -> Summary | None:
         name: np.array([[np.mean([_share(each, name)[0] for each in seeds]) for seeds in graphs.values()]])
         for name in common
     }
-    ranked = sorted(common, key=lambda name: (name != "optimal", -shares[name].mean()))
+    optimal = optimal_among(scored[0].scores)
+    ranked = sorted(common, key=lambda name: (name != optimal, -shares[name].mean()))
     standings = []
     for name in ranked:
         if len(graphs) > 1:

@@ -48,6 +48,13 @@ def run(
             "times weight for each probe. steady: the same, with most of the noise removed."
         ),
     ] = "steady",
+    truth: Annotated[
+        Path | None,
+        Option(
+            help="The same edges with their real chances, or with a column of outcomes. Policies see only FILE, while "
+            "the outcomes and the bounds follow this file."
+        ),
+    ] = None,
     generator: Annotated[
         str | None,
         Option(help="The kind of random graph to use without a file. `stochmatch generate --help` lists them."),
@@ -80,11 +87,15 @@ def run(
     experiment = Experiment(model, policy, also or [], bound, episodes, seed or [0], exact, reward, precision)
     for path, kind in (out, RESULTS), (report, REPORT):
         if path is not None:
-            check_destination(path, kind, [*(files or []), shared.vertices])
+            check_destination(path, kind, [*(files or []), shared.vertices, truth])
     if files and (generator or settings):
         raise InputError("give files or a generator, not both")
+    if truth is not None and len(files or []) != 1:
+        raise InputError("--truth needs exactly one file, with the chances that the policies see")
     for path in files or []:
-        experiment.add(shared.load(path), str(path))
+        loaded = shared.read(path)
+        instance = shared.prepare(path, loaded)
+        experiment.add(instance, str(path), truth=truth and shared.truth(truth, instance, loaded.sides))
     if not files:
         options = shared.generator_options(settings)
         rng = as_generator(options.pop("seed", stream(experiment.seeds[0], Purpose.BENCHMARK_INSTANCES)))
@@ -106,7 +117,7 @@ def run(
             print_table(
                 *standings_table(summary), title=summary_title(summary, len(comparisons)), footer=summary_notes(summary)
             )
-    used = shared.settings() | {"generator": generator, "set": settings}
+    used = shared.settings() | {"generator": generator, "set": settings, "truth": truth and str(truth)}
     used |= {"episodes": episodes, "seeds": experiment.seeds, "exact": exact, "reward": reward, "precision": precision}
     if out is not None:
         write_results(out, rows, used)

@@ -81,12 +81,24 @@ def curve_chart(across: str, upwards: str, points: Sequence[tuple[float, Interva
     """A line through the means, with a bar for each interval."""
     x = _Scale(0, max(at for at, _ in points))
     y = _Scale(0, max(interval.high for _, interval in points), upright=True)
+    steps = itertools.pairwise(points)
+    line = "".join(_line("interval", x(start), y(a.mean), x(end), y(b.mean)) for (start, a), (end, b) in steps)
+    return _plot(across, upwards, points, x, y, line)
+
+
+def calibration_chart(across: str, upwards: str, points: Sequence[tuple[float, Interval]]) -> str:
+    """A bar for each interval, and a dashed line where the two axes are equal."""
+    top = max(max(at, interval.high) for at, interval in points)
+    x, y = _Scale(0, top), _Scale(0, top, upright=True)
+    return _plot(across, upwards, points, x, y, _line("bound", x(0), y(0), x(top), y(top)))
+
+
+def _plot(across: str, upwards: str, points: Sequence[tuple[float, Interval]], x: _Scale, y: _Scale, line: str) -> str:
     marks = ""
     for place, tick in y.ticks().items():
         marks += _line("grid", "0", place, "100%", place)
         marks += f'<text x="-8" y="{place}" dy="4" text-anchor="end">{tick}</text>'
-    for (start, before), (end, after) in itertools.pairwise(points):
-        marks += _line("interval", x(start), y(before.mean), x(end), y(after.mean))
+    marks += line
     for at, interval in points:
         marks += _line("interval", x(at), y(interval.low), x(at), y(interval.high))
         marks += _dot(x(at), y(interval.mean), interval)

@@ -9,9 +9,8 @@ from stochmatch_env import Model
 
 from . import crossmatches, probes
 from .charts import interval_chart
-from .pages import page, paragraph, tiles
+from .pages import REPORT_FORMAT, page, paragraph, tiles
 from .plans import plan_details, plan_drawing, plan_picture
-from .report import FORMAT
 from .terminal import Row
 
 _MOST_AT_RISK = 15
@@ -39,7 +38,7 @@ def probes_page(name: str, model: Model, ends: tuple[str, str], advice: Advice, 
         parts += ["<h2>The best matching on what is known now</h2>", html_table(probes.probes_table(advice.plan, ends))]
     method = f"The list comes from {probes.method_name(advice)}."
     parts += ["<h2>Value</h2>", paragraph(" ".join([method, *probes.value_sentences(advice)]))]
-    return page(FORMAT, f"{name}: {setting(model)}", " ".join(lead), parts, model, settings)
+    return page(REPORT_FORMAT, f"{name}: {setting(model)}", " ".join(lead), parts, model, settings)
 
 
 def _expected(seats: SeatForecast) -> str:
@@ -82,4 +81,4 @@ def crossmatches_page(name: str, model: Model, unit: str, advice: ScreeningAdvic
         ]
     parts += ["<h2>The best plan on what is known now</h2>", plan_drawing(advice.plan)]
     parts += [*plan_picture(advice.plan), *plan_details(advice.plan)]
-    return page(FORMAT, f"{name}: {setting(model)}", lead, parts, model, settings)
+    return page(REPORT_FORMAT, f"{name}: {setting(model)}", lead, parts, model, settings)

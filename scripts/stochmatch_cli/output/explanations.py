@@ -28,6 +28,7 @@ _SHOWN_SETTINGS = {
     "recourse": "{} recourse",
     "priority_by_cpra": "priorities by cPRA ({})",
     "probability": "probability {}",
+    "truth": "outcomes from {}",
     "max_cycle": "cycles of up to {}",
     "max_chain": "chains of up to {}",
 }

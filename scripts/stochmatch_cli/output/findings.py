@@ -70,7 +70,7 @@ def _plain_rule(comparison: Comparison, settings: Row) -> PlainRule | None:
     same = {key: settings[key] for key in ("episodes", "exact", "reward", "precision")}
     with suppress(InputError, KeyError):  # It cannot play this instance, or it failed.
         experiment = Experiment(model, [name], bounds=["none"], seeds=[comparison.seed], **same)
-        experiment.add(instance)
+        experiment.add(instance, truth=comparison.truth)
         return PlainRule(name, experiment.run()[0].scores[name])
     return None
 

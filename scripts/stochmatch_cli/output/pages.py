@@ -17,8 +17,17 @@ from . import explanations
 from .charts import interval_chart
 from .terminal import Row
 
+REPORT_FORMAT = "stochmatch-report/1"
+
 
 def page(format: str, heading: str, finding: str, sections: Sequence[str], model: Model, settings: Row) -> str:
+    """A `frame` with a model's terms."""
+    return frame(format, heading, finding, sections, explanations.glossary(model), settings)
+
+
+def frame(
+    format: str, heading: str, finding: str, sections: Sequence[str], terms: Mapping[str, str], settings: Row
+) -> str:
     """`sections` are HTML, and the rest is text."""
     here = Path(__file__).parent
     script, style = (here / "report.js").read_text("utf-8"), (here / "report.css").read_text("utf-8")
@@ -35,7 +44,7 @@ def page(format: str, heading: str, finding: str, sections: Sequence[str], model
 <title>{as_markup(heading)}</title><style>{style}</style></head>
 <body><h1>{as_markup(heading)}</h1><p class="finding">{lead}</p>
 {"".join(sections)}
-<footer><h2>Terms</h2>{definitions(explanations.glossary(model))}
+<footer><h2>Terms</h2>{definitions(terms)}
 <p>Made by stochmatch. Settings: {_listing(settings)}.</p>
 <p>Versions: {_listing(versions())}.</p></footer>
 <script>{script}</script></body></html>

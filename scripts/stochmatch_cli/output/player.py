@@ -92,7 +92,8 @@ def _edge_label(instance: BaseInstance, edge: int) -> str:
 
 def _episode(comparison: Comparison) -> list[_Step]:
     """The evaluation's first episode."""
-    instance, game = comparison.instance, new_game(comparison.instance, comparison.model)
+    instance = comparison.instance
+    game = new_game(instance, comparison.model, truth=comparison.truth)
     policy = make_policy(comparison.leader, instance, model=comparison.model)
     coins = Coins(coin_keys(comparison.seed, 2)[0])
     marks, active = np.full(len(diagram_of(instance).strokes), -1), np.full(instance.num_vertices, -1)

@@ -12,6 +12,7 @@ from stochmatch_baselines.evaluation import (
     summarise,
     summary_notes,
     summary_title,
+    truth_sentences,
 )
 from stochmatch_baselines.formatting import Table, html_table
 from stochmatch_env import ScreeningPool
@@ -21,12 +22,11 @@ from stochmatch_env.files import write_atomically
 from . import explanations
 from .charts import interval_chart
 from .findings import Findings, summary_lead
-from .pages import definitions, page, paragraph, summary_section, tiles
+from .pages import REPORT_FORMAT, definitions, page, paragraph, summary_section, tiles
 from .player import player
 from .programme import Progress, programme_parts
 from .terminal import Row
 
-FORMAT = "stochmatch-report/1"
 _NO_SCORES = "No policy could be scored."
 _SHOWN_ABOVE = "mean", "±95%", "probes"
 
@@ -48,7 +48,7 @@ def write_report(
     elif findings[0]:
         sections.insert(0, tiles(findings[0].tiles()) + paragraph(explanations.first_terms(first), "aside"))
     heading = explanations.heading(comparisons, settings)
-    write_atomically(path, page(FORMAT, heading, lead, sections, first.model, settings))
+    write_atomically(path, page(REPORT_FORMAT, heading, lead, sections, first.model, settings))
 
 
 def _section(comparison: Comparison, findings: Findings | None, progress: Progress, *, is_led: bool) -> str:
@@ -61,7 +61,7 @@ def _section(comparison: Comparison, findings: Findings | None, progress: Progre
     if findings:
         described = [*by_score(comparison.scores), *([findings.plain.name] if findings.plain else [])]
         parts.append(html_table(findings.table()))
-        parts += [paragraph(sentence, "aside") for sentence in played_in(comparison)]
+        parts += [paragraph(sentence, "aside") for sentence in (*truth_sentences(comparison), *played_in(comparison))]
         if findings.plain and findings.plain.score.probes:
             plain = f"The plain rule, {findings.plain.name}, is what one would do without planning ahead."
             parts.append(paragraph(plain, "aside"))

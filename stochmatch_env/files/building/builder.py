@@ -1,7 +1,5 @@
 """Collects what a reader finds, and reports the instance's own checks against the file's lines."""
 
-import re
-import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -15,13 +13,12 @@ from ...instances.pool import KidneyPool
 from ...instances.sets import AnyInstance, SetInstance
 from ...instances.vertex_attributes import as_arguments
 from ...text.numerals import fractions_refusal, look_like_fractions
-from ..tables.ids import USUAL_SIDES
+from ..tables.ids import USUAL_SIDES, look_of
 from .content import Content
 from .options import GRAPH, POOL, ROSTER, SETS, TWO_SIDED
 from .programme import with_programme
 from .scales import CpraColumn, chances_of_success
 
-_INVISIBLE = re.compile("[\u00ad\u200b\u2060\ufeff]")
 _AS_POOL = f"if each is an arc from a donor's pair to a recipient's, give {option('as_', 'pool')}"
 AS_TWO_SIDED = f"if its two ends are separate sets of ids, give {option('as_', 'two-sided')}"
 AS_EITHER = f"{option('as_', 'two-sided')} if not, {option('as_', 'pool')} for arcs, or {option('as_', 'graph')}"
@@ -80,8 +77,7 @@ class InstanceBuilder:
 
     def add_undeclared(self, place: Any, name: str, end: int) -> None:
         """A vertex that only an edge's `end` names. A slip in its spelling would make two vertices of one."""
-        visible = name if name.isascii() else _INVISIBLE.sub("", unicodedata.normalize("NFKC", name))
-        look = end if self.kind == TWO_SIDED else 0, " ".join(visible.casefold().split()).removesuffix(".")
+        look = end if self.kind == TWO_SIDED else 0, look_of(name)
         if (twin := self._spellings.setdefault(look, name)) != name:
             advice = "spell them the same, or if they are two vertices, list both in a vertex table"
             raise self.error(place, f"{name!a} and {twin!a} look alike but differ: {advice}")

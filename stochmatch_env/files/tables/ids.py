@@ -11,6 +11,7 @@ from ..decoding.document import Document
 from .totals import says_total
 
 USUAL_SIDES = "left", "right"
+_INVISIBLE = re.compile("[\u00ad\u200b\u2060\ufeff]")
 _LEAST_LIKENESS = 0.3
 _WHOLE_WITH_DECIMALS = re.compile(r"(-?(?:0|[1-9][0-9]*))[.,]0+")
 
@@ -19,6 +20,12 @@ def plain_spelling(name: str) -> str:
     """2 for 2.0, which is how data frames write a column of whole numbers that has a gap."""
     match = _WHOLE_WITH_DECIMALS.fullmatch(name)
     return match[1] if match else name
+
+
+def look_of(name: str) -> str:
+    """The same for names that differ only in case, spacing, a final full stop or how an accent is encoded."""
+    visible = name if name.isascii() else _INVISIBLE.sub("", unicodedata.normalize("NFKC", name))
+    return " ".join(visible.casefold().split()).removesuffix(".")
 
 
 def respell(document: Document, used: Iterable[str], declared: Iterable[str] = ()) -> dict[str, str]:

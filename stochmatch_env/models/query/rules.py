@@ -143,6 +143,7 @@ class QueryBatch(RoundBasedBatch):
             results=np.zeros((count, padding.edges), np.int8),
         )
         self._gain, self._uses_untested = np.zeros(shape), np.full(count, bool(model.untested))
+        self._believed: dict[int, Array] = {}  # `coin_p` as it was loaded, for each episode that follows a truth.
         self._last_packing = b"", np.zeros(0, np.intp)
         self.carried_out: dict[int, tuple[Array, Array]] = {}  # By episode: its packing, and `known` after that.
 
@@ -152,6 +153,7 @@ class QueryBatch(RoundBasedBatch):
     def load(self, i: int, instance: BaseInstance) -> None:
         super().load(i, instance)
         parts = parts_of(instance)
+        self._believed.pop(i, None)
         self._make_room_for_coins(len(parts.p))
         put_padded(self._state.coin[i], parts.coin, -1)
         put_padded(self._state.coin_p[i], parts.p, 0)
@@ -159,6 +161,11 @@ class QueryBatch(RoundBasedBatch):
         put_padded(self.state["part_p"][i], np.append(parts.p, 1)[parts.coin], 1)
         self.state["part_w"][i] = self._gain[i]
         self._uses_untested[i] = uses_untested(instance, self.model)
+
+    def follow(self, i: int, p: Array) -> None:
+        super().follow(i, p)
+        self._believed.setdefault(i, self._state.coin_p[i].copy())
+        self._state.coin_p[i, : len(p)] = p
 
     def draw(self, episodes: Array, generator: Any, keys: Array) -> bool:
         if not super().draw(episodes, generator, keys):
@@ -185,19 +192,21 @@ class QueryBatch(RoundBasedBatch):
         return known
 
     def finish(self, i: int, chance: Chance) -> Payoff:
-        """Carry out the packing of greatest expected value."""
+        """Carry out the packing of greatest expected value, by the chances that are shown."""
         coin, gain, p, known = self._state.coin[i], self._gain[i], np.append(self._state.coin_p[i], 1), self.known(i)
-        values = earnings(np.where(known == 0, p, known > 0)[coin], gain)
+        believed = np.append(self._believed[i], 1) if i in self._believed else p
+        values = earnings(np.where(known == 0, believed, known > 0)[coin], gain)
         if not self._uses_untested[i]:  # Nothing is lost: the confirmed start of a chain is an edge of its own.
             values[~all_by_row(self._state.revealed[i] > 0)] = 0
         packing = self._pack(self.graphs.edges[i], values)
         used = coin[packing]
+        expected = earnings(np.where(known == 0, p, known > 0)[used], gain[packing])
         for untested in sorted(set(used[known[used] == 0].tolist())):
             known[untested] = 1 if chance.flip(untested, float(p[untested])) else -1
         earned = earnings(known[used] > 0, gain[packing])
         self.graphs.outcome[i, packing] = np.where(earned > 0, 1, -1)
         self.carried_out[i] = packing, known[:-1]
-        return Payoff(float(earned.sum()), float(values[packing].sum()))
+        return Payoff(float(earned.sum()), float(expected.sum()))
 
     def _pack(self, edges: Array, values: Array) -> Array:
         """Remembers its last answer, since without tests every episode asks the same."""

@@ -1,0 +1,5 @@
+"""Chances from a log of offers, by logistic regression in which each group of effects is shrunk by cross-validation."""
+
+from .findings import CAUTIONS, calibration_table, effects_table, quality_sentences, summary_sentences
+
+__all__ = ["CAUTIONS", "calibration_table", "effects_table", "quality_sentences", "summary_sentences"]
