@@ -38,7 +38,7 @@ def read_dates(path: Path) -> list[Date]:
 
 
 def replay(dates: list[Date], kind: str, seed: int) -> list[float]:
-    """The agent's forecast, and then the real matches of the agent, of the likeliest offer first, and of random ones."""
+    """The agent's forecast, and then the real matches of the agent, of greedy, and of random offers."""
     rows = [(u, v, int(_ACCEPTS[kind](she, he))) for u, v, she, he in dates]
     in_log = np.random.default_rng(seed).random(len(rows)) < 0.5
     with tempfile.TemporaryDirectory() as folder:

@@ -111,6 +111,12 @@ def _check_no_stray_outcomes(table: Table) -> None:
                 )
 
 
+def are_answers(cells: Iterable[str]) -> bool:
+    """Whether a column holds outcomes in words, and nothing else."""
+    words = {cell.lower() for cell in cells} - {"", *NO_ANSWER}
+    return bool(words) and all(word.isalpha() and word in _PLAIN_WORDS | _CODES for word in words)
+
+
 def _table_entries(table: Table, of_pool: bool) -> Iterator[Entry]:
     """Any other column is the user's own."""
     sides = side_words([table.heading("u"), table.heading("v")])

@@ -11,11 +11,12 @@ from ..instances.base import BaseInstance
 from ..instances.graph import Instance
 from .building.options import FilePath, LoadOptions
 from .decoding.document import Document
-from .histories import read_history
+from .histories import are_answers, read_history
 from .loading import prepare_file, read_file
 from .tables.columns import OUTCOME, SKIP, among
 from .tables.ids import on_side, spellings
 from .tables.layout import by_headings, by_names
+from .tables.table import Table
 
 Truth: TypeAlias = Instance | FilePath
 
@@ -34,7 +35,19 @@ def as_truth(instance: BaseInstance, truth: Truth, model: Model, options: LoadOp
     if any(by_headings(sheet, ("u", "v", OUTCOME), (), names) for sheet in sheets):
         document.mention("the truth is its column of outcomes")
         return with_true_chances(graph, _outcomes(graph, truth, options), document.stem)
+    for sheet in sheets:
+        _check_no_unread_outcomes(sheet, options)
     return with_true_chances(graph, true_chances(_chances(document, options)), document.stem)
+
+
+def _check_no_unread_outcomes(sheet: Document, options: LoadOptions) -> None:
+    if (header := by_headings(sheet, ("u", "v"), (), options.names)) is None:
+        return
+    table = Table(sheet.silenced(), header, {"first": 0})
+    for heading, cells in zip(table.headings, table.by_column(), strict=False):
+        if are_answers(cells) and not among(options.names, [heading]):
+            naming, skipping = (option("columns", f"{role}={heading}") for role in (OUTCOME, SKIP))
+            raise sheet.error(header.line, f"{heading!r} may be the outcomes: give {naming}, or else {skipping}")
 
 
 def _outcomes(instance: Instance, path: FilePath, options: LoadOptions) -> Iterator[TrueChance]:

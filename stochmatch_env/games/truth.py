@@ -46,7 +46,7 @@ def with_true_chances(instance: Instance, chances: Iterable[TrueChance], name: s
             raise InputError(f"{name}: {_named(instance, edge)} has two different outcomes: keep one")
     if len(missing := np.flatnonzero(np.isnan(p))):
         cause = f"the truth lacks {len(missing):,} of the {len(p):,} edges, such as {_named(instance, missing[0])}"
-        raise InputError(f"{name}: {cause}: give each a chance or an outcome, or take it out of the market")
+        raise InputError(f"{name}: {cause}: it needs a chance for every edge, or else an outcome for every edge")
     if others:
         notify(f"{name}: ignored {others:,} of the truth's edges, which the market lacks")
     return instance.replace(p=p).renamed(name)

@@ -4,6 +4,8 @@ Each has a value for every row of the log, and then for every offer of the marke
 """
 
 import math
+import re
+import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from datetime import datetime
@@ -14,7 +16,7 @@ import numpy as np
 from ..arrays import Array
 from ..errors import TooLargeError, option, unknown
 from ..files.building.options import LoadOptions
-from ..files.tables.columns import SKIP, among
+from ..files.tables.columns import OUTCOME, SKIP, among, positions_of
 from ..files.tables.ids import look_of, plain_spelling
 from ..instances.base import MAX_WEIGHT
 from ..text.dates import UnclearDateError, is_date, parse_dates
@@ -30,6 +32,8 @@ _WEEKDAYS = "Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", 
 _FEW_VALUES = 30  # So few different numbers may be codes, and so are a category too.
 _MOSTLY = 0.9  # With this share of dates or numbers among a column's different cells, the others are slips.
 _SAMPLED = 2000
+_REMARKS = re.compile(r"(note|comment|remark|reason)s?", re.IGNORECASE)  # A log's are written after the answer.
+_BY_CHANCE = 1e-9
 
 
 class Category(NamedTuple):
@@ -49,6 +53,7 @@ class Described(NamedTuple):
     numbers: list[Number]
     used: list[str]  # The log's headings.
     unused: list[str]
+    counts: list[str]  # The headings of a side's whole numbers that nothing reads. They may be limits.
     days: Array | None  # Of the log's rows, by its first column of dates. It is 0 where one is missing.
 
 
@@ -74,7 +79,17 @@ def describe(log: Log, market: Market, options: LoadOptions) -> Described:
             found += _descriptions(both, dates)
     categories, numbers = [x for x in found if isinstance(x, Category)], [x for x in found if isinstance(x, Number)]
     unused = [column.heading for column, known in pairs if not known]
-    return Described(_ends(log, market), categories, numbers, used, unused, days)
+    ends = _ends(log, market)
+    for category in categories:
+        _check_known_before(category, ends, log)
+    return Described(ends, categories, numbers, used, unused, _unread_counts(market, used), days)
+
+
+def _unread_counts(market: Market, used: list[str]) -> list[str]:
+    if market.ends[0].table is market.ends[1].table:
+        return []
+    unread = (each for each in market.columns[2:] if not (role_of(each.heading) or positions_of(each.heading, used)))
+    return [each.heading for each in unread if "".join(each.cells).isdecimal() and max(map(len, each.cells)) < 3]
 
 
 def _check_skipped(log: Log, market: Market, options: LoadOptions) -> None:
@@ -87,12 +102,29 @@ def _check_skipped(log: Log, market: Market, options: LoadOptions) -> None:
 def _known_before(column: Column, log: Log, offered: list[Column], of_vertices: list[Column]) -> Column | None:
     """The market's column of the same heading."""
     known = column_named(column.heading, offered) or column_named(column.heading, of_vertices)
-    if known is None or all(map(is_missing, known.cells)) or role_of(column.heading) == "outcome":
+    if known is None or all(map(is_missing, known.cells)) or role_of(column.heading) == OUTCOME:
+        return None
+    if _REMARKS.fullmatch(column.heading):
         return None
     column_named(column.heading, log.others)  # Refuses a second one.
     column.check_cells()
     known.check_cells()
     return known
+
+
+def _check_known_before(category: Category, ends: Sequence[Category], log: Log) -> None:
+    """A value with which every offer was accepted may record that very answer, unless it belongs to a worker or job."""
+    logged, rate = len(log.accepted), log.accepted.mean()
+    codes = category.codes[:logged]
+    for end in ends:
+        people = len(np.unique(end.codes[:logged]))
+        if 2 * people <= logged and len(np.unique([end.codes[:logged], codes], axis=1).T) == people:
+            return
+    offers = np.bincount(codes)
+    for code in np.flatnonzero((np.bincount(codes, log.accepted) == offers) & (rate**offers < _BY_CHANCE)):
+        cause = f"all {offers[code]:,} offers with {category.labels[code]!r} under {category.name!r} were accepted"
+        advice = f"skip the column with {option('columns', f'_={category.name}')}"
+        raise log.document.error(None, f"{cause}, so that may have been written after the answer: {advice}")
 
 
 def _descriptions(columns: list[Column], dates: dict[str, datetime] | None) -> Iterator[Category | Number]:
@@ -111,7 +143,7 @@ def _category(
     name: str, cells: Sequence[str], label_of: Callable[[str], str], key_of: Callable[[str], str] = look_of
 ) -> Category:
     """Labels with the same key are one, which is spelt as it is last."""
-    labels = {cell: label_of(cell) for cell in dict.fromkeys(cells)}
+    labels = {cell: label_of(cell) for cell in reversed(dict.fromkeys(reversed(cells)))}
     keys = {cell: key_of(plain_spelling(label)) for cell, label in labels.items()}
     spelt = dict(sorted({keys[cell]: label for cell, label in labels.items()}.items()))
     code = {key: number for number, key in enumerate(spelt)}
@@ -135,12 +167,19 @@ def _check_same_people(log: Log, market: Market) -> None:
     """These slips would make newcomers of people whom the log knows."""
     known = [set(end.cells) for end in log.ends]
     for end, own, other in zip(market.ends, known, known[::-1], strict=True):
-        new, unpadded = set(end.cells) - own, {name.lstrip("0"): name for name in own - set(end.cells)}
-        if name := next((name for name in sorted(new) if name.isdecimal() and name.lstrip("0") in unpadded), None):
-            raise end.error(name, f"{name!r} may be the log's {unpadded[name.lstrip('0')]!r}: spell them the same")
+        new, looks = set(end.cells) - own, set(map(look_of, set(end.cells)))
+        others = {_bare(name): name for name in sorted(own) if look_of(name) not in looks}
+        if name := next((name for name in dict.fromkeys(end.cells) if _bare(name) in others), None):
+            raise end.error(name, f"{name!r} may be the log's {others[_bare(name)]!r}: spell them the same")
         is_one_sided = own.isdisjoint(other) and {*market.ends[0].cells}.isdisjoint(market.ends[1].cells)
         if is_one_sided and own.isdisjoint(end.cells) and (moved := {x for x in new & other if not x.isdecimal()}):
             raise end.error(min(moved), f"{min(moved)!r} is at the other end in the log: swap the market's two sides")
+
+
+def _bare(name: str) -> str:
+    """Without the accents or the leading zeros that a typist or a spreadsheet may drop."""
+    letters = unicodedata.normalize("NFKD", look_of(name))
+    return "".join(each for each in letters if not unicodedata.combining(each)).lstrip("0")
 
 
 def _is_mostly(test: Callable[[str], bool], cells: list[str]) -> bool:

@@ -1,6 +1,5 @@
 """A log of past offers. It is a history, in which an offer may be repeated and any other column may describe it."""
 
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -38,15 +37,17 @@ def read_log(path: FilePath, options: LoadOptions) -> Log:
     columns = columns_of(table)
     outcomes = columns.pop(table.columns[OUTCOME])
     outcomes.check_cells()
-    meaning = {
-        word: None if word.lower() in NO_ANSWER else read_outcome(word, False, partial(outcomes.error, word))
-        for word in dict.fromkeys(outcomes.cells)
-    }
+    meaning = {word: _answer(word, outcomes) for word in dict.fromkeys(outcomes.cells)}
     answered = [row for row, word in enumerate(outcomes.cells) if meaning[word] is not None]
     u, v = (columns.pop(table.columns[end]).take(answered).as_ids() for end in "uv")
     accepted = np.array([meaning[outcomes.cells[row]] for row in answered], bool)
     others = [column.take(answered) for column in columns.values()]
     return Log((u, v), others, accepted, len(outcomes.cells) - len(answered))
+
+
+def _answer(word: str, outcomes: Column) -> bool | None:
+    refusal = f"{word!r} must be accepted, declined or no answer: replace it with the one that it means"
+    return None if word.lower() in NO_ANSWER else read_outcome(word, False, lambda _: outcomes.error(word, refusal))
 
 
 def _with_ends(document: Document, names: Names) -> Names:

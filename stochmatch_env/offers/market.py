@@ -18,6 +18,7 @@ from .columns import MAX_ROWS, Column, column_named, columns_of
 from .log import Log
 
 _TWO_TABLES = f"give a list of offers, or {option('market')} twice, for a table of each side"
+_ONE_WORKBOOK = f"keep one; or if the workbook has both sides, give {option('market')} once"
 
 
 class TextTable(NamedTuple):
@@ -37,8 +38,12 @@ def read_market(paths: Sequence[FilePath], log: Log, options: LoadOptions) -> Ma
     """Its ends may have the log's headings, or the usual ones."""
     documents = [Document(path, options.encoding) for path in paths]
     ends = [(end, column.heading) for end, column in zip("uv", log.ends, strict=True)]
-    if len(documents) == 1:
+    if len(documents) == 1 and options.sheet is None and (sides := _sheets_of_sides(documents[0], ends, options)):
+        documents = sides
+    elif len(documents) == 1:
         return _listed(documents[0], ends, options)
+    else:
+        documents = [only_sheet(each, is_table, "one side", _ONE_WORKBOOK) for each in documents]
     if len(documents) != 2:
         raise InputError(f"the market has {len(documents)} files: {_TWO_TABLES}")
     for name in "vertices", "sheet":
@@ -47,11 +52,28 @@ def read_market(paths: Sequence[FilePath], log: Log, options: LoadOptions) -> Ma
     return _every_pair(documents, ends, log, options)
 
 
+def _is_log(sheet: Document, options: LoadOptions) -> bool:
+    return by_headings(sheet, (OUTCOME,), (), options.names_for([OUTCOME])) is not None
+
+
+def _sheets_of_sides(document: Document, ends: Names, options: LoadOptions) -> list[Document]:
+    """A workbook's sheet for each side, if it has those and no list of offers. It may hold the log too."""
+    sheets = [document.at_sheet(name) for name, sheet in document.sheets.items() if not sheet.is_hidden]
+    sheets = [sheet for sheet in sheets if not _is_log(sheet, options)]
+    if any(by_headings(sheet, ("u", "v"), (), ends) for sheet in sheets):
+        return []
+    found = [sheet for sheet in sheets if any(by_headings(sheet, (role,), (), ends) for role in ("u", "v", "id"))]
+    if len(found) > 2:
+        names = ", ".join(repr(sheet.sheet) for sheet in found)
+        raise document.error(None, f"the sheets {names} could each hold a side of the market: hide all but two")
+    return found if len(found) == 2 else []
+
+
 def _listed(document: Document, ends: Names, options: LoadOptions) -> Market:
     def fit(sheet: Document) -> int:
         """The log may be in the same workbook."""
         has_ends = by_headings(sheet, ("u", "v"), (), ends) is not None
-        return has_ends * (1 + (by_headings(sheet, (OUTCOME,), (), options.names_for([OUTCOME])) is None))
+        return has_ends * (1 if _is_log(sheet, options) else 2)
 
     if options.sheet is None:
         document = only_sheet(document, fit, "the market", CHOOSE_SHEET, vertex_sheets(document))
@@ -122,7 +144,7 @@ class _Side(NamedTuple):
 
 def _side(document: Document, ends: Names, options: LoadOptions) -> _Side:
     roles = [attribute.name for attribute in attributes_of(TWO_SIDED)]
-    table, end = _id_table(only_sheet(document, is_table, "one side", "keep one"), ends, options, roles)
+    table, end = _id_table(document, ends, options, roles)
     columns = columns_of(table)
     people = [row for row, name in enumerate(columns[table.columns["id"]].cells) if not says_total(name)]
     columns = {position: column.take(people) for position, column in columns.items()}

@@ -32,7 +32,9 @@ def write_market(path: FilePath, market: Market, chances: Array, inputs: Sequenc
     texts = {path: table_text(headings, map(as_typed, rows), delimiter)}
     if market.vertices:
         texts[beside] = table_text(market.vertices.headings, map(as_typed, market.vertices.rows), delimiter)
-        _check_replaceable(beside, texts[beside], delimiter, inputs, lambda _: path.exists())
+        # It is written first, so a later time shows that someone has edited it.
+        is_unedited = path.exists() and beside.exists() and beside.stat().st_mtime <= path.stat().st_mtime
+        _check_replaceable(beside, texts[beside], delimiter, inputs, lambda _: is_unedited)
     _check_replaceable(path, texts[path], delimiter, inputs, lambda row: bool(_CHANCE.fullmatch(row[-1])))
     for target in reversed(texts):
         write_atomically(target, texts[target])
@@ -62,5 +64,5 @@ def _check_replaceable(
         raise InputError(f"{path}: cannot be read: {error}") from None
     has_same_header = header == next(csv.reader(io.StringIO(text), delimiter=delimiter))
     if header and old != text and not (has_same_header and all(map(is_ours, rows))):
-        cause = "this file exists and does not hold a fitted market with these columns"
+        cause = "this file exists and is not as fit left it, for a market with these columns"
         raise InputError(f"{path}: {cause}: delete it, or choose another name")

@@ -121,12 +121,12 @@ def test_a_person_has_one_effect_at_either_end(tmp_path):
     assert found.chances["p0", "new"] > found.chances["other", "new"] + 0.25
 
 
-@pytest.mark.parametrize("market", ["Worker,Job", "Worker,Job,Reason"])
+@pytest.mark.parametrize("market", ["Worker,Job", "Worker,Job,Excuse"])
 def test_what_is_known_only_afterwards_is_never_used(tmp_path, market):
     yes = np.random.default_rng(0).random(300) < 0.5
     rows = [[f"N{row % 9}", f"S{row % 7}", "" if x else "busy"] for row, x in enumerate(yes)]
-    found = fitted(tmp_path, "Worker,Job,Reason", rows, yes, [["N1", "S1", ""][: market.count(",") + 1]], market)
-    assert (found.unused, found.beats_one_rate) == (["Reason"], False)
+    found = fitted(tmp_path, "Worker,Job,Excuse", rows, yes, [["N1", "S1", ""][: market.count(",") + 1]], market)
+    assert (found.unused, found.beats_one_rate) == (["Excuse"], False)
 
 
 def test_the_check_is_on_the_latest_rows_and_so_sees_that_people_have_changed(tmp_path):

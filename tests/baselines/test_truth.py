@@ -170,6 +170,7 @@ def test_an_environments_spec_holds_its_truth(write):
         ("u,v,p\na,b,0.2\n", "lacks 1 of the 2 edges, such as 'a' to 'c'"),
         ("u,v,outcome\na,b,yes\na,c,\n", "lacks 1 of the 2 edges"),
         ("u,v,outcome\na,b,yes\nb,a,no\na,c,no\n", "'a' to 'b' has two different outcomes"),
+        ("u,v,p,Reply\na,b,0.2,No\na,c,0.7,No\n", "'Reply' may be the outcomes"),
         ("u,v\na,b\na,c\n", "no probability"),
     ],
 )

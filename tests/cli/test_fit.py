@@ -103,6 +103,11 @@ SAME = {
         (renamed(LOG, Worker="Nurse", Job="Shift", outcome="Reply"), renamed(MARKET, Worker="nurse", Job="Shift")),
         ["--columns", "u=Nurse,v=Shift,outcome=Reply"],
     ),
+    "a sheet for each side": ((workbook(Jobs=SHIFTS, Offers=LOG, Nurses=NURSES),) * 2, []),
+    "remarks": (
+        ([[*row, row[-1] if i else "Notes"] for i, row in enumerate(LOG)], with_column(MARKET, "Notes", "accepted")),
+        [],
+    ),
     "old chances": ((with_column(LOG, "Chance", 0.5), with_column(MARKET, "Chance", 0.1)), []),
     "two tables": ((LOG, NURSES, SHIFTS), []),
     "two tables, swapped": (
@@ -143,11 +148,19 @@ REFUSED = {
     "line 2: under 'Date', '02/03/2026' may have the day first": (text(_EARLY, cell=dated("%d/%m/%Y")),),
     "line 162: under 'Date', 'soon' is no date": ([*LOG, ["N1", "S1", "ICU", 1, "soon", "accepted"]],),
     "line 2: under 'Pay', the cell must be a number, not 'ask'": (_MANY,),
-    "line 162: under 'outcome', the outcome must be": ([*LOG, ["N1", "S1", "ICU", 1, "", "maybe"]],),
+    "line 162: under 'outcome', 'maybe' must be accepted": ([*LOG, ["N1", "S1", "ICU", 1, "", "maybe"]],),
     "line 162: under 'Worker', the cell is empty": ([*LOG, ["", "S1", "ICU", 1, "", "accepted"]],),
     "name the two ends of an offer": (renamed(LOG, Worker="Nurse", Job="Shift"),),
     "'4' may be the log's '004'": (_NUMBERED, [MARKET[0], ["4", *MARKET[1][1:]]]),
     "'S1' is at the other end in the log": (LOG, [["Worker", "Job"], ["S1", "N1"]]),
+    "'Zoë' may be the log's 'Zoe'": (
+        [*LOG, ["Zoe", *LOG[1][1:]], ["Zoë", *LOG[1][1:]]],
+        [["Worker", "Job"], ["Zoë", "A"]],
+    ),
+    "written after the answer": (
+        [[*row, row[-1] if i else "State"] for i, row in enumerate(LOG)],
+        with_column(MARKET, "State", "open"),
+    ),
     "--market twice": (LOG, NURSES),
     "the same side": (LOG, NURSES, NURSES),
     "'N0' is listed twice": (LOG, [*NURSES, NURSES[1]], SHIFTS),
@@ -178,6 +191,16 @@ def test_the_markets_columns_and_vertices_come_through(run):
     assert "N4,B,Café,1501,2026-05-09,3,'=1+1,0." in Path("fitted.csv").read_text("utf-8-sig")
 
 
+def test_it_says_what_the_log_cannot_tell_of_the_market(cli, write):
+    shifts = write("shifts.csv", "Job,Ward,Pay,Needed\nS1,Intensive care,12,2\n")
+    out = cli(
+        "fit", write("log.csv", text(LOG)), "--market", write("nurses.csv", "Worker\nN1\n"), "--market", shifts
+    ).out
+    for sentence in "'Ward' the log lacks 'Intensive care'", "'Pay' the market goes beyond", "'Needed' is not read":
+        assert sentence in out
+    assert "'Pay' the log lacks" not in out
+
+
 def test_two_sides_may_share_their_ids(run):
     run(LOG, [["Worker"], [1], [2]], [["Job", "seats"], [1, 3]])
     market = load("fitted.csv")
@@ -190,6 +213,9 @@ def test_it_replaces_only_what_it_wrote(cli, write):
     for _ in range(2):
         cli(*words, "fitted.csv")
     assert load("fitted.csv").capacity.max() == 2
+    edited = write("fitted.vertices.csv", "Job,seats\nA,5\nB,1\n")
+    assert "not as fit left it" in cli(*words, "fitted.csv", status=2).err
+    assert "A,5" in edited.read_text()
     assert "also an input" in cli(*words, "market.csv", status=2).err
     for name, content in ("own.csv", text(with_column(MARKET, "p", 0.5))), ("new.vertices.csv", "Job,seats\nA,9\n"):
         own = write(name, content)

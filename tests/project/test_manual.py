@@ -84,7 +84,12 @@ def test_the_readmes_table_is_what_its_command_prints_and_each_column_is_explain
 def test_the_script_draws_every_picture_that_shows_no_measurement(tmp_path):
     subprocess.run([sys.executable, ROOT / "scripts/results.py", "pictures", "--figures", tmp_path], check=True)
     shown = {name for page in PAGES for name in re.findall(r"images/([\w.-]+)", page.read_text())}
-    assert shown - {path.name for path in tmp_path.iterdir()} == {"results.png", "learning.png", "turnover-learning.png", "blum-figure-1.png"}
+    assert shown - {path.name for path in tmp_path.iterdir()} == {
+        "results.png",
+        "learning.png",
+        "turnover-learning.png",
+        "blum-figure-1.png",
+    }
     assert shown == {path.name for path in (ROOT / "docs/images").iterdir()}
 
 

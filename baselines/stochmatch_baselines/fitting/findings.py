@@ -2,8 +2,6 @@
 
 from collections.abc import Sequence
 
-from stochmatch_env.errors import either
-
 from ..formatting import Table, listed, plus_minus
 from .results import Effect, Fit, Level
 
@@ -16,9 +14,13 @@ CAUTIONS = (
 _MOST_NAMED = 3
 
 
+def _quoted(names: Sequence[str]) -> str:
+    return listed(list(map(repr, names)))
+
+
 def _some(names: Sequence[str]) -> str:
     more = len(names) - _MOST_NAMED
-    return listed([*names[:_MOST_NAMED], *([f"{more:,} more"] if more > 0 else [])])
+    return listed([*map(repr, names[:_MOST_NAMED]), *([f"{more:,} more"] if more > 0 else [])])
 
 
 def summary_sentences(fit: Fit) -> list[str]:
@@ -28,12 +30,16 @@ def summary_sentences(fit: Fit) -> list[str]:
         lines.append(
             f"{fit.unanswered:,} without an answer are left out, so each chance is that of a yes among answers."
         )
-    lines.append(f"The chances go by {listed([*fit.ends, *fit.used])}.")
+    lines.append(f"The chances go by {_quoted([*fit.ends, *fit.used])}.")
     if fit.unused:
-        lines.append(f"The market has no {either(fit.unused)}, so that is not used.")
-    lines += [
-        f"New under {end}, and so taken to be average: {_some(names)}." for end, names in fit.newcomers.items() if names
-    ]
+        lines.append(f"Not known before an offer, and so not used: {_quoted(fit.unused)}.")
+    for heading, names in fit.newcomers.items():
+        if names:
+            lines.append(f"Under {heading!r} the log lacks {_some(names)}, so each counts as average.")
+    if fit.out_of_range:
+        lines.append(f"Under {_quoted(fit.out_of_range)} the market goes beyond the log's range: check the units.")
+    for heading in fit.unread_counts:
+        lines.append(f"{heading!r} is not read. If it is a number of seats, head it seats; if of refusals, patience.")
     return lines
 
 

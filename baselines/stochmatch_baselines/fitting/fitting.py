@@ -23,6 +23,7 @@ from .splits import folds, latest, units_of
 _LEAST_ROWS, _LEAST_OF_EACH = 50, 5
 _BANDS, _LEAST_IN_A_BAND = 5, 20
 _LEAST_SHIFT = 0.02
+_MANY = 0.1  # Of the market's offers.
 
 
 def fit(
@@ -89,6 +90,7 @@ def fit(
 
     checked = _Trial(*(np.concatenate(parts) for parts in zip(*trials, strict=True)))
     own, constant = losses(checked.chances, checked.accepted), losses(checked.constant, checked.accepted)
+    words = [each for each in described.categories if each.name not in [x.name for x in described.numbers]]
     return Fit(
         log_loss=float(own.mean()),
         constant_log_loss=float(constant.mean()),
@@ -99,7 +101,9 @@ def fit(
         effects=sorted(_effects(groups, whole, accepted), key=lambda effect: -effect.typical_shift),
         used=described.used,
         unused=described.unused,
-        newcomers={end.name: _newcomers(end, len(logged)) for end in described.ends},
+        newcomers={end.name: _newcomers(end, len(logged)) for end in (*described.ends, *words)},
+        out_of_range=[each.name for each in described.numbers if _is_out_of_range(each.values, len(logged))],
+        unread_counts=described.counts,
         _p=whole.chances(np.arange(len(logged), rows)),
         _log=past,
         _market=offers,
@@ -156,3 +160,8 @@ def _effects(groups: list[Group], whole: Regression, accepted: Array) -> Iterato
 
 def _newcomers(end: Category, logged: int) -> list[str]:
     return [end.labels[code] for code in np.setdiff1d(end.codes[logged:], end.codes[:logged])]
+
+
+def _is_out_of_range(values: Array, logged: int) -> bool:
+    past, coming = values[:logged][~np.isnan(values[:logged])], values[logged:]
+    return bool(np.mean((coming < past.min(initial=np.inf)) | (coming > past.max(initial=-np.inf))) > _MANY)

@@ -51,8 +51,10 @@ class Fit:
             `accepted`, with its 95% interval from `low` to `high`.
         effects: the groups that matter, the strongest first. Each has a `name`, a `typical_shift` and its `levels`.
         used: the log's columns that describe an offer.
-        unused: those that the market lacks.
-        newcomers: by the heading of each end, the market's ids that the log lacks.
+        unused: its other columns.
+        newcomers: for each end and each column of words, the market's values that the log lacks.
+        out_of_range: the columns in which many of the market's numbers lie beyond the log's.
+        unread_counts: the columns of small whole numbers in a side's table that nothing reads.
 
     Examples:
         >>> from stochmatch_baselines import fit
@@ -73,6 +75,8 @@ class Fit:
     used: list[str]
     unused: list[str]
     newcomers: dict[str, list[str]] = field(repr=False)
+    out_of_range: list[str]
+    unread_counts: list[str]
     _p: np.ndarray = field(repr=False, compare=False)
     _log: Log = field(repr=False, compare=False)
     _market: Market = field(repr=False, compare=False)
