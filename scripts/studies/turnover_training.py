@@ -11,16 +11,16 @@ from matplotlib.figure import Figure
 from stochmatch_agents import TrainSettings, train
 from stochmatch_agents.runtime.bundles import read_bundle, write_bundle
 from stochmatch_agents.training.state import RESUME
-from stochmatch_baselines.estimation.statistics import estimate
 from stochmatch_env import Model, suite
 from stochmatch_env.generators import MIXTURES
 
 from .grid import lead, policy_cells, run_groups, unseen
-from .markdown import print_table, with_margin
+from .markdown import print_table
 
 SUITE, SEEDS = "turnover-v1", (0, 1, 2)
 METHODS: dict[str, dict[str, Any]] = {"Trials": {}, "MaskablePPO": {"steps": 120_000, "width": 24, "depth": 2}}
 _POINTS, _GRAPHS, _EPISODES = 4, 6, 128  # The graphs are of each family.
+_LAST_EPISODES = 512
 
 
 def _snapshots(folder: Path, settings: TrainSettings) -> list[Path]:
@@ -47,9 +47,10 @@ def run(arguments: Namespace) -> None:
         for method, options in METHODS.items()
         for seed in SEEDS
     }
+    model = suite(SUITE).model
     graphs = [graph for family in MIXTURES[SUITE].families for graph in unseen(SUITE, _GRAPHS, family=family)]
     names = "priced", "round-greedy", *(str(path) for paths in runs.values() for path in paths)
-    found = run_groups({name: policy_cells(graphs, name, _EPISODES, suite(SUITE).model) for name in names}, arguments)
+    found = run_groups({name: policy_cells(graphs, name, _EPISODES, model) for name in names}, arguments)
     leads = {name: lead(found[name], found["priced"]).mean for name in names}
     curves = {
         run: np.array(
@@ -57,11 +58,15 @@ def run(arguments: Namespace) -> None:
         )
         for run, paths in runs.items()
     }
-    rows = [["`round-greedy`", "", lead(found["round-greedy"], found["priced"])]]
-    for method in METHODS:
-        minutes, last = np.transpose([curves[method, seed][-1] for seed in SEEDS])
-        rows.append([method, f"{minutes.mean():.0f}", f"{with_margin(*estimate(last)[::2], 2, '+')}%"])
-    print_table("Learning from reward", ["Method", "Minutes", "Lead over `priced`"], rows)
+    last = {
+        name: policy_cells(graphs, name, _LAST_EPISODES, model)
+        for name in ("priced", *(str(paths[-1]) for paths in runs.values()))
+    }
+    final = run_groups(last, arguments)
+    rows = [
+        [method, *(lead(final[str(runs[method, seed][-1])], final["priced"]) for seed in SEEDS)] for method in METHODS
+    ]
+    print_table("Lead over `priced` at the end", ["Method", *(f"Seed {seed}" for seed in SEEDS)], rows)
     _plot(curves, leads["round-greedy"], arguments.figures / "turnover-learning.png")
 
 

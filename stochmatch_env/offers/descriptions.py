@@ -54,7 +54,7 @@ class Described(NamedTuple):
     used: list[str]  # The log's headings.
     unused: list[str]
     counts: list[str]  # The headings of a side's whole numbers that nothing reads. They may be limits.
-    days: Array | None  # Of the log's rows, by its first column of dates. It is 0 where one is missing.
+    days: Array | None  # Of the log's rows, and 0 where one is missing. A date that the market lacks goes first.
 
 
 def describe(log: Log, market: Market, options: LoadOptions) -> Described:
@@ -70,7 +70,8 @@ def describe(log: Log, market: Market, options: LoadOptions) -> Described:
         )
     found: list[Category | Number] = []
     days = None
-    for column, known in pairs:
+    # The order of the columns must not change the fit.
+    for column, known in sorted(pairs, key=lambda pair: (pair[1] is not None, look_of(pair[0].heading))):
         both = [column, known] if known else [column]
         dates = _dates(both) if known or days is None else None
         if dates and days is None:
@@ -192,13 +193,22 @@ def _different_cells(columns: Sequence[Column]) -> list[str]:
 
 
 def _dates(columns: Sequence[Column]) -> dict[str, datetime] | None:
-    if not _is_mostly(is_date, cells := _different_cells(columns)):
+    """If one file has dates in the column, so must the other."""
+    for column in columns:
+        if "date" in column.heading.lower() and _is_mostly(_is_day_number, cells := _different_cells([column])):
+            cause = f"{cells[0]!r} may be a spreadsheet's number for a day: format the column as dates"
+            raise column.error(cells[0], f"{cause}, or {_skipping(column)}")
+    if not any(_is_mostly(is_date, _different_cells([column])) for column in columns):
         return None
     try:
-        return parse_dates(cells)
+        return parse_dates(_different_cells(columns))
     except UnclearDateError as error:
         column = next(column for column in columns if error.text in column.cells)
         raise column.error(error.text, f"{error}, or {_skipping(column)}") from None
+
+
+def _is_day_number(cell: str) -> bool:
+    return bool(re.fullmatch(r"[3-6]\d{4}([.,]\d+)?", cell))
 
 
 def _skipping(column: Column) -> str:
@@ -215,7 +225,8 @@ def _is_number(cell: str) -> bool:
 def _numbers(columns: Sequence[Column]) -> Array | None:
     """None if they are words, or a few codes among words."""
     cells = _different_cells(columns)
-    if not _is_mostly(_is_number, cells) or (len(cells) <= _FEW_VALUES and not all(map(_is_number, cells))):
+    has_numbers = any(_is_mostly(_is_number, _different_cells([column])) for column in columns)
+    if not has_numbers or (len(cells) <= _FEW_VALUES and not all(map(_is_number, cells))):
         return None
     return np.concatenate([_parsed(column) for column in columns])
 

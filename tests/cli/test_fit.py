@@ -108,6 +108,7 @@ SAME = {
         ([[*row, row[-1] if i else "Notes"] for i, row in enumerate(LOG)], with_column(MARKET, "Notes", "accepted")),
         [],
     ),
+    "other order": (([row[::-1] for row in LOG[:1] + LOG[:0:-1]],), []),
     "old chances": ((with_column(LOG, "Chance", 0.5), with_column(MARKET, "Chance", 0.1)), []),
     "two tables": ((LOG, NURSES, SHIFTS), []),
     "two tables, swapped": (
@@ -161,6 +162,8 @@ REFUSED = {
         [[*row, row[-1] if i else "State"] for i, row in enumerate(LOG)],
         with_column(MARKET, "State", "open"),
     ),
+    "number for a day": (text(LOG, cell=dated("46%j")),),
+    "'2' is no date": ([LOG[0], *([*row[:4], row[4].day, row[5]] for row in LOG[1:])],),
     "--market twice": (LOG, NURSES),
     "the same side": (LOG, NURSES, NURSES),
     "'N0' is listed twice": (LOG, [*NURSES, NURSES[1]], SHIFTS),
