@@ -122,7 +122,7 @@ def _check_known_before(category: Category, ends: Sequence[Category], log: Log) 
         if 2 * people <= logged and len(np.unique([end.codes[:logged], codes], axis=1).T) == people:
             return
     offers = np.bincount(codes)
-    for code in np.flatnonzero((np.bincount(codes, log.accepted) == offers) & (rate**offers < _BY_CHANCE)):
+    for code in np.flatnonzero((np.bincount(codes, log.accepted) == offers) & (rate**offers < _BY_CHANCE)).tolist():
         cause = f"all {offers[code]:,} offers with {category.labels[code]!r} under {category.name!r} were accepted"
         advice = f"skip the column with {option('columns', f'_={category.name}')}"
         raise log.document.error(None, f"{cause}, so that may have been written after the answer: {advice}")

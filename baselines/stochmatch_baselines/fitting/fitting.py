@@ -18,7 +18,7 @@ from ..estimation.statistics import estimate, quantile
 from .groups import Group, groups_of
 from .regression import Design, Regression, Split, best_scales, losses
 from .results import Band, Effect, Fit, Level
-from .splits import folds, latest, units_of
+from .splits import folds, latest, narrowed, units_of
 
 _LEAST_ROWS, _LEAST_OF_EACH = 50, 5
 _BANDS, _LEAST_IN_A_BAND = 5, 20
@@ -83,7 +83,7 @@ def fit(
     for done, split in enumerate(splits):
         report(done, len(splits) + 1, "checking on held-out rows")
         scales = best_scales(design, accepted, folds(split.fitted, units, rng), first)
-        trials.append(_trial(design, accepted, split, scales))
+        trials += [_trial(design, accepted, part, scales) for part in ([split] if by_date else narrowed(split, units))]
     report(len(splits), len(splits) + 1, "fitting the whole log")
     scales = best_scales(design, accepted, folds(logged, units, rng), scales)
     whole = Regression(design, accepted, logged).fit(scales)

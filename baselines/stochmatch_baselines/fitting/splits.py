@@ -10,7 +10,7 @@ from stochmatch_env.offers import Described
 from .groups import crossed, is_mostly_new
 from .regression import Split
 
-_FOLDS = 5
+_FOLDS, _PARTS = 5, 4
 _ENOUGH_ROWS = 2000  # No further fold is held out once so many rows have been.
 _LEAST_UNITS, _LARGEST_UNIT = 20, 0.1  # The second is a share of the rows.
 _LATEST, _LEAST_EARLIER = 0.2, 0.5  # Shares of the rows.
@@ -36,6 +36,13 @@ def folds(rows: Array, units: Array, rng: np.random.Generator) -> list[Split]:
     fold = rng.permutation(len(own))[position] % _FOLDS
     count = min(math.ceil(_ENOUGH_ROWS * _FOLDS / len(rows)), _FOLDS, len(own))
     return [Split(rows[fold != number], rows[fold == number]) for number in range(count)]
+
+
+def narrowed(split: Split, units: Array) -> list[Split]:
+    """Its held-out rows in parts, each of which is fitted from all other rows, and so from nearly the whole log."""
+    part = np.unique(units[split.held_out], return_inverse=True)[1] % _PARTS
+    parts = (split.held_out[part == number] for number in np.unique(part))
+    return [Split(np.setdiff1d(np.concatenate(split), rows), rows) for rows in parts]
 
 
 def latest(days: Array | None) -> Split | None:
