@@ -1,8 +1,9 @@
 """Tables of offers: a log of past ones, and a market of those that could be made next."""
 
-from .descriptions import Category, Described, Number, describe
+from .descriptions import Described, describe
 from .log import Log, read_log
 from .market import Market, read_market
+from .values import Category, Number
 from .writing import reading_flags, write_market
 
 __all__ = [

@@ -150,6 +150,12 @@ def test_what_is_known_of_past_jobs_is_no_credit_for_new_ones(tmp_path, offer, i
     assert found.beats_one_rate == is_better
 
 
+def test_a_date_that_only_acceptances_have_does_not_choose_the_held_out_rows(tmp_path):
+    yes = np.arange(200) % 5 > 0
+    rows = [[f"N{row % 7}", "ICU", f"2026-01-{row % 28 + 1}" * int(x)] for row, x in enumerate(yes)]
+    assert not fitted(tmp_path, "Worker,Job,Confirmed", rows, yes, [["N1", "ICU"]], "Worker,Job").is_by_date
+
+
 def test_repeated_offers_tell_of_their_pair(tmp_path):
     pairs = [(u, v) for u in range(6) for v in range(6)]
     rows, likes = [[f"N{u}", f"S{v}"] for u, v in pairs], np.array([0.9 if (u + v) % 2 else 0.1 for u, v in pairs])

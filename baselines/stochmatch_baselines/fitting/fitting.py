@@ -14,7 +14,7 @@ from stochmatch_env.files import LoadOptions
 from stochmatch_env.offers import Category, Log, describe, read_log, read_market
 from stochmatch_env.randomness import Purpose, stream
 
-from ..estimation.statistics import estimate, quantile
+from ..estimation.statistics import Estimate, estimate, quantile
 from .groups import Group, groups_of
 from .regression import Design, Regression, Split, best_scales, losses
 from .results import Band, Effect, Fit, Level
@@ -65,8 +65,8 @@ def fit(
         >>> from pathlib import Path
         >>> _ = Path("log.csv").write_text("Worker,Job,outcome\\n" + "Ann,ICU,accepted\\nBo,ICU,declined\\n" * 30)
         >>> _ = Path("market.csv").write_text("Worker,Job\\nAnn,ICU\\nBo,ICU\\nCy,ICU\\n")
-        >>> [round(p, 1) for p in fit("log.csv", "market.csv").chances.values()]
-        [0.9, 0.1, 0.5]
+        >>> [round(p, 2) for p in fit("log.csv", "market.csv").chances.values()]
+        [0.98, 0.02, 0.5]
     """
     options = LoadOptions(columns=columns, vertices=vertices, sheet=sheet, encoding=encoding)
     if options.roles:
@@ -89,15 +89,20 @@ def fit(
     whole = Regression(design, accepted, logged).fit(scales)
 
     checked = _Trial(*(np.concatenate(parts) for parts in zip(*trials, strict=True)))
-    own, constant = losses(checked.chances, checked.accepted), losses(checked.constant, checked.accepted)
+    answers = accepted[checked.rows]
+    own, constant = losses(checked.chances, answers), losses(checked.constant, answers)
     words = [each for each in described.categories if each.name not in [x.name for x in described.numbers]]
+    gain = _mean_by_units(constant - own, units[checked.rows])
+    # A rate from the other rows errs against the held-out ones, so that even a fit of nothing may beat it a little.
+    best_rate = losses(np.full(len(own), answers.mean()), answers)
     return Fit(
         log_loss=float(own.mean()),
         constant_log_loss=float(constant.mean()),
-        gain=estimate(constant - own),
+        gain=gain,
+        beats_one_rate=bool(gain.mean > gain.half_width and own.mean() < best_rate.mean()),
         held_out=len(own),
         is_by_date=by_date is not None,
-        calibration=list(_calibration(checked.chances, checked.accepted)),
+        calibration=list(_calibration(checked.chances, answers)),
         effects=sorted(_effects(groups, whole, accepted), key=lambda effect: -effect.typical_shift),
         used=described.used,
         unused=described.unused,
@@ -124,7 +129,7 @@ def _check_answers(log: Log) -> None:
 class _Trial(NamedTuple):
     """Of held-out rows, which neither the effects nor their scales have seen."""
 
-    accepted: Array
+    rows: Array
     chances: Array
     constant: Array
 
@@ -134,7 +139,15 @@ def _trial(design: Design, accepted: Array, split: Split, scales: Array) -> _Tri
     regression, rows = Regression(design, accepted, split.fitted).fit(scales), split.held_out
     rate = (accepted[split.fitted].sum() + 1) / (len(split.fitted) + 2)
     chances = regression.chances(rows, design.is_new)
-    return _Trial(accepted[rows], chances, np.full(len(rows), rate))
+    return _Trial(rows, chances, np.full(len(rows), rate))
+
+
+def _mean_by_units(values: Array, units: Array) -> Estimate:
+    """Rows of one unit may be alike, so the interval goes by the units' totals. A lone unit's rows count singly."""
+    own, position = np.unique(units, return_inverse=True)
+    if len(own) == 1:
+        return estimate(values)
+    return estimate(values.mean() + np.bincount(position, values - values.mean()) * len(own) / len(values))
 
 
 def _calibration(chances: Array, accepted: Array) -> Iterator[Band]:

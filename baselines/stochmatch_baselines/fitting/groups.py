@@ -1,5 +1,6 @@
 """The groups of effects that make up an offer's log-odds. Their rows are the log's, and then the market's."""
 
+import itertools
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -27,22 +28,19 @@ def groups_of(described: Described, logged: int) -> Iterator[Group]:
     """`logged` is the number of the log's rows."""
     ends = described.ends
     categories = [each for each in described.categories if _repeats(each, logged)]
-    for end in ends:
-        is_new = is_mostly_new(end.codes, logged)
-        if _repeats(end, logged):
-            yield _of_category(end, 0.5, is_new)
-        for category in categories:
-            both = crossed(end, category)
-            # A job has one ward, so an effect for each job with each ward would only repeat the job's.
-            if _repeats(both, logged) and _count(both, logged) > max(_count(end, logged), _count(category, logged)):
-                yield _of_category(both, 0.3, is_new)
+    yield from (_of_category(end, 0.5, is_mostly_new(end.codes, logged)) for end in ends if _repeats(end, logged))
     yield from (_of_category(category, 0.3) for category in categories)
     yield from filter(None, (_of_number(number, logged) for number in described.numbers))
     if np.isin(ends[0].codes, ends[1].codes).any():  # They may be one set of people, or two that share their ids.
         levels = np.column_stack([end.codes for end in ends])
         yield Group("person at either end", levels, np.ones(levels.shape), ends[0].labels, 0.3)
     if not is_mostly_new((pair := crossed(*ends)).codes, logged) and _repeats(pair, logged):
-        yield _of_category(pair, 0.3)
+        yield _of_category(pair, 0)
+    for end, category in itertools.product(ends, categories):
+        both = crossed(end, category)
+        # A job has one ward, so an effect for each job with each ward would only repeat the job's.
+        if _repeats(both, logged) and _count(both, logged) > max(_count(end, logged), _count(category, logged)):
+            yield _of_category(both, 0, is_mostly_new(end.codes, logged))
 
 
 def crossed(first: Category, second: Category) -> Category:

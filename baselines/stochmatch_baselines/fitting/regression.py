@@ -17,6 +17,7 @@ from stochmatch_env.arrays import Array
 from .groups import Group
 
 SCALES = np.array([0, 0.1, 0.18, 0.3, 0.5, 0.85, 1.4, 2.4])
+_MIDDLING = 3  # Its position there.
 _LEAST_GAIN = 0.05  # In the log-likelihood of all held-out rows, for a step of the search.
 _TOLERANCE = 0.02  # On the gradient of the log-likelihood.
 _PROBIT = np.pi / 8
@@ -29,7 +30,7 @@ class Design(NamedTuple):
 
     @classmethod
     def of(cls, groups: Sequence[Group], rows: int) -> "Design":
-        blocks = [sparse.csr_array((rows, 1))]  # There may be no group.
+        blocks = [sparse.csr_array((rows, 1))]  # An empty column of the group −1, since a fit needs one.
         for group in groups:
             places = np.arange(rows).repeat(group.levels.shape[1]), group.levels.ravel()
             blocks.append(sparse.csr_array((group.values.ravel(), places), (rows, len(group.labels))))
@@ -51,26 +52,26 @@ class Regression:
         self.design, self._least = design, 1 / (len(rows) + 2)
         # Laplace's rule: two more offers, with no effects, of which one was accepted. So both outcomes always occur.
         matrix = sparse.vstack([design.matrix[rows], sparse.csr_array((2, len(design.group)))], format="csr")
-        self._seen = np.union1d(matrix.indices, [0])
-        self._matrix, self._accepted = matrix[:, self._seen], np.append(accepted[rows], [True, False])
-        self._is_seen, self._squares = np.isin(np.arange(len(design.group)), self._seen), self._matrix.power(2).mean(0)
+        self._matrix, self._accepted = matrix.tocsc(), np.append(accepted[rows], [True, False])
+        self._squares = matrix.power(2).mean(0)
+        self._is_seen = self._squares > 0
         self._model = LogisticRegression(solver="newton-cg", warm_start=True, tol=_TOLERANCE / len(rows))
+        self.intercept, self.effects = 0.0, np.zeros(len(design.group))
 
     def fit(self, scales: Array) -> "Regression":
         from sklearn.exceptions import ConvergenceWarning
 
-        scale = np.append(scales, 0)[self.design.group]
-        matrix = self._matrix.copy()
-        matrix.data *= scale[self._seen][matrix.indices]
-        matrix.eliminate_zeros()
+        scale = np.append(scales, 1)[self.design.group]
+        used = np.flatnonzero(((scale > 0) & self._is_seen) | (self.design.group < 0))
+        matrix = self._matrix[:, used] @ sparse.diags_array(scale[used])
+        self._model.coef_, self._model.intercept_ = (self.effects[used] / scale[used])[None], np.array([self.intercept])
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", ConvergenceWarning)
             self._model.fit(matrix, self._accepted)
         self.intercept, self.effects = float(self._model.intercept_[0]), np.zeros(len(scale))
-        self.effects[self._seen] = self._model.coef_[0] * scale[self._seen]
+        self.effects[used] = self._model.coef_[0] * scale[used]
         # Over the rows, the mean square of what each effect's group adds to the log-odds.
-        squares = self._squares * self.effects[self._seen] ** 2
-        self._variance = np.bincount(self.design.group[self._seen] + 1, squares, len(scales) + 1)[self.design.group + 1]
+        self._variance = np.bincount(self.design.group + 1, self._squares * self.effects**2)[self.design.group + 1]
         return self
 
     def chances(self, rows: Array, forgotten: Array | bool = False) -> Array:
@@ -91,7 +92,10 @@ def losses(chances: Array, accepted: Array) -> Array:
 
 
 def best_scales(design: Design, accepted: Array, splits: Sequence[Split], first: Array) -> Array:
-    """Each group's scale in turn moves along `SCALES`, for as long as that lowers the loss on held-out rows."""
+    """Each group's scale in turn moves along `SCALES`, for as long as that lowers the loss on held-out rows.
+
+    A group that begins at 0 is tried at a middling scale, and stays out unless that helps.
+    """
     regressions = [Regression(design, accepted, split.fitted) for split in splits]
 
     def loss(steps: Array) -> float:
@@ -103,6 +107,11 @@ def best_scales(design: Design, accepted: Array, splits: Sequence[Split], first:
     steps = SCALES.searchsorted(first)
     least = loss(steps)
     for group in range(len(steps)):
+        if steps[group] == 0:
+            tried = np.where(np.arange(len(steps)) == group, _MIDDLING, steps)
+            if (found := loss(tried)) > least - _LEAST_GAIN:
+                continue
+            steps, least = tried, found
         began = steps[group]
         for direction in -1, 1:
             while 0 <= steps[group] + direction < len(SCALES):

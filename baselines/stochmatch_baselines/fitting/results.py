@@ -45,6 +45,7 @@ class Fit:
         log_loss: the mean of −ln(the chance that was given to what happened), over the held-out rows.
         constant_log_loss: the same, with one rate for all offers.
         gain: the second less the first, with its 95% interval.
+        beats_one_rate: whether that interval is above 0, and no single rate would have done as well on those rows.
         held_out: the number of those rows.
         is_by_date: whether they are the log's latest. Otherwise they are random.
         calibration: those rows in bands, by rising chance. Each has `offers`, their mean `chance`, and the share
@@ -68,6 +69,7 @@ class Fit:
     log_loss: float
     constant_log_loss: float
     gain: Estimate
+    beats_one_rate: bool
     held_out: int
     is_by_date: bool
     calibration: list[Band] = field(repr=False)
@@ -105,11 +107,6 @@ class Fit:
     def rate(self) -> float:
         """The share of the answered offers that were accepted."""
         return float(self._log.accepted.mean())
-
-    @property
-    def beats_one_rate(self) -> bool:
-        """Whether the held-out rows show, with 95% confidence, that the chances are better than one rate for all."""
-        return self.gain.mean > self.gain.half_width
 
     def save(self, path: str | os.PathLike[str]) -> list[Path]:
         """Write the market with a column `p` as a .csv file, and any vertex table beside it. Returns those files."""
