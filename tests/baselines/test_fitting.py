@@ -12,7 +12,7 @@ from scipy.optimize import minimize
 from scipy.special import expit
 
 from stochmatch_baselines import fit
-from stochmatch_baselines.fitting import quality_sentences
+from stochmatch_baselines.fitting import fitting, quality_sentences
 from stochmatch_baselines.fitting.groups import Group
 from stochmatch_baselines.fitting.regression import Design, Regression
 from stochmatch_env import InputError
@@ -154,6 +154,17 @@ def test_a_date_that_only_acceptances_have_does_not_choose_the_held_out_rows(tmp
     yes = np.arange(200) % 5 > 0
     rows = [[f"N{row % 7}", "ICU", f"2026-01-{row % 28 + 1}" * int(x)] for row, x in enumerate(yes)]
     assert not fitted(tmp_path, "Worker,Job,Confirmed", rows, yes, [["N1", "ICU"]], "Worker,Job").is_by_date
+
+
+def test_no_answer_has_a_say_in_its_own_held_out_chance(tmp_path, monkeypatch):
+    """Not even through the scales."""
+    trial, seen = fitting._trial, []
+    monkeypatch.setattr(fitting, "_trial", lambda *given: seen.append(trial(*given)) or seen[-1])
+    rows = [[f"N{row % 10}", "ICU", f"2026-01-{row // 20 + 10}"] for row in range(400)]
+    for latest in np.arange(80) % 2, 1 - np.arange(80) % 2:
+        chances = np.r_[np.where(np.arange(320) % 2, 0.65, 0.35), latest]
+        fitted(tmp_path, "Worker,Job,Asked", rows, chances, [["N1", "ICU"]], "Worker,Job")
+    assert seen[0].chances.tolist() == seen[1].chances.tolist()
 
 
 def test_repeated_offers_tell_of_their_pair(tmp_path):
