@@ -38,6 +38,7 @@ class InstanceSource(PickledAsData):
     """Maps a key to an instance that fits `padding`."""
 
     kind = "source"
+    truths: Sequence[BaseInstance] = ()  # One for each of the instances, or none at all.
     _recipe: tuple[str, dict[str, Any]] | None = None  # The generator's name and options, if it is one of ours.
 
     def __init__(
@@ -56,7 +57,6 @@ class InstanceSource(PickledAsData):
             raise InputError("give only one of instance, instances and generator")
         given = instances if instance is None else instance
         self.instances: list[BaseInstance] = []
-        self.truths: list[BaseInstance] = []  # One for each of the instances, or none at all.
         self.generator: Generator | None = None
         if given is not None:
             self.instances = _as_instances(_listed(given), model, options)
@@ -88,7 +88,7 @@ class InstanceSource(PickledAsData):
     def to_data(self) -> State:
         return {
             "instances": self.instances,
-            "truths": self.truths,
+            "truths": list(self.truths),
             "generator": self._recipe or self.generator,
             "padding": tuple(self.padding),
             "attributes": sorted(self.padding.attributes),

@@ -11,7 +11,7 @@ from ..files.formats.edge_header import BY_NAME
 from ..files.histories import NO_ANSWER, history_table, read_outcome
 from ..files.tables.columns import OUTCOME, SKIP, Names, among
 from ..files.tables.layout import by_headings
-from ..text.headings import role_of
+from ..text.headings import family_of, role_of
 from .columns import Column, columns_of
 
 _ROLES = "u", "v", OUTCOME
@@ -46,8 +46,11 @@ def read_log(path: FilePath, options: LoadOptions) -> Log:
 
 
 def _answer(word: str, outcomes: Column) -> bool | None:
-    refusal = f"{word!r} must be accepted, declined or no answer: replace it with the one that it means"
-    return None if word.lower() in NO_ANSWER else read_outcome(word, False, lambda _: outcomes.error(word, refusal))
+    """In a log of crossmatches, as in a pool's history, a 1 may be a failure."""
+    of_pool = family_of(outcomes.table.heading("u")) == "pools"
+    allowed = "passed, failed or empty" if of_pool else "accepted, declined or no answer"
+    refusal = f"{word!r} must be {allowed}: replace it with the one that it means"
+    return None if word.lower() in NO_ANSWER else read_outcome(word, of_pool, lambda _: outcomes.error(word, refusal))
 
 
 def _with_ends(document: Document, names: Names) -> Names:

@@ -164,6 +164,7 @@ REFUSED = {
     ),
     "number for a day": (text(LOG, cell=dated("46%j")),),
     "'2' is no date": ([LOG[0], *([*row[:4], row[4].day, row[5]] for row in LOG[1:])],),
+    "'1' must be passed, failed": ("donor,recipient,crossmatch\nA,B,1\n",),
     "--market twice": (LOG, NURSES),
     "the same side": (LOG, NURSES, NURSES),
     "'N0' is listed twice": (LOG, [*NURSES, NURSES[1]], SHIFTS),
