@@ -211,9 +211,9 @@ def test_the_pilot_plays_none_of_the_scored_coins(monkeypatch):
     played = {budget: [], scores: []}
     for module, keys in played.items():
 
-        def noting(*arguments, keys=keys):
+        def noting(*arguments, keys=keys, **options):
             keys.extend(arguments[3].tolist())
-            return simulate(*arguments)
+            return simulate(*arguments, **options)
 
         monkeypatch.setattr(module, "simulate", noting)
     evaluate(GRAPH, "random", precision=0.05)
