@@ -58,17 +58,24 @@ def probe(edges: Array, patience: Array, capacity: Array, live: Array, edge: int
     u, v = edges[edge, 0], edges[edge, 1]
     apply_outcome(patience, capacity, u, v, success)
     live[edge] = 0
-    close_at(edges, live, u if patience[u] == 0 else NOBODY, v if patience[v] == 0 else NOBODY)
-    return any_left(live, len(edges))
+    return close_spent(edges, patience, live, u, v)
 
 
 @jit_with(_nrt=False, inline="always")
-def close_at(edges: Array, live: Array, u: int, v: int) -> None:
-    """Unmark the edges at two vertices. A vectorised scan beats adjacency lists, whose every use misses the cache."""
-    gone_u, gone_v, ends = edges.dtype.type(u), edges.dtype.type(v), edges.flat  # `reshape` would cost a call into C.
+def close_spent(edges: Array, patience: Array, live: Array, u: int, v: int) -> bool:
+    """Unmark the edges at whichever of two vertices has no patience, and say whether any edge is left.
+
+    A vectorised scan beats adjacency lists, whose every use misses the cache.
+    """
+    gone_u = edges.dtype.type(u if patience[u] == 0 else NOBODY)
+    gone_v = edges.dtype.type(v if patience[v] == 0 else NOBODY)
+    ends, found = edges.flat, False  # `reshape` would cost a call into C.
     for e in range(len(edges)):
         a, b = ends[np.uint64(2 * e)], ends[np.uint64(2 * e + 1)]
-        live[e] &= (a != gone_u) & (a != gone_v) & (b != gone_u) & (b != gone_v)
+        stays = (live[e] != 0) & (a != gone_u) & (a != gone_v) & (b != gone_u) & (b != gone_v)
+        live[e] = stays
+        found |= stays
+    return found
 
 
 @jit_leaf

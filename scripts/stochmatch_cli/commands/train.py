@@ -76,6 +76,7 @@ def run(
     """
     from stochmatch_agents import TrainSettings, train
     from stochmatch_agents.training import stored_run
+    from stochmatch_agents.training.validation import scale_name
     from stochmatch_env import InputError, Model
 
     if files and (generator or settings):
@@ -113,7 +114,7 @@ def run(
     given_files = " FILE..., with the same flags for reading them, and" if files else ""
     command = f"stochmatch evaluate{given_files}{model} --with {path}"
     footer = [*_verdict(curve[-1]), f"Kept iteration {best['iteration']}. To see it in the table: {command}"]
-    print_table(("stage", "iteration", "seconds", "share of the bound lp"), rows, footer=footer)
+    print_table(("stage", "iteration", "seconds", f"share of {scale_name(chosen.model)}"), rows, footer=footer)
 
 
 def _verdict(last: dict[str, Any]) -> list[str]:

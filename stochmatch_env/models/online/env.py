@@ -37,8 +37,8 @@ class StochMatchOnlineEnv(MatchingEnv):
     Args:
         **options: `instance` or `instances`, which may be paths, with the options of `load`; or `generator` and its
             options; `max_vertices` and `max_edges`; `reward` ("realized" or "expected"); `strict`, to raise on a masked
-            action; `render_mode`; and `probe_cost`, which each probe pays. `w` then shows w − cost/p, and an edge is
-            masked unless that is positive.
+            action; `render_mode`; `truth`, with the real chances or outcomes; and `probe_cost`, which each probe pays.
+            `w` then shows w − cost/p, and an edge is masked unless that is positive.
 
     Raises:
         InputError: for an unknown option, or an instance that the model cannot play or that does not fit.

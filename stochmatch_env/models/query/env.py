@@ -40,7 +40,7 @@ class StochMatchQueryEnv(MatchingEnv):
         untested: whether the packing may use untested edges; by default only in kidney pools.
         **options: `instance` or `instances`, which may be paths, with the options of `load`; or `generator` and its
             options; `max_vertices` and `max_edges`; `reward` ("realized" or "expected"); `strict`, to raise on a masked
-            action; and `render_mode`.
+            action; `render_mode`; and `truth`, with the real chances or outcomes.
 
     Raises:
         InputError: for an unknown option, or an instance that the model cannot play or that does not fit.

@@ -17,7 +17,6 @@ from ...packing.sets import max_weight_packing
 from ...transitions import probing
 from ...transitions.batch import put_padded
 from ...transitions.nodes import COIN, DECISION, SOLVER, START, Graphs, advance, await_coin
-from ...transitions.probing import NOBODY
 from ...transitions.rounds import RoundBasedBatch, Rounds, close_round, first_round, select
 
 _DUE = 2  # A coin that this round tests.
@@ -68,10 +67,7 @@ def _spend_patience(graphs: Graphs, i: int, edge: int) -> None:
             patience[v] -= 1
             any_spent |= patience[v] == 0
     if any_spent and len(ends) == 2 and ends[1] >= 0:
-        u, v = ends[0], ends[1]
-        probing.close_at(
-            graphs.edges[i], graphs.action_mask[i], u if patience[u] == 0 else NOBODY, v if patience[v] == 0 else NOBODY
-        )
+        probing.close_spent(graphs.edges[i], patience, graphs.action_mask[i], ends[0], ends[1])
     elif any_spent:
         _mask_spent(graphs, i)
 

@@ -41,9 +41,10 @@ class StochMatchRoundsEnv(MatchingEnv):
         round_size: the most edges in one round; None is unlimited.
         **options: `instance` or `instances`, which may be paths, with the options of `load`; or `generator` and its
             options; `max_vertices` and `max_edges`; `reward` ("realized" or "expected"); `strict`, to raise on a masked
-            action; `render_mode`; and `probe_cost`, which each probe pays. `w` then shows w − cost/p, and an edge is
-            masked unless that is positive. With `overbooking_cost`, a round may hold more probes than seats, and each
-            success that is turned away costs that. `w` then stays as it is, and the expected reward is the realized.
+            action; `render_mode`; `truth`, with the real chances or outcomes; and `probe_cost`, which each probe pays.
+            `w` then shows w − cost/p, and an edge is masked unless that is positive. With `overbooking_cost`, a round
+            may hold more probes than seats, and each success that is turned away costs that. `w` then stays as it is,
+            and the expected reward is the realized.
 
     Raises:
         InputError: for an unknown option, or an instance that the model cannot play or that does not fit.
