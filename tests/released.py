@@ -53,6 +53,10 @@ def sources(model):
         yield "generator", SIZE
     if model in RULES:
         yield "rules", RULES[model] | ({"instances": instances} if model == "screening" else {})
+    if model == "rounds":
+        shifts = instances[0].replace(capacity=2, start=[0, 1, 2, 3, 4], end=[2, 3, 4, 5, 6])
+        yield "desk", {"instance": shifts, "overbooking_cost": 0.3, "truth": shifts.replace(p=1 - shifts.p)}
+        yield "turnover", {"instance": instances[1].replace(arrival_chance=0.6, departure_chance=0.2), "rounds": 5}
 
 
 def makers(model, options):

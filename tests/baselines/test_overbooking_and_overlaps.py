@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 from helpers import ENV_IDS, assert_mean, expectimax, graphs, play, realizations, seated, with_turnover
 from stochmatch_baselines import OutsideModelError, advise, bound, evaluate, make_policy, paired_difference
 from stochmatch_baselines.models.rounds.bounds import rounds_program
+from stochmatch_baselines.models.rounds.overbooking.program import _make_concave
 from stochmatch_env import InputError, Instance, Model, generate, suite
 from stochmatch_env.games import confirmed
 from stochmatch_env.instances import clash_groups
@@ -228,6 +229,13 @@ def test_one_seat_has_a_closed_form_and_the_bound_sees_the_cost_of_variance():
     best = max(130 * (1 - 0.6**calls) - 30 * 0.4 * calls for calls in range(13))
     assert evaluate(star, "round-overbook", model=model, exact=True).mean == pytest.approx(best)
     assert best - 1e-6 <= bound(star, "best", model=model).value <= 1.01 * best
+
+
+@given(st.lists(st.integers(0, 9), min_size=1, max_size=6))
+def test_the_value_of_seats_is_raised_to_a_concave_one(steps):
+    value = np.cumsum([0.0, *steps])
+    _make_concave.py_func(value, np.zeros_like(value))
+    assert np.diff(value).tolist() == sorted(steps, reverse=True)
 
 
 def test_a_job_with_very_many_seats_is_overbooked_about_as_far_as_is_best():

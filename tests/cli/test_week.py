@@ -175,6 +175,17 @@ def test_a_list_brings_back_its_rules_withdrawals_and_round(cli):
         assert "choose from" in cli("advise", "market.csv", "--history", "2.csv", flag, "Ann", status=2).err
 
 
+def test_a_list_of_the_first_format_still_opens(cli, write):
+    memory = (
+        "stochmatch-list/1 part 1 of 1: round=1&model=rounds&rounds=3&round_size=2&probe_cost=0.5"
+        "&overbooking_cost=4&patience=worker%3D1&vertices=/desk/jobs.csv&withdrawn=Bo"
+    )
+    write("jobs.csv", "Job,Capacity\nICU,2\nED,1\n")
+    write("1.csv", f"Worker,Job,Chance,Value,round ({memory}),outcome\nAnn,ICU,0.8,10,1,yes\nCy,ICU,0.4,10,1,no\n")
+    advice = cli("advise", "market.csv", "--history", "1.csv", "--json").rows[0]
+    assert advice["expected_final"] == pytest.approx(10 - 2 * 0.5 + 0.2 * 10 - 0.5)  # Only Di is left, for one call.
+
+
 def test_a_flag_for_one_side_keeps_the_others_and_another_model_drops_what_it_lacks(cli):
     cli("advise", "market.csv", *ROUNDS, "--capacity", "job=2", "--overbooking-cost", 1, "--out", "1.csv")
     cli("advise", "market.csv", "--history", "1.csv", "--capacity", "worker=2", "--no-estimate", "--out", "2.csv")

@@ -15,7 +15,7 @@ from stochmatch_env import InputError, StochMatchEnv, generate
 
 SAMPLES = {
     f"{release} {name}": sample
-    for release in (1, 2, 3)
+    for release in (1, 2, 3, 4)
     for name, sample in pickle.loads(
         lzma.decompress((ROOT / f"tests/stored/release-{release}.xz").read_bytes())
     ).items()
