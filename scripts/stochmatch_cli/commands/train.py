@@ -75,8 +75,7 @@ def run(
     Example: stochmatch train --out runs/quick
     """
     from stochmatch_agents import TrainSettings, train
-    from stochmatch_agents.training import stored_run
-    from stochmatch_agents.training.validation import scale_name
+    from stochmatch_agents.training import scale_name, stored_run
     from stochmatch_env import InputError, Model
 
     if files and (generator or settings):
