@@ -122,13 +122,13 @@ def test_shares_for_each_round_bound_the_optimum(instance, rounds, size):
     assert schedule_bound(instance, model) >= bound(instance, "optimum", model=model).value - 1e-9
 
 
-@pytest.mark.slow
 def test_a_job_with_seats_gets_a_second_try_only_for_each_failure():
     """Its two first calls fill one seat on average, and the other gets one more call."""
     job = Instance([(u, 8) for u in range(8)], 0.5, capacity=[1] * 8 + [2])
     assert bound(job, "best", model=Model("rounds", 2)).value == pytest.approx(1.5)
 
 
+@pytest.mark.slow
 def test_shares_for_each_round_see_what_the_commit_bounds_miss():
     graphs, model = [generate(seed=seed, patience=None) for seed in range(3)], Model("rounds", 3, 2)
     assert all(bound(g, "best", model=model).value < 0.99 * bound(g, "star", model=model).value for g in graphs)
