@@ -41,7 +41,7 @@ from ..models.screening.information import outcomes_of
 from ..models.screening.optimal import optimum, solving_cost
 from ..models.screening.rounds import is_open, plan_work
 from ..models.screening.simple import quick_limits
-from ..models.screening.worth import gains_of_tests
+from ..models.screening.worth import Worth, gains_of_tests
 
 TIME_LIMIT = 60.0
 _SAMPLING_WORK, _SAMPLES = 6e9, (10, 1024)
@@ -189,14 +189,13 @@ def next_crossmatches(
     results = [crossmatch(arc, bool(revealed[arc] > 0)) for arc in np.flatnonzero(revealed).tolist()]
     exchanges = describe_plan(now, plan.exchanges, now.p, revealed)
     worths, listed = _worths(now, tests, ranked, seed), []
-    useful = [*plan.exchanges, *(exchange for _, _, exchange, _ in worths if exchange is not None)]
+    useful = [*plan.exchanges, *(worth.exchange for worth in worths if worth.exchange is not None)]
     room = (model.round_size or 0) - len(tests) if rounds else 0
-    no_gain = (None, None) if ranked else (0.0, 0.0)
-    rows = [(arc, *worth[:3]) for arc, worth in zip(tests, worths, strict=True)]
-    rows += [(arc, *no_gain, exchange) for arc, exchange in _sure_but_untested(now, useful, revealed).items()][:room]
-    for arc, gain, half_width, exchange in rows:
-        purpose = None if exchange is None else describe_each(now, exchange[None], now.p, revealed)[0]
-        listed.append(replace(crossmatch(arc), gain=gain, gain_half_width=half_width, exchange=purpose))
+    sure = [(arc, Worth(0.0, 0.0, exchange)) for arc, exchange in _sure_but_untested(now, useful, revealed).items()]
+    for arc, worth in [*zip(tests, worths, strict=True), *sure[:room]]:
+        purpose = None if worth.exchange is None else describe_each(now, worth.exchange[None], now.p, revealed)[0]
+        test = replace(crossmatch(arc), exchange=purpose)
+        listed.append(test if ranked else replace(test, gain=worth.mean, gain_half_width=worth.half_width))
     transplants, gifts = _transplants(now, plan.exchanges, givers)
     advice = ScreeningAdvice(
         policy, listed, results, exchanges, plan.value, best.bound, np.nan, np.nan, 0, transplants, gifts
@@ -214,19 +213,18 @@ def next_crossmatches(
     elif policy in ("planner", "optimal") and not ranked and solving_cost(now, model) <= 1:
         expected = optimum(now, model), 0.0, rounds
     else:
-        expected = *_value_after(now, criteria, tests, np.array([each[-1] for each in worths]), episodes, seed), 1
+        swings = np.array([worth.swing for worth in worths])
+        expected = *_value_after(now, criteria, tests, swings, episodes, seed), 1
 
     return replace(advice, expected_final=expected[0], half_width=expected[1], rounds_counted=expected[2])
 
 
-def _worths(
-    pool: ScreeningPool, tests: list[int], ranked: RankedPlan | None, seed: int
-) -> Sequence[tuple[float | None, float | None, Array | None, float]]:
+def _worths(pool: ScreeningPool, tests: list[int], ranked: RankedPlan | None, seed: int) -> list[Worth]:
     """Each test's `Worth`. The gains to a ranked plan are not known."""
     if ranked is None:
         return gains_of_tests(pool, tests, stream(seed, Purpose.EVALUATION, 1)) if tests else []
     usable = by_arc(pool, ranked.exchanges, pool.p).arcs
-    return [(None, None, next(iter(ranked.exchanges[(usable == arc).any(1)]), None), 0.0) for arc in tests]
+    return [Worth(math.nan, math.nan, next(iter(ranked.exchanges[(usable == arc).any(1)]), None)) for arc in tests]
 
 
 def _transplants(pool: ScreeningPool, plan: Array, givers: Array | None) -> tuple[float, float]:

@@ -7,7 +7,7 @@ often, the LP over the exchanges that come near to being used stands in for the 
 
 from collections import Counter
 from collections.abc import Sequence
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -52,25 +52,34 @@ class _Exact:
         return _Solution(plan.value, plan.exchanges, np.ones(len(plan.exchanges)))
 
 
-def _likely_exchanges(pool: ScreeningPool, states: Array) -> tuple[Array, float]:
-    """Also returns the LP's scale."""
+class _Columns(NamedTuple):
+    """The LP's columns before any test, which every sample starts from."""
+
+    exchanges: Array
+    arcs: Array
+    values: Array
+    members: Any  # A sparse matrix.
+    scale: float
+
+
+def _likely_exchanges(pool: ScreeningPool, states: Array) -> _Columns:
     relaxation, found = solver_for(pool).relaxation(is_solved_often=True), []
     for p in states:
         relaxation.solve(p)
         near = relaxation.price(p, relaxation.prices, _LEAST_PROFIT, _PER_ROOT).exchanges
         found += [near, relaxation.columns[relaxation.x > _USED]]
-    return np.unique(np.concatenate(found), axis=0), relaxation.scale
+    exchanges = np.unique(np.concatenate(found), axis=0)
+    arcs, values = by_arc(pool, exchanges, pool.p).arcs, values_of(pool, exchanges, pool.p)
+    members = membership(members_of(pool, exchanges), pool.num_vertices)
+    return _Columns(exchanges, arcs, values, members, relaxation.scale)
 
 
 class _Relaxed:
-    def __init__(self, pool: ScreeningPool, columns: Array, scale: float) -> None:
-        self.pool, self.p, self.columns, self.scale = pool, pool.p, columns, scale
-        self.arcs = by_arc(pool, self.columns, pool.p).arcs
-        self.values = values_of(pool, self.columns, pool.p)
+    def __init__(self, pool: ScreeningPool, columns: _Columns) -> None:
+        self.pool, self.p, self.values = pool, pool.p, columns.values.copy()
+        self.columns, self.arcs, self.scale = columns.exchanges, columns.arcs, columns.scale
         self.program = Highs(np.ones(pool.num_vertices), **FOR_NEW_GAINS)
-        self.program.add_columns(
-            self.values / self.scale, membership(members_of(pool, self.columns), pool.num_vertices)
-        )
+        self.program.add_columns(self.values / self.scale, columns.members)
 
     def best(self, p: Array) -> _Solution:
         stale = np.flatnonzero(np.append(p != self.p, False)[self.arcs].any(1))
@@ -89,7 +98,7 @@ def gains_of_tests(pool: ScreeningPool, tests: list[int], rng: np.random.Generat
     else:
         all_passed = np.where(np.isin(np.arange(pool.num_edges), tests), 1.0, pool.p)
         likely = _likely_exchanges(pool, np.vstack([pool.p, all_passed, rows[:_SOURCES]]))
-        paths = solve_each(lambda row: _follow(pool, _Relaxed(pool, *likely), tests, row), rows)
+        paths = solve_each(lambda row: _follow(pool, _Relaxed(pool, likely), tests, row), rows)
     return [_worth(steps, weights, 2 ** len(tests) > most) for steps in zip(*paths, strict=True)]
 
 

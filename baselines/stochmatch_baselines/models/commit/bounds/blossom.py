@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-import networkx
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order, maximum_flow
@@ -41,6 +40,8 @@ def violated_odd_sets(edges: Array, y: Array) -> Iterator[Array]:
 
     A minimal such set is 2-connected and not bipartite in y's support, so each block is searched alone.
     """
+    import networkx
+
     support = np.flatnonzero(y > _TOLERANCE)
     graph = networkx.Graph()
     graph.add_edges_from((*edges[e].tolist(), {"index": e}) for e in support)
